@@ -1,0 +1,204 @@
+//! Errors and warnings, printed the way a compiler prints them.
+
+use std::{fmt, ops::Range, path::Path};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A grammar, scene or option is at fault.
+    Input,
+    /// The work would pass one of the documented limits.
+    Limit,
+    /// A file could not be read or written.
+    Io,
+    /// There is no graphics adapter, or it failed.
+    Gpu,
+    /// [`Progress::cancel`](crate::Progress::cancel) was called.
+    Cancelled,
+}
+
+/// A stretch of a named text, with the line that it starts on.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Place {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    /// Bytes of the whole text.
+    pub range: Range<usize>,
+    excerpt: String,
+    marked: Range<usize>,
+}
+
+impl Place {
+    /// Bytes of a line kept on each side of the fault: a line may be megabytes long.
+    const REACH: usize = 2000;
+
+    pub fn new(file: &str, text: &str, range: Range<usize>) -> Self {
+        let start = text.floor_char_boundary(range.start);
+        let end = text.ceil_char_boundary(range.end).max(start);
+        let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
+        let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
+        let from = text.floor_char_boundary(start.saturating_sub(Self::REACH)).max(line_start);
+        let to = text.floor_char_boundary(start + Self::REACH).min(line_end);
+        Self {
+            file: file.to_owned(),
+            line: text[..line_start].bytes().filter(|&byte| byte == b'\n').count() + 1,
+            column: text[line_start..start].chars().count() + 1,
+            range: start..end,
+            excerpt: text[from..to].to_owned(),
+            marked: start - from..end.min(to) - from,
+        }
+    }
+}
+
+/// A cause, with its place and a likely fix where they are known.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Report {
+    pub message: String,
+    pub help: Option<String>,
+    pub place: Option<Place>,
+}
+
+impl Report {
+    fn write(&self, level: Level<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut group = Group::with_title(level.primary_title(&self.message));
+        if let Some(place) = &self.place {
+            let mark = AnnotationKind::Primary.span(place.marked.clone());
+            let snippet = Snippet::source(&place.excerpt).line_start(place.line).path(&place.file);
+            group = group.element(snippet.annotation(mark));
+        }
+        if let Some(help) = &self.help {
+            group = group.element(Level::HELP.message(help));
+        }
+        f.write_str(&Renderer::plain().render(&[group]))
+    }
+}
+
+/// A failure. Printing it gives the cause, the file, line and column, the line itself and a likely fix.
+#[derive(Clone, PartialEq)]
+pub struct Error {
+    kind: ErrorKind,
+    pub(crate) report: Box<Report>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, report: Box::new(Report { message: message.into(), help: None, place: None }) }
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, message)
+    }
+
+    pub(crate) fn io(verb: &str, path: &Path, cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Io, format!("cannot {verb} {}: {cause}", path.display()))
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.report.help = Some(help.into());
+        self
+    }
+
+    /// Offers the candidate that `name` is most likely a slip for, if there is one.
+    pub(crate) fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        const SIMILAR: f64 = 0.75;
+        let name: String = name.chars().take(64).flat_map(char::to_lowercase).collect();
+        let likeness = |candidate: &str| strsim::jaro_winkler(&name, &candidate.to_lowercase());
+        match candidates.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+            Some(best) if likeness(best) > SIMILAR => self.help(format!("did you mean `{best}`?")),
+            _ => self,
+        }
+    }
+
+    pub(crate) fn at(mut self, place: Place) -> Self {
+        self.report.place = Some(place);
+        self
+    }
+
+    /// The same report, for something that does not stop the work.
+    pub(crate) fn into_warning(self) -> Warning {
+        Warning { report: *self.report }
+    }
+
+    /// What sort of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The cause alone, in one line.
+    pub fn message(&self) -> &str {
+        &self.report.message
+    }
+
+    /// The line of the text at fault, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.report.place.as_ref().map(|place| place.line)
+    }
+
+    /// The column of the text at fault, counted in characters from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.report.place.as_ref().map(|place| place.column)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.report.write(Level::ERROR, f)
+    }
+}
+
+// `main() -> Result` and `unwrap` print with `Debug`, and their readers want the report too.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Something that is probably a slip, but does not stop the work. It prints like an [`Error`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Warning {
+    pub(crate) report: Report,
+}
+
+impl Warning {
+    /// The cause alone, in one line.
+    pub fn message(&self) -> &str {
+        &self.report.message
+    }
+
+    /// The line that it is about, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.report.place.as_ref().map(|place| place.line)
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.report.write(Level::WARNING, f)
+    }
+}
+
+/// A count with commas between its thousands, for messages.
+pub(crate) fn grouped(count: impl fmt::Display) -> String {
+    let digits = count.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}

@@ -1,0 +1,105 @@
+//! `[label:] [left <] predecessor [> right] [: condition] -> successor [: weight]`
+
+use super::{
+    Reader,
+    statement::{RuleText, unsupported},
+};
+use crate::{
+    Result,
+    formats::{
+        TurtleAlphabet,
+        text::{Text, is_name_char},
+    },
+    grammar::{Expression, Pattern, Rule, Symbol},
+};
+
+impl<'a> Reader<'a> {
+    pub(super) fn rule(&mut self, text: RuleText<'a>) -> Result<Rule> {
+        let head = self.without_label(text.head);
+        let (modules, condition) = match head.split_outside_parentheses(':') {
+            Some((modules, condition)) if !modules.is_empty() => (modules, Some(condition)),
+            _ => (head, None),
+        };
+        let mut parameters = Vec::new();
+        let (predecessor, context) = self.left_side(modules, &mut parameters)?;
+        let condition = match condition {
+            Some(block) if block.contains('{') => {
+                return Err(unsupported(&self.builder, block, "cpfg's statement blocks are"));
+            }
+            Some(condition) if !matches!(condition.str, "" | "*") => Some(self.scope(&parameters).whole(condition)?),
+            _ => None,
+        };
+        let condition = condition.filter(|condition| condition.number().is_none_or(|value| value == 0.0));
+        let (successor, weight) = self.split_weight(text.body, &parameters)?;
+        let successor = self.word(successor, &parameters)?;
+        Ok(Rule { predecessor, context, condition, weight, successor, span: text.whole.span() })
+    }
+
+    /// `p1: A` has a label, but `A : x > 1` has a condition.
+    fn without_label(&self, head: Text<'a>) -> Text<'a> {
+        let Some((first, rest)) = head.split_outside_parentheses(':') else { return head };
+        let could_be_label = !first.is_empty() && first.chars().all(is_name_char);
+        let is_symbol = first.is_one_char() || self.modules.contains(&first.str);
+        let is_usual_label =
+            first.starts_with(|letter: char| letter.is_ascii_digit() || letter == 'p') && first.len() == 1;
+        let is_condition = || rest.str == "*" || self.scope(&[]).whole(rest).is_ok();
+        let is_one_module = rest.before('(').trim().is_one_char() && rest.str != "*" && !is_condition();
+        let has_second_colon = rest.split_outside_parentheses(':').is_some();
+        let is_label = !is_symbol || has_second_colon || is_one_module || (is_usual_label && !is_condition());
+        if could_be_label && is_label { rest } else { head }
+    }
+
+    fn left_side(&mut self, text: Text<'a>, parameters: &mut Vec<&'a str>) -> Result<(Symbol, Pattern)> {
+        if text.is_one_char() && (self.alphabet == TurtleAlphabet::Cap3027 || matches!(text.str, "<" | ">")) {
+            return Ok((self.builder.symbol(&text, 0, &text.span())?, Pattern::default()));
+        }
+        if self.alphabet == TurtleAlphabet::Cap3027 {
+            let error = self.builder.error(text, format!("a rule rewrites one symbol, not {}", text.quoted()));
+            return Err(error.help("rules in the cap3027 alphabet have no contexts or parameters"));
+        }
+        let nothing = text.slice(..0);
+        let (left, rest) = text.split_outside_parentheses('<').unwrap_or((nothing, text));
+        let (middle, right) = rest.split_outside_parentheses('>').unwrap_or((rest, nothing));
+        // The book writes `*` for a context that doesn't matter.
+        let [left, right] = [left, right].map(|side| if side.str == "*" { nothing } else { side });
+        let before = self.pattern(left, parameters)?;
+        let [predecessor] = self.pattern(middle, parameters)?[..] else {
+            let name = middle.before('(').trim();
+            let error = self.builder.error(middle, format!("a rule rewrites one symbol, not {}", middle.quoted()));
+            return Err(match name.is_name() {
+                true => error.help(format!("to use a longer name, declare it: `modules: {}`", name.str)),
+                false => error.help("put its neighbours in a context: `A < B > C -> …`"),
+            });
+        };
+        let after = self.pattern(right, parameters)?;
+        let is_bracket = |symbol: &Symbol| matches!(self.builder.alphabet.names[*symbol].as_str(), "[" | "]");
+        // A left context passes through `[` by itself, so naming one changes nothing.
+        if left.contains(']') {
+            return Err(self
+                .builder
+                .error(left, "a left context cannot name a finished branch")
+                .help("it always skips them"));
+        }
+        let before = before.into_iter().filter(|symbol| !is_bracket(symbol)).collect();
+        Ok((predecessor, Pattern { left: before, right: after }))
+    }
+
+    fn split_weight(&self, body: Text<'a>, parameters: &[&str]) -> Result<(Text<'a>, Option<Expression>)> {
+        let body = body.trim();
+        let front =
+            body.starts_with('(').then(|| body.slice(1..).find_outside_parentheses(|rest| rest.starts_with(')')));
+        let (successor, weight) = match (front.flatten(), body.split_outside_parentheses(':')) {
+            (Some(close), _) => (body.slice(close + 2..), body.slice(1..close + 1)),
+            (None, Some(parts)) => parts,
+            (None, None) => return Ok((body, None)),
+        };
+        let expression = match weight.number() {
+            Some(number) => Expression::Number(number),
+            None => self.scope(parameters).whole(weight)?,
+        };
+        if expression.number().is_some_and(|number| number < 0.0) {
+            return Err(self.builder.error(weight, "a weight cannot be negative"));
+        }
+        Ok((successor, Some(expression)))
+    }
+}

@@ -1,0 +1,141 @@
+//! Words and patterns: runs of modules.
+
+use super::{Reader, statement::unsupported};
+use crate::{
+    Error, Result,
+    formats::{
+        TurtleAlphabet,
+        text::{Text, is_name_char},
+    },
+    grammar::{Symbol, Template},
+};
+
+impl<'a> Reader<'a> {
+    /// Takes one module's name off the front of `text`.
+    fn name<'t>(&self, text: &mut Text<'t>) -> Text<'t> {
+        *text = text.trim_start();
+        if let Some(long) = self.modules.iter().find(|name| text.starts_with(**name)) {
+            return text.take(long.len());
+        }
+        let mut after = *text;
+        match after.take_char().str {
+            _ if self.alphabet == TurtleAlphabet::Cap3027 => {}
+            "@" => drop(after.take_char()),
+            "~" => {
+                let declared = self.builder.look.organs.iter().map(|organ| organ.name.as_str());
+                let longest = declared.filter(|name| after.starts_with(name)).map(str::len).max();
+                // An undeclared name ends at a capital, so that cpfg's `~lF` is a surface and a step.
+                let mut undeclared = after;
+                if undeclared.starts_with(char::is_alphabetic) {
+                    undeclared.take_char();
+                    undeclared.take_while(|letter| is_name_char(letter) && !letter.is_uppercase());
+                }
+                after.take(longest.unwrap_or(0).max(after.len() - undeclared.len()));
+            }
+            _ => {}
+        }
+        text.take(text.len() - after.len())
+    }
+
+    /// The names in a list such as that of `ignore:`.
+    pub(super) fn names(&self, mut text: Text) -> Vec<String> {
+        std::iter::from_fn(|| Some(self.name(&mut text).to_string()).filter(|name| !name.is_empty())).collect()
+    }
+
+    /// Takes a name that can be drawn as its author meant.
+    fn checked_name<'t>(&mut self, text: &mut Text<'t>) -> Result<Text<'t>> {
+        let name = self.name(text);
+        match name.str {
+            _ if self.modules.contains(&name.str) => {}
+            "(" => {
+                return Err(self
+                    .builder
+                    .error(name, "these parameters have no symbol")
+                    .help("write them after it, like `F(2)`"));
+            }
+            ")" => return Err(self.builder.error(name, "this `)` has no `(`")),
+            "@O" | "@v" => {}
+            "?" if text.starts_with(['P', 'H', 'L', 'U', 'E']) && text[1..].starts_with('(') => {
+                return Err(unsupported(&self.builder, name, "cpfg's query modules are"));
+            }
+            _ if name.starts_with('@') => {
+                let letters = { *text }.take_while(char::is_lowercase);
+                return Err(unsupported(
+                    &self.builder,
+                    name,
+                    &format!("cpfg's module `{}{}` is", name.str, letters.str),
+                ));
+            }
+            _ if name.starts_with('~') && self.builder.look.organs.iter().all(|organ| organ.name != name[1..]) => {
+                if name.len() > 1 {
+                    let report = Error::input(format!(
+                        "the organ {} is not declared, so it is a plain leaf",
+                        name.slice(1..).quoted()
+                    ))
+                    .help(format!("declare it like `organ: {} shape=oval`", &name[1..]))
+                    .suggest(&name[1..], self.builder.look.organs.iter().map(|organ| organ.name.as_str()));
+                    self.builder.warn(&name.span(), report);
+                }
+                self.add_organ(name.slice(1..))?;
+            }
+            _ => {}
+        }
+        Ok(name)
+    }
+
+    /// An axiom or a successor, whose expressions may use `parameters`.
+    pub(super) fn word(&mut self, text: Text, parameters: &[&str]) -> Result<Template> {
+        if self.alphabet == TurtleAlphabet::Cap3027 {
+            return self.builder.plain_word(text);
+        }
+        let mut word = Template { span: text.span(), ..Template::default() };
+        let mut rest = text.trim();
+        while !rest.is_empty() && rest.str != "ε" {
+            let name = self.checked_name(&mut rest)?;
+            let arguments = self.scope(parameters).arguments(&mut rest)?;
+            if name.str == "$" && !arguments.is_empty() {
+                return Err(unsupported(&self.builder, name, "cpfg's sub-L-systems are"));
+            }
+            self.builder.append(&mut word, &name, arguments, &name.span())?;
+            rest = rest.trim_start();
+        }
+        Ok(word)
+    }
+
+    /// A predecessor or a context. The names of its parameters are added to `parameters`.
+    pub(super) fn pattern(&mut self, text: Text<'a>, parameters: &mut Vec<&'a str>) -> Result<Vec<Symbol>> {
+        let mut symbols = Vec::new();
+        let mut rest = text.trim();
+        while !rest.is_empty() {
+            let name = self.checked_name(&mut rest)?;
+            let known = parameters.len();
+            let mut opening = rest.trim_start();
+            if rest.eat("(") {
+                let Some((list, after)) = rest.split_once(')') else {
+                    return Err(self.builder.error(opening.take_char(), "this `(` is never closed").help("add a `)`"));
+                };
+                for formal in list.split(|letter| letter == ',').map(Text::trim).filter(|_| !list.is_empty()) {
+                    self.check_formal(formal, parameters)?;
+                    parameters.push(formal.str);
+                }
+                rest = after;
+            }
+            symbols.push(self.builder.symbol(&name, parameters.len() - known, &name.span())?);
+            rest = rest.trim_start();
+        }
+        Ok(symbols)
+    }
+
+    fn check_formal(&self, formal: Text, parameters: &[&str]) -> Result<()> {
+        if !formal.is_name() {
+            let error = self.builder.error(formal, format!("expected a parameter's name, found {}", formal.quoted()));
+            Err(error.help("to match a value, use a condition: `A(x) : x == 1 -> …`"))
+        } else if parameters.contains(&formal.str) {
+            Err(self.builder.error(formal, format!("two parameters are called {}", formal.quoted())))
+        } else if parameters.len() == usize::from(u8::MAX) {
+            Err(self.builder.error(formal, format!("a rule can have at most {} parameters", u8::MAX)))
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! What every reader needs to put a [`Grammar`] together.
+
+use std::sync::Arc;
+
+use super::text::Text;
+use crate::{
+    Error, Result, Warning,
+    grammar::{
+        Alphabet, Constant, Expression, Format, Grammar, Look, RuleSet, Setting, Settings, Source, Span, Stated,
+        Symbol, Template,
+    },
+};
+
+/// Enough to act on; a broken megabyte would otherwise give a million.
+const MAX_WARNINGS: usize = 20;
+
+pub(super) struct Builder<'a> {
+    pub source: &'a Arc<Source>,
+    pub alphabet: Alphabet,
+    pub axiom: Option<Template>,
+    pub productions: RuleSet,
+    pub decomposition: RuleSet,
+    pub replacements: RuleSet,
+    pub homomorphism: RuleSet,
+    pub settings: Settings,
+    pub look: Look,
+    pub constants: Vec<Constant>,
+    warnings: Vec<Warning>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(source: &'a Arc<Source>) -> Self {
+        Self {
+            source,
+            alphabet: Alphabet::default(),
+            axiom: None,
+            productions: RuleSet::default(),
+            decomposition: RuleSet::default(),
+            replacements: RuleSet::default(),
+            homomorphism: RuleSet::default(),
+            settings: Settings::default(),
+            look: Look::default(),
+            constants: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn error(&self, text: Text, message: impl Into<String>) -> Error {
+        self.source.error(&text.span(), message)
+    }
+
+    /// `report` has no place yet: finding a line takes time, which is spent only on the warnings that are kept.
+    pub fn warn(&mut self, span: &Span, report: Error) {
+        if self.warnings.len() < MAX_WARNINGS {
+            self.warnings.push(report.at(self.source.place(span)).into_warning());
+        }
+    }
+
+    pub fn symbol(&mut self, name: &str, arity: usize, span: &Span) -> Result<Symbol> {
+        let source = self.source;
+        let limit = |message: String| Error::limit(message).at(source.place(span));
+        let arity =
+            u8::try_from(arity).map_err(|_| limit(format!("a symbol can have at most {} parameters", u8::MAX)))?;
+        let symbol = self.alphabet.intern(name, arity);
+        symbol.ok_or_else(|| limit(format!("a grammar can have at most {} different symbols", Alphabet::CAPACITY)))
+    }
+
+    /// Adds a symbol and its parameters to `word`.
+    pub fn append(&mut self, word: &mut Template, name: &str, parameters: Vec<Expression>, span: &Span) -> Result<()> {
+        word.symbols.push(self.symbol(name, parameters.len(), span)?);
+        word.parameters.extend(parameters);
+        Ok(())
+    }
+
+    /// A word in which each character but a space is a symbol.
+    pub fn plain_word(&mut self, text: Text) -> Result<Template> {
+        let mut word = Template { span: text.span(), ..Template::default() };
+        let mut rest = text.trim();
+        while !rest.is_empty() {
+            let name = rest.take_char();
+            self.append(&mut word, &name, Vec::new(), &name.span())?;
+            rest = rest.trim_start();
+        }
+        Ok(word)
+    }
+
+    pub fn number(&self, text: Text) -> Result<f64> {
+        text.number().ok_or_else(|| match text.is_empty() {
+            true => self.error(text, "a number is missing here"),
+            false => self.error(text, format!("{} is not a number", text.quoted())),
+        })
+    }
+
+    /// Checks and keeps the `value` that `text` gives for a setting.
+    pub fn set(&mut self, setting: Setting, value: f64, text: Text) -> Result<()> {
+        let require = |holds: bool, what: &str| match holds {
+            true => Ok(()),
+            false => Err(self.source.error(&text.span(), format!("{what}, not {value}"))),
+        };
+        let whole = value >= 0.0 && value.fract() == 0.0;
+        match setting {
+            Setting::Iterations => {
+                require(whole, "the number of iterations must be a whole number from 0 up")?;
+                self.settings.iterations = Some(value as u64);
+            }
+            Setting::Seed => {
+                require(whole, "a seed must be a whole number from 0 up")?;
+                // Large seeds have more digits than a float keeps.
+                self.settings.seed = Some(text.parse().unwrap_or(value as u64));
+            }
+            Setting::Angle => self.settings.angles = [value; 3],
+            Setting::Length => {
+                require(value > 0.0, "the length of a step must be more than 0")?;
+                self.settings.length = value;
+            }
+            Setting::Width => {
+                require(value >= 0.0, "a width must be 0 or more")?;
+                self.settings.width = Some(value);
+            }
+            Setting::Taper => {
+                require((0.0..=2.0).contains(&value), "the taper must be from 0 to 2")?;
+                self.settings.taper = Some(value);
+            }
+        }
+        self.settings.stated.push(Stated { setting, span: text.span() });
+        Ok(())
+    }
+
+    pub fn set_axiom(&mut self, axiom: Template) -> Result<()> {
+        if axiom.symbols.is_empty() {
+            return Err(self
+                .source
+                .error(&axiom.span, "the axiom is empty")
+                .help("give it a symbol or more, such as `F`"));
+        }
+        if let Some(old) = self.axiom.replace(axiom) {
+            self.warn(&old.span, Error::input("a later axiom replaces this one"));
+        }
+        Ok(())
+    }
+
+    /// `example` is how this format writes an axiom.
+    pub fn finish(mut self, format: Format, example: &str) -> Result<Grammar> {
+        let Some(axiom) = self.axiom.take() else {
+            let start = Text::new(&self.source.plain).trim_start().before('\n');
+            return Err(self.error(start, "this grammar has no axiom").help(format!("add a line such as `{example}`")));
+        };
+        let words = [&self.productions, &self.decomposition, &self.homomorphism].map(|set| set.rules.clone());
+        let mut spans: Vec<&Span> = words.iter().flat_map(|rules| rules.iter().map(|rule| &rule.span)).collect();
+        spans.push(&axiom.span);
+        let dashes = &self.source.long_dashes;
+        for span in spans {
+            // A long dash in a comment is only punctuation.
+            let next = dashes.get(dashes.partition_point(|dash| dash.start < span.start));
+            if let Some(dash) = next.filter(|dash| dash.end <= span.end) {
+                let report = Error::input("this long dash is read as `--`");
+                self.warn(dash, report.help("word processors make it from two hyphens; type `--` or `-` to be sure"));
+            }
+        }
+        super::lint::check(&mut self, &axiom);
+        self.warnings.sort_by_key(Warning::line);
+        self.warnings.dedup();
+        Ok(Grammar {
+            source: self.source.clone(),
+            format,
+            alphabet: Arc::new(self.alphabet),
+            axiom: Arc::new(axiom),
+            productions: self.productions,
+            decomposition: self.decomposition,
+            replacements: self.replacements,
+            homomorphism: self.homomorphism,
+            settings: self.settings,
+            look: self.look,
+            constants: self.constants,
+            warnings: self.warnings,
+        })
+    }
+}

@@ -1,0 +1,36 @@
+//! The grammars of `lsys/`, embedded in the library.
+
+use std::path::Path;
+
+use include_dir::{Dir, File, include_dir};
+
+use super::TextFile;
+use crate::Error;
+
+static GRAMMARS: Dir = include_dir!("$CARGO_MANIFEST_DIR/lsys");
+
+fn stem(file: &'static File) -> &'static str {
+    file.path().file_stem().and_then(|stem| stem.to_str()).unwrap_or_default()
+}
+
+pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+    GRAMMARS.files().map(stem)
+}
+
+/// Finds a grammar by its file name, with or without the ending.
+pub(crate) fn find(name: &str) -> Option<TextFile> {
+    let file = GRAMMARS.files().find(|file| stem(file).eq_ignore_ascii_case(name) || file.path() == Path::new(name))?;
+    TextFile::read(&file.path().to_string_lossy(), file.contents()).ok()
+}
+
+/// The comment on a grammar's first line.
+pub(crate) fn summary(name: &str) -> String {
+    let first_line = find(name).and_then(|file| file.text.lines().next().map(str::to_owned)).unwrap_or_default();
+    first_line.trim_start_matches(['#', ';', ' ']).to_owned()
+}
+
+pub(crate) fn unknown(name: &str) -> Error {
+    Error::input(format!("cannot read {name}: there is no such file and no such built-in grammar"))
+        .help("`lindenwood list` shows what is built in")
+        .suggest(name, names())
+}

@@ -1,0 +1,255 @@
+//! Reading arithmetic, by precedence climbing.
+
+use std::collections::HashMap;
+
+use super::text::{Text, is_name_char};
+use crate::{
+    Error, Result,
+    grammar::{Binary, Expression, Op, Source, Unary},
+};
+
+const MAX_NESTING: usize = 256;
+
+struct Infix {
+    spelling: &'static str,
+    op: Binary,
+    precedence: u8,
+}
+
+const fn infix(spelling: &'static str, op: Binary, precedence: u8) -> Infix {
+    Infix { spelling, op, precedence }
+}
+
+/// Signs bind tighter than products and looser than powers: `-x^2` is `-(x^2)`.
+const POWER: u8 = 7;
+
+/// A spelling stands before any that it starts with.
+const INFIXES: &[Infix] = &[
+    infix("||", Binary::Or, 1),
+    infix("&&", Binary::And, 2),
+    infix("|", Binary::Or, 1),
+    infix("&", Binary::And, 2),
+    infix("==", Binary::Equal, 3),
+    infix("!=", Binary::NotEqual, 3),
+    infix("<>", Binary::NotEqual, 3),
+    infix("≠", Binary::NotEqual, 3),
+    infix("=", Binary::Equal, 3),
+    infix("<=", Binary::LessOrEqual, 4),
+    infix("≤", Binary::LessOrEqual, 4),
+    infix(">=", Binary::GreaterOrEqual, 4),
+    infix("≥", Binary::GreaterOrEqual, 4),
+    infix("<", Binary::Less, 4),
+    infix(">", Binary::Greater, 4),
+    infix("+", Binary::Add, 5),
+    infix("-", Binary::Subtract, 5),
+    infix("**", Binary::Power, POWER),
+    infix("*", Binary::Multiply, 6),
+    infix("/", Binary::Divide, 6),
+    infix("%", Binary::Remainder, 6),
+    infix("^", Binary::Power, POWER),
+];
+
+const FUNCTIONS: &[(&str, Op)] = &[
+    ("sin", Op::Unary(Unary::Sin)),
+    ("cos", Op::Unary(Unary::Cos)),
+    ("tan", Op::Unary(Unary::Tan)),
+    ("asin", Op::Unary(Unary::Asin)),
+    ("acos", Op::Unary(Unary::Acos)),
+    ("atan", Op::Unary(Unary::Atan)),
+    ("sqrt", Op::Unary(Unary::Sqrt)),
+    ("exp", Op::Unary(Unary::Exp)),
+    ("log", Op::Unary(Unary::Log)),
+    ("ln", Op::Unary(Unary::Log)),
+    ("log10", Op::Unary(Unary::Log10)),
+    ("abs", Op::Unary(Unary::Abs)),
+    ("fabs", Op::Unary(Unary::Abs)),
+    ("floor", Op::Unary(Unary::Floor)),
+    ("ceil", Op::Unary(Unary::Ceil)),
+    ("round", Op::Unary(Unary::Round)),
+    ("trunc", Op::Unary(Unary::Trunc)),
+    ("sign", Op::Unary(Unary::Sign)),
+    ("min", Op::Binary(Binary::Min)),
+    ("max", Op::Binary(Binary::Max)),
+    ("pow", Op::Binary(Binary::Power)),
+    ("mod", Op::Binary(Binary::Remainder)),
+    ("atan2", Op::Binary(Binary::Atan2)),
+    ("ran", Op::Uniform),
+    ("nran", Op::Normal),
+];
+
+/// The names that an expression may use.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub source: &'a Source,
+    pub parameters: &'a [&'a str],
+    pub constants: &'a HashMap<String, f64>,
+}
+
+impl Scope<'_> {
+    /// Reads all of `text` as one expression.
+    pub fn whole(self, mut text: Text) -> Result<Expression> {
+        let expression = self.expression(&mut text)?;
+        match text.trim() {
+            rest if rest.is_empty() => Ok(expression),
+            rest => Err(self.source.error(&rest.span(), format!("expected an operator, found {}", rest.quoted()))),
+        }
+    }
+
+    /// Reads `(a, b, …)` off the front of `text`, or nothing if no parenthesis comes next.
+    pub fn arguments(self, text: &mut Text) -> Result<Vec<Expression>> {
+        let opening = text.trim_start();
+        let mut arguments = Vec::new();
+        if text.eat("(") && !text.eat(")") {
+            loop {
+                arguments.push(self.expression(text)?);
+                if !text.eat(",") {
+                    break;
+                }
+            }
+            self.close(text, opening)?;
+        }
+        Ok(arguments)
+    }
+
+    fn expression(self, text: &mut Text) -> Result<Expression> {
+        let start = text.trim_start().span().start;
+        let mut program = Vec::new();
+        self.climb(text, 0, 0, &mut program)?;
+        let expression = Expression::compile(program);
+        if expression.number().is_some_and(|value| !value.is_finite()) {
+            let error = self.source.error(&(start..text.span().start.max(start)), "this is not a finite number");
+            return Err(error.help("look for a division by zero, an overflow, or a function outside its range"));
+        }
+        Ok(expression)
+    }
+
+    fn close(self, text: &mut Text, mut opening: Text) -> Result<()> {
+        match text.eat(")") {
+            true => Ok(()),
+            false if !text.contains(')') => {
+                Err(self.source.error(&opening.take_char().span(), "this `(` is never closed").help("add a `)`"))
+            }
+            false => {
+                let found = text.take_char();
+                let error =
+                    self.source.error(&found.span(), format!("expected an operator or `)`, found {}", found.quoted()));
+                Err(error.help("a product needs its sign: write `2*x`, not `2x`"))
+            }
+        }
+    }
+
+    /// Reads an operand and every operator that binds at least as tightly as `floor`.
+    fn climb(self, text: &mut Text, floor: u8, nesting: usize, program: &mut Vec<Op>) -> Result<()> {
+        if nesting > MAX_NESTING {
+            let error = Error::limit(format!("this expression nests deeper than the limit of {MAX_NESTING}"));
+            return Err(error.at(self.source.place(&text.take_char().span())));
+        }
+        self.operand(text, nesting, program)?;
+        loop {
+            *text = text.trim_start();
+            let next = INFIXES.iter().find(|infix| text.starts_with(infix.spelling));
+            let Some(infix) = next.filter(|infix| infix.precedence >= floor) else { return Ok(()) };
+            text.take(infix.spelling.len());
+            match infix.precedence {
+                // Powers group to the right, so a chain of them nests.
+                POWER => self.climb(text, POWER, nesting + 1, program)?,
+                precedence => self.climb(text, precedence + 1, nesting, program)?,
+            }
+            Op::Binary(infix.op).append_to(program);
+        }
+    }
+
+    fn operand(self, text: &mut Text, nesting: usize, program: &mut Vec<Op>) -> Result<()> {
+        *text = text.trim_start();
+        let opening = *text;
+        match text.first() {
+            Some('(') => {
+                text.take(1);
+                self.climb(text, 0, nesting + 1, program)?;
+                return self.close(text, opening);
+            }
+            Some(sign @ ('-' | '+' | '!')) => {
+                text.take(1);
+                self.climb(text, POWER, nesting + 1, program)?;
+                match sign {
+                    '-' => Op::Unary(Unary::Negate).append_to(program),
+                    '!' => Op::Unary(Unary::Not).append_to(program),
+                    _ => {}
+                }
+            }
+            Some('0'..='9' | '.') => program.push(Op::Number(self.number(text)?)),
+            Some(letter) if is_name_char(letter) => {
+                let name = text.take_while(is_name_char);
+                match text.trim_start().starts_with('(') {
+                    true => self.call(name, text, nesting, program)?,
+                    false => program.push(self.variable(name)?),
+                }
+            }
+            _ => {
+                let found = text.take_char();
+                let what = if found.is_empty() { "nothing".to_owned() } else { found.quoted() };
+                return Err(self.source.error(&found.span(), format!("expected a number or a name, found {what}")));
+            }
+        }
+        Ok(())
+    }
+
+    fn number(self, text: &mut Text) -> Result<f64> {
+        let mut whole = *text;
+        text.take_while(|letter| letter.is_ascii_digit() || letter == '.');
+        if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = text.as_bytes() {
+            text.take(2);
+            text.take_while(|letter| letter.is_ascii_digit());
+        }
+        let digits = whole.take(whole.len() - text.len());
+        text.take_while(|letter| letter == '°');
+        digits.parse().map_err(|_| self.source.error(&digits.span(), format!("{} is not a number", digits.quoted())))
+    }
+
+    fn variable(self, name: Text) -> Result<Op> {
+        if let Some(index) = self.parameters.iter().position(|parameter| *parameter == name.str) {
+            return Ok(Op::Parameter(index));
+        }
+        match (self.constants.get(name.str), name.str) {
+            (Some(&value), _) => Ok(Op::Number(value)),
+            (None, "pi" | "PI" | "π") => Ok(Op::Number(std::f64::consts::PI)),
+            _ => {
+                let mut known: Vec<&str> = self.constants.keys().map(String::as_str).collect();
+                known.sort_unstable();
+                let error =
+                    self.source.error(&name.span(), format!("{} is neither a parameter nor a constant", name.quoted()));
+                let error = error.help("name it among the predecessor's parameters, or give it a value with `#define`");
+                Err(error.suggest(&name, self.parameters.iter().copied().chain(known)))
+            }
+        }
+    }
+
+    fn call(self, name: Text, text: &mut Text, nesting: usize, program: &mut Vec<Op>) -> Result<()> {
+        let Some(&(_, op)) = FUNCTIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name)) else {
+            return Err(match name.str {
+                "func" | "curveX" | "curveY" | "curveZ" => self
+                    .source
+                    .error(&name.span(), format!("cpfg's `{}()` is not supported", name.str))
+                    .help("it reads a curve from another file; write the curve as a formula"),
+                _ => self
+                    .source
+                    .error(&name.span(), format!("there is no function {}", name.quoted()))
+                    .suggest(&name, FUNCTIONS.iter().map(|(known, _)| *known)),
+            });
+        };
+        let opening = text.trim_start();
+        let mut count = 0;
+        while text.eat(if count == 0 { "(" } else { "," }) {
+            self.climb(text, 0, nesting + 1, program)?;
+            count += 1;
+        }
+        self.close(text, opening)?;
+        let wanted = if matches!(op, Op::Binary(_) | Op::Normal) { 2 } else { 1 };
+        if count != wanted {
+            let values = if wanted == 1 { "one value" } else { "two values" };
+            return Err(self.source.error(&name.span(), format!("{} takes {values}, not {count}", name.quoted())));
+        }
+        op.append_to(program);
+        Ok(())
+    }
+}

@@ -1,0 +1,209 @@
+//! Fractint's `.l` libraries: named entries in braces.
+
+use std::collections::BTreeMap;
+
+use super::{builder::Builder, text::Text};
+use crate::{
+    Error, Result,
+    color::Color,
+    grammar::{Action, Axis, Expression, Format, Grammar, Rule, RuleSet, Setting, Span, Template},
+};
+
+pub(super) struct Entry<'a> {
+    pub name: Text<'a>,
+    /// Trimmed, without comments, and none empty.
+    lines: Vec<Text<'a>>,
+}
+
+/// What follows a keyword and the `=` that it may have. The value may touch the keyword, as in `Angle6`.
+fn setting<'a>(line: Text<'a>, keyword: &str) -> Option<Text<'a>> {
+    let mut value = line.get(..keyword.len())?.eq_ignore_ascii_case(keyword).then(|| line.slice(keyword.len()..))?;
+    value.eat("=");
+    Some(value.trim())
+}
+
+pub(super) fn recognises(text: Text) -> bool {
+    let is_setting = |line: &Text| {
+        ["axiom", "angle"].iter().filter_map(|keyword| setting(*line, keyword)).any(|value| !value.starts_with(':'))
+    };
+    let is_heading = |name: Text| !name.contains(['=', ':']) && !name.contains("->") && !name.starts_with("# ");
+    entries(text).iter().any(|entry| is_heading(entry.name) && entry.lines.iter().any(is_setting))
+}
+
+pub(super) fn entries(text: Text<'_>) -> Vec<Entry<'_>> {
+    enum Within {
+        Nothing,
+        Prose,
+        Entry,
+    }
+    let (mut entries, mut within) = (Vec::<Entry>::new(), Within::Nothing);
+    let mut lone_word = None;
+    for line in text.lines() {
+        let mut rest = line.before(';').trim();
+        while !rest.is_empty() {
+            let heading = rest.before('}').split_once('{').filter(|(name, _)| match within {
+                Within::Nothing => true,
+                Within::Prose => false,
+                // An entry that lost its `}` ends where the next one starts.
+                Within::Entry => name.words().count() == 1 && !name.contains('=') && setting(*name, "axiom").is_none(),
+            });
+            if let Some((name, _)) = heading {
+                rest.take(rest.before('{').len() + 1);
+                // The name may stand on the line above a brace that stands alone.
+                let name = name.words().next().or(lone_word.take().filter(|_| rest.is_empty()));
+                within = if name.is_some() { Within::Entry } else { Within::Prose };
+                entries.extend(name.map(|name| Entry { name, lines: Vec::new() }));
+                continue;
+            }
+            let content = rest.take(rest.before('}').len()).trim();
+            lone_word = Some(content).filter(|word| matches!(within, Within::Nothing) && word.words().count() == 1);
+            if let (Within::Entry, Some(entry), false) = (&within, entries.last_mut(), content.is_empty()) {
+                entry.lines.push(content);
+            }
+            if rest.eat("}") {
+                within = Within::Nothing;
+            }
+        }
+    }
+    entries
+}
+
+/// A rule's successor, joined from all its lines.
+struct Joined {
+    text: String,
+    span: Span,
+}
+
+pub(super) fn read(mut builder: Builder, text: Text, wanted: Option<&str>) -> Result<Grammar> {
+    let entries = entries(text);
+    let entry = choose(&builder, &entries, wanted)?;
+    let mut successors = BTreeMap::<String, Joined>::new();
+    let mut divisions = None;
+    for &line in &entry.lines {
+        if let Some(value) = setting(line, "angle") {
+            let value = value.before('{').trim();
+            let count = builder.number(value)?;
+            if count < 1.0 {
+                let error = builder.error(value, "`Angle` must be 1 or more");
+                return Err(error.help("it divides a full turn: `Angle 6` is 60°"));
+            }
+            builder.set(Setting::Angle, 360.0 / count, value)?;
+            divisions = Some(count);
+        } else if let Some(value) = setting(line, "axiom") {
+            let axiom = word(&mut builder, &value, value.span())?;
+            builder.set_axiom(axiom)?;
+        } else {
+            let mut rest = line;
+            let name = rest.take_char();
+            if !rest.eat("=") {
+                let error = builder.error(line, "expected `Angle`, `Axiom` or a rule for one symbol");
+                let first = line.words().next().unwrap_or(line);
+                return Err(error
+                    .help("write a rule like `F=F+F`, and `;` before a comment")
+                    .suggest(&first, ["Angle", "Axiom"]));
+            }
+            let joined =
+                successors.entry(name.to_uppercase()).or_insert(Joined { text: String::new(), span: line.span() });
+            joined.text.push_str(&rest);
+            joined.span.end = line.span().end;
+        }
+    }
+    if builder.axiom.is_none() {
+        let error = builder.error(entry.name, format!("the entry {} has no axiom", entry.name.quoted()));
+        return Err(error.help("add a line such as `Axiom F`"));
+    }
+    if divisions.is_none() {
+        builder.warn(&entry.name.span(), Error::input("this entry has no `Angle` line, so a turn is 90°"));
+    }
+    let mut rules = Vec::new();
+    for (name, joined) in successors {
+        let predecessor = builder.symbol(&name, 0, &joined.span)?;
+        rules.push(Rule::plain(predecessor, word(&mut builder, &joined.text, joined.span.clone())?, joined.span));
+    }
+    builder.productions = RuleSet::new(rules);
+    builder.settings.starts_along_x = true;
+    builder.look.palette = vga_palette();
+    builder.look.start_color = 15;
+    builder.look.background = Color::hex(0x101216);
+    let half_turn = (divisions.unwrap_or(4.0) / 2.0) as u32;
+    builder.alphabet.assign(|name, arity| action(name, arity, half_turn));
+    builder.finish(Format::Fractint, "Axiom F")
+}
+
+fn choose<'a>(builder: &Builder, entries: &'a [Entry<'a>], wanted: Option<&str>) -> Result<&'a Entry<'a>> {
+    let Some(wanted) = wanted else {
+        let none =
+            || builder.source.error(&(0..0), "this file has no entries").help("an entry looks like `Name { … }`");
+        return entries.first().ok_or_else(none);
+    };
+    let exact = entries.iter().find(|entry| entry.name.str == wanted);
+    exact.or_else(|| entries.iter().find(|entry| entry.name.to_lowercase() == wanted.to_lowercase())).ok_or_else(|| {
+        Error::input(format!("{} has no entry `{wanted}`", builder.source.name))
+            .help("`lindenwood list FILE` shows its entries")
+            .suggest(wanted, entries.iter().map(|entry| entry.name.str))
+    })
+}
+
+/// A command that has a number becomes a symbol with that number as its parameter.
+fn word(builder: &mut Builder, text: &str, span: Span) -> Result<Template> {
+    let text = text.split_whitespace().collect::<String>().to_uppercase();
+    let mut word = Template { span: span.clone(), ..Template::default() };
+    let mut rest = Text::new(&text);
+    while !rest.is_empty() {
+        let name = rest.take_char();
+        let mut after = rest;
+        let modifiers = after.take_while(|letter| name.str == "@" && matches!(letter, 'I' | 'Q'));
+        let digits = after.take_while(|letter| "@\\/C<>".contains(name.str) && matches!(letter, '0'..='9' | '.'));
+        // As in C's `atof`, a second point ends the number.
+        let second_point = digits.match_indices('.').nth(1).map_or(digits.len(), |(at, _)| at);
+        let mut parameters = Vec::new();
+        if let Some(mut value) = digits.slice(..second_point).number() {
+            for modifier in modifiers.chars() {
+                value = if modifier == 'I' { value.recip() } else { value.sqrt() };
+            }
+            if !value.is_finite() {
+                return Err(builder.source.error(&span, format!("`@{}{}` divides by zero", modifiers.str, digits.str)));
+            }
+            parameters.push(Expression::Number(value));
+            rest = after;
+        }
+        builder.append(&mut word, &name, parameters, &span)?;
+    }
+    Ok(word)
+}
+
+fn action(name: &str, arity: u8, half_turn: u32) -> Action {
+    match (name, arity) {
+        ("F", _) => Action::Draw,
+        ("G", _) => Action::Move,
+        ("D", _) => Action::DrawFree,
+        ("M", _) => Action::MoveFree,
+        ("+" | "-", _) => Action::turn(Axis::Yaw, name == "+"),
+        ("|", _) => Action::TurnTimes(half_turn),
+        ("!", _) => Action::Mirror,
+        ("[", _) => Action::Push,
+        ("]", _) => Action::Pop,
+        ("\\" | "/", 1) => Action::TurnFree { positive: name == "\\" },
+        ("@", 1) => Action::ScaleStep,
+        ("C", 1) => Action::NextColor { forward: true },
+        ("<" | ">", 1) => Action::AddColor { forward: name == "<" },
+        _ => Action::Nothing,
+    }
+}
+
+/// The layout of the VGA's default palette: 16 text colours, 16 greys, then 24 hues at 3 saturations and 3 values.
+fn vga_palette() -> Vec<Color> {
+    let text = (0..16_u8).map(|index| match index {
+        6 => Color::hex(0xaa5500),
+        _ => Color([2, 1, 0].map(|bit| (index >> bit & 1) * 0xaa + (index >> 3) * 0x55)),
+    });
+    let greys = (0..16).map(|step| Color([step * 17; 3]));
+    let hues = (0..216_usize).map(|index| {
+        let (value, floor) = ([1.0, 0.44, 0.25][index / 72], [0.0, 0.5, 0.72][index / 24 % 3]);
+        // The wheel starts at blue.
+        let hue = (index % 24) as f32 / 4.0 + 4.0;
+        let channel = |offset: f32| (((hue + offset) % 6.0 - 3.0).abs() - 1.0).clamp(0.0, 1.0);
+        Color::from_fractions([0.0, 4.0, 2.0].map(|offset| value * (floor + (1.0 - floor) * channel(offset))))
+    });
+    text.chain(greys).chain(hues).chain([Color([0; 3]); 8]).collect()
+}

@@ -1,0 +1,111 @@
+//! Warnings for the usual slips, whatever the format.
+
+use std::collections::HashSet;
+
+use super::builder::Builder;
+use crate::{
+    Error,
+    grammar::{PerSymbol, Rule, Span, Template},
+};
+
+pub(super) fn check(builder: &mut Builder, axiom: &Template) {
+    let sets = [&builder.productions, &builder.decomposition, &builder.replacements, &builder.homomorphism];
+    let sets = sets.map(|set| set.rules.clone());
+    let reachable = reachable(axiom, sets.iter().flat_map(|rules| rules.iter()));
+    for rules in &sets {
+        dead_rules(builder, rules, &reachable);
+    }
+    for word in sets.iter().flat_map(|rules| rules.iter().map(|rule| &rule.successor)).chain([axiom]) {
+        brackets(builder, word);
+    }
+    let alphabet = &builder.alphabet;
+    if !alphabet.symbols().any(|symbol| reachable[symbol] && alphabet.actions[symbol].leaves_a_mark()) {
+        let help = "the turtle draws on `F`; in a .lsys file, `draw: A B` makes other symbols draw too";
+        builder.warn(&axiom.span, Error::input("this grammar draws nothing").help(help));
+    }
+}
+
+/// The symbols that some word may hold.
+fn reachable<'a>(axiom: &Template, rules: impl Iterator<Item = &'a Rule>) -> PerSymbol<bool> {
+    let mut yields = PerSymbol::<Vec<&Template>>::default();
+    for rule in rules {
+        yields[rule.predecessor].push(&rule.successor);
+    }
+    let mut seen = PerSymbol::<bool>::default();
+    let mut words = vec![axiom];
+    while let Some(word) = words.pop() {
+        for &symbol in &word.symbols {
+            if !std::mem::replace(&mut seen[symbol], true) {
+                words.extend(&yields[symbol]);
+            }
+        }
+    }
+    seen
+}
+
+fn dead_rules(builder: &mut Builder, rules: &[Rule], reachable: &PerSymbol<bool>) {
+    // For each symbol, whether the first rule that always matches it is a weighted one.
+    let mut settled = PerSymbol::<Option<bool>>::default();
+    // A reader may lower one written rule to several; it is dead only if they all are.
+    let mut alive = HashSet::<Span>::new();
+    let mut dead = Vec::new();
+    for rule in rules {
+        let alphabet = &builder.alphabet;
+        let name = &alphabet.names[rule.predecessor];
+        let context = || rule.context.left.iter().chain(&rule.context.right).copied();
+        let never = |cause: String| Some(Error::input(format!("this rule never fires: {cause}")));
+        let fault = if !reachable[rule.predecessor] {
+            match alphabet.symbols().find(|&other| reachable[other] && alphabet.names[other] == *name) {
+                Some(other) => {
+                    let (wanted, found) = (alphabet.arities[rule.predecessor], alphabet.arities[other]);
+                    never(format!("it takes {wanted} parameters, but `{name}` appears with {found}"))
+                }
+                None => never(format!("`{name}` never appears")).map(|report| {
+                    report.help(format!("use `{name}` in the axiom or in a successor; letter case counts"))
+                }),
+            }
+        } else if let Some(missing) = context().find(|&symbol| !reachable[symbol]) {
+            never(format!("its context `{}` never appears", alphabet.names[missing]))
+        } else if let Some(skipped) = context().find(|&symbol| alphabet.ignored[symbol]) {
+            never(format!("its context `{}` is an ignored symbol", alphabet.names[skipped]))
+        } else if rule.condition.as_ref().is_some_and(|condition| condition.number() == Some(0.0)) {
+            never("its condition is always false".into())
+        } else if settled[rule.predecessor].is_some_and(|weighted| !weighted || rule.weight.is_none()) {
+            never(format!("an earlier rule for `{name}` always applies"))
+                .map(|report| report.help("to choose between them at random, give each a weight"))
+        } else {
+            None
+        };
+        if rule.always_matches() {
+            settled[rule.predecessor].get_or_insert(rule.weight.is_some());
+        }
+        match fault {
+            Some(report) => dead.push((&rule.span, report)),
+            None => drop(alive.insert(rule.span.clone())),
+        }
+    }
+    for (span, report) in dead {
+        if alive.insert(span.clone()) {
+            builder.warn(span, report);
+        }
+    }
+}
+
+fn brackets(builder: &mut Builder, word: &Template) {
+    let (mut open, mut stray) = (0_usize, false);
+    for &symbol in &word.symbols {
+        let action = builder.alphabet.actions[symbol];
+        if action.opens_branch() {
+            open += 1;
+        } else if action.closes_branch() {
+            stray |= open == 0;
+            open = open.saturating_sub(1);
+        }
+    }
+    let message = match (stray, open) {
+        (true, _) => "unbalanced brackets: a `]` here has no `[`",
+        (_, 1..) => "unbalanced brackets: a `[` here has no `]`",
+        _ => return,
+    };
+    builder.warn(&word.span, Error::input(message).help("the turtle skips a bracket that has no partner"));
+}

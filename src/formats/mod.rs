@@ -1,0 +1,137 @@
+//! Text to [`Grammar`]: decoding, telling the formats apart, and a reader for each.
+
+mod abop;
+mod builder;
+pub(crate) mod builtin;
+mod colby;
+mod encoding;
+mod expression;
+mod fractint;
+mod lint;
+mod points;
+#[cfg(feature = "app")]
+pub(crate) mod restate;
+#[cfg(test)]
+mod tests;
+mod text;
+mod wpi;
+
+use std::{collections::BTreeMap, path::Path, sync::Arc};
+
+pub(crate) use encoding::TextFile;
+pub(crate) use points::polycylinder;
+
+use self::{builder::Builder, text::Text};
+use crate::{
+    Result,
+    grammar::{Format, Grammar, Source},
+    named::named_enum,
+};
+
+named_enum! {
+    /// A set of meanings for the symbols of a `.lsys` file.
+    #[non_exhaustive]
+    pub enum TurtleAlphabet as "alphabet" {
+        /// That of *The Algorithmic Beauty of Plants*.
+        Standard = "standard",
+        /// `<` and `>` turn, `+` and `-` change the width, `*` is a dot and everything else draws.
+        Cap3027 = "cap3027",
+    }
+}
+
+/// How to read a text, where the text itself should not decide.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The notation. By default it is detected from the content.
+    pub format: Option<Format>,
+    /// Which entry of a Fractint library. By default the first.
+    pub entry: Option<String>,
+    /// What the symbols of a `.lsys` file mean.
+    pub alphabet: Option<TurtleAlphabet>,
+    /// Values in place of those that the file gives with `#define`.
+    pub defines: BTreeMap<String, f64>,
+}
+
+impl Grammar {
+    /// Reads a grammar in any format.
+    ///
+    /// ```
+    /// let koch = lindenwood::Grammar::parse("angle: 60\naxiom: F\nF -> F+F--F+F")?;
+    /// assert_eq!(koch.format(), lindenwood::Format::Abop);
+    /// # Ok::<(), lindenwood::Error>(())
+    /// ```
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::parse_with("<text>", text, &ReadOptions::default())
+    }
+
+    /// Reads a grammar, which messages will call `name`.
+    pub fn parse_with(name: &str, text: &str, options: &ReadOptions) -> Result<Self> {
+        encoding::check_size(name, text.len())?;
+        let source = Arc::new(Source::new(name, text));
+        let text = Text::new(&source.plain);
+        let builder = Builder::new(&source);
+        if text.trim().is_empty() {
+            return Err(source
+                .error(&(0..0), format!("{name} is empty"))
+                .help("a grammar needs an axiom, such as `axiom: F`"));
+        }
+        let format = options.format.unwrap_or_else(|| detect(name, text));
+        let misplaced = |what: &str, owner: Format| {
+            crate::Error::input(format!("{what} applies to {owner} files, and {name} is read as {format}"))
+        };
+        match format {
+            Format::Fractint | Format::Wpi | Format::Colby | Format::Xyz if options.alphabet.is_some() => {
+                Err(misplaced("an alphabet", Format::Abop))
+            }
+            Format::Fractint => fractint::read(builder, text, options.entry.as_deref()),
+            _ if options.entry.is_some() => Err(misplaced("an entry's name", Format::Fractint)),
+            Format::Abop => abop::read(builder, options),
+            Format::Wpi => wpi::read(builder, text),
+            Format::Colby => colby::read(builder, text),
+            Format::Xyz => points::read(builder, text),
+        }
+    }
+
+    /// Reads a grammar file in any format and any usual text encoding.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let file = TextFile::open(path.as_ref())?;
+        Self::parse_with(&file.name, &file.text, options)
+    }
+
+    /// One of the grammars that come with the library, such as `oak` or `dragon`.
+    pub fn builtin(name: &str) -> Result<Self> {
+        let file = builtin::find(name).ok_or_else(|| builtin::unknown(name))?;
+        Self::parse_with(&file.name, &file.text, &ReadOptions::default())
+    }
+}
+
+/// The names of a Fractint library's entries. Other formats have none.
+#[cfg(any(test, feature = "app"))]
+pub(crate) fn entry_names(file: &TextFile, format: Option<Format>) -> Vec<String> {
+    let source = Source::new(&file.name, &file.text);
+    let text = Text::new(&source.plain);
+    match format.unwrap_or_else(|| detect(&file.name, text)) {
+        Format::Fractint => fractint::entries(text).iter().map(|entry| entry.name.to_string()).collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn detect(name: &str, text: Text) -> Format {
+    if fractint::recognises(text) {
+        Format::Fractint
+    } else if colby::recognises(text) {
+        Format::Colby
+    } else if wpi::recognises(text) {
+        Format::Wpi
+    } else if name.to_lowercase().ends_with(".xyz") || points::recognises(text) {
+        Format::Xyz
+    } else {
+        Format::Abop
+    }
+}
+
+/// The trimmed lines that are neither blank nor comments that start with `#`.
+fn content_lines(text: Text<'_>) -> impl Iterator<Item = Text<'_>> + Clone {
+    text.lines().map(Text::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
+}

@@ -1,0 +1,144 @@
+//! What a grammar says about its appearance: palette, organs, bark and size.
+
+use crate::{color::Color, named::named_enum};
+
+named_enum! {
+    /// The time of year that trees and land are dressed for.
+    #[derive(Default)]
+    pub enum Season as "season" {
+        /// Blossom and young leaves.
+        Spring = "spring",
+        /// Full green.
+        #[default]
+        Summer = "summer",
+        /// Turned leaves.
+        Autumn = "autumn",
+        /// Bare broadleaves and snow.
+        Winter = "winter",
+    }
+}
+
+named_enum! {
+    pub(crate) enum OrganShape as "organ shape" {
+        Oval = "oval",
+        Lobed = "lobed",
+        Toothed = "toothed",
+        Heart = "heart",
+        Narrow = "narrow",
+        Needles = "needles",
+        Tuft = "tuft",
+        Frond = "frond",
+        Blossom = "blossom",
+        Fruit = "fruit",
+        Twigs = "twigs",
+    }
+}
+
+named_enum! {
+    pub(crate) enum BarkKind as "kind of bark" {
+        Furrowed = "furrowed",
+        Papery = "papery",
+        Plated = "plated",
+        Scaly = "scaly",
+        Banded = "banded",
+        Smooth = "smooth",
+    }
+}
+
+/// How an organ looks in one season.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Dress {
+    Colored(Color),
+    /// In whatever colour the turtle has.
+    Turtle,
+    /// Only its twigs remain.
+    Bare,
+    Absent,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Organ {
+    pub name: String,
+    pub shape: OrganShape,
+    /// How many leaves, flowers or shoots one organ carries.
+    pub count: u8,
+    /// Its length at a parameter of 1, in turtle units.
+    pub size: f32,
+    /// Indexed by [`Season`].
+    pub dress: [Dress; 4],
+}
+
+impl Organ {
+    pub const GREEN: Color = Color::hex(0x4f7a28);
+
+    /// A single green leaf that turns in autumn and falls in winter.
+    pub fn leaf(name: &str) -> Self {
+        let [spring, summer, autumn] = [Color::hex(0x7fa336), Self::GREEN, Color::hex(0xc08a2a)].map(Dress::Colored);
+        Self {
+            name: name.into(),
+            shape: OrganShape::Oval,
+            count: 1,
+            size: 1.0,
+            dress: [spring, summer, autumn, Dress::Absent],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bark {
+    pub kind: BarkKind,
+    pub color: Color,
+    /// The colour that thin wood tends to.
+    pub twig: Color,
+}
+
+impl Default for Bark {
+    fn default() -> Self {
+        Self { kind: BarkKind::Furrowed, color: Color::hex(0x6b5a48), twig: Color::hex(0x54432f) }
+    }
+}
+
+pub(crate) const PAPER: Color = Color::hex(0xfcfbf7);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Look {
+    /// Never empty, and at most 256 colours.
+    pub palette: Vec<Color>,
+    pub start_color: u8,
+    pub background: Color,
+    pub organs: Vec<Organ>,
+    /// Covers the wood that is drawn in the starting colour.
+    pub bark: Bark,
+    /// Metres.
+    pub height: Option<f32>,
+    /// The trunk's diameter at that height, in metres.
+    pub trunk: Option<f32>,
+    /// Whether a grammar with no leaves of its own gets some.
+    pub adds_leaves: bool,
+}
+
+impl Look {
+    pub fn color(&self, index: u8) -> Color {
+        self.palette[usize::from(index) % self.palette.len()]
+    }
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        // Wood, then greens, so that the book's habit of stepping the colour toward the tips gives foliage.
+        let palette = [
+            0x4a3826, 0x3d6b27, 0x4f8a2b, 0x6aa233, 0x8db53c, 0x2f7d4f, 0x5c8f3a, 0xd9a621, 0xc8552d, 0xb5365a,
+            0x3b6fb5,
+        ];
+        Self {
+            palette: palette.map(Color::hex).into(),
+            start_color: 0,
+            background: PAPER,
+            organs: Vec::new(),
+            bark: Bark::default(),
+            height: None,
+            trunk: None,
+            adds_leaves: true,
+        }
+    }
+}

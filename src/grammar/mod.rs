@@ -1,0 +1,158 @@
+//! The one model that every format lowers to.
+
+mod action;
+mod alphabet;
+mod expression;
+mod look;
+mod rule;
+mod source;
+
+use std::sync::Arc;
+
+pub(crate) use action::{Action, Axis};
+pub(crate) use alphabet::{Alphabet, PerSymbol, Symbol};
+pub(crate) use expression::{Binary, Evaluator, Expression, Op, Unary};
+pub use look::Season;
+pub(crate) use look::{Bark, BarkKind, Dress, Look, Organ, OrganShape, PAPER};
+pub(crate) use rule::{Pattern, Rule, RuleSet, Template};
+pub(crate) use source::{Source, Span};
+
+use crate::{Warning, named::named_enum};
+
+named_enum! {
+    /// A notation that grammars are written in.
+    #[non_exhaustive]
+    pub enum Format as "format" {
+        /// The notation of *The Algorithmic Beauty of Plants*, and of `.lsys` files.
+        Abop = "abop",
+        /// The graphics-course files with `len`, `iter`, `rot` and `start` lines.
+        Wpi = "wpi",
+        /// Files of `base` and `rule` lines.
+        Colby = "colby",
+        /// Fractint's libraries of named entries.
+        Fractint = "fractint",
+        /// Lists of points, drawn as polycylinders.
+        Xyz = "xyz",
+    }
+}
+
+/// An L-system: an axiom, rules, and what its symbols mean to the turtle.
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    pub(crate) source: Arc<Source>,
+    /// Only for reports: nothing after the readers behaves by it.
+    pub(crate) format: Format,
+    pub(crate) alphabet: Arc<Alphabet>,
+    pub(crate) axiom: Arc<Template>,
+    pub(crate) productions: RuleSet,
+    /// Applied after each step.
+    pub(crate) decomposition: RuleSet,
+    /// Applied once, after the last step.
+    pub(crate) replacements: RuleSet,
+    /// Applied only for drawing.
+    pub(crate) homomorphism: RuleSet,
+    pub(crate) settings: Settings,
+    pub(crate) look: Look,
+    pub(crate) constants: Vec<Constant>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Grammar {
+    /// The notation that it was read from.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Likely slips that were noticed while reading it.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    pub(crate) fn rule_sets(&self) -> [&RuleSet; 4] {
+        [&self.productions, &self.decomposition, &self.replacements, &self.homomorphism]
+    }
+}
+
+/// A named value that expressions may use.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Constant {
+    pub name: String,
+    pub value: f64,
+    /// Where its value is written.
+    pub span: Span,
+}
+
+named_enum! {
+    /// The settings that options and sliders can override.
+    pub(crate) enum Setting as "setting" {
+        Iterations = "iterations",
+        Angle = "angle",
+        Length = "length",
+        Width = "width",
+        Taper = "taper",
+        Seed = "seed",
+    }
+}
+
+/// Where a file gives a setting's value.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Stated {
+    pub setting: Setting,
+    pub span: Span,
+}
+
+/// A pull that bends each drawn segment, such as gravity.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Tropism {
+    pub direction: glam::DVec3,
+    pub strength: f64,
+}
+
+/// What a width is measured in, on a 2D drawing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Units {
+    /// Turtle units if the file gives widths that suit the figure, and else screen pixels.
+    Unstated,
+    /// Turtle units, which are pixels at zoom 1. The view starts there, with the turtle in the middle.
+    Pixels,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Settings {
+    /// `None` leaves the choice of a depth that shows the figure to the rewriter.
+    pub iterations: Option<u64>,
+    pub seed: Option<u64>,
+    /// Degrees, indexed by [`Axis`].
+    pub angles: [f64; 3],
+    pub length: f64,
+    pub width: Option<f64>,
+    pub taper: Option<f64>,
+    pub tropism: Tropism,
+    pub starts_along_x: bool,
+    pub units: Units,
+    pub stated: Vec<Stated>,
+}
+
+impl Settings {
+    /// Where the value of `setting` that counts is written.
+    pub fn span(&self, setting: Setting) -> Option<Span> {
+        self.stated.iter().rev().find(|stated| stated.setting == setting).map(|stated| stated.span.clone())
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            iterations: None,
+            seed: None,
+            angles: [90.0; 3],
+            length: 1.0,
+            width: None,
+            taper: None,
+            tropism: Tropism::default(),
+            starts_along_x: false,
+            units: Units::Unstated,
+            stated: Vec::new(),
+        }
+    }
+}

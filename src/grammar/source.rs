@@ -1,0 +1,75 @@
+//! A grammar's text, as the user sees it and as the readers see it.
+
+use std::ops::Range;
+
+use crate::{Error, error::Place};
+
+/// Bytes of [`Source::plain`].
+pub(crate) type Span = Range<usize>;
+
+/// From `plain` onward in the plain text, offsets follow those from `original` onward in the user's.
+#[derive(Clone, Copy, Debug)]
+struct Shift {
+    plain: usize,
+    original: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    /// What the user wrote, with `\n` for each line end.
+    pub text: String,
+    /// The same with a word processor's spaces, dashes and quotes made plain.
+    pub plain: String,
+    /// Each `—`, which a word processor may have made from either `-` or `--`.
+    pub long_dashes: Vec<Span>,
+    shifts: Vec<Shift>,
+}
+
+impl Source {
+    pub fn new(name: &str, text: &str) -> Self {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let (mut plain, mut shifts, mut long_dashes) = (String::with_capacity(text.len()), Vec::new(), Vec::new());
+        for (at, letter) in text.char_indices() {
+            let replacement = match letter {
+                '−' | '–' | '‐' | '‑' | '‒' => "-",
+                '—' => {
+                    long_dashes.push(plain.len()..plain.len() + 2);
+                    "--"
+                }
+                '’' | '‘' | '′' => "'",
+                '∧' | 'ˆ' => "^",
+                '∗' | '×' => "*",
+                // A byte-order mark, zero-width space, soft hyphen, and DOS's end-of-file mark.
+                '\u{feff}' | '\u{200b}' | '\u{ad}' | '\u{1a}' => "",
+                _ if letter.is_whitespace() && letter != '\n' && letter != ' ' => " ",
+                _ => {
+                    plain.push(letter);
+                    continue;
+                }
+            };
+            plain.push_str(replacement);
+            if replacement.len() != letter.len_utf8() {
+                shifts.push(Shift { plain: plain.len(), original: at + letter.len_utf8() });
+            }
+        }
+        Self { name: name.to_owned(), text, plain, long_dashes, shifts }
+    }
+
+    /// The bytes of the user's text that `span` came from.
+    pub fn original(&self, span: &Span) -> Range<usize> {
+        let map = |at: usize| match self.shifts[..self.shifts.partition_point(|shift| shift.plain <= at)].last() {
+            Some(shift) => self.text.ceil_char_boundary(shift.original + (at - shift.plain)),
+            None => self.text.ceil_char_boundary(at),
+        };
+        map(span.start)..map(span.end)
+    }
+
+    pub fn place(&self, span: &Span) -> Place {
+        Place::new(&self.name, &self.text, self.original(span))
+    }
+
+    pub fn error(&self, span: &Span, message: impl Into<String>) -> Error {
+        Error::input(message).at(self.place(span))
+    }
+}

@@ -1,0 +1,70 @@
+//! Closed sets whose members people name in files and on the command line.
+
+use crate::{Error, Result};
+
+/// Declares an enum with `ALL`, `name`, `Display` and a `FromStr` that ignores letter case and suggests fixes.
+macro_rules! named_enum {
+    ($(#[$meta:meta])* $vis:vis enum $type:ident as $noun:literal {
+        $($(#[$variant_meta:meta])* $variant:ident = $name:literal,)+
+    }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+        #[serde(try_from = "String")]
+        $vis enum $type {
+            $($(#[$variant_meta])* #[serde(rename = $name)] $variant,)+
+        }
+
+        impl $type {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
+
+            pub(crate) fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)+
+                }
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.name())
+            }
+        }
+
+        impl std::str::FromStr for $type {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                $crate::named::position($noun, text, &[$($name),+]).map(|index| Self::ALL[index])
+            }
+        }
+
+        #[doc(hidden)]
+        impl TryFrom<String> for $type {
+            type Error = String;
+
+            fn try_from(text: String) -> Result<Self, String> {
+                text.parse().map_err(|error: $crate::Error| error.message().to_owned())
+            }
+        }
+
+        #[cfg(feature = "app")]
+        #[doc(hidden)]
+        impl clap::ValueEnum for $type {
+            fn value_variants<'a>() -> &'a [Self] {
+                Self::ALL
+            }
+
+            fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
+                Some(self.name().into())
+            }
+        }
+    };
+}
+pub(crate) use named_enum;
+
+pub(crate) fn position(noun: &str, text: &str, names: &[&str]) -> Result<usize> {
+    names.iter().position(|name| name.eq_ignore_ascii_case(text)).ok_or_else(|| {
+        Error::input(format!("`{text}` is no {noun}: expected {}", names.join(", ")))
+            .suggest(text, names.iter().copied())
+    })
+}

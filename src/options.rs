@@ -1,0 +1,51 @@
+//! What a caller may change about a grammar without editing it.
+
+use crate::Progress;
+
+/// The seed used when neither the options nor the file give one.
+pub(crate) const DEFAULT_SEED: u64 = 1;
+
+/// Overrides for a grammar's own settings. `None` keeps what the file says.
+///
+/// ```
+/// let mut options = lindenwood::Options::default();
+/// options.iterations = Some(3);
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many times to rewrite.
+    pub iterations: Option<u64>,
+    /// The seed of every random choice.
+    pub seed: Option<u64>,
+    /// The turtle's turn, in degrees.
+    pub angle: Option<f64>,
+    /// The turtle's step.
+    pub length: Option<f64>,
+    /// The turtle's starting width.
+    pub width: Option<f64>,
+    /// How strongly a tree's limbs thin and shorten: 0 is the exact turtle geometry, 1 is usual, 2 the most.
+    pub taper: Option<f64>,
+    /// Leaves a flat grammar flat when it is made into a tree.
+    pub keep_flat: bool,
+    /// The longest word allowed: 200 million symbols by default.
+    pub max_symbols: u32,
+    /// Lets another thread watch or cancel the work.
+    pub progress: Progress,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            iterations: None,
+            seed: None,
+            angle: None,
+            length: None,
+            width: None,
+            taper: None,
+            keep_flat: false,
+            max_symbols: 200_000_000,
+            progress: Progress::default(),
+        }
+    }
+}

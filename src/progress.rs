@@ -1,0 +1,58 @@
+//! Watching and cancelling long work from another thread.
+
+use std::sync::{
+    Arc, Mutex, PoisonError,
+    atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
+};
+
+use crate::{Error, ErrorKind, Result};
+
+/// A handle on running work. Clones share their state, so one thread can watch or cancel what another does.
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: Arc<AtomicBool>,
+    stage: Mutex<&'static str>,
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Progress {
+    /// Makes the work return an error of kind [`ErrorKind::Cancelled`] soon.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// A few words on what is being done, for people to read.
+    pub fn stage(&self) -> &'static str {
+        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// How much of the present stage is done, from 0 to 1.
+    pub fn fraction(&self) -> f32 {
+        (self.0.done.load(Relaxed) as f32 / self.0.total.load(Relaxed).max(1) as f32).min(1.0)
+    }
+
+    pub(crate) fn begin(&self, stage: &'static str, steps: usize) {
+        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
+        self.0.done.store(0, Relaxed);
+        self.0.total.store(steps, Relaxed);
+    }
+
+    /// Counts one step, and fails if the work has been cancelled.
+    pub(crate) fn advance(&self) -> Result<()> {
+        self.0.done.fetch_add(1, Relaxed);
+        self.check()
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.0.cancelled.load(Relaxed) { Err(Error::new(ErrorKind::Cancelled, "cancelled")) } else { Ok(()) }
+    }
+
+    /// A handle for a part of the work: it is cancelled with this one, but its stages don't show.
+    pub(crate) fn part(&self) -> Self {
+        Self(Arc::new(Shared { cancelled: self.0.cancelled.clone(), ..Shared::default() }))
+    }
+}
