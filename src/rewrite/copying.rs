@@ -1,0 +1,101 @@
+//! The fast path for rules that always do the same: each symbol is expanded once for each depth, and every later
+//! occurrence is a copy of the first. Nearly all of a long word is then written by a few large `memcpy` calls.
+
+use std::ops::Range;
+
+use super::{
+    table::{Plan, Table},
+    word::Modules,
+};
+use crate::{
+    Progress, Result,
+    grammar::{Alphabet, PerSymbol, Symbol},
+};
+
+/// The table of expansions has a row for each depth.
+pub(super) const MAX_DEPTH: u64 = 2048;
+
+/// Whether a symbol's expansion depends on nothing but the symbol and the depth.
+pub(super) fn applies(table: &Table, alphabet: &Alphabet) -> bool {
+    let is_constant = |rule: &crate::grammar::Rule| {
+        alphabet.arities[rule.predecessor] == 0
+            && rule.successor.parameters.iter().all(|value| value.number().is_some())
+    };
+    table.is_fixed() && table.rules.iter().all(is_constant)
+}
+
+#[derive(Clone, Default)]
+struct Written {
+    symbols: Range<u32>,
+    parameters: Range<u32>,
+}
+
+/// A word that is being expanded; an explicit stack of these keeps deep derivations off the call stack.
+struct Frame<'a> {
+    symbols: std::slice::Iter<'a, Symbol>,
+    parameters: std::slice::Iter<'a, f64>,
+    /// The symbol that it is the successor of, and where that one's expansion starts.
+    owner: Symbol,
+    start: Written,
+}
+
+/// `length` is that of the result, which the caller has checked against the limit.
+pub(super) fn expand(
+    table: &Table,
+    alphabet: &Alphabet,
+    axiom: &Modules,
+    depth: usize,
+    length: usize,
+    progress: &Progress,
+) -> Result<Modules> {
+    let successors = PerSymbol::from_fn(|symbol| match table.plans[symbol] {
+        Plan::Always(id) => {
+            let successor = &table.rule(id).successor;
+            let parameters = successor.parameters.iter().filter_map(|value| value.number()).collect();
+            Some(Modules { symbols: successor.symbols.clone(), parameters })
+        }
+        _ => None,
+    });
+    let mut word = Modules { symbols: Vec::with_capacity(length), parameters: Vec::new() };
+    // Indexed by how many steps were taken to reach the symbol.
+    let mut written = vec![PerSymbol::<Option<Written>>::default(); depth];
+    let end = |word: &Modules, start: &Written| Written {
+        symbols: start.symbols.end..word.symbols.len() as u32,
+        parameters: start.parameters.end..word.parameters.len() as u32,
+    };
+    let mut stack = vec![Frame {
+        symbols: axiom.symbols.iter(),
+        parameters: axiom.parameters.iter(),
+        owner: 0,
+        start: Written::default(),
+    }];
+    while let Some(level) = stack.len().checked_sub(1) {
+        let frame = &mut stack[level];
+        let Some(&symbol) = frame.symbols.next() else {
+            if level > 0 {
+                written[level - 1][frame.owner] = Some(end(&word, &frame.start));
+            }
+            stack.pop();
+            continue;
+        };
+        let Some(successor) = successors[symbol].as_ref().filter(|_| level < depth) else {
+            word.symbols.push(symbol);
+            word.parameters.extend(frame.parameters.by_ref().take(alphabet.arities[symbol].into()));
+            continue;
+        };
+        match &written[level][symbol] {
+            Some(Written { symbols, parameters }) => {
+                progress.check()?;
+                word.symbols.extend_from_within(symbols.start as usize..symbols.end as usize);
+                word.parameters.extend_from_within(parameters.start as usize..parameters.end as usize);
+            }
+            None => stack.push(Frame {
+                symbols: successor.symbols.iter(),
+                parameters: successor.parameters.iter(),
+                owner: symbol,
+                start: end(&word, &Written::default()),
+            }),
+        }
+    }
+    Ok(word)
+}

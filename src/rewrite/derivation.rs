@@ -1,0 +1,320 @@
+//! The order of things in a derivation, and the limits that keep it finite.
+
+use super::{
+    Limits, copying,
+    forecast::{Forecast, Size},
+    step::{self, Outcome, StepKey},
+    table::{Plan, Table},
+    word::Modules,
+};
+use crate::{
+    Error, Result,
+    error::grouped,
+    grammar::{Action, Grammar, PerSymbol, Setting, Span, Symbol},
+    random::Purpose,
+};
+
+/// The most steps taken for a grammar whose word never repeats.
+const MAX_STEPS: u64 = 100_000;
+/// The most rounds of decomposition after one step.
+const MAX_ROUNDS: u64 = 1000;
+/// All the steps together may read this many times the longest word allowed.
+const WORK_FACTOR: usize = 5;
+/// Symbols read in looking for a repetition, before a depth past [`MAX_STEPS`] is refused.
+const PATIENCE: usize = 20_000_000;
+
+pub(super) struct Derivation<'a> {
+    grammar: &'a Grammar,
+    seed: u64,
+    limits: Limits<'a>,
+    productions: Table<'a>,
+    decomposition: Table<'a>,
+    has_cuts: bool,
+}
+
+impl<'a> Derivation<'a> {
+    pub fn new(grammar: &'a Grammar, seed: u64, limits: Limits<'a>) -> Self {
+        Self {
+            grammar,
+            seed,
+            limits,
+            productions: Table::new(&grammar.productions),
+            decomposition: Table::new(&grammar.decomposition),
+            has_cuts: grammar.alphabet.actions.values().any(|&action| action == Action::Cut),
+        }
+    }
+
+    fn forecast(&self) -> Forecast {
+        Forecast::new(&self.productions, &self.grammar.alphabet, &self.grammar.axiom.symbols)
+    }
+
+    /// Whether the productions alone decide the word's length.
+    fn is_foreseeable(&self) -> bool {
+        !self.has_cuts && self.grammar.decomposition.is_empty()
+    }
+
+    /// For a file that gives no depth: the greatest at which the lines can still be told apart.
+    pub fn showing_depth(&self) -> u64 {
+        const SYMBOLS: f64 = 40_000.0;
+        const DEEPEST: usize = 12;
+        if self.grammar.productions.is_empty() {
+            return u64::from(!self.grammar.decomposition.is_empty());
+        }
+        self.forecast().skip(1).take(DEEPEST).take_while(|size| size.likely <= SYMBOLS).count().max(1) as u64
+    }
+
+    pub fn run(&self, depth: u64) -> Result<Modules> {
+        let axiom = self.axiom()?;
+        let length = self.foresee(depth)?;
+        let alphabet = &self.grammar.alphabet;
+        let word = match length.filter(|_| depth <= copying::MAX_DEPTH && copying::applies(&self.productions, alphabet))
+        {
+            Some(length) => {
+                copying::expand(&self.productions, alphabet, &axiom, depth as usize, length, self.limits.progress)?
+            }
+            None => self.iterate(axiom, depth)?,
+        };
+        if self.grammar.replacements.is_empty() {
+            return Ok(word);
+        }
+        let replaced =
+            self.apply(&Table::new(&self.grammar.replacements), &word, Purpose::Rewrite, 0, || self.too_long(depth))?;
+        Ok(replaced.unwrap_or(word))
+    }
+
+    fn axiom(&self) -> Result<Modules> {
+        let axiom = &self.grammar.axiom;
+        let mut evaluator = self.key(Purpose::Rewrite, 0).for_writing(0);
+        let parameters: Vec<f64> = axiom.parameters.iter().map(|value| evaluator.value(value, &[])).collect();
+        if !parameters.iter().all(|value| value.is_finite()) {
+            return Err(step::not_finite(self.grammar, &axiom.span, &[]));
+        }
+        if axiom.symbols.len() > self.limits.max_symbols {
+            return Err(self.too_long(0));
+        }
+        Ok(Modules { symbols: axiom.symbols.clone(), parameters })
+    }
+
+    /// Refuses a depth that surely won't fit. Returns the least length at `depth`, if that could be worked out.
+    pub fn foresee(&self, depth: u64) -> Result<Option<usize>> {
+        const ARITHMETIC: usize = 30_000_000;
+        if !self.is_foreseeable() {
+            return Ok(None);
+        }
+        let forecast = self.forecast();
+        let reach = depth.min(MAX_STEPS).min((ARITHMETIC / forecast.cost()) as u64);
+        let limit = self.limits.max_symbols;
+        let (mut size, mut likely_fits) = (Size::default(), 0);
+        for (step, next) in (0..=reach).zip(forecast) {
+            size = next;
+            if size.surely_exceeds(limit) {
+                let error = self.too_long(step);
+                let error = Error::limit(format!(
+                    "at depth {depth} the word would be longer than the limit of {} symbols",
+                    grouped(limit)
+                ))
+                .help(match self.productions.is_fixed() {
+                    true => error.report.help.unwrap_or_default(),
+                    false => format!(
+                        "the greatest depth that is likely to fit is {likely_fits}; `--max-symbols` changes the limit"
+                    ),
+                });
+                return Err(error.at(self.grammar.source.place(&self.depth_span())));
+            }
+            if size.likely <= limit as f64 {
+                likely_fits = step;
+            }
+        }
+        Ok((reach == depth).then_some(size.least as usize))
+    }
+
+    fn iterate(&self, mut word: Modules, mut depth: u64) -> Result<Modules> {
+        /// Longer words aren't kept for comparing; they reach the limit on work soon enough.
+        const LONGEST_KEPT: usize = 1 << 20;
+        let is_random = self.productions.is_random() || self.decomposition.is_random();
+        // Brent's cycle detection: each word is compared with the one from the last power of two.
+        let (mut kept, mut kept_at) = (None, 0);
+        let (mut step, mut work) = (0, 0);
+        self.limits.progress.begin("rewriting", depth as usize);
+        while step < depth {
+            work += word.symbols.len();
+            self.check_effort(depth, step, work)?;
+            step += 1;
+            let cut = self.has_cuts.then(|| self.cut(&word)).flatten();
+            let grown = self.apply(&self.productions, cut.as_ref().unwrap_or(&word), Purpose::Rewrite, step, || {
+                self.too_long(step)
+            })?;
+            let grown = grown.or(cut);
+            match self.decompose(grown.as_ref().unwrap_or(&word), step, &mut work)?.or(grown) {
+                Some(next) => word = next,
+                None if self.may_wait() => {}
+                None => break,
+            }
+            self.limits.progress.advance()?;
+            if kept.as_ref() == Some(&word) {
+                depth = step + (depth - step) % (step - kept_at);
+                kept = None;
+            } else if !is_random && step.is_power_of_two() && word.symbols.len() <= LONGEST_KEPT {
+                (kept, kept_at) = (Some(word.clone()), step);
+            }
+        }
+        Ok(word)
+    }
+
+    /// Whether a rule might apply later to a word that none applies to now.
+    fn may_wait(&self) -> bool {
+        let rules = self.productions.rules.iter().chain(self.decomposition.rules);
+        rules.flat_map(|rule| rule.condition.iter().chain(&rule.weight)).any(|expression| expression.is_random())
+    }
+
+    fn work_limit(&self) -> usize {
+        self.limits.max_symbols.saturating_mul(WORK_FACTOR).max(PATIENCE)
+    }
+
+    fn check_effort(&self, depth: u64, step: u64, work: usize) -> Result<()> {
+        let error = if depth > MAX_STEPS && (step >= MAX_STEPS || work > PATIENCE) {
+            Error::limit(format!(
+                "a depth of {} is past the limit of {} for a word that keeps changing",
+                grouped(depth),
+                grouped(MAX_STEPS)
+            ))
+            .help("use fewer iterations")
+        } else if work > self.work_limit() {
+            Error::limit(format!(
+                "reaching depth {depth} would rewrite more than {} symbols in all",
+                grouped(self.work_limit())
+            ))
+            .help(format!("the greatest depth that fits is {step}; `--max-symbols` raises this limit too"))
+        } else {
+            return Ok(());
+        };
+        Err(error.at(self.grammar.source.place(&self.depth_span())))
+    }
+
+    /// The word without each `%` and the rest of its branch, if it has any.
+    fn cut(&self, word: &Modules) -> Option<Modules> {
+        let alphabet = &self.grammar.alphabet;
+        word.symbols.iter().find(|&&symbol| alphabet.actions[symbol] == Action::Cut)?;
+        let mut kept = Modules::default();
+        let mut cutting = None;
+        for module in word.iter(alphabet) {
+            let action = alphabet.actions[module.symbol];
+            cutting = match cutting {
+                None if action == Action::Cut => Some(0_usize),
+                Some(open) if action.opens_branch() => Some(open + 1),
+                Some(open) if action.closes_branch() => open.checked_sub(1),
+                unchanged => unchanged,
+            };
+            if cutting.is_none() {
+                kept.push(module);
+            }
+        }
+        Some(kept)
+    }
+
+    /// Applies the decomposition until no rule does. `None` if none did.
+    fn decompose(&self, word: &Modules, step: u64, work: &mut usize) -> Result<Option<Modules>> {
+        let Some(first) = self.decomposition.rules.first() else { return Ok(None) };
+        let stated = self.grammar.decomposition.max_depth;
+        let endless = |span: &Span| {
+            let help =
+                "it is applied until no rule matches, so give it a condition that ends it, or a `maximum depth:`";
+            Error::limit("this decomposition never ends").at(self.grammar.source.place(span)).help(help)
+        };
+        if let Some(span) = self.endless_rule(word).filter(|_| stated.is_none()) {
+            return Err(endless(span));
+        }
+        let mut result = None;
+        for round in 0..stated.unwrap_or(u64::MAX) {
+            let now = result.as_ref().unwrap_or(word);
+            *work += now.symbols.len();
+            if round > MAX_ROUNDS || (round > 0 && *work > self.work_limit()) {
+                return Err(endless(&first.span));
+            }
+            let key = step * (MAX_ROUNDS + 1) + round;
+            match self.apply(&self.decomposition, now, Purpose::Decompose, key, || self.too_long(step))? {
+                Some(next) => result = Some(next),
+                None => break,
+            }
+        }
+        Ok(result)
+    }
+
+    /// A decomposition rule that applies to `word` and, whatever the parameters, always leads to another that does.
+    fn endless_rule(&self, word: &Modules) -> Option<&'a Span> {
+        let rule = |symbol: Symbol| match self.decomposition.plans[symbol] {
+            Plan::Always(id) => Some(self.decomposition.rule(id)),
+            _ => None,
+        };
+        let mut endless = PerSymbol::from_fn(|symbol| rule(symbol).is_some());
+        let ends = |endless: &PerSymbol<bool>, symbol: Symbol| {
+            endless[symbol]
+                && rule(symbol).is_some_and(|rule| !rule.successor.symbols.iter().any(|&next| endless[next]))
+        };
+        while let Some(symbol) = (0..=Symbol::MAX).find(|&symbol| ends(&endless, symbol)) {
+            endless[symbol] = false;
+        }
+        word.symbols.iter().find(|&&symbol| endless[symbol]).and_then(|&symbol| rule(symbol)).map(|rule| &rule.span)
+    }
+
+    /// Applies the homomorphism: once, unless the file gives a `maximum depth`.
+    pub fn interpret(&self, word: &Modules) -> Result<Option<Modules>> {
+        let set = &self.grammar.homomorphism;
+        let Some(first) = set.rules.first() else { return Ok(None) };
+        let too_long = || {
+            let message = format!(
+                "the homomorphism makes the word longer than the limit of {} symbols",
+                grouped(self.limits.max_symbols)
+            );
+            Error::limit(message)
+                .at(self.grammar.source.place(&first.span))
+                .help("use fewer iterations or a smaller `maximum depth`")
+        };
+        let (table, mut result, mut work) = (Table::new(set), None, 0);
+        for round in 0..set.max_depth.unwrap_or(1).min(MAX_ROUNDS) {
+            let now = result.as_ref().unwrap_or(word);
+            work += now.symbols.len();
+            if work > self.work_limit() {
+                return Err(too_long());
+            }
+            match self.apply(&table, now, Purpose::Interpret, round, too_long)? {
+                Some(next) => result = Some(next),
+                None => break,
+            }
+        }
+        Ok(result)
+    }
+
+    fn key(&self, purpose: Purpose, step: u64) -> StepKey {
+        StepKey { seed: self.seed, purpose, step }
+    }
+
+    fn apply(
+        &self,
+        table: &Table,
+        word: &Modules,
+        purpose: Purpose,
+        step: u64,
+        too_long: impl Fn() -> Error,
+    ) -> Result<Option<Modules>> {
+        match step::apply(self.grammar, table, word, self.key(purpose, step), &self.limits)? {
+            Outcome::Rewritten(next) => Ok(Some(next)),
+            Outcome::NoRuleApplies => Ok(None),
+            Outcome::TooLong => Err(too_long()),
+        }
+    }
+
+    fn depth_span(&self) -> Span {
+        self.grammar.settings.span(Setting::Iterations).unwrap_or_else(|| self.grammar.axiom.span.clone())
+    }
+
+    /// `step` is the first depth that doesn't fit.
+    fn too_long(&self, step: u64) -> Error {
+        let limit = grouped(self.limits.max_symbols);
+        let fits =
+            step.checked_sub(1).map_or(String::new(), |fits| format!("the greatest depth that fits is {fits}; "));
+        Error::limit(format!("at depth {step} the word is longer than the limit of {limit} symbols"))
+            .at(self.grammar.source.place(&self.depth_span()))
+            .help(format!("{fits}`--max-symbols` changes the limit"))
+    }
+}

@@ -1,0 +1,117 @@
+//! How long a word will be, worked out from the rules without making it.
+
+use super::table::{Plan, Table};
+use crate::grammar::{Alphabet, PerSymbol, Symbol};
+
+/// What one symbol, or a word, grows to.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Size {
+    /// No derivation has fewer symbols.
+    pub least: f64,
+    /// The mean number of symbols, taking a guess at rules with conditions or contexts.
+    pub likely: f64,
+    /// No derivation has fewer parameters.
+    pub parameters: f64,
+}
+
+impl Size {
+    pub fn surely_exceeds(self, limit: usize) -> bool {
+        self.least.max(self.parameters) > limit as f64
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Count {
+    symbol: Symbol,
+    times: f64,
+}
+
+/// One thing that a symbol may become.
+struct Outcome {
+    counts: Vec<Count>,
+    chance: f64,
+}
+
+/// Yields the size of the word at depth 0, 1, 2 and so on.
+pub(super) struct Forecast {
+    axiom: Vec<Count>,
+    outcomes: Vec<(Symbol, Vec<Outcome>)>,
+    sizes: PerSymbol<Size>,
+}
+
+fn count(symbols: &[Symbol]) -> Vec<Count> {
+    let mut sorted = symbols.to_vec();
+    sorted.sort_unstable();
+    sorted.chunk_by(|a, b| a == b).map(|run| Count { symbol: run[0], times: run.len() as f64 }).collect()
+}
+
+impl Forecast {
+    pub fn new(table: &Table, alphabet: &Alphabet, axiom: &[Symbol]) -> Self {
+        let outcomes = |symbol: Symbol| {
+            let (ids, may_stay) = match &table.plans[symbol] {
+                Plan::Copy => return None,
+                Plan::Always(id) => (std::slice::from_ref(id), false),
+                Plan::Draw { rules, .. } => (&rules[..], false),
+                Plan::Search(rules) => (&rules[..], true),
+            };
+            let weight = |id| table.rule(id).weight.as_ref().and_then(|weight| weight.number()).unwrap_or(1.0);
+            let total = ids.iter().map(|&id| weight(id)).sum::<f64>().max(f64::MIN_POSITIVE);
+            let applied = ids
+                .iter()
+                .map(|&id| Outcome { counts: count(&table.rule(id).successor.symbols), chance: weight(id) / total });
+            Some((symbol, applied.chain(may_stay.then(|| Outcome { counts: count(&[symbol]), chance: 0.0 })).collect()))
+        };
+        Self {
+            axiom: count(axiom),
+            outcomes: alphabet.symbols().filter_map(outcomes).collect(),
+            sizes: PerSymbol::from_fn(|symbol| Size {
+                least: 1.0,
+                likely: 1.0,
+                parameters: alphabet.arities[symbol].into(),
+            }),
+        }
+    }
+
+    /// The arithmetic that each depth takes.
+    pub fn cost(&self) -> usize {
+        1 + self
+            .outcomes
+            .iter()
+            .flat_map(|(_, outcomes)| outcomes)
+            .map(|outcome| 1 + outcome.counts.len())
+            .sum::<usize>()
+    }
+
+    fn total(&self, counts: &[Count]) -> Size {
+        counts.iter().fold(Size::default(), |sum, &Count { symbol, times }| Size {
+            least: sum.least + times * self.sizes[symbol].least,
+            likely: sum.likely + times * self.sizes[symbol].likely,
+            parameters: sum.parameters + times * self.sizes[symbol].parameters,
+        })
+    }
+}
+
+impl Iterator for Forecast {
+    type Item = Size;
+
+    fn next(&mut self) -> Option<Size> {
+        /// Far past any limit, and far from overflowing.
+        const CEILING: f64 = 1e100;
+        let size = self.total(&self.axiom);
+        let grow = |(_, outcomes): &(Symbol, Vec<Outcome>)| {
+            outcomes.iter().fold(Size { least: CEILING, likely: 0.0, parameters: CEILING }, |size, outcome| {
+                let total = self.total(&outcome.counts);
+                Size {
+                    least: size.least.min(total.least),
+                    likely: (size.likely + outcome.chance * total.likely).min(CEILING),
+                    parameters: size.parameters.min(total.parameters),
+                }
+            })
+        };
+        let grown: Vec<Size> = self.outcomes.iter().map(grow).collect();
+        for ((symbol, _), size) in self.outcomes.iter().zip(grown) {
+            self.sizes[*symbol] = size;
+        }
+        Some(size)
+    }
+}

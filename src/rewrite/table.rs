@@ -1,0 +1,73 @@
+//! A rule set arranged by predecessor, with all that can be decided ahead decided.
+
+use crate::grammar::{PerSymbol, Rule, RuleSet};
+
+/// An index into a set's rules.
+pub(super) type RuleId = u32;
+
+#[derive(Clone, Debug, Default)]
+pub(super) enum Plan {
+    #[default]
+    Copy,
+    Always(RuleId),
+    /// A draw among fixed weights: the first rule whose bound is above 32 random bits.
+    Draw {
+        rules: Vec<RuleId>,
+        bounds: Vec<u64>,
+    },
+    /// Contexts, conditions or weights must be worked out for each occurrence.
+    Search(Vec<RuleId>),
+}
+
+pub(super) struct Table<'a> {
+    pub rules: &'a [Rule],
+    pub plans: PerSymbol<Plan>,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(set: &'a RuleSet) -> Self {
+        let mut candidates = PerSymbol::<Vec<RuleId>>::default();
+        for (id, rule) in set.rules.iter().enumerate() {
+            candidates[rule.predecessor].push(id as RuleId);
+        }
+        let plans = PerSymbol::from_fn(|symbol| plan(&set.rules, std::mem::take(&mut candidates[symbol])));
+        Self { rules: &set.rules, plans }
+    }
+
+    #[inline]
+    pub fn rule(&self, id: RuleId) -> &'a Rule {
+        &self.rules[id as usize]
+    }
+
+    /// Whether each symbol always becomes the same symbols.
+    pub fn is_fixed(&self) -> bool {
+        self.plans.values().all(|plan| matches!(plan, Plan::Copy | Plan::Always(_)))
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.rules.iter().any(Rule::is_random)
+    }
+}
+
+fn plan(all: &[Rule], mut ids: Vec<RuleId>) -> Plan {
+    let rule = |id: &RuleId| &all[*id as usize];
+    let Some(first) = ids.first().map(rule) else { return Plan::Copy };
+    if first.always_matches() && first.weight.is_none() {
+        return Plan::Always(ids[0]);
+    }
+    let weighted = || ids.iter().map(rule).filter(|rule| rule.weight.is_some());
+    let fixed = |rule: &Rule| rule.weight.as_ref().filter(|_| rule.always_matches())?.number();
+    let weights = weighted().map(fixed).collect::<Option<Vec<f64>>>().filter(|_| first.weight.is_some());
+    let Some(weights) = weights else { return Plan::Search(ids) };
+    let total: f64 = weights.iter().sum();
+    if !total.is_normal() {
+        return Plan::Search(ids);
+    }
+    let sums = weights.iter().scan(0.0, |sum, weight| {
+        *sum += weight;
+        Some(*sum)
+    });
+    let bounds = sums.map(|sum| (sum / total * 4_294_967_296.0).ceil() as u64).collect();
+    ids.retain(|id| rule(id).weight.is_some());
+    Plan::Draw { rules: ids, bounds }
+}

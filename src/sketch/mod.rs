@@ -1,0 +1,240 @@
+//! A skeleton as seen on the XY plane, drawn with a pen.
+
+mod pen;
+mod view;
+
+use glam::{DVec2, Vec2, Vec3};
+use rayon::prelude::*;
+
+pub(crate) use pen::Pen;
+pub use pen::Style;
+pub(crate) use view::View;
+
+use crate::{
+    Error, Progress, Result, Season, Skeleton,
+    color::Color,
+    error::grouped,
+    grammar::{Dress, Units},
+    random::{Purpose, Stream},
+};
+
+const MAX_STROKES: usize = 40_000_000;
+/// A line's width in pixels, where the file gives none that suits.
+const PEN_PIXELS: f32 = 1.5;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Width {
+    /// Grows with the zoom.
+    Units(f32),
+    Pixels(f32),
+}
+
+impl Width {
+    /// Thinner lines would vanish.
+    pub const HAIRLINE: f32 = 1.0;
+
+    /// As drawn at `scale` pixels a unit.
+    pub fn pixels(self, scale: f32) -> f32 {
+        match self {
+            Self::Units(units) => units * scale,
+            Self::Pixels(pixels) => pixels,
+        }
+        .max(Self::HAIRLINE)
+    }
+}
+
+/// A line with round ends, which is a dot if they coincide.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Stroke {
+    pub from: Vec2,
+    pub to: Vec2,
+    pub width: Width,
+    pub color: Color,
+    pub opacity: u8,
+    /// The place in the word of the symbol that drew it.
+    pub symbol: u32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fill {
+    pub outline: Vec<Vec2>,
+    pub triangles: Vec<[Vec2; 3]>,
+    pub color: Color,
+    pub symbol: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Mark<'a> {
+    Stroke(&'a Stroke),
+    Fill(&'a Fill),
+}
+
+/// A 2D drawing, ready for a picture or an SVG file.
+#[derive(Clone, Debug)]
+pub struct Sketch {
+    pub(crate) name: String,
+    /// Both in the order of their symbols.
+    pub(crate) strokes: Vec<Stroke>,
+    pub(crate) fills: Vec<Fill>,
+    pub(crate) background: Color,
+    pub(crate) frame: Frame,
+}
+
+/// Where a drawing lies. It is that of the turtle's own path, so that changing the pen doesn't move the view.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Frame {
+    pub min: DVec2,
+    pub max: DVec2,
+    pub units: Units,
+}
+
+impl Frame {
+    pub fn fitted(&self, viewport: DVec2) -> View {
+        /// The share of the view that the drawing fills.
+        const FILLED: f64 = 0.92;
+        let scale = (viewport * FILLED / (self.max - self.min)).min_element();
+        View { centre: (self.min + self.max) / 2.0, scale: if scale.is_normal() { scale } else { 1.0 } }
+    }
+
+    /// The view that the drawing opens in.
+    pub fn opening(&self, viewport: DVec2, display_scale: f64) -> View {
+        match self.units {
+            Units::Pixels => View { centre: DVec2::ZERO, scale: display_scale },
+            Units::Unstated => self.fitted(viewport),
+        }
+    }
+}
+
+impl Sketch {
+    /// Draws a skeleton in a pen style. Jitter and dashes are measured in pixels of a picture of `size`.
+    pub fn new(skeleton: &Skeleton, style: Style, size: [u32; 2]) -> Result<Self> {
+        Self::with_pen(skeleton, Pen { style, ..Pen::default() }, size, &Progress::default())
+    }
+
+    pub(crate) fn with_pen(skeleton: &Skeleton, pen: Pen, size: [u32; 2], progress: &Progress) -> Result<Self> {
+        /// Segments that share a random stream.
+        const CHUNK: usize = 4096;
+        let origin = &skeleton.origin;
+        let fills = fills(skeleton);
+        let mut frame = frame(skeleton, &fills);
+        let width = width_rule(skeleton, &mut frame);
+        let scale = frame.opening(size.map(f64::from).into(), 1.0).scale as f32;
+        let nib = pen.nib(scale, skeleton.length as f32);
+        if skeleton.segments.len() * pen.style.strokes_per_segment() > MAX_STROKES {
+            let message = format!(
+                "in the {} style, {} has more than the limit of {} strokes",
+                pen.style,
+                origin.name,
+                grouped(MAX_STROKES)
+            );
+            return Err(Error::limit(message).help("use fewer iterations or the normal style"));
+        }
+        progress.begin("inking", skeleton.segments.len().div_ceil(CHUNK));
+        let ink = |(index, segments): (usize, &[crate::Segment])| {
+            let plain = segments.iter().map(|segment| Stroke {
+                from: segment.start.truncate(),
+                to: segment.end.truncate(),
+                width: width(segment.width),
+                color: origin.look.color(segment.color),
+                opacity: u8::MAX,
+                symbol: segment.symbol,
+            });
+            progress.advance().map(|()| nib.draw(plain, Stream::new(origin.seed, Purpose::Pen, [index as u64, 0])))
+        };
+        let mut strokes =
+            skeleton.segments.par_chunks(CHUNK).enumerate().map(ink).collect::<Result<Vec<_>>>()?.concat();
+        if !skeleton.balls.is_empty() {
+            strokes.extend(skeleton.balls.iter().map(|ball| Stroke {
+                from: ball.centre.truncate(),
+                to: ball.centre.truncate(),
+                width: Width::Units(ball.diameter),
+                color: origin.look.color(ball.color),
+                opacity: u8::MAX,
+                symbol: ball.symbol,
+            }));
+            strokes.sort_by_key(|stroke| stroke.symbol);
+        }
+        Ok(Self { name: origin.name.clone(), strokes, fills, background: origin.look.background, frame })
+    }
+
+    /// Strokes and fills together, in the order of their symbols.
+    pub(crate) fn marks(&self) -> impl Iterator<Item = Mark<'_>> {
+        let (mut strokes, mut fills) = (self.strokes.iter().peekable(), self.fills.iter().peekable());
+        std::iter::from_fn(move || {
+            let next_stroke = strokes.peek().map_or(u32::MAX, |stroke| stroke.symbol);
+            fills.next_if(|fill| fill.symbol < next_stroke).map(Mark::Fill).or_else(|| strokes.next().map(Mark::Stroke))
+        })
+    }
+
+    /// Keeps only what the first `symbols` symbols drew.
+    #[cfg(any(test, feature = "app"))]
+    pub(crate) fn truncate(&mut self, symbols: usize) {
+        self.strokes.retain(|stroke| (stroke.symbol as usize) < symbols);
+        self.fills.retain(|fill| (fill.symbol as usize) < symbols);
+    }
+}
+
+fn fills(skeleton: &Skeleton) -> Vec<Fill> {
+    /// Half a leaf's outline, from stalk to tip.
+    const BLADE: [[f32; 2]; 6] = [[0.0, 0.0], [0.17, 0.14], [0.26, 0.36], [0.24, 0.58], [0.13, 0.82], [0.0, 1.0]];
+    let look = &skeleton.origin.look;
+    let polygons = skeleton.polygons.iter().map(|polygon| Fill {
+        outline: skeleton.corners[polygon.corners.clone()].iter().map(|corner| corner.truncate()).collect(),
+        triangles: polygon
+            .triangles(&skeleton.corners)
+            .iter()
+            .map(|triangle| triangle.map(|at| skeleton.corners[at].truncate()))
+            .collect(),
+        color: look.color(polygon.color),
+        symbol: polygon.symbol,
+    });
+    let leaves = skeleton.leaves.iter().filter_map(|leaf| {
+        let color = match look.organs[usize::from(leaf.organ)].dress[Season::Summer as usize] {
+            Dress::Colored(color) => color,
+            Dress::Turtle => look.color(leaf.color),
+            Dress::Bare | Dress::Absent => return None,
+        };
+        let around = BLADE.into_iter().chain(BLADE[1..5].iter().rev().map(|&[x, y]| [-x, y]));
+        let place =
+            |[x, y]: [f32; 2]| (leaf.position + leaf.skeleton_from_leaf * Vec3::new(x, y, 0.0) * leaf.size).truncate();
+        let outline: Vec<Vec2> = around.map(place).collect();
+        let triangles = outline[1..].windows(2).map(|pair| [outline[0], pair[0], pair[1]]).collect();
+        Some(Fill { outline, triangles, color, symbol: leaf.symbol })
+    });
+    let mut fills: Vec<Fill> = polygons.chain(leaves).collect();
+    fills.sort_by_key(|fill| fill.symbol);
+    fills
+}
+
+fn frame(skeleton: &Skeleton, fills: &[Fill]) -> Frame {
+    let lines = [skeleton.bounds.min, skeleton.bounds.max].map(|[x, y, _]| DVec2::new(x, y));
+    let balls =
+        skeleton.balls.iter().flat_map(|ball| [-0.5, 0.5].map(|side| ball.centre.truncate() + side * ball.diameter));
+    let others = fills.iter().flat_map(|fill| fill.outline.iter().copied()).chain(balls).map(|point| point.as_dvec2());
+    let points = lines.into_iter().filter(|_| !skeleton.segments.is_empty()).chain(others);
+    let [min, max] = points
+        .map(|point| [point; 2])
+        .reduce(|[min, max], [point, _]| [min.min(point), max.max(point)])
+        .unwrap_or_default();
+    Frame { min, max, units: skeleton.origin.units }
+}
+
+/// How the turtle's widths become the pen's. Widens `frame` to hold lines that are wide in turtle units.
+fn width_rule(skeleton: &Skeleton, frame: &mut Frame) -> impl Fn(f32) -> Width + use<> {
+    /// The widest line, as a share of the figure, that a file can have meant in turtle units.
+    const PLAUSIBLE: f32 = 0.06;
+    const WIDEST_PIXELS: f32 = 12.0;
+    let origin = &skeleton.origin;
+    let widest = skeleton.segments.iter().fold(0.0_f32, |widest, segment| widest.max(segment.width));
+    let thinnest = skeleton.segments.iter().fold(f32::MAX, |thinnest, segment| thinnest.min(segment.width));
+    let mean_step = skeleton.length as f32 / skeleton.segments.len().max(1) as f32;
+    let factor = origin.width_factor.max(f32::MIN_POSITIVE);
+    let suits = widest / factor < PLAUSIBLE * (frame.max - frame.min).max_element() as f32
+        && thinnest / factor < 0.9 * mean_step;
+    let in_units = origin.units == Units::Pixels || (origin.states_width && suits);
+    if in_units {
+        (frame.min, frame.max) = (frame.min - f64::from(widest) / 2.0, frame.max + f64::from(widest) / 2.0);
+    }
+    let pixels = PEN_PIXELS.min(WIDEST_PIXELS * factor / widest);
+    move |width| if in_units { Width::Units(width) } else { Width::Pixels(width * pixels) }
+}

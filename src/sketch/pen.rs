@@ -1,0 +1,141 @@
+//! Pen styles. Each turns a plain stroke into the strokes that stand for it, and leaves the turtle's path alone.
+
+use glam::Vec2;
+
+use super::{Stroke, Width};
+use crate::{named::named_enum, random::Stream};
+
+named_enum! {
+    /// How a 2D drawing's lines are drawn.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub enum Style as "pen style" {
+        /// Straight, solid lines.
+        #[default]
+        Normal = "normal",
+        /// A crayon sketch: each end is a little off.
+        Jitter = "jitter",
+        /// Three such strokes for each line.
+        Jitter3 = "jitter3",
+        /// Two jittered halves.
+        Broken = "broken",
+        /// Evenly spaced dots.
+        Dotted = "dotted",
+        /// Evenly spaced dashes.
+        Dashed = "dashed",
+        /// Translucent bristles that swell in the middle.
+        Brush = "brush",
+    }
+}
+
+const BRISTLES: usize = 3;
+const BRUSH_PIECES: usize = 3;
+
+impl Style {
+    pub(super) fn strokes_per_segment(self) -> usize {
+        match self {
+            Self::Normal | Self::Jitter | Self::Dotted | Self::Dashed => 1,
+            Self::Broken => 2,
+            Self::Jitter3 => 3,
+            Self::Brush => BRISTLES * BRUSH_PIECES,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pen {
+    pub style: Style,
+    /// The standard deviation of each end's error, in pixels at the opening zoom.
+    pub jitter: f32,
+}
+
+impl Default for Pen {
+    fn default() -> Self {
+        Self { style: Style::Normal, jitter: 2.0 }
+    }
+}
+
+impl Pen {
+    /// The pen for a drawing of `length` units in all, seen at `scale` pixels a unit.
+    pub(super) fn nib(self, scale: f32, length: f32) -> Nib {
+        /// Past this many dots or dashes, they are spread out.
+        const MOST_MARKS: f32 = 4e6;
+        Nib { pen: self, scale, least_period: length / MOST_MARKS }
+    }
+}
+
+pub(super) struct Nib {
+    pen: Pen,
+    scale: f32,
+    least_period: f32,
+}
+
+impl Nib {
+    pub fn draw(&self, plain: impl Iterator<Item = Stroke>, mut random: Stream) -> Vec<Stroke> {
+        let mut strokes = Vec::new();
+        // Dots and dashes run on from one segment to the next, since a segment may be shorter than a dash.
+        let mut phase = 0.0;
+        for stroke in plain {
+            let middle = stroke.from.midpoint(stroke.to);
+            match self.pen.style {
+                Style::Normal => strokes.push(stroke),
+                Style::Jitter => strokes.push(self.jittered(stroke, &mut random)),
+                Style::Jitter3 => strokes.extend([stroke; 3].map(|stroke| self.jittered(stroke, &mut random))),
+                Style::Broken => {
+                    let halves = [Stroke { to: middle, ..stroke }, Stroke { from: middle, ..stroke }];
+                    strokes.extend(halves.map(|half| self.jittered(half, &mut random)));
+                }
+                Style::Dotted => self.dashes(self.widened(stroke, 1.0), 0.0, &mut phase, &mut strokes),
+                Style::Dashed => self.dashes(stroke, 0.5, &mut phase, &mut strokes),
+                Style::Brush => self.brush(stroke, &mut random, &mut strokes),
+            }
+        }
+        strokes
+    }
+
+    fn widened(&self, stroke: Stroke, pixels: f32) -> Stroke {
+        let width = match stroke.width {
+            Width::Units(units) => Width::Units(units + pixels / self.scale),
+            Width::Pixels(own) => Width::Pixels(own + pixels),
+        };
+        Stroke { width, ..stroke }
+    }
+
+    fn error(&self, random: &mut Stream) -> Vec2 {
+        Vec2::new(random.normal() as f32, random.normal() as f32) * self.pen.jitter / self.scale
+    }
+
+    fn jittered(&self, stroke: Stroke, random: &mut Stream) -> Stroke {
+        let (from, to) = (stroke.from + self.error(random), stroke.to + self.error(random));
+        self.widened(Stroke { from, to, ..stroke }, random.between(0.0, 2.0))
+    }
+
+    /// `inked` is the share of each period that is drawn; `phase` is how far into a period the stroke starts.
+    fn dashes(&self, stroke: Stroke, inked: f32, phase: &mut f32, strokes: &mut Vec<Stroke>) {
+        let gap = 3.0 + 1.5 * stroke.width.pixels(self.scale);
+        let periods = stroke.from.distance(stroke.to) / (gap / (1.0 - inked) / self.scale).max(self.least_period);
+        let point = |at: f32| stroke.from.lerp(stroke.to, (at / periods).clamp(0.0, 1.0));
+        for index in 0..(*phase + periods).ceil() as usize {
+            let start = index as f32 - *phase;
+            if start + inked >= 0.0 && periods > 0.0 {
+                strokes.push(Stroke { from: point(start), to: point(start + inked), ..stroke });
+            }
+        }
+        *phase = (*phase + periods).fract();
+    }
+
+    fn brush(&self, stroke: Stroke, random: &mut Stream, strokes: &mut Vec<Stroke>) {
+        let length = stroke.from.distance(stroke.to) * self.scale;
+        let swell = (0.12 * length).clamp(0.5, 5.0);
+        for _ in 0..BRISTLES {
+            let [from, to, bow] = [0.0; 3].map(|_| self.error(random) * swell / 8.0);
+            let point = |t: f32| (stroke.from + from).lerp(stroke.to + to, t) + bow * 6.0 * t * (1.0 - t);
+            let opacity = random.between(70.0, 150.0) as u8;
+            for piece in 0..BRUSH_PIECES {
+                let [start, middle, end] = [0.0, 0.5, 1.0].map(|part| (piece as f32 + part) / BRUSH_PIECES as f32);
+                let piece = Stroke { from: point(start), to: point(end), opacity, ..stroke };
+                strokes.push(self.widened(piece, swell * (middle.powf(0.7) * std::f32::consts::PI).sin()));
+            }
+        }
+    }
+}

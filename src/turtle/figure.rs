@@ -1,0 +1,279 @@
+//! A skeleton given the habits of a plant: it stands up, has depth, and thins and shortens away from the root.
+
+use glam::{Quat, Vec3};
+
+use super::{Ball, Leaf, Polygon, ROOT, Skeleton};
+use crate::random::{Purpose, Stream};
+
+/// How far a figure may depart from its skeleton.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Posture {
+    /// `None` takes the file's value, or else 1 for a plant and 0 for a curve.
+    pub taper: Option<f32>,
+    /// Whether a flat plant's forks are turned about their limbs.
+    pub deepen: bool,
+    /// Whether even a curve must pass for a tree.
+    pub in_forest: bool,
+    pub seed: u64,
+}
+
+/// A segment as a cone.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limb {
+    pub start: Vec3,
+    pub end: Vec3,
+    pub radii: [f32; 2],
+    pub parent: u32,
+    /// The child that carries the limb on from its very end.
+    pub leader: Option<u32>,
+    /// The distance along the wood from the root to its start.
+    pub reach: f32,
+    pub color: u8,
+}
+
+impl Limb {
+    pub fn length(&self) -> f32 {
+        self.start.distance(self.end)
+    }
+
+    pub fn direction(&self) -> Vec3 {
+        (self.end - self.start).normalize_or(Vec3::Y)
+    }
+}
+
+/// Still in turtle units. Each limb has the index of its segment.
+#[derive(Clone, Debug)]
+pub(crate) struct Figure {
+    pub limbs: Vec<Limb>,
+    pub leaves: Vec<Leaf>,
+    pub balls: Vec<Ball>,
+    pub polygons: Vec<Polygon>,
+    pub corners: Vec<Vec3>,
+    /// The strength that was applied; 0 for the exact geometry.
+    pub taper: f32,
+    pub min: Vec3,
+    pub max: Vec3,
+}
+
+/// How what hangs on a segment has moved with it.
+#[derive(Clone, Copy)]
+struct Shift {
+    old_end: Vec3,
+    new_end: Vec3,
+    rotation: Quat,
+}
+
+impl Shift {
+    fn point(self, old: Vec3) -> Vec3 {
+        self.new_end + self.rotation * (old - self.old_end)
+    }
+}
+
+/// The share of its length that the farthest segment loses at a taper of 1.
+const SHORTENING: f32 = 0.3;
+/// A fork's limbs, each raised to this power, sum to their parent. Leonardo's rule has 2; real trees are a little above.
+const PIPE_EXPONENT: f32 = 2.2;
+/// A trunk's diameter as a share of the tree's size, where the file doesn't say.
+const STOUTNESS: f32 = 0.032;
+
+impl Figure {
+    pub fn new(skeleton: &Skeleton, posture: Posture) -> Self {
+        let mut limbs = exact_limbs(skeleton);
+        let children = child_counts(&limbs);
+        let is_plant = posture.in_forest || !skeleton.leaves.is_empty() || children.iter().any(|&count| count > 1);
+        let stated = posture.taper.or(skeleton.origin.taper.map(|taper| taper as f32));
+        let taper = stated.unwrap_or(f32::from(is_plant));
+        // With no taper asked for, the geometry is exact; but a forest of flat trees would vanish edge-on.
+        let reshapes = is_plant && (taper > 0.0 || posture.in_forest);
+        let rotation = if reshapes { upright(&limbs) } else { Quat::IDENTITY };
+        let root = Shift { old_end: Vec3::ZERO, new_end: Vec3::ZERO, rotation };
+        let random = (reshapes && posture.deepen && skeleton.is_flat())
+            .then(|| Stream::new(posture.seed, Purpose::Shape, [0; 2]));
+        // A grammar that gives its height has been proportioned by its author.
+        let shortening = if skeleton.origin.look.height.is_some() { 0.0 } else { SHORTENING * taper };
+        let shifts = match reshapes || shortening > 0.0 {
+            true => reshape(&mut limbs, &children, root, shortening, random),
+            false => Vec::new(),
+        };
+        let shift = |parent: u32| shifts.get(parent as usize).copied().unwrap_or(root);
+        let mut figure = Self {
+            limbs,
+            leaves: skeleton.leaves.clone(),
+            balls: skeleton.balls.clone(),
+            polygons: skeleton.polygons.clone(),
+            corners: skeleton.corners.clone(),
+            taper,
+            min: Vec3::ZERO,
+            max: Vec3::ZERO,
+        };
+        for leaf in &mut figure.leaves {
+            leaf.position = shift(leaf.parent).point(leaf.position);
+            leaf.skeleton_from_leaf = shift(leaf.parent).rotation * leaf.skeleton_from_leaf;
+        }
+        for ball in &mut figure.balls {
+            ball.centre = shift(ball.parent).point(ball.centre);
+        }
+        for polygon in &figure.polygons {
+            for corner in &mut figure.corners[polygon.corners.clone()] {
+                *corner = shift(polygon.parent).point(*corner);
+            }
+        }
+        figure.measure();
+        figure.set_widths(skeleton);
+        figure
+    }
+
+    /// The height of a plant, or the larger side of a figure that is much wider than high.
+    pub fn size(&self) -> f32 {
+        let sides = self.max - self.min;
+        Some(sides.y.max(0.6 * sides.max_element())).filter(|size| size.is_normal()).unwrap_or(1.0)
+    }
+
+    fn measure(&mut self) {
+        let ends = self.limbs.iter().flat_map(|limb| [limb.start, limb.end]);
+        let tips = self
+            .leaves
+            .iter()
+            .flat_map(|leaf| [leaf.position, leaf.position + leaf.skeleton_from_leaf * Vec3::Y * leaf.size]);
+        let balls = self.balls.iter().flat_map(|ball| [-0.5, 0.5].map(|side| ball.centre + side * ball.diameter));
+        let points = ends.chain(tips).chain(balls).chain(self.corners.iter().copied());
+        let bounds = points.map(|point| [point; 2]).reduce(|[min, max], [point, _]| [min.min(point), max.max(point)]);
+        [self.min, self.max] = bounds.unwrap_or_default();
+    }
+
+    fn set_widths(&mut self, skeleton: &Skeleton) {
+        let (origin, size) = (&skeleton.origin, self.size());
+        let loads = loads(&self.limbs, size);
+        choose_leaders(&mut self.limbs, &loads);
+        let radii = || self.limbs.iter().map(|limb| limb.radii[0]);
+        let (thinnest, thickest) = (radii().fold(f32::MAX, f32::min), radii().fold(0.0, f32::max));
+        if self.taper == 0.0 {
+            // The default width of 1 is a pen's, not a tube's: at a step of 1 it would close every gap.
+            let mean_step = skeleton.length as f32 / self.limbs.len().max(1) as f32;
+            let scale = if origin.states_width { 1.0 } else { 0.25 * mean_step };
+            self.limbs.iter_mut().for_each(|limb| limb.radii = limb.radii.map(|radius| radius * scale));
+            return;
+        }
+        let stoutness = origin.look.trunk.map_or(STOUTNESS, |trunk| trunk / origin.look.height.unwrap_or(15.0));
+        let trunk = 0.5 * stoutness * size * origin.width_factor;
+        // The file's own widths stand if they taper and could be a tree's; in many files they are pixels.
+        let own_widths_suit =
+            origin.states_width && origin.look.trunk.is_none() && thinnest < 0.5 * thickest && thickest < 0.05 * size;
+        let heaviest = loads.iter().fold(f32::MIN_POSITIVE, |heaviest, load| heaviest.max(load.at_start));
+        for (limb, load) in self.limbs.iter_mut().zip(&loads).filter(|_| !own_widths_suit) {
+            limb.radii =
+                [load.at_start, load.at_end].map(|load| trunk * (load / heaviest).powf(self.taper / PIPE_EXPONENT));
+        }
+        // From the tips down, so that each limb ends as thick as its leader starts and no child is thicker.
+        let mut thickest_child = vec![0.0_f32; self.limbs.len()];
+        for index in (0..self.limbs.len()).rev() {
+            let child = thickest_child[index];
+            let limb = &mut self.limbs[index];
+            limb.radii[1] = if child > 0.0 { child } else { limb.radii[1] * 0.6 };
+            limb.radii[0] = limb.radii[0].max(limb.radii[1]);
+            if let Some(parent) = thickest_child.get_mut(limb.parent as usize) {
+                *parent = parent.max(limb.radii[0]);
+            }
+        }
+    }
+}
+
+fn exact_limbs(skeleton: &Skeleton) -> Vec<Limb> {
+    let mut limbs = Vec::<Limb>::with_capacity(skeleton.segments.len());
+    for segment in &skeleton.segments {
+        let reach = limbs.get(segment.parent as usize).map_or(0.0, |parent| parent.reach + parent.length());
+        let radii = [segment.width / 2.0; 2];
+        limbs.push(Limb {
+            start: segment.start,
+            end: segment.end,
+            radii,
+            parent: segment.parent,
+            leader: None,
+            reach,
+            color: segment.color,
+        });
+    }
+    limbs
+}
+
+fn child_counts(limbs: &[Limb]) -> Vec<u8> {
+    let mut counts = vec![0_u8; limbs.len()];
+    for limb in limbs.iter().filter(|limb| limb.parent != ROOT) {
+        counts[limb.parent as usize] = counts[limb.parent as usize].saturating_add(1);
+    }
+    counts
+}
+
+/// Stands up a plant that was drawn lying down, as Fractint's are.
+fn upright(limbs: &[Limb]) -> Quat {
+    let Some(first) = limbs.first() else { return Quat::IDENTITY };
+    let crown = limbs
+        .iter()
+        .map(|limb| ((limb.start + limb.end) / 2.0 - first.start) * limb.length())
+        .sum::<Vec3>()
+        .normalize_or(Vec3::Y);
+    let stands = crown.y > 0.7 || (first.direction().y > 0.7 && crown.y > 0.3);
+    let axis = if first.direction().dot(crown) > 0.9 { first.direction() } else { crown };
+    if stands { Quat::IDENTITY } else { Quat::from_rotation_arc(axis, Vec3::Y) }
+}
+
+/// Shortens the limbs, and turns each fork about the limb that leads to it, which keeps every angle of the grammar.
+fn reshape(
+    limbs: &mut [Limb],
+    children: &[u8],
+    root: Shift,
+    shortening: f32,
+    mut random: Option<Stream>,
+) -> Vec<Shift> {
+    /// Successive leaves on a stem stand this far apart, in radians.
+    const GOLDEN_ANGLE: f32 = 2.4;
+    let farthest = limbs.iter().fold(f32::MIN_POSITIVE, |farthest, limb| farthest.max(limb.reach));
+    let mut shifts = Vec::<Shift>::with_capacity(limbs.len());
+    for index in 0..limbs.len() {
+        let old = limbs[index];
+        let base = shifts.get(old.parent as usize).copied().unwrap_or(root);
+        let start = base.point(old.start);
+        let end = start + base.rotation * (old.end - old.start) * (1.0 - shortening * old.reach / farthest);
+        let reach = limbs.get(old.parent as usize).map_or(0.0, |parent| parent.reach + parent.length());
+        limbs[index] = Limb { start, end, reach, ..old };
+        let twist = match &mut random {
+            Some(random) if children[index] > 1 => {
+                Quat::from_axis_angle(limbs[index].direction(), GOLDEN_ANGLE + random.between(-0.9, 0.9))
+            }
+            _ => Quat::IDENTITY,
+        };
+        shifts.push(Shift { old_end: old.end, new_end: end, rotation: (twist * base.rotation).normalize() });
+    }
+    shifts
+}
+
+/// How much a limb supplies: the length of all the wood beyond it.
+#[derive(Clone, Copy)]
+struct Load {
+    at_start: f32,
+    at_end: f32,
+}
+
+fn loads(limbs: &[Limb], size: f32) -> Vec<Load> {
+    let mut loads = vec![Load { at_start: 0.0, at_end: 0.0 }; limbs.len()];
+    for (index, limb) in limbs.iter().enumerate().rev() {
+        let at_end = loads[index].at_end.max(0.2 * limb.length()).max(1e-6 * size);
+        loads[index] = Load { at_start: at_end + limb.length(), at_end };
+        if limb.parent != ROOT {
+            loads[limb.parent as usize].at_end += loads[index].at_start;
+        }
+    }
+    loads
+}
+
+fn choose_leaders(limbs: &mut [Limb], loads: &[Load]) {
+    for index in 0..limbs.len() {
+        let child = limbs[index];
+        let Some(parent) = limbs.get_mut(child.parent as usize).filter(|parent| parent.end == child.start) else {
+            continue;
+        };
+        if parent.leader.is_none_or(|leader| loads[leader as usize].at_start < loads[index].at_start) {
+            parent.leader = Some(index as u32);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! A word to a [`Skeleton`] of segments, joints, leaves and polygons; and that to the shape of a tree.
+
+mod figure;
+mod skeleton;
+mod state;
+#[cfg(test)]
+mod tests;
+#[cfg(feature = "render")]
+mod track;
+mod walk;
+
+pub(crate) use figure::{Figure, Limb, Posture};
+pub(crate) use skeleton::{Ball, Leaf, Polygon, ROOT};
+pub use skeleton::{Bounds, Segment, Skeleton};
+#[cfg(feature = "render")]
+pub(crate) use track::{Pose, Track};

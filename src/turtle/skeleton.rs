@@ -1,0 +1,177 @@
+//! The exact geometry that the turtle draws.
+
+use std::ops::Range;
+
+use glam::{Quat, Vec3};
+
+use crate::{
+    Warning,
+    grammar::{Look, Units},
+};
+
+/// The parent of whatever no segment leads to.
+pub(crate) const ROOT: u32 = u32::MAX;
+
+/// One drawing move.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Segment {
+    pub(crate) start: Vec3,
+    pub(crate) end: Vec3,
+    pub(crate) width: f32,
+    /// The last segment drawn on the way to this one, which comes earlier in the skeleton.
+    pub(crate) parent: u32,
+    /// The place in the word of the symbol that drew it.
+    pub(crate) symbol: u32,
+    pub(crate) color: u8,
+}
+
+impl Segment {
+    /// Where the turtle was.
+    pub fn start(&self) -> [f32; 3] {
+        self.start.into()
+    }
+
+    /// Where the turtle went.
+    pub fn end(&self) -> [f32; 3] {
+        self.end.into()
+    }
+
+    /// The turtle's width: the diameter of the segment's cylinder, and of the sphere at each of its ends.
+    pub fn width(&self) -> f32 {
+        self.width
+    }
+
+    /// The index of the segment that this one grows from.
+    pub fn parent(&self) -> Option<usize> {
+        (self.parent != ROOT).then_some(self.parent as usize)
+    }
+}
+
+/// An organ, such as a leaf or a spray of them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Leaf {
+    /// Where its stalk is.
+    pub position: Vec3,
+    /// It reaches along +Y and faces +Z.
+    pub skeleton_from_leaf: Quat,
+    pub size: f32,
+    pub organ: u8,
+    pub color: u8,
+    pub parent: u32,
+    pub symbol: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Ball {
+    pub centre: Vec3,
+    pub diameter: f32,
+    pub color: u8,
+    pub parent: u32,
+    pub symbol: u32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Polygon {
+    /// Three or more of [`Skeleton::corners`].
+    pub corners: Range<usize>,
+    pub color: u8,
+    pub parent: u32,
+    pub symbol: u32,
+}
+
+impl Polygon {
+    /// Triangles that fill it, concave or not, as indices into `corners`.
+    pub fn triangles(&self, corners: &[Vec3]) -> Vec<[usize; 3]> {
+        let own = &corners[self.corners.clone()];
+        let normal: Vec3 = own.windows(2).map(|pair| (pair[0] - own[0]).cross(pair[1] - own[0])).sum();
+        let (u, v) = normal.try_normalize().unwrap_or(Vec3::Z).any_orthonormal_pair();
+        let mut indices = Vec::<u32>::new();
+        earcut::Earcut::new().earcut(
+            own.iter().map(|&corner| [u, v].map(|axis| f64::from(axis.dot(corner - own[0])))),
+            &[],
+            &mut indices,
+        );
+        indices.as_chunks().0.iter().map(|triangle| triangle.map(|index| self.corners.start + index as usize)).collect()
+    }
+}
+
+/// A box with its sides along the axes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
+pub struct Bounds {
+    /// The least x, y and z.
+    pub min: [f64; 3],
+    /// The greatest x, y and z.
+    pub max: [f64; 3],
+}
+
+/// What the turtle draws for a word, exactly: no tapering, and no leaves but the grammar's own.
+///
+/// Space is right-handed with +Y up, and the turtle starts at the origin.
+#[derive(Clone, Debug)]
+pub struct Skeleton {
+    pub(crate) segments: Vec<Segment>,
+    pub(crate) leaves: Vec<Leaf>,
+    pub(crate) balls: Vec<Ball>,
+    pub(crate) polygons: Vec<Polygon>,
+    pub(crate) corners: Vec<Vec3>,
+    pub(crate) bounds: Bounds,
+    pub(crate) length: f64,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) origin: Origin,
+}
+
+/// What later stages need to know of the grammar and word that a skeleton came from.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub name: String,
+    pub look: Look,
+    pub units: Units,
+    pub seed: u64,
+    pub taper: Option<f64>,
+    /// Whether the file gives widths, which are then meant in turtle units.
+    pub states_width: bool,
+    /// The starting width as a multiple of the file's own.
+    pub width_factor: f32,
+}
+
+impl Skeleton {
+    /// One for each drawing move, in the order of drawing.
+    pub fn segments(&self) -> &[Segment] {
+        &self.segments
+    }
+
+    /// The sum of the segments' lengths.
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    /// The box around the segments' ends.
+    pub fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    /// How many leaves and other organs the grammar drew.
+    pub fn leaf_count(&self) -> usize {
+        self.leaves.len()
+    }
+
+    /// How many filled polygons the grammar drew.
+    pub fn polygon_count(&self) -> usize {
+        self.polygons.len()
+    }
+
+    /// Likely slips that only showed in drawing.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Whether all the segments lie in the XY plane.
+    pub fn is_flat(&self) -> bool {
+        let size = glam::DVec3::from(self.bounds.max) - glam::DVec3::from(self.bounds.min);
+        size.z <= 1e-6 * size.max_element()
+    }
+
+    pub(crate) fn part_count(&self) -> usize {
+        self.segments.len() + self.leaves.len() + self.balls.len() + self.corners.len()
+    }
+}

@@ -1,0 +1,214 @@
+//! The turtle: what each action does to it, and what mark that leaves.
+
+use glam::{DQuat, DVec2, DVec3};
+
+use crate::{
+    Options,
+    grammar::{Action, Axis, Grammar, Tropism},
+};
+
+/// All that `[` saves.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct State {
+    pub position: DVec3,
+    pub heading: DVec3,
+    pub left: DVec3,
+    pub up: DVec3,
+    /// Fractint's second heading, in the XY plane.
+    free_heading: DVec2,
+    pub step: f64,
+    pub width: f32,
+    pub color: u8,
+    mirrored: bool,
+    tropism: Tropism,
+    /// The last segment drawn on the way here from the root.
+    pub parent: u32,
+}
+
+pub(super) enum Mark {
+    Nothing,
+    /// From there to where the turtle now is.
+    Line {
+        from: DVec3,
+    },
+    Jump {
+        from: DVec3,
+    },
+    Organ {
+        index: u8,
+        scale: f64,
+    },
+    Ball {
+        diameter: f64,
+        color: u8,
+    },
+    PolygonStart,
+    PolygonCorner,
+    PolygonEnd,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Turtle {
+    pub state: State,
+    saved: Vec<State>,
+    saved_colors: Vec<u8>,
+    /// While a branch is being cut, how many brackets are open in it.
+    cutting: Option<usize>,
+    angles: [f64; 3],
+    /// The cosine and sine of each of `angles`.
+    turns: [DVec2; 3],
+    palette_size: f64,
+}
+
+/// The cosine and sine, exact at right angles so that grids stay grids.
+fn turn_of(degrees: f64) -> DVec2 {
+    let turn = DVec2::from_angle(degrees.to_radians());
+    if degrees % 90.0 == 0.0 { turn.round() } else { turn }
+}
+
+impl Turtle {
+    pub fn new(grammar: &Grammar, options: &Options) -> Self {
+        let settings = &grammar.settings;
+        let angles = options.angle.map_or(settings.angles, |angle| [angle; 3]);
+        let heading = if settings.starts_along_x { DVec3::X } else { DVec3::Y };
+        let state = State {
+            position: DVec3::ZERO,
+            heading,
+            left: DVec3::Z.cross(heading),
+            up: DVec3::Z,
+            free_heading: heading.truncate(),
+            step: options.length.unwrap_or(settings.length),
+            width: options.width.or(settings.width).unwrap_or(1.0) as f32,
+            color: grammar.look.start_color,
+            mirrored: false,
+            tropism: settings.tropism,
+            parent: super::ROOT,
+        };
+        let palette_size = grammar.look.palette.len() as f64;
+        Self {
+            state,
+            saved: Vec::new(),
+            saved_colors: Vec::new(),
+            cutting: None,
+            angles,
+            turns: angles.map(turn_of),
+            palette_size,
+        }
+    }
+
+    /// How many states and colours are saved.
+    pub fn depth(&self) -> usize {
+        self.saved.len() + self.saved_colors.len()
+    }
+
+    #[inline(always)]
+    pub fn act(&mut self, action: Action, parameters: &[f64]) -> Mark {
+        if let Some(open) = self.cutting {
+            self.cutting = if action.closes_branch() {
+                open.checked_sub(1)
+            } else {
+                Some(open + usize::from(action.opens_branch()))
+            };
+            if self.cutting.is_some() {
+                return Mark::Nothing;
+            }
+        }
+        let amount = parameters.first().copied();
+        let state = &mut self.state;
+        let from = state.position;
+        let sign = |positive: bool| if positive { 1.0 } else { -1.0 };
+        let wrapped = |index: f64| index.floor().rem_euclid(self.palette_size) as u8;
+        match action {
+            Action::Nothing => {}
+            Action::Draw | Action::DrawScaled => {
+                let scale = if action == Action::Draw { 1.0 } else { state.step };
+                state.position += state.heading * amount.map_or(state.step, |amount| amount * scale);
+                if state.tropism.strength != 0.0 {
+                    state.bend();
+                }
+                return Mark::Line { from };
+            }
+            Action::Move => {
+                state.position += state.heading * amount.unwrap_or(state.step);
+                return Mark::Jump { from };
+            }
+            Action::DrawFree | Action::MoveFree => {
+                state.position += state.free_heading.extend(0.0) * state.step;
+                return if action == Action::DrawFree { Mark::Line { from } } else { Mark::Jump { from } };
+            }
+            Action::DrawTo | Action::MoveTo => {
+                state.position = DVec3::from_slice(parameters);
+                return if action == Action::DrawTo { Mark::Line { from } } else { Mark::Jump { from } };
+            }
+            Action::Turn { axis, positive } => {
+                let turn = amount.map_or(self.turns[axis as usize], turn_of);
+                state.turn(axis, turn.with_y(turn.y * sign(positive != state.mirrored)));
+            }
+            Action::TurnFree { positive } => {
+                state.free_heading =
+                    turn_of(amount.unwrap_or(0.0) * sign(positive != state.mirrored)).rotate(state.free_heading);
+            }
+            Action::TurnTimes(times) => {
+                state.turn(Axis::Yaw, turn_of(self.angles[Axis::Yaw as usize] * f64::from(times)))
+            }
+            Action::Around => state.turn(Axis::Yaw, DVec2::NEG_X),
+            Action::Level => state.level(),
+            Action::Mirror => state.mirrored = !state.mirrored,
+            Action::ScaleStep => state.step *= amount.unwrap_or(1.0),
+            Action::Tropism => {
+                state.tropism = Tropism { direction: DVec3::from_slice(parameters), strength: parameters[3] }
+            }
+            Action::Push => self.saved.push(*state),
+            Action::Pop => *state = self.saved.pop().unwrap_or(*state),
+            Action::PopKeepingColor => *state = State { color: state.color, ..self.saved.pop().unwrap_or(*state) },
+            Action::ScaleWidth(factor) => state.width = amount.map_or(state.width * factor, |width| width as f32),
+            Action::AddWidth { amount: change, floor } => {
+                state.width = amount.map_or((state.width + change).max(floor), |width| width as f32);
+            }
+            Action::NextColor { forward } => {
+                state.color = wrapped(amount.unwrap_or(f64::from(state.color) + sign(forward)))
+            }
+            Action::AddColor { forward } => {
+                state.color = wrapped(f64::from(state.color) + sign(forward) * amount.unwrap_or(1.0))
+            }
+            Action::SetColor(color) => state.color = color,
+            Action::PushColor => self.saved_colors.push(state.color),
+            Action::PopColor => state.color = self.saved_colors.pop().unwrap_or(state.color),
+            Action::Cut => self.cutting = Some(0),
+            Action::PolygonStart => return Mark::PolygonStart,
+            Action::PolygonCorner => return Mark::PolygonCorner,
+            Action::PolygonEnd => return Mark::PolygonEnd,
+            Action::Organ(index) => return Mark::Organ { index, scale: amount.unwrap_or(1.0) },
+            Action::Sphere => return Mark::Ball { diameter: amount.unwrap_or(state.width.into()), color: state.color },
+            Action::Dot(color) => return Mark::Ball { diameter: state.step / 2.0, color },
+        }
+        Mark::Nothing
+    }
+}
+
+impl State {
+    #[inline]
+    fn turn(&mut self, axis: Axis, turn: DVec2) {
+        let (moving, toward) = match axis {
+            Axis::Yaw => (&mut self.heading, &mut self.left),
+            Axis::Pitch => (&mut self.heading, &mut self.up),
+            Axis::Roll => (&mut self.up, &mut self.left),
+        };
+        (*moving, *toward) = (*moving * turn.x + *toward * turn.y, *toward * turn.x - *moving * turn.y);
+    }
+
+    fn level(&mut self) {
+        /// Below this, the heading is vertical but for rounding.
+        const VERTICAL: f64 = 1e-9;
+        let left = DVec3::Y.cross(self.heading);
+        if left.length() > VERTICAL {
+            self.left = left.normalize();
+            self.up = self.heading.cross(self.left);
+        }
+    }
+
+    fn bend(&mut self) {
+        let rotation = DQuat::from_scaled_axis(self.heading.cross(self.tropism.direction) * self.tropism.strength);
+        (self.heading, self.left, self.up) = (rotation * self.heading, rotation * self.left, rotation * self.up);
+    }
+}

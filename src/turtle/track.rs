@@ -1,0 +1,87 @@
+//! Where the turtle is after any number of symbols, without walking there from the start.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::{Skeleton, state::Turtle, walk::walk};
+use crate::{
+    Options, Result, Word,
+    rewrite::{Cursor, Modules},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pose {
+    pub position: DVec3,
+    pub heading: DVec3,
+}
+
+#[derive(Clone)]
+struct Checkpoint {
+    turtle: Turtle,
+    cursor: Cursor,
+}
+
+pub(crate) struct Track {
+    word: Arc<Word>,
+    interpretation: Option<Modules>,
+    checkpoints: Vec<Checkpoint>,
+}
+
+impl Track {
+    /// Walks the word once for both its skeleton and its track.
+    pub fn record(word: Arc<Word>, options: &Options) -> Result<(Skeleton, Self)> {
+        let interpretation = word.interpretation(options)?;
+        let mut checkpoints = Vec::<Checkpoint>::new();
+        let skeleton = walk(&word, interpretation.as_ref().unwrap_or(&word.modules), options, |turtle, cursor| {
+            // A deep stack is copied more rarely, so checkpoints never take more memory than the word.
+            let is_due = |last: &Checkpoint| cursor.symbol - last.cursor.symbol > turtle.depth() * size_of::<Turtle>();
+            if checkpoints.last().is_none_or(is_due) {
+                checkpoints.push(Checkpoint { turtle: turtle.clone(), cursor });
+            }
+        })?;
+        Ok((skeleton, Self { word, interpretation, checkpoints }))
+    }
+
+    fn modules(&self) -> &Modules {
+        self.interpretation.as_ref().unwrap_or(&self.word.modules)
+    }
+
+    /// How many symbols the turtle reads.
+    pub fn len(&self) -> usize {
+        self.modules().symbols.len()
+    }
+
+    fn checkpoint_before(&self, symbols: usize) -> &Checkpoint {
+        &self.checkpoints[self.checkpoints.partition_point(|checkpoint| checkpoint.cursor.symbol <= symbols) - 1]
+    }
+
+    pub fn pose_after(&self, symbols: usize) -> Pose {
+        let Checkpoint { mut turtle, mut cursor } = self.checkpoint_before(symbols).clone();
+        let alphabet = &self.word.grammar.alphabet;
+        while cursor.symbol < symbols
+            && let Some(module) = self.modules().next(alphabet, &mut cursor)
+        {
+            turtle.act(alphabet.actions[module.symbol], module.parameters);
+        }
+        Pose { position: turtle.state.position, heading: turtle.state.heading }
+    }
+
+    /// The text of some of the symbols.
+    #[cfg(feature = "app")]
+    pub fn excerpt(&self, range: std::ops::Range<usize>) -> String {
+        let (modules, alphabet) = (self.modules(), &self.word.grammar.alphabet);
+        let start = range.start.min(self.len());
+        let known = self.checkpoint_before(start).cursor;
+        let parameter = known.parameter + alphabet.parameter_count(&modules.symbols[known.symbol..start]);
+        let mut cursor = Cursor { symbol: start, parameter };
+        let mut text = String::new();
+        while cursor.symbol < range.end
+            && let Some(module) = modules.next(alphabet, &mut cursor)
+        {
+            // Writing to a string cannot fail.
+            let _ = module.write(alphabet, &mut text);
+        }
+        text
+    }
+}
