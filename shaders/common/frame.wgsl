@@ -1,0 +1,125 @@
+// What every 3D pass knows. "Relative" space is the world moved so that the camera is at the origin, which keeps
+// single precision exact near the eye however far out it is.
+
+// From the `Quality` table in src/render/quality.rs.
+override SHADOW_TAPS: u32;
+override SHADOW_SIZE: f32;
+override OCCLUSION_TAPS: u32;
+override SHAFT_STEPS: u32;
+override MIRROR_STEPS: u32;
+override IMPOSTOR_VIEWS: f32;
+
+const TAU = 6.2831853;
+const UP = vec3f(0.0, 1.0, 0.0);
+// A position that the rasteriser throws away.
+const NOWHERE = vec4f(0.0, 0.0, -1.0, 1.0);
+// Which way the wind blows, on the ground plane.
+const DOWNWIND = vec2f(0.8, -0.6);
+
+// Twin of `FrameUniform` in src/render/uniforms.rs.
+struct Frame {
+    history_from_relative: mat4x4f,
+    shadow_from_relative: array<mat4x4f, 4>,
+    // The centre and radius of the sphere that each shadow map covers.
+    cascades: array<vec4f, 4>,
+    // A pixel's ray is ray_corner + x * ray_x + y * ray_y, and is one metre deep.
+    ray_corner: vec3f,
+    time: f32,
+    ray_x: vec3f,
+    growth: f32,
+    ray_y: vec3f,
+    wind: f32,
+    origin: vec3f,
+    snow: f32,
+    sun: vec3f,
+    clouds: f32,
+    sunlight: vec3f,
+    haze: f32,
+    skylight: vec3f,
+    canopy_range: f32,
+    bounce: vec3f,
+    disc_radius: f32,
+    lush: vec3f,
+    history_weight: f32,
+    dry: vec3f,
+    flowers: f32,
+    litter: vec3f,
+    near: f32,
+    // The sides of the island's and the mountains' grids.
+    extents: vec2f,
+    size: vec2f,
+    sample: u32,
+    shows_levels: u32,
+    is_clear: u32,
+    spare: u32,
+}
+
+// The camera, or one of the sun's cascades. Twin of `ViewUniform` in src/render/uniforms.rs.
+struct View {
+    clip_from_relative: mat4x4f,
+    planes: array<vec4f, 4>,
+    // How many parts an instance of each list draws, and how many instances each list holds.
+    batch: vec4u,
+    capacity: vec4u,
+    // The corner of the tile that the search spirals out from.
+    tile_corner: vec3f,
+    slots: u32,
+    tile: vec2i,
+    tiles_side: i32,
+    impostor_capacity: u32,
+    // Pixels for a metre: at a metre away for the camera, and anywhere for the sun.
+    focal: f32,
+    is_sun: u32,
+    range: f32,
+    undergrowth_range: f32,
+    impostor_pixels: f32,
+    card_pixels: f32,
+    wood_pixels: f32,
+    fine_pixels: f32,
+    most_parts: f32,
+    is_full_detail: u32,
+    hills_hide: u32,
+    widest_crown: f32,
+}
+
+@group(0) @binding(0) var<uniform> frame: Frame;
+@group(0) @binding(1) var<uniform> view: View;
+
+// From 0 to 1, evenly spread among neighbouring pixels and successive samples. Each `channel` is unrelated to the
+// others. It is Jimenez's interleaved gradient noise (2014), moved on by the golden ratio for each sample.
+fn dither(pixel: vec2f, channel: f32) -> f32 {
+    let place = select(pixel, pixel.yx, channel % 2.0 == 1.0) + channel * vec2f(47.0, 17.0);
+    let step = 0.618034 + channel * 0.136843;
+    return fract(52.982919 * fract(dot(place, vec2f(0.06711056, 0.00583715))) + f32(frame.sample) * step);
+}
+
+// Four unrelated values from 0 to 1, by one round of the PCG generator.
+fn hash4(key: u32) -> vec4f {
+    let state = key * 747796405u + 2891336453u;
+    let word = ((state >> ((state >> 28u) + 4u)) ^ state) * 277803737u;
+    return unpack4x8unorm((word >> 22u) ^ word);
+}
+
+// One key for a cell of a lattice; the factors are large primes.
+fn cell_key(cell: vec3i) -> u32 {
+    return bitcast<u32>((cell.x * 73856093) ^ (cell.y * 19349663) ^ (cell.z * 83492791));
+}
+
+// A sine's shape from -1 to 1 with a period of 1, for a fraction of its cost.
+fn wave(phase: vec3f) -> vec3f {
+    let t = abs(fract(phase) * 2.0 - 1.0);
+    return t * t * (6.0 - 4.0 * t) - 1.0;
+}
+
+// How hard the wind blows at a point of the ground. Gusts some tens of metres across travel downwind.
+fn gust(point: vec2f) -> f32 {
+    let along = dot(point, DOWNWIND) - 9.0 * frame.time;
+    let across = dot(point, vec2f(-DOWNWIND.y, DOWNWIND.x));
+    let waves = wave(vec3f(along / 97.0 + across / 310.0, along / 41.0 - across / 83.0, along / 170.0));
+    return frame.wind * (0.55 + dot(waves, vec3f(0.22, 0.13, 0.15)));
+}
+
+// One triangle that covers the screen, at the given depth.
+fn screen_corner(index: u32, depth: f32) -> vec4f {
+    return vec4f(f32(index & 1u) * 4.0 - 1.0, f32(index >> 1u) * 4.0 - 1.0, depth, 1.0);
+}

@@ -1,0 +1,52 @@
+// The terrain's maps. Each has two layers: the island, and the mountains around it.
+
+@group(1) @binding(0) var heights: texture_2d_array<f32>;
+// The normal's x and z, the moisture, and how much forest stands overhead.
+@group(1) @binding(1) var land_map: texture_2d_array<f32>;
+// The square root of the crowns' colour, and their height as a share of CANOPY_HEIGHT.
+@group(1) @binding(2) var canopy_map: texture_2d_array<f32>;
+// Fallen leaves, turf, rock and soft blotches; see src/world/ground.rs.
+@group(1) @binding(3) var ground_patterns: texture_2d<f32>;
+@group(1) @binding(4) var clamped: sampler;
+@group(1) @binding(5) var tiled: sampler;
+
+// Twin of `CANOPY_HEIGHT` in src/render/land.rs.
+const CANOPY_HEIGHT = 40.0;
+
+struct MapPlace {
+    // From 0 to 1 between the first and last samples.
+    part: vec2f,
+    layer: u32,
+}
+
+fn map_place(point: vec2f) -> MapPlace {
+    let is_far = max(abs(point.x), abs(point.y)) * 2.0 > frame.extents.x;
+    return MapPlace(saturate(point / select(frame.extents.x, frame.extents.y, is_far) + 0.5), u32(is_far));
+}
+
+fn map_value(map: texture_2d_array<f32>, place: MapPlace) -> vec4f {
+    let side = f32(textureDimensions(map).x);
+    return textureSampleLevel(map, clamped, (place.part * (side - 1.0) + 0.5) / side, place.layer, 0.0);
+}
+
+// Twin of `Grid::at` in src/world/grid.rs.
+fn grid_height(place: MapPlace) -> f32 {
+    let last = f32(textureDimensions(heights).x) - 1.0;
+    let corner = min(floor(place.part * last), vec2f(last - 1.0));
+    let part = place.part * last - corner;
+    let at = vec2u(corner);
+    let near = vec2f(textureLoad(heights, at, place.layer, 0).r, textureLoad(heights, at + vec2u(1u, 0u), place.layer, 0).r);
+    let far = vec2f(textureLoad(heights, at + vec2u(0u, 1u), place.layer, 0).r, textureLoad(heights, at + 1u, place.layer, 0).r);
+    let column = mix(near, far, part.y);
+    return mix(column.x, column.y, part.x);
+}
+
+fn land_normal(land: vec4f) -> vec3f {
+    let lean = land.xy * 2.0 - 1.0;
+    return vec3f(lean.x, sqrt(saturate(1.0 - dot(lean, lean))), lean.y);
+}
+
+// How much of the sky the ground sees through the forest above it.
+fn floor_openness(cover: f32) -> f32 {
+    return 1.0 - 0.5 * cover;
+}

@@ -1,0 +1,130 @@
+// Sun and sky on a surface.
+
+@group(2) @binding(1) var surfaces: texture_2d<u32>;
+@group(2) @binding(2) var depths: texture_2d<f32>;
+@group(2) @binding(3) var shadow_maps: texture_depth_2d_array;
+@group(2) @binding(4) var shadow_test: sampler_comparison;
+@group(2) @binding(5) var hill_shadows: texture_2d_array<f32>;
+
+const SNOW = vec3f(0.8, 0.83, 0.88);
+// Light that has passed through a leaf is yellower than light off it.
+const THROUGH_LEAF = vec3f(1.25, 1.2, 0.5);
+// The golden angle in radians, which spreads any number of taps evenly around a disc.
+const GOLDEN_ANGLE = 2.3999632;
+
+fn ray(pixel: vec2f) -> vec3f {
+    return frame.ray_corner + pixel.x * frame.ray_x + pixel.y * frame.ray_y;
+}
+
+// Metres along the view's axis. Depth is reversed, with the far plane at infinity.
+fn depth_at(pixel: vec2f) -> f32 {
+    return frame.near / max(textureLoad(depths, vec2i(pixel), 0).x, 1e-9);
+}
+
+// The point at `index` of `count` on a spiral that fills the unit disc.
+fn spiral_tap(index: u32, count: u32, noise: f32) -> vec2f {
+    let angle = f32(index) * GOLDEN_ANGLE + noise * TAU;
+    return vec2f(cos(angle), sin(angle)) * sqrt((f32(index) + fract(noise * 7.0)) / f32(count));
+}
+
+// The first cascade that holds `point`, or 4. Noise blends each into the next.
+fn cascade_at(point: vec3f, noise: f32) -> u32 {
+    var found = 4u;
+    for (var index = 3; index >= 0; index--) {
+        let sphere = frame.cascades[index];
+        found = select(found, u32(index), distance(point, sphere.xyz) < sphere.w * (0.97 - 0.15 * noise));
+    }
+    return found;
+}
+
+fn shadow_tap(cascade: u32, point: vec3f, aside: vec2f) -> f32 {
+    let at = (frame.shadow_from_relative[cascade] * vec4f(point, 1.0)).xyz;
+    return textureSampleCompareLevel(shadow_maps, shadow_test, at.xy + aside / SHADOW_SIZE, cascade, at.z);
+}
+
+// How much of the sun the trees let through.
+fn past_trees(surface: Surface, point: vec3f, noise: f32) -> f32 {
+    let found = cascade_at(point, noise);
+    let cascade = min(found, 3u);
+    let texel = 2.0 * frame.cascades[cascade].w / SHADOW_SIZE;
+    // Leaves are lit from both sides, and a texel of an impostor may be most of a metre from where it belongs.
+    let lift = select(surface.normal * 1.5 * texel, vec3f(0.0), surface.material == LEAF);
+    let moved = point + lift + frame.sun * (1.5 * texel + select(0.03, 0.5, surface.nearer != 0.0));
+    var passed = 0.0;
+    for (var tap = 0u; tap < SHADOW_TAPS; tap++) {
+        passed += shadow_tap(cascade, moved, spiral_tap(tap, SHADOW_TAPS, noise) * 1.2);
+    }
+    // Beyond the cascades, what sees little of the sky is taken to see as little of the sun.
+    let is_ground = surface.material == GROUND;
+    let likely = smoothstep(select(0.15, 0.55, is_ground), select(0.8, 1.0, is_ground), surface.openness);
+    return select(passed / f32(SHADOW_TAPS), likely, found == 4u || surface.material == CANOPY);
+}
+
+// How much of the sun the hills and clouds let through.
+fn past_hills_and_clouds(point: vec3f) -> f32 {
+    let world = frame.origin + point;
+    let place = map_place(world.xz);
+    // The edge is as soft as the map is coarse.
+    let softness = 1.0 + frame.extents[place.layer] / 500.0;
+    let hills = smoothstep(-1.5, 0.5, (world.y - map_value(hill_shadows, place).x) / softness);
+    let overhead = world.xz + frame.sun.xz * CLOUD_HEIGHT / (frame.sun.y + 0.09);
+    // The camera stands in a gap between the clouds: shade that falls on the whole view only dulls it.
+    let shade = 0.75 * smoothstep(0.0, 0.1, cloud_depth(cloud_pattern(overhead, 1.0))) * smoothstep(150.0, 700.0, length(point.xz));
+    return hills * (1.0 - shade);
+}
+
+// `noise` is from 0 to 1, and `nearby` is how little the surroundings on screen hide of the sky.
+fn shade(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: f32) -> vec3f {
+    let normal = surface.normal;
+    let is_leaf = surface.material == LEAF || surface.material == CANOPY;
+    let settled = smoothstep(0.45, 0.8, normal.y + 0.25 * surface.openness - 0.2 * f32(is_leaf));
+    let snow = frame.snow * settled * select(1.0, 0.55 * surface.openness, is_leaf);
+    let albedo = mix(surface.albedo, SNOW, snow);
+
+    let facing = dot(normal, frame.sun);
+    var direct = albedo * saturate(facing);
+    if is_leaf {
+        // Leaves point every way about the normal, and glow when the sun is behind them.
+        let glow = 0.22 * saturate(0.4 - 0.6 * facing) + 0.2 * phase(-dot(toward_eye, frame.sun), 0.55);
+        let sheen = saturate(dot(normal, normalize(frame.sun + toward_eye)));
+        let sheen4 = sheen * sheen * sheen * sheen;
+        direct = albedo * (saturate(facing * 0.75 + 0.25) + THROUGH_LEAF * glow) + 0.03 * sheen4 * sheen4 * sheen4 * sheen4 * saturate(facing * 4.0);
+    }
+    let sun = frame.sunlight * past_hills_and_clouds(point);
+    // Where the sky is hidden, leaves hide it, and they pass on some sunlight of their own colour.
+    let scattered = sun * frame.bounce * (1.0 - 0.6 * surface.openness) * (0.25 + 0.75 * sqrt(surface.openness));
+    let sky = frame.skylight * (0.62 + 0.38 * normal.y) * (0.06 + 0.94 * surface.openness);
+    return direct * sun * past_trees(surface, point, noise) + albedo * (sky + scattered) * nearby;
+}
+
+struct Seen {
+    surface: Surface,
+    point: vec3f,
+    direction: vec3f,
+    distance: f32,
+}
+
+fn seen_at(pixel: vec2f) -> Seen {
+    let surface = unpack_surface(textureLoad(surfaces, vec2i(pixel), 0).xy);
+    let through = ray(pixel);
+    let distance = length(through) * depth_at(pixel) - surface.nearer;
+    return Seen(surface, normalize(through) * distance, normalize(through), distance);
+}
+
+// Sunlight that the air near the camera scatters toward it, which shows as shafts between the trees.
+fn shafts(direction: vec3f, distance: f32, noise: f32) -> vec3f {
+    if SHAFT_STEPS == 0u {
+        return vec3f(0.0);
+    }
+    // Metres of air that count, and the share of light that each scatters.
+    const REACH = 70.0;
+    const DENSITY = 1.1e-4;
+    let length = min(distance, REACH);
+    var lit = 0.0;
+    for (var step = 0u; step < SHAFT_STEPS; step++) {
+        let point = direction * length * (f32(step) + noise) / f32(SHAFT_STEPS);
+        let cascade = cascade_at(point, 0.0);
+        lit += select(shadow_tap(min(cascade, 3u), point, vec2f(0.0)), 1.0, cascade == 4u);
+    }
+    return frame.sunlight * phase(dot(direction, frame.sun), 0.65) * DENSITY * frame.haze * length * lit / f32(max(SHAFT_STEPS, 1u));
+}

@@ -1,0 +1,89 @@
+// Plants as the culling pass hands them to the passes that draw them.
+
+// Twin of `PrototypeRecord` in src/render/parts.rs.
+struct Prototype {
+    // The upright cylinder around it.
+    radius: f32,
+    middle: f32,
+    half_height: f32,
+    // Metres along the wood to its farthest tip.
+    reach: f32,
+    first_tube: u32,
+    first_joint: u32,
+    first_card: u32,
+    // Its layer of the impostor atlas, or NO_IMPOSTOR.
+    layer: u32,
+    tubes: f32,
+    joints: f32,
+    cards: f32,
+    card_size: f32,
+    // How many parts are thicker than each of a row of radii, half an octave apart.
+    tubes_thicker: array<f32, 32>,
+    joints_thicker: array<f32, 32>,
+}
+
+const NO_IMPOSTOR = 0xffffffffu;
+
+// Some parts of one plant, or its impostor. Twin of `Instance` in src/render/cull.rs.
+struct Instance {
+    // The foot in relative space, and the scale.
+    @location(0) place: vec4f,
+    // The cosine and sine of its turn, and how far the wind leans its top for each metre of height.
+    @location(1) pose: vec4f,
+    // The first part to draw; its rank among its kind; the end of the parts; and as four bytes the tint, the forest
+    // overhead, how far it has faded, and whether it is simplified. An impostor has its layer in x.
+    @location(2) parts: vec4u,
+    // The prototype's height and reach. Then for wood the thinnest radius kept, and for cards the enlargement and the
+    // number kept. An impostor has its radius, middle and half height.
+    @location(3) detail: vec4f,
+}
+
+// The share of the kept cards that are at their full size; the rest are shrinking away.
+const FULL_CARDS = 0.75;
+
+fn turned(point: vec3f, turn: vec2f) -> vec3f {
+    return vec3f(turn.x * point.x + turn.y * point.z, point.y, turn.x * point.z - turn.y * point.x);
+}
+
+// One plant is lighter or yellower than the next. Twin of `tint` in src/render/land.rs.
+fn tint(value: f32) -> vec3f {
+    let warmth = fract(value * 15.9375) - 0.5;
+    return (0.8 + 0.4 * value) * (1.0 + warmth * vec3f(0.36, 0.06, -0.2));
+}
+
+// Neighbours hide the sky from the lower parts of a plant. `top` is the height of the forest around it.
+fn shelter(height: f32, top: f32, cover: f32) -> f32 {
+    return floor_openness(cover * saturate(1.15 - height / max(top, 12.0)));
+}
+
+// An impostor's pictures are taken from a grid of directions over the upper half of an octahedron, squashed toward the
+// horizon, where most trees are seen from.
+const VIEW_SQUASH = 0.6;
+
+// From 0 to IMPOSTOR_VIEWS - 1 on each axis.
+fn view_cell(toward_eye: vec3f) -> vec2f {
+    let flat = toward_eye.xz / (abs(toward_eye.x) + max(toward_eye.y, 0.0) / VIEW_SQUASH + abs(toward_eye.z));
+    return (vec2f(flat.x + flat.y, flat.x - flat.y) * 0.5 + 0.5) * (IMPOSTOR_VIEWS - 1.0);
+}
+
+fn cell_direction(cell: vec2f) -> vec3f {
+    let square = cell / (IMPOSTOR_VIEWS - 1.0) - 0.5;
+    let flat = vec2f(square.x + square.y, square.x - square.y);
+    return normalize(vec3f(flat.x, (1.0 - abs(flat.x) - abs(flat.y)) * VIEW_SQUASH, flat.y));
+}
+
+// The rectangle that a tree fills when it is seen from one direction.
+struct Outline {
+    right: vec3f,
+    up: vec3f,
+    half_size: vec2f,
+}
+
+// `bounds` holds the radius, middle and half height.
+fn outline(toward_eye: vec3f, bounds: vec3f) -> Outline {
+    let level = max(length(toward_eye.xz), 1e-4);
+    let right = vec3f(toward_eye.z, 0.0, -toward_eye.x) / level;
+    // A crown is rounded, so it fills less than the cylinder around it does.
+    let half_height = length(vec2f(level * bounds.z, toward_eye.y * bounds.x)) + 0.4 * level * abs(toward_eye.y) * min(bounds.x, bounds.z);
+    return Outline(right, cross(toward_eye, right), vec2f(bounds.x, half_height));
+}

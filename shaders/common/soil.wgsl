@@ -1,0 +1,29 @@
+// What covers the ground at a point, which the terrain and the grass must agree on.
+
+// Metres across one repeat of the large pattern. It is turned against the small one, so that neither shows its tiles.
+const BLOTCH_SIZE = 61.0;
+const BLOTCH_TURN = mat2x2f(0.82, 0.57, -0.57, 0.82);
+
+// Each from 0 to 1, and each lies over the one before.
+struct Soil {
+    turf_color: vec3f,
+    litter: f32,
+    rock: f32,
+    shore: f32,
+}
+
+fn blotch_uv(point: vec2f) -> vec2f {
+    return BLOTCH_TURN * point / BLOTCH_SIZE;
+}
+
+// `blotches` is `ground_patterns` at `blotch_uv`; it frays every border.
+fn soil(land: vec4f, height: f32, blotches: vec4f) -> Soil {
+    let fray = blotches.a - 0.5;
+    let turf_color = mix(frame.dry, frame.lush, smoothstep(0.05, 0.6, land.z + 0.9 * fray)) * (0.75 + 0.5 * blotches.g);
+    // Moss and herbs break through the litter where it is moist.
+    let litter = smoothstep(0.35, 0.75, land.w - (0.8 + land.z) * fray - 0.25 * land.z);
+    // Soil slides off from about 35 degrees.
+    let rock = smoothstep(0.84, 0.78, land_normal(land).y + 0.16 * fray);
+    let shore = smoothstep(0.55, 0.2, height + 0.9 * fray);
+    return Soil(turf_color, litter, rock, shore);
+}

@@ -1,0 +1,77 @@
+// What a pixel shows, before it is lit. The geometry passes write it in 64 bits, and impostors keep it in 32.
+
+const SOLID = 0u;
+const LEAF = 1u;
+const GROUND = 2u;
+// Forest that is only a colour on the terrain.
+const CANOPY = 3u;
+
+// The colours of the view that shows the levels of detail.
+const NEAR_COLOR = vec3f(0.6, 0.06, 0.04);
+const MIDDLE_COLOR = vec3f(0.6, 0.45, 0.03);
+const IMPOSTOR_COLOR = vec3f(0.04, 0.25, 0.6);
+const CANOPY_COLOR = vec3f(0.3, 0.08, 0.45);
+
+// `nearer` is stored in 10 bits, in steps of an eighth of a metre about this middle value.
+const NEARER_ZERO = 512.0;
+const NEARER_STEPS = 8.0;
+
+struct Surface {
+    albedo: vec3f,
+    // How much of the sky it sees.
+    openness: f32,
+    normal: vec3f,
+    material: u32,
+    // How many metres in front of its quad a point of an impostor is.
+    nearer: f32,
+}
+
+// The octahedral map of directions onto the square from -1 to 1 (Cigolle et al. 2014).
+fn fold(direction: vec3f) -> vec2f {
+    let flat = direction.xz / (abs(direction.x) + abs(direction.y) + abs(direction.z));
+    let below = (1.0 - abs(flat.yx)) * select(vec2f(-1.0), vec2f(1.0), flat >= vec2f(0.0));
+    return select(flat, below, direction.y < 0.0);
+}
+
+// Its inverse. The result is not of unit length.
+fn unfold(flat: vec2f) -> vec3f {
+    let y = 1.0 - abs(flat.x) - abs(flat.y);
+    let side = flat + select(vec2f(-1.0), vec2f(1.0), flat >= vec2f(0.0)) * min(y, 0.0);
+    return vec3f(side.x, y, side.y);
+}
+
+fn pack_surface(surface: Surface) -> vec2u {
+    let normal = vec2u(fold(surface.normal) * 511.0 + 511.5);
+    let nearer = u32(clamp(surface.nearer * NEARER_STEPS + NEARER_ZERO, 0.0, 1023.0));
+    let color = pack4x8unorm(vec4f(sqrt(surface.albedo), surface.openness));
+    return vec2u(color, normal.x | (normal.y << 10u) | (nearer << 20u) | (surface.material << 30u));
+}
+
+fn unpack_surface(bits: vec2u) -> Surface {
+    let color = unpack4x8unorm(bits.x);
+    let fields = vec3f((vec3u(bits.y) >> vec3u(0u, 10u, 20u)) & vec3u(1023u));
+    let normal = normalize(unfold(fields.xy / 511.0 - 1.0));
+    return Surface(color.rgb * color.rgb, color.a, normal, bits.y >> 30u, (fields.z - NEARER_ZERO) / NEARER_STEPS);
+}
+
+// An impostor's texel: red, green, blue and openness in 5, 5, 4 and 4 bits, the normal in 4 and 4, the depth in 5 and
+// the material in 1. Rounding is dithered, so the errors cancel in a picture. Zero means empty.
+const BAKED_COLOR_STEPS = vec4f(31.0, 31.0, 15.0, 15.0);
+const BAKED_COLOR_SHIFTS = vec4u(0u, 5u, 10u, 14u);
+const BAKED_SHAPE_STEPS = vec3f(15.0, 15.0, 31.0);
+const BAKED_SHAPE_SHIFTS = vec3u(18u, 22u, 26u);
+
+// `at` is the fragment's position, whose depth runs from 0 at the back of the tree's sphere to 1 at its front.
+fn pack_baked(surface: Surface, at: vec4f) -> u32 {
+    let rounding = 0.999 * hash4(cell_key(vec3i(at.xyz)));
+    let color = vec4u(saturate(vec4f(sqrt(surface.albedo), surface.openness)) * BAKED_COLOR_STEPS + rounding.x) << BAKED_COLOR_SHIFTS;
+    let shape = vec3u(saturate(vec3f(fold(surface.normal) * 0.5 + 0.5, at.z)) * BAKED_SHAPE_STEPS + rounding.yzw) << BAKED_SHAPE_SHIFTS;
+    return max(color.x | color.y | color.z | color.w | shape.x | shape.y | shape.z | (surface.material << 31u), 1u);
+}
+
+// `nearer` comes back as a share of the sphere's radius.
+fn unpack_baked(bits: u32) -> Surface {
+    let color = vec4f((vec4u(bits) >> BAKED_COLOR_SHIFTS) & vec4u(BAKED_COLOR_STEPS)) / BAKED_COLOR_STEPS;
+    let shape = vec3f((vec3u(bits) >> BAKED_SHAPE_SHIFTS) & vec3u(BAKED_SHAPE_STEPS)) * (2.0 / BAKED_SHAPE_STEPS) - 1.0;
+    return Surface(color.rgb * color.rgb, color.a, unfold(shape.xy), bits >> 31u, shape.z);
+}

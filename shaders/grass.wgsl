@@ -1,0 +1,60 @@
+// Blades of grass and flowers near the camera. They exist only here: each comes from its square and its rank.
+// Farther squares draw fewer, wider blades.
+
+// Twins of `SQUARE` and `CORNERS` in src/render/grass.rs.
+const SQUARE = 4.0;
+const CORNERS = 5u;
+// Metres.
+const BLADE_HEIGHT = 0.42;
+// Roberts's R2 sequence: any number of its first points is evenly spread.
+const R2 = vec2f(0.75487767, 0.56984029);
+
+struct Blade {
+    @builtin(position) clip: vec4f,
+    @location(0) color: vec4f,
+    @location(1) normal: vec3f,
+}
+
+// `square` holds the corner's x and z in relative space, the first blade's rank, and the number kept.
+// `style` holds the blades' width, and a factor on their height.
+@vertex
+fn blade(@builtin(vertex_index) index: u32, @location(0) square: vec4f, @location(1) style: vec4f) -> Blade {
+    let rank = square.z + f32(index / CORNERS);
+    let key = cell_key(vec3i(vec2i(round((frame.origin.xz + square.xy) / SQUARE)), 0));
+    let own = hash4(key + u32(rank) * 7919u);
+    let flat = square.xy + fract(R2 * rank + hash4(key).xy + own.xy * 0.04) * SQUARE;
+    let point = frame.origin.xz + flat;
+    let place = map_place(point);
+    let ground = grid_height(place);
+    let land = map_value(land_map, place);
+    let blotches = textureSampleLevel(ground_patterns, tiled, blotch_uv(point), 0.0);
+    let cover = soil(land, ground + select(0.0, 10.0, frame.disc_radius > 0.0), blotches);
+    // Grass grows in tufts, and under trees only the thickest are left.
+    let tuft = hash4(cell_key(vec3i(vec2i(floor(point * 3.0 + own.zw)), 1)));
+    let thrives = (1.0 - 0.9 * cover.litter) * (1.0 - cover.rock) * (1.0 - cover.shore) * (1.0 - frame.snow);
+    let is_on_ground = frame.disc_radius == 0.0 || length(point) < frame.disc_radius;
+    let vigour = saturate((thrives - 0.9 * tuft.x) * 6.0) * saturate((1.0 - rank / square.w) * 4.0);
+    let is_flower = own.w * 0.5 + tuft.z < frame.flowers * (1.0 - cover.litter) * blotches.a * 0.4;
+    let height = BLADE_HEIGHT * style.y * vigour * (0.3 + 0.7 * own.z + 0.35 * f32(is_flower)) * (0.4 + 0.6 * tuft.y + 0.5 * blotches.a);
+
+    // Two corners at the root, two halfway and the tip.
+    let corner = index % CORNERS;
+    let up = min(f32(corner / 2u) * 0.6, 1.0);
+    let side = (f32(corner & 1u) * 2.0 - 1.0) * (1.0 - up * up);
+    let facing = normalize(own.xy - 0.499);
+    let shiver = wave(vec3f(frame.time * 0.9 + dot(point, DOWNWIND) * 0.35 + own.x * 0.4)).x;
+    let bend = (facing * (0.15 + 0.75 * own.w) + DOWNWIND * gust(point) * (0.8 + 0.45 * shiver)) * up * up;
+    let spread = vec2f(-facing.y, facing.x) * side * style.x * vigour + bend * height;
+    let relative = vec3f(flat.x + spread.x, ground - frame.origin.y + height * up / (1.0 + 0.3 * dot(bend, bend)), flat.y + spread.y);
+
+    var color = mix(cover.turf_color, frame.dry, 0.6 * own.y * own.y * up) * (0.7 + 0.5 * up + 0.3 * tuft.w);
+    let petals = select(vec3f(0.75, 0.55, 0.03), vec3f(0.75, 0.75, 0.7), tuft.w > 0.5);
+    color = select(color, petals, is_flower && corner == 4u);
+    let clip = select(NOWHERE, view.clip_from_relative * vec4f(relative, 1.0), is_on_ground && vigour > 0.0);
+    return Blade(clip, vec4f(color, floor_openness(land.w) * (0.55 + 0.45 * up)), land_normal(land) + vec3f(facing.x, 0.0, facing.y) * 0.6);
+}
+
+@fragment
+fn seen(in: Blade) -> @location(0) vec2u {
+    return pack_surface(Surface(in.color.rgb, in.color.a, in.normal, LEAF, 0.0));
+}

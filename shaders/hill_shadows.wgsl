@@ -1,0 +1,33 @@
+// For each point of the land, the height below which hills hide the sun. It changes only when the sun moves.
+
+// Twin of `HILL_MAP` in src/render/shadows.rs.
+const SIDE = 512.0;
+const STEPS = 26;
+// Each step is this much longer than the last.
+const STRIDE = 1.27;
+
+struct Texel {
+    @builtin(position) clip: vec4f,
+    @location(0) @interpolate(flat) layer: u32,
+}
+
+@vertex
+fn layer_corner(@builtin(vertex_index) index: u32) -> Texel {
+    return Texel(screen_corner(index % 3u, 0.0), index / 3u);
+}
+
+@fragment
+fn shadow_height(in: Texel) -> @location(0) f32 {
+    let extent = frame.extents[in.layer];
+    let point = ((in.clip.xy - 0.5) / (SIDE - 1.0) - 0.5) * extent;
+    let toward_sun = frame.sun / max(length(frame.sun.xz), 1e-3);
+    let last = f32(textureDimensions(heights).x) - 1.0;
+    var highest = -100.0;
+    var distance = 2.5 * extent / SIDE;
+    for (var step = 0; step < STEPS; step++) {
+        let place = map_place(point + toward_sun.xz * distance);
+        highest = max(highest, textureLoad(heights, vec2u(place.part * last + 0.5), place.layer, 0).r - toward_sun.y * distance);
+        distance *= STRIDE;
+    }
+    return highest;
+}

@@ -1,0 +1,85 @@
+// Cards of foliage, built in the vertex shader from the records of src/render/parts.rs.
+
+// The layer of a card that is a plain triangle. Twin of `TRIANGLE` in src/render/parts.rs.
+const TRIANGLE = 0u;
+// How much a card's own facing counts in its normal, beside the crown's outward direction.
+const FACING = 0.75;
+
+struct Leaf {
+    @builtin(position) clip: vec4f,
+    @location(0) uv: vec2f,
+    @location(1) @interpolate(flat) color: vec4f,
+    // With the layer in w.
+    @location(2) @interpolate(flat) normal: vec4f,
+    // With how far the plant has faded in w.
+    @location(3) @interpolate(flat) across: vec4f,
+}
+
+@vertex
+fn card(@builtin(vertex_index) index: u32, instance: Instance) -> Leaf {
+    let part = instance.parts.x + index / 4u;
+    let a = cards[2u * min(part, instance.parts.z - 1u)];
+    let b = cards[2u * min(part, instance.parts.z - 1u) + 1u];
+    let middle = unpack2x16float(b.y);
+    let across = vec3f(unpack2x16float(b.x), middle.x);
+    let along = vec3f(middle.y, unpack2x16float(b.z));
+    let extras = unpack4x8unorm(b.w);
+    let layer = b.w & 0xffu;
+    let outward = normalize(unfold(extras.zw * 2.0 - 1.0));
+    var uv = vec2f(f32(index & 1u), f32((index >> 1u) & 1u));
+    uv.y = select(uv.y, uv.y * (1.0 - uv.x), layer == TRIANGLE);
+
+    let kept = instance.detail.w;
+    let size = instance.detail.z * sqrt(saturate((kept - f32(instance.parts.y + index / 4u)) / ((1.0 - FULL_CARDS) * kept)));
+    let unfolded = smoothstep(0.0, 1.0, (growth_front(instance) / instance.detail.y - extras.y) / UNFOLDING);
+    // An enlarged card is drawn back into the crown, or the crown would swell with distance.
+    let centre = bitcast<vec3f>(a.xyz) - outward * length(along) * 0.55 * (instance.detail.z - 1.0) - along * (1.0 - unfolded);
+    var facing = normalize(cross(across, along));
+    var point = centre + (across * (2.0 * uv.x - 1.0) + along * (2.0 * uv.y - 1.0)) * size * unfolded;
+    if !IS_BAKING {
+        // The tip flutters and the stalk holds. A polygon's triangles must stay together, so they don't.
+        let flutter = wave(vec3f(frame.time * 1.3 + dot(centre, vec3f(3.1, 2.3, 1.7)) + 0.3 * uv.x)).x;
+        point += facing * flutter * uv.y * length(along) * length(instance.pose.zw) * 9.0 * unfolded * f32(layer != TRIANGLE);
+    }
+    facing *= select(-1.0, 1.0, dot(facing, toward_viewer(instance, centre)) > 0.0);
+
+    let clip = select(clip_position(instance, point), NOWHERE, part >= instance.parts.z);
+    let normal = vec4f(turned(facing * FACING + outward, instance.pose.xy), f32(layer));
+    let fade = unpack4x8unorm(instance.parts.w).z;
+    return Leaf(clip, uv, part_color(instance, unpack4x8unorm(a.w), centre.y, 1.0), normal, vec4f(turned(normalize(across), instance.pose.xy), fade));
+}
+
+fn sprig(in: Leaf) -> vec4f {
+    return textureSample(sprigs, clamped, in.uv, u32(in.normal.w));
+}
+
+fn leaf_surface(in: Leaf, texel: vec4f) -> Surface {
+    let tilt = texel.xy * 2.0 - 1.0;
+    let normal = in.normal.xyz + in.across.xyz * tilt.x + cross(in.normal.xyz, in.across.xyz) * tilt.y;
+    return Surface(in.color.rgb * texel.z / PLAIN, in.color.a, normal, LEAF, 0.0);
+}
+
+@fragment
+fn seen(in: Leaf) -> @location(0) vec2u {
+    let texel = sprig(in);
+    if texel.a < 0.5 || dither(in.clip.xy, 0.0) < in.across.w {
+        discard;
+    }
+    return pack_surface(leaf_surface(in, texel));
+}
+
+@fragment
+fn baked(in: Leaf) -> @location(0) u32 {
+    let texel = sprig(in);
+    if texel.a < 0.5 {
+        discard;
+    }
+    return pack_baked(leaf_surface(in, texel), in.clip);
+}
+
+@fragment
+fn shadow(in: Leaf) {
+    if sprig(in).a < 0.5 {
+        discard;
+    }
+}

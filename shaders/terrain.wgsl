@@ -1,0 +1,100 @@
+// The ground, as square patches that grow with distance. Each vertex slides onto the next coarser grid before that
+// takes over, so there are no cracks and nothing pops (Strugar's CDLOD, 2009). Beyond the impostors, the ground rises
+// to the height of the crowns and takes their colour.
+
+// Twins of `QUADS` and `SPLIT` in src/render/terrain.rs.
+const QUADS = 16u;
+const SPLIT = 2.2;
+// Metres across one repeat of the small pattern, and of the rock's.
+const DETAIL_SIZE = 3.7;
+const ROCK_SIZE = 23.0;
+const ROCK = vec3f(0.2, 0.19, 0.17);
+const SHINGLE = vec3f(0.27, 0.23, 0.17);
+// Metres across a crown.
+const CROWN = 7.0;
+
+struct Ground {
+    @builtin(position) clip: vec4f,
+    @location(0) world: vec3f,
+    // How far the forest here has become part of the ground.
+    @location(1) canopy: f32,
+}
+
+// The impostors fade over the last fifth of their range; by then the canopy must be there to take over.
+fn canopy_share(place: MapPlace, relative: vec3f) -> f32 {
+    return max(smoothstep(0.62, 0.86, length(relative) / frame.canopy_range), f32(place.layer));
+}
+
+// `square` holds the corner's x and z in relative space, the side, and the camera's height above the ground.
+@vertex
+fn patch_corner(@builtin(vertex_index) index: u32, @location(0) square: vec4f) -> Ground {
+    let grid = vec2f(f32(index % (QUADS + 1u)), f32(index / (QUADS + 1u)));
+    let quad = square.z / f32(QUADS);
+    let distance = length(vec3f(square.xy + grid * quad, square.w));
+    // A finer neighbour can reach its own diagonal past where it was split off, so sliding starts beyond that.
+    let slide = saturate((distance / square.z - (SPLIT + 1.45)) / (SPLIT - 1.5));
+    let flat = square.xy + (grid - grid % 2.0 * slide) * quad;
+    let point = frame.origin.xz + flat;
+    let place = map_place(point);
+    var relative = vec3f(flat.x, grid_height(place) - frame.origin.y, flat.y);
+    let canopy = canopy_share(place, relative);
+    // A little below the tops, which is where most of the light meets a forest.
+    relative.y += 0.7 * canopy * map_value(canopy_map, place).a * CANOPY_HEIGHT;
+    return Ground(view.clip_from_relative * vec4f(relative, 1.0), relative + frame.origin, canopy);
+}
+
+fn ground_surface(world: vec3f, land: vec4f) -> Surface {
+    let normal = land_normal(land);
+    let blotches = textureSample(ground_patterns, tiled, blotch_uv(world.xz));
+    // The blotches also bend the small pattern, which hides its repeats.
+    let detail = textureSample(ground_patterns, tiled, world.xz / DETAIL_SIZE + 0.35 * blotches.a);
+    let strata = textureSample(ground_patterns, tiled, vec2f(world.x * 0.8 + world.z * 0.6, world.y * 1.4) / ROCK_SIZE);
+    let cover = soil(land, world.y, blotches);
+    let turf = cover.turf_color * (0.45 + 0.9 * detail.g);
+    let litter = frame.litter * (0.25 + 1.6 * detail.r) * mix(vec3f(0.8, 0.9, 1.0), vec3f(1.2, 1.0, 0.7), detail.r);
+    // Leaves lie on the turf one by one before they cover it.
+    var albedo = mix(turf, litter, saturate(cover.litter * (0.5 + 2.0 * detail.r) - 0.6 * (1.0 - cover.litter) * detail.g));
+    let rock = smoothstep(0.3, 0.7, cover.rock + 0.6 * (strata.b - 0.5) * step(0.01, cover.rock));
+    albedo = mix(albedo, ROCK * (0.25 + 1.1 * strata.b + 0.5 * detail.b) * (0.7 + 0.6 * blotches.a), rock);
+    // Shingle is darker where it is wet.
+    albedo = mix(albedo, SHINGLE * (0.45 + detail.r) * mix(0.5, 1.0, smoothstep(0.0, 0.2, world.y)), cover.shore);
+    let bumps = (detail.gr - 0.5) * 0.45 + (strata.ba - 0.5) * 1.3 * rock;
+    return Surface(albedo, floor_openness(land.w), normal + vec3f(bumps.x, 0.0, bumps.y), GROUND, 0.0);
+}
+
+// Crowns are balls on a lattice in space rather than a picture on the ground, which a low view would stretch.
+fn canopy_surface(world: vec3f, land: vec4f, color: vec3f) -> Surface {
+    let row = floor(world.y / CROWN);
+    let place = world / CROWN + vec3f(0.37, 0.0, 0.61) * row;
+    let crown = hash4(cell_key(vec3i(floor(place))));
+    let outward = (fract(place) - 0.5) * 1.6 + (crown.xyz - 0.5) * 0.9;
+    let normal = land_normal(land) * 0.7 + outward + normalize(frame.origin - world) * 0.5;
+    let albedo = select(color * color * tint(crown.w), CANOPY_COLOR, frame.shows_levels != 0u);
+    return Surface(albedo, saturate(0.5 + 0.35 * outward.y), normal, CANOPY, 0.0);
+}
+
+@fragment
+fn seen(in: Ground) -> @location(0) vec2u {
+    let place = map_place(in.world.xz);
+    let land = map_value(land_map, place);
+    let ground = pack_surface(ground_surface(in.world, land));
+    let crowns = map_value(canopy_map, place);
+    let is_canopy = dither(in.clip.xy, 0.0) < in.canopy * smoothstep(0.03, 0.2, crowns.a);
+    return select(ground, pack_surface(canopy_surface(in.world, land, crowns.rgb)), is_canopy);
+}
+
+const DISC_SIDES = 96.0;
+
+// The lawn that a single tree stands on, as a fan of triangles.
+@vertex
+fn disc_corner(@builtin(vertex_index) index: u32) -> Ground {
+    let angle = f32(index / 3u + index % 3u) / DISC_SIDES * TAU;
+    let point = vec3f(cos(angle), 0.0, -sin(angle)) * frame.disc_radius * f32(index % 3u != 2u);
+    return Ground(view.clip_from_relative * vec4f(point - frame.origin, 1.0), point, 0.0);
+}
+
+@fragment
+fn disc(in: Ground) -> @location(0) vec2u {
+    // Lifted clear of the shore.
+    return pack_surface(ground_surface(in.world + UP * 10.0, map_value(land_map, map_place(in.world.xz))));
+}

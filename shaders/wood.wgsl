@@ -1,0 +1,123 @@
+// Tubes and the spheres at their joints, built in the vertex shader from the records of src/render/parts.rs.
+
+// Metres of limb that one picture of bark covers. Twin of `LENGTH` in src/world/bark.rs.
+const BARK_LENGTH = 0.9;
+// A reach is stored from this many metres below the root. Twin of `ROOT_DEPTH` in src/render/parts.rs.
+const ROOT_DEPTH = 4.0;
+const MOSS = vec3f(0.05, 0.075, 0.015);
+
+struct Wood {
+    @builtin(position) clip: vec4f,
+    @location(0) normal: vec3f,
+    @location(1) axis: vec3f,
+    @location(2) color: vec4f,
+    // Around and along the bark, and how mossy it is.
+    @location(3) bark: vec3f,
+    // The layer of bark, and how far the plant has faded.
+    @location(4) @interpolate(flat) whole: vec2f,
+}
+
+// Twin of `TubeRecord`. A joint uses only the first of each pair.
+struct Tube {
+    ends: array<vec3f, 2>,
+    radii: vec2f,
+    turns: vec2u,
+    reaches: vec2f,
+    color: vec3f,
+    openness: f32,
+    repeats: f32,
+    layer: f32,
+    // Whether each ring swells into roots.
+    flares: vec2f,
+}
+
+fn read_tube(instance: Instance, index: u32) -> Tube {
+    let a = tubes[3u * index];
+    let b = tubes[3u * index + 1u];
+    let c = tubes[3u * index + 2u];
+    let color = unpack4x8unorm(c.z);
+    let bark = unpack4x8unorm(b.w);
+    let reaches = unpack2x16unorm(c.w) * (instance.detail.y + ROOT_DEPTH) - ROOT_DEPTH;
+    let ends = array(bitcast<vec3f>(a.xyz), bitcast<vec3f>(b.xyz));
+    return Tube(ends, unpack2x16float(a.w), c.xy, reaches, color.rgb, color.a, round(bark.x * 255.0), round(bark.y * 255.0), bark.zw);
+}
+
+fn rotated(turn: vec4f, point: vec3f) -> vec3f {
+    return point + 2.0 * cross(turn.xyz, cross(turn.xyz, point) + turn.w * point);
+}
+
+// Wood thins away as it nears the thinnest that is kept, and is thin where it has only just grown.
+fn shown_radius(instance: Instance, radius: f32, reach: f32) -> f32 {
+    let kept = saturate(radius / max(instance.detail.z, 1e-9) * 2.0 - 1.6);
+    let age = saturate((growth_front(instance) - reach) / (instance.detail.y * (1.0 + UNFOLDING) - reach));
+    return radius * kept * age;
+}
+
+fn wood(instance: Instance, tube: Tube, point: vec3f, normal: vec3f, axis: vec3f, bark: vec3f) -> Wood {
+    let color = part_color(instance, vec4f(tube.color, tube.openness), point.y, 0.4);
+    let whole = vec2f(tube.layer, unpack4x8unorm(instance.parts.w).z);
+    return Wood(clip_position(instance, point), turned(normal, instance.pose.xy), turned(axis, instance.pose.xy), color, bark, whole);
+}
+
+@vertex
+fn tube(@builtin(vertex_index) index: u32, instance: Instance) -> Wood {
+    let part = instance.parts.x + index / (2u * SIDES + 2u);
+    let tube = read_tube(instance, min(part, instance.parts.z - 1u));
+    let corner = index % (2u * SIDES + 2u);
+    let is_end = (corner & 1u) == 1u;
+    let around = f32(corner / 2u) / f32(SIDES);
+    let grown = saturate((growth_front(instance) - tube.reaches.x) / max(tube.reaches.y - tube.reaches.x, 1e-6));
+    let along = select(0.0, select(grown, 1.0, frame.growth >= 1.0), is_end);
+    let turn = normalize(unpack4x8snorm(select(tube.turns.x, tube.turns.y, is_end)));
+    let angle = fract(around) * TAU;
+    let circle = vec2f(cos(angle), sin(angle));
+    let normal = rotated(turn, vec3f(circle.x, 0.0, -circle.y));
+    let reach = mix(tube.reaches.x, tube.reaches.y, along);
+    // Three buttresses, from sin 3a. Twin of `Ring::swell` in src/world/wood.rs.
+    let flare = select(tube.flares.x, tube.flares.y, is_end);
+    let swell = 1.0 + 0.22 * flare * circle.y * (3.0 - 4.0 * circle.y * circle.y);
+    let radius = shown_radius(instance, mix(tube.radii.x, tube.radii.y, along), reach) * swell;
+    let point = select(mix(tube.ends[0], tube.ends[1], along), tube.ends[1], along == 1.0) + normal * radius;
+    var out = wood(instance, tube, point, normal, rotated(turn, UP), vec3f(around * tube.repeats, reach / BARK_LENGTH, flare));
+    out.clip = select(out.clip, NOWHERE, part >= instance.parts.z);
+    return out;
+}
+
+@vertex
+fn joint(@builtin(vertex_index) index: u32, instance: Instance) -> Wood {
+    let rows = SIDES / 2u + 1u;
+    let part = instance.parts.x + index / (rows * (SIDES + 1u));
+    let tube = read_tube(instance, min(part, instance.parts.z - 1u));
+    let corner = index % (rows * (SIDES + 1u));
+    let grid = vec2f(f32(corner / rows), f32(corner % rows)) / f32(SIDES);
+    let angles = grid * TAU;
+    let normal = vec3f(cos(angles.x) * sin(angles.y), -cos(angles.y), -sin(angles.x) * sin(angles.y));
+    let point = tube.ends[0] + normal * shown_radius(instance, tube.radii.x, tube.reaches.x);
+    var out = wood(instance, tube, point, normal, UP, vec3f(grid * tube.repeats, 0.0));
+    out.clip = select(out.clip, NOWHERE, part >= instance.parts.z);
+    return out;
+}
+
+fn bark_surface(in: Wood) -> Surface {
+    let texel = textureSample(barks, tiled, in.bark.xy, u32(in.whole.x));
+    let tilt = texel.xy * 2.0 - 1.0;
+    let normal = normalize(in.normal) + cross(in.axis, in.normal) * tilt.x + in.axis * tilt.y;
+    // Moss climbs the foot of a trunk, and farthest on the north side.
+    let moss = smoothstep(0.35, 0.9, in.bark.z * (0.75 - 0.35 * in.normal.z) + 0.35 * (texel.z - PLAIN));
+    let brightness = texel.z / PLAIN;
+    return Surface(mix(in.color.rgb, MOSS, 0.8 * moss) * brightness, in.color.a * min(0.4 + 0.6 * brightness, 1.0), normal, SOLID, 0.0);
+}
+
+@fragment
+fn seen(in: Wood) -> @location(0) vec2u {
+    let surface = bark_surface(in);
+    if dither(in.clip.xy, 0.0) < in.whole.y {
+        discard;
+    }
+    return pack_surface(surface);
+}
+
+@fragment
+fn baked(in: Wood) -> @location(0) u32 {
+    return pack_baked(bark_surface(in), in.clip);
+}

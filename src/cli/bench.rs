@@ -1,0 +1,175 @@
+//! `lindenwood bench`
+
+mod drawing;
+
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::{
+    arguments::{GrammarArguments, PictureArguments},
+    console,
+    project::Project,
+    wrong_call,
+};
+use crate::{
+    Error, Forest, Quality, Renderer, Result,
+    error::grouped,
+    render::{PassTime, Region, Sampling, Shot},
+    studio::{Mode, Task},
+    world::Ascent,
+};
+
+#[derive(clap::Args)]
+pub(super) struct Bench {
+    /// How many frames to time
+    #[arg(long, value_name = "N", default_value_t = 24, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    frames: u32,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    grammar: GrammarArguments,
+    #[command(flatten)]
+    picture: PictureArguments,
+}
+
+#[derive(Clone, Copy, Serialize)]
+struct Spread {
+    median: f64,
+    p95: f64,
+}
+
+impl Spread {
+    fn of(mut values: Vec<f64>) -> Self {
+        values.sort_by(f64::total_cmp);
+        let last = values.len() - 1;
+        Self {
+            median: values[last / 2].midpoint(values[last.div_ceil(2)]),
+            p95: values[(last as f64 * 0.95).round() as usize],
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Report {
+    adapter: String,
+    quality: Quality,
+    size: [u32; 2],
+    trees: usize,
+    /// The terrain's side in metres.
+    terrain_size: f32,
+    /// From the scene to a forest that is ready to draw, impostors included.
+    generate_ms: f64,
+    frame_ms: Spread,
+    triangles: u64,
+    most_triangles: u64,
+    /// Medians, from frames of their own.
+    passes: Vec<PassTime>,
+    peak_memory_mb: f64,
+}
+
+fn milliseconds(since: Instant) -> f64 {
+    since.elapsed().as_secs_f64() * 1e3
+}
+
+/// The most memory that the process has had resident; or where the system doesn't say, what it has now.
+fn peak_memory_mb() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kibibytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
+    kibibytes.map_or_else(
+        || memory_stats::memory_stats().map_or(0.0, |stats| stats.physical_mem as f64),
+        |kibibytes| kibibytes * 1024.0,
+    ) / 1e6
+}
+
+impl Bench {
+    pub fn run(self) -> Result<()> {
+        let task = Project::open(&self.grammar, &self.picture)?.task;
+        task.picture.check()?;
+        if task.picture.size.iter().any(|&side| side > Region::MAX_SIDE) {
+            return Err(Error::limit(format!("a frame's sides can be at most {} pixels", Region::MAX_SIDE)));
+        }
+        match self.picture.mode {
+            Some(Mode::Drawing) => return drawing::run(&task, self.frames, self.json),
+            Some(Mode::Tree) => wrong_call("bench times the forest, or with --mode 2d the drawing"),
+            _ => {}
+        }
+        let report = console::watching(&task.options.progress, || fly(&task, self.frames))?;
+        if self.json {
+            return console::print_json(&report);
+        }
+        console::print(|out| {
+            writeln!(
+                out,
+                "adapter     {}\nquality     {}, {}x{}",
+                report.adapter, report.quality, report.size[0], report.size[1]
+            )?;
+            writeln!(
+                out,
+                "trees       {} on {} m\ngeneration  {:.0} ms",
+                grouped(report.trees),
+                report.terrain_size,
+                report.generate_ms
+            )?;
+            writeln!(out, "frame       {:.1} ms median, {:.1} ms p95", report.frame_ms.median, report.frame_ms.p95)?;
+            report.passes.iter().try_for_each(|time| writeln!(out, "  {:22}{:7.1} ms", time.pass, time.ms))?;
+            writeln!(out, "triangles   {} median, {} most", grouped(report.triangles), grouped(report.most_triangles))?;
+            writeln!(out, "memory      {:.0} MB at the peak", report.peak_memory_mb)
+        })
+    }
+}
+
+fn fly(task: &Task, frames: u32) -> Result<Report> {
+    /// Every so many places, one more frame is drawn with each pass timed.
+    const TIMED_EVERY: u32 = 4;
+    let (settings, progress) = (&task.scene.settings, &task.options.progress);
+    let mut renderer = Renderer::new(task.quality)?;
+    let (gpu, backstage) = (renderer.gpu.clone(), renderer.backstage());
+    let start = Instant::now();
+    let forest = Forest::regrow(settings, None, task.options.max_symbols, progress)?;
+    let stage = backstage.forest(&forest, None, progress)?;
+    gpu.finish()?;
+    let generate_ms = milliseconds(start);
+    forest.warnings().for_each(console::warn);
+
+    let (path, region, quality) = (Ascent::new(&forest.terrain), Region::whole(task.picture.size), renderer.quality);
+    let scenery = renderer.scenery();
+    let shot = |frame: u32, seconds: f32| {
+        let camera = task.picture.camera.unwrap_or_else(|| path.camera((frame as f32 + 0.5) / frames as f32));
+        Shot { time: frame as f32 / 3.0 + seconds, is_full_detail: task.is_full_detail, ..Shot::new(settings, camera) }
+    };
+    progress.begin("flying", frames as usize);
+    // A software adapter compiles each shader when it is first used.
+    scenery.draw(&stage, &Shot { is_full_detail: false, ..shot(0, -0.1) }, region, Sampling::Moving, true)?;
+    let (mut times, mut triangles, mut timed) = (Vec::new(), Vec::new(), Vec::new());
+    for frame in 0..frames {
+        let start = Instant::now();
+        scenery.draw(&stage, &shot(frame, 0.0), region, Sampling::Moving, false)?;
+        gpu.finish()?;
+        times.push(milliseconds(start));
+        triangles.push(scenery.complete_counts()?.triangles as f64);
+        if frame % TIMED_EVERY == (TIMED_EVERY / 2).min(frames / 2) {
+            timed.push(scenery.draw(&stage, &shot(frame, 0.1), region, Sampling::Moving, true)?);
+        }
+        progress.advance()?;
+    }
+    let median = |index: usize| PassTime {
+        ms: Spread::of(timed.iter().map(|passes| passes[index].ms).collect()).median,
+        ..timed[0][index]
+    };
+    Ok(Report {
+        adapter: gpu.adapter.get_info().name,
+        quality,
+        size: task.picture.size,
+        trees: forest.tree_count(),
+        terrain_size: forest.terrain.size,
+        generate_ms,
+        frame_ms: Spread::of(times),
+        most_triangles: triangles.iter().copied().fold(0.0, f64::max) as u64,
+        triangles: Spread::of(triangles).median as u64,
+        passes: (0..timed[0].len()).map(median).collect(),
+        peak_memory_mb: peak_memory_mb(),
+    })
+}

@@ -1,0 +1,3 @@
+pub(super) fn run(_: &crate::studio::Task, _: u32, _: bool) -> crate::Result<()> {
+    Ok(())
+}

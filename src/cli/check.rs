@@ -1,0 +1,61 @@
+//! `lindenwood check`
+
+use std::process::ExitCode;
+
+use super::{arguments::GrammarArguments, console, wrong_call};
+use crate::{Options, Result, Skeleton, formats::entry_names, studio::Input};
+
+#[derive(clap::Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    grammar: GrammarArguments,
+}
+
+impl Check {
+    /// Goes on after an error, so that one run reports them all.
+    pub fn run(self) -> ExitCode {
+        let inputs = self.grammar.open_each();
+        if inputs.is_empty() {
+            wrong_call("give the grammars or scenes to check");
+        }
+        let results = inputs
+            .into_iter()
+            .flat_map(|input| input.and_then(|input| self.check_input(input)).unwrap_or_else(|error| vec![Err(error)]));
+        let errors = results.filter_map(Result::err).inspect(|error| console::tell(error)).count();
+        if errors == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    }
+
+    /// A result for each species of a scene, or each entry of a library.
+    fn check_input(&self, input: Input) -> Result<Vec<Result<()>>> {
+        let options = self.grammar.options();
+        if input.is_scene() {
+            let scene = input.scene()?;
+            let check = |species| {
+                check_grammar(
+                    &Input::of_species(species)?,
+                    &Options { max_symbols: options.max_symbols, ..species.options() },
+                )
+            };
+            return Ok(scene.settings.species.iter().map(check).collect());
+        }
+        let entries = if input.read.entry.is_none() { entry_names(&input.file, input.read.format) } else { Vec::new() };
+        if entries.is_empty() {
+            return Ok(vec![check_grammar(&input, &options)]);
+        }
+        let check = |name| {
+            check_grammar(
+                &Input { read: crate::ReadOptions { entry: Some(name), ..input.read.clone() }, ..input.clone() },
+                &options,
+            )
+        };
+        Ok(entries.into_iter().map(check).collect())
+    }
+}
+
+/// Some faults, such as a division by zero, show only when the grammar is run.
+fn check_grammar(input: &Input, options: &Options) -> Result<()> {
+    let grammar = input.grammar()?;
+    grammar.warnings().iter().for_each(console::warn);
+    Skeleton::new(&grammar.derive(options)?, options)?.warnings().iter().for_each(console::warn);
+    Ok(())
+}

@@ -1,0 +1,63 @@
+//! Results go to standard output; warnings and progress go to standard error.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    path::Path,
+    sync::{
+        LazyLock,
+        mpsc::{self, RecvTimeoutError},
+    },
+    time::Duration,
+};
+
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+
+use crate::{Error, Progress, Result, Warning};
+
+/// Shown only on a terminal.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// A reader that has seen enough, such as `head`, is no error.
+pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", Path::new("to standard output"), cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    print(|out| writeln!(out, "{}", serde_json::to_string_pretty(value)?))
+}
+
+pub(super) fn tell(message: &dyn Display) {
+    // With standard error gone there is nobody left to tell.
+    let _ = BARS.suspend(|| writeln!(io::stderr(), "{message}"));
+}
+
+pub(super) fn warn(warning: &Warning) {
+    tell(warning);
+}
+
+/// Shows `progress` while `work` runs, unless that is soon done.
+pub(super) fn watching<T>(progress: &Progress, work: impl FnOnce() -> T) -> T {
+    let (done, waiting) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let style = ProgressStyle::with_template("{msg:20} {bar:30} {percent:>3}%")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            let bar = BARS.add(ProgressBar::new(1000).with_style(style));
+            while waiting.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
+                bar.set_message(progress.stage());
+                bar.set_position((progress.fraction() * 1000.0) as u64);
+            }
+            bar.finish_and_clear();
+        });
+        let result = work();
+        drop(done);
+        result
+    })
+}

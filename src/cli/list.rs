@@ -1,0 +1,40 @@
+//! `lindenwood list`
+
+use std::path::PathBuf;
+
+use super::console;
+use crate::{
+    Format, ReadOptions, Result,
+    formats::{builtin, entry_names},
+    studio::Input,
+    world::Species,
+};
+
+#[derive(clap::Args)]
+pub(super) struct List {
+    /// A Fractint library, whose entries are listed; or a scene, whose species are
+    file: Option<PathBuf>,
+    /// The notation [default: detected from the content]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+}
+
+impl List {
+    pub fn run(self) -> Result<()> {
+        let lines = match &self.file {
+            Some(name) => entries(Input::open(name, &ReadOptions { format: self.format, ..ReadOptions::default() })?)?,
+            None => builtin::names().map(|name| format!("{name:18} {}", builtin::summary(name))).collect(),
+        };
+        console::print(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))
+    }
+}
+
+fn entries(input: Input) -> Result<Vec<String>> {
+    if input.is_scene() {
+        return Ok(input.scene()?.settings.species.iter().map(Species::name).collect());
+    }
+    match entry_names(&input.file, input.read.format) {
+        names if names.is_empty() => input.grammar().map(|_| vec![input.short_name()]),
+        names => Ok(names),
+    }
+}

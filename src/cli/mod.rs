@@ -1,0 +1,99 @@
+//! The command line: one module for each subcommand.
+
+mod arguments;
+mod bench;
+mod check;
+mod console;
+mod expand;
+mod export;
+mod list;
+mod project;
+mod render;
+mod stats;
+mod view;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::Result;
+
+const EXAMPLES: &str = "\
+Examples:
+  lindenwood                                     fly over the built-in forest
+  lindenwood dragon                              watch a fractal being drawn
+  lindenwood my-tree.lsys                        edit a tree and see each change
+  lindenwood lsys1.txt lsys2.txt                 grow a forest from your own files
+  lindenwood render --season autumn -o wood.png  a picture, with no window
+  lindenwood render oak --animate grow -o oak.gif
+  lindenwood export oak -o oak.glb               a mesh for Blender or a game engine
+  lindenwood export penrose --plotter -o p.svg   a drawing for a pen plotter
+  lindenwood expand --axiom F --rule 'F=F+F--F+F' -n 2";
+
+/// L-systems: write a grammar, watch it grow, fly through a forest of it, and take it elsewhere.
+#[derive(Parser)]
+#[command(name = "lindenwood", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+struct Call {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    view: view::View,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Open the window (the default)
+    View(view::View),
+    /// Make a PNG picture or a film, with no window
+    Render(render::Render),
+    /// Write a mesh (.glb, .obj), a drawing (.svg), placements (.csv) or a heightmap (.png)
+    Export(export::Export),
+    /// Print the word that a grammar grows to
+    Expand(expand::Expand),
+    /// Describe the exact geometry that a grammar draws
+    Stats(stats::Stats),
+    /// Report errors and warnings in grammars and scenes
+    Check(check::Check),
+    /// List the built-in grammars, or the entries of a file
+    List(list::List),
+    /// Time the renderer along a fixed flight
+    Bench(bench::Bench),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the `lindenwood` program on the process's arguments.
+pub fn run() -> ExitCode {
+    let call = Call::parse();
+    match dispatch(call.command.unwrap_or(Command::View(call.view))) {
+        Ok(code) => code,
+        Err(error) => {
+            console::tell(&error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Result<ExitCode> {
+    match command {
+        Command::View(view) => view.run()?,
+        Command::Render(render) => render.run()?,
+        Command::Export(export) => export.run()?,
+        Command::Expand(expand) => expand.run()?,
+        Command::Stats(stats) => stats.run()?,
+        Command::Check(check) => return Ok(check.run()),
+        Command::List(list) => list.run()?,
+        Command::Bench(bench) => bench.run()?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Call::command(), "lindenwood", &mut script);
+            console::print(|out| out.write_all(&script))?;
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Ends the program as clap does for a wrong call, with status 2.
+fn wrong_call(message: &str) -> ! {
+    Call::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
+}

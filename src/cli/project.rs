@@ -1,0 +1,136 @@
+//! From the command line's inputs and options to a task.
+
+use std::path::Path;
+
+use super::{
+    arguments::{GrammarArguments, PictureArguments},
+    console, wrong_call,
+};
+use crate::{
+    Error, Format, PictureOptions, Result, Scene,
+    files::folder_of,
+    formats::TextFile,
+    render::Orbit,
+    sketch::Pen,
+    studio::{Input, Mode, Task},
+};
+
+impl GrammarArguments {
+    /// Each input's text, scene or not.
+    pub fn open_each(&self) -> Vec<Result<Input>> {
+        let read = self.read_options();
+        match &self.axiom {
+            Some(axiom) => {
+                let format = self.format.unwrap_or(Format::Abop);
+                let file = TextFile::new("<command line>", &typed_grammar(format, axiom, &self.rule));
+                vec![Ok(Input { file, path: None, read: crate::ReadOptions { format: Some(format), ..read } })]
+            }
+            None => self.inputs.iter().map(|name| Input::open(name, &read)).collect(),
+        }
+    }
+
+    /// The one grammar that `expand` and `stats` work on.
+    pub fn single(&self) -> Result<crate::Grammar> {
+        let Ok([input]) = <[_; 1]>::try_from(self.open_each()) else {
+            wrong_call("give one grammar: a file, a built-in name, - or --axiom")
+        };
+        let input = input?;
+        if input.is_scene() {
+            return Err(Error::input(format!("{} is a scene, and this command needs a grammar", input.file.name)));
+        }
+        let grammar = input.grammar()?;
+        grammar.warnings().iter().for_each(console::warn);
+        Ok(grammar)
+    }
+}
+
+impl Input {
+    pub(super) fn scene(self) -> Result<Scene> {
+        let scene = Scene::read(self.file, Some(self.path.as_deref().map_or(Path::new("."), folder_of)))?;
+        scene.warnings().iter().for_each(console::warn);
+        Ok(scene)
+    }
+}
+
+/// The text of a file that says what `--axiom` and `--rule` do.
+fn typed_grammar(format: Format, axiom: &str, rules: &[String]) -> String {
+    let line = |rule: &String, arrow: &str| {
+        // The symbol before the `=` may itself be one; a condition's `=` stands after a colon.
+        let equals = rule.char_indices().skip(1).find(|&(_, letter)| letter == '=').map(|(at, _)| at);
+        match equals.filter(|&at| !rule[..at].contains("->") && !rule[..at].chars().skip(1).any(|letter| letter == ':'))
+        {
+            Some(at) => format!("{}{arrow}{}\n", rule[..at].trim(), rule[at + 1..].trim()),
+            None => format!("{rule}\n"),
+        }
+    };
+    let lines = |prefix: &str, arrow: &str| {
+        rules.iter().map(|rule| format!("{prefix}{}", line(rule, arrow))).collect::<String>()
+    };
+    match format {
+        Format::Wpi => format!("start: {axiom}\n{}", lines("", ": ")),
+        Format::Colby => format!("base {axiom}\n{}", lines("rule ", " ")),
+        Format::Fractint => format!("typed {{\nAngle 4\nAxiom {axiom}\n{}}}\n", lines("", "=")),
+        _ => format!("axiom: {axiom}\n{}", lines("", " -> ")),
+    }
+}
+
+pub(super) struct Project {
+    pub task: Task,
+    /// The grammars that were named.
+    pub inputs: Vec<Input>,
+}
+
+impl Project {
+    pub fn open(grammar: &GrammarArguments, picture: &PictureArguments) -> Result<Self> {
+        let options = grammar.options();
+        let mut inputs = grammar.open_each().into_iter().collect::<Result<Vec<_>>>()?;
+        let mut scene = match inputs.iter().position(Input::is_scene) {
+            Some(_) if inputs.len() > 1 => wrong_call("a scene must be the only input"),
+            Some(_) => inputs.remove(0).scene()?,
+            None => Scene::default(),
+        };
+        let settings = &mut scene.settings;
+        if inputs.is_empty() {
+            settings.species.iter_mut().for_each(|species| species.adopt(&options));
+        } else {
+            settings.species = inputs.iter().map(|input| input.species(&options)).collect();
+        }
+        settings.seed = options.seed.unwrap_or(settings.seed);
+        settings.trees = picture.trees.map_or(settings.trees, |trees| u32::try_from(trees).unwrap_or(u32::MAX));
+        settings.terrain.size = picture.terrain_size.or(settings.terrain.size);
+        settings.sun.hour = picture.hour.unwrap_or(settings.sun.hour);
+        settings.weather.season = picture.season.unwrap_or(settings.weather.season);
+        settings.weather.wind = picture.wind.unwrap_or(settings.weather.wind);
+        settings.validate()?;
+        let mode = picture.mode.or((inputs.len() != 1).then_some(Mode::Forest));
+        let input = match (inputs.first(), settings.species.first()) {
+            (Some(input), _) => input.clone(),
+            (None, Some(species)) if mode != Some(Mode::Drawing) || !grammar.inputs.is_empty() => {
+                Input::of_species(species)?
+            }
+            _ => Input::builtin("dragon")?,
+        };
+        let mut task = Task {
+            mode,
+            scene,
+            input,
+            options,
+            quality: picture.quality,
+            picture: PictureOptions {
+                size: picture.size.0,
+                camera: picture.camera,
+                time: picture.time.unwrap_or(0.0) as f32,
+                ..PictureOptions::default()
+            },
+            is_full_detail: picture.full_detail,
+            shows_levels: picture.show_levels,
+            orbit: Orbit::default(),
+            pen: Pen { style: picture.style, jitter: picture.jitter as f32 },
+            view: None,
+            step: picture.step,
+            shows_turtle: picture.turtle,
+        };
+        task.watch();
+        Ok(Self { task, inputs })
+    }
+}

@@ -1,0 +1,82 @@
+//! `lindenwood render`
+
+use std::{ops::Range, path::PathBuf};
+
+use super::{
+    arguments::{GrammarArguments, PictureArguments, positive},
+    console,
+    project::Project,
+    wrong_call,
+};
+use crate::{
+    Error, Result,
+    studio::{Animation, Film},
+};
+
+#[derive(clap::Args)]
+pub(super) struct Render {
+    /// A .png or .gif file. A film's PNG frames are numbered: NAME-0000.png and so on
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Draw this many times as large, and reduce
+    #[arg(long, value_name = "1-4", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=4))]
+    supersample: u32,
+    /// Samples a pixel in 3D [default: by the quality]
+    #[arg(long, value_name = "1-64", value_parser = clap::value_parser!(u32).range(1..=64))]
+    samples: Option<u32>,
+    /// Leave the sky or the paper clear
+    #[arg(long)]
+    transparent: bool,
+    /// Make a film
+    #[arg(long, ignore_case = true, help_heading = "Film")]
+    animate: Option<Animation>,
+    /// Its length [default: that of the camera keys, or 5]
+    #[arg(long, value_parser = positive, help_heading = "Film")]
+    seconds: Option<f64>,
+    /// Frames a second
+    #[arg(long, default_value_t = Film::default().frames_a_second, value_parser = clap::value_parser!(u32).range(1..=240), help_heading = "Film")]
+    fps: u32,
+    /// Only the frames from A up to, but not including, B; they are counted from 0
+    #[arg(long, value_name = "A..B", value_parser = frames, help_heading = "Film")]
+    frames: Option<Range<u32>>,
+    #[command(flatten)]
+    grammar: GrammarArguments,
+    #[command(flatten)]
+    picture: PictureArguments,
+}
+
+fn frames(text: &str) -> Result<Range<u32>, String> {
+    let bound = |text: &str, open: u32| if text.is_empty() { Some(open) } else { text.parse().ok() };
+    let range = text.split_once("..").and_then(|(start, end)| Some(bound(start, 0)?..bound(end, u32::MAX)?));
+    range
+        .filter(|range| !range.is_empty())
+        .ok_or_else(|| "expected a range such as 0..25, which is frames 0 to 24".into())
+}
+
+impl Render {
+    pub fn run(self) -> Result<()> {
+        let is_gif = match self.output.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "png" => false,
+            "gif" => true,
+            _ => {
+                let error = Error::input(format!("cannot render to {}", self.output.display()));
+                return Err(error.help("end the name with .png or .gif; `lindenwood export` writes meshes and SVG"));
+            }
+        };
+        if let Some((animation, mode)) =
+            self.animate.zip(self.picture.mode).filter(|(animation, mode)| animation.mode() != *mode)
+        {
+            wrong_call(&format!("--animate {animation} shows the {} mode, not {mode}", animation.mode()));
+        }
+        let mut task = Project::open(&self.grammar, &self.picture)?.task;
+        (task.picture.supersample, task.picture.samples, task.picture.transparent) =
+            (self.supersample, self.samples, self.transparent);
+        let is_film = is_gif || self.animate.is_some() || self.seconds.is_some() || self.frames.is_some();
+        let film =
+            Film { animation: self.animate, seconds: self.seconds, frames_a_second: self.fps, range: self.frames };
+        console::watching(&task.options.progress, || match is_film {
+            true => film.save(&task, &self.output, &console::warn),
+            false => task.save_picture(&self.output, &console::warn),
+        })
+    }
+}

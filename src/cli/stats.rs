@@ -1,0 +1,60 @@
+//! `lindenwood stats`
+
+use super::{arguments::GrammarArguments, console};
+use crate::{Bounds, Format, Result, Skeleton, error::grouped};
+
+#[derive(clap::Args)]
+pub(super) struct Stats {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    grammar: GrammarArguments,
+}
+
+#[derive(serde::Serialize)]
+struct Report {
+    format: Format,
+    iterations: u64,
+    symbols: usize,
+    segments: usize,
+    length: f64,
+    leaves: usize,
+    polygons: usize,
+    bounds: Bounds,
+}
+
+impl Stats {
+    pub fn run(self) -> Result<()> {
+        let (grammar, options) = (self.grammar.single()?, self.grammar.options());
+        let word = console::watching(&options.progress, || grammar.derive(&options))?;
+        let skeleton = console::watching(&options.progress, || Skeleton::new(&word, &options))?;
+        skeleton.warnings().iter().for_each(console::warn);
+        let report = Report {
+            format: grammar.format(),
+            iterations: word.iterations(),
+            symbols: word.len(),
+            segments: skeleton.segments().len(),
+            length: skeleton.length(),
+            leaves: skeleton.leaf_count(),
+            polygons: skeleton.polygon_count(),
+            bounds: skeleton.bounds(),
+        };
+        if self.json {
+            return console::print_json(&report);
+        }
+        console::print(|out| {
+            writeln!(out, "format      {}\niterations  {}", report.format, report.iterations)?;
+            writeln!(out, "symbols     {}\nsegments    {}", grouped(report.symbols), grouped(report.segments))?;
+            writeln!(
+                out,
+                "length      {}\nleaves      {}\npolygons    {}",
+                report.length as f32,
+                grouped(report.leaves),
+                grouped(report.polygons)
+            )?;
+            let [min, max] = [report.bounds.min, report.bounds.max].map(|corner| corner.map(|part| part as f32));
+            writeln!(out, "bounds      {min:?} to {max:?}")
+        })
+    }
+}

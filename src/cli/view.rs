@@ -1,0 +1,42 @@
+//! `lindenwood view`, which is also what runs with no subcommand.
+
+use super::{
+    arguments::{GrammarArguments, PictureArguments},
+    console,
+    project::Project,
+};
+use crate::{
+    Result,
+    app::{self, Launch},
+    files::unused_name,
+};
+
+#[derive(clap::Args)]
+pub(super) struct View {
+    #[command(flatten)]
+    grammar: GrammarArguments,
+    #[command(flatten)]
+    picture: PictureArguments,
+}
+
+impl View {
+    pub fn run(self) -> Result<()> {
+        let Project { task, inputs } = Project::open(&self.grammar, &self.picture)?;
+        task.picture.check()?;
+        let Some(display) = app::connect() else {
+            let path = unused_name("lindenwood", "png");
+            console::tell(&format!("There is no display, so the picture goes to {}.", path.display()));
+            return console::watching(&task.options.progress, || task.save_picture(&path, &console::warn));
+        };
+        // Whoever names a broken file at a terminal expects to hear of it there.
+        for input in &inputs {
+            let grammar = input.grammar()?;
+            grammar.warnings().iter().for_each(console::warn);
+            grammar.check_depth(&task.options)?;
+        }
+        app::run(
+            display,
+            Launch { task, inputs, holds_clock: self.picture.time.is_some(), shows_panel: !self.picture.no_panel },
+        )
+    }
+}

@@ -1,0 +1,274 @@
+//! Binary glTF 2.0.
+
+use std::{collections::BTreeMap, io, path::Path};
+
+use bytemuck::Pod;
+use glam::Vec3;
+use gltf_json::{
+    self as json, Index,
+    accessor::{ComponentType, GenericComponentType, Type},
+    buffer::Target,
+    mesh::Semantic,
+    texture::WrappingMode,
+    validation::Checked::Valid,
+};
+use serde::Serialize;
+
+use super::{
+    MeshPart,
+    material::{Image, Material},
+    model::{Group, Model, Pose},
+};
+use crate::{Result, files::Draft};
+
+const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+
+#[derive(Serialize)]
+struct Instancing {
+    attributes: InstanceAttributes,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "UPPERCASE")]
+struct InstanceAttributes {
+    translation: Index<json::Accessor>,
+    rotation: Index<json::Accessor>,
+    scale: Index<json::Accessor>,
+}
+
+pub(super) fn save(model: &Model, path: &Path) -> Result<()> {
+    Draft::with(path, |out| write(model, out))?.commit()
+}
+
+fn write(model: &Model, out: &mut dyn io::Write) -> io::Result<()> {
+    let mut file = File::default();
+    file.root.asset.generator = Some(format!("Lindenwood {}", env!("CARGO_PKG_VERSION")));
+    let mut nodes =
+        model.groups.iter().map(|group| file.group(group, model.gpu_instancing)).collect::<io::Result<Vec<_>>>()?;
+    if nodes.len() > 1 {
+        nodes = vec![file.root.push(json::Node {
+            name: Some(model.name.clone()),
+            children: Some(nodes),
+            ..json::Node::default()
+        })];
+    }
+    file.root.scene =
+        Some(file.root.push(json::Scene { name: Some(model.name.clone()), nodes, extensions: None, extras: None }));
+    file.root.push(json::Buffer {
+        byte_length: file.data.len().into(),
+        name: None,
+        uri: None,
+        extensions: None,
+        extras: None,
+    });
+    let mut text = serde_json::to_vec(&file.root)?;
+    text.resize(text.len().next_multiple_of(4), b' ');
+    let length = |bytes: usize| {
+        u32::try_from(bytes).map(u32::to_le_bytes).map_err(|_| io::Error::other("a GLB file holds at most 4 GB"))
+    };
+    out.write_all([*b"glTF", 2_u32.to_le_bytes(), length(28 + text.len() + file.data.len())?].as_flattened())?;
+    for (kind, chunk) in [(b"JSON", &text), (b"BIN\0", &file.data)] {
+        out.write_all([length(chunk.len())?, *kind].as_flattened())?;
+        out.write_all(chunk)?;
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct File {
+    root: json::Root,
+    /// Always a whole number of words.
+    data: Vec<u8>,
+    materials: BTreeMap<Material, Index<json::Material>>,
+}
+
+impl File {
+    fn view(&mut self, bytes: &[u8], target: Option<Target>) -> Index<json::buffer::View> {
+        let offset = self.data.len();
+        self.data.extend(bytes);
+        self.data.resize(self.data.len().next_multiple_of(4), 0);
+        self.root.push(json::buffer::View {
+            buffer: Index::new(0),
+            byte_length: bytes.len().into(),
+            byte_offset: Some(offset.into()),
+            byte_stride: None,
+            name: None,
+            target: target.map(Valid),
+            extensions: None,
+            extras: None,
+        })
+    }
+
+    fn accessor<T: Pod>(
+        &mut self,
+        items: &[T],
+        component: ComponentType,
+        shape: Type,
+        target: Option<Target>,
+    ) -> Index<json::Accessor> {
+        let buffer_view = Some(self.view(bytemuck::cast_slice(items), target));
+        self.root.push(json::Accessor {
+            buffer_view,
+            byte_offset: None,
+            count: items.len().into(),
+            component_type: Valid(GenericComponentType(component)),
+            type_: Valid(shape),
+            min: None,
+            max: None,
+            name: None,
+            normalized: component == ComponentType::U8,
+            sparse: None,
+            extensions: None,
+            extras: None,
+        })
+    }
+
+    /// The node that stands for all of a group.
+    fn group(&mut self, Group { mesh, poses }: &Group, gpu_instancing: bool) -> io::Result<Index<json::Node>> {
+        let primitives = mesh.parts.iter().map(|part| self.primitive(part)).collect::<io::Result<_>>()?;
+        let name = Some(mesh.name.clone());
+        let mesh = Some(self.root.push(json::Mesh {
+            name: name.clone(),
+            primitives,
+            weights: None,
+            extensions: None,
+            extras: None,
+        }));
+        let node = if poses[..] == [Pose::REST] {
+            json::Node { name, mesh, ..json::Node::default() }
+        } else if gpu_instancing {
+            let mut extensions = json::extensions::scene::Node::default();
+            extensions.others.insert(INSTANCING.into(), serde_json::to_value(self.instancing(poses))?);
+            json::Node { name, mesh, extensions: Some(extensions), ..json::Node::default() }
+        } else {
+            let place = |pose: &Pose| json::Node {
+                mesh,
+                translation: Some(pose.position.into()),
+                rotation: Some(json::scene::UnitQuaternion(pose.rotation.into())),
+                scale: Some([pose.scale; 3]),
+                ..json::Node::default()
+            };
+            json::Node {
+                name,
+                children: Some(poses.iter().map(|pose| self.root.push(place(pose))).collect()),
+                ..json::Node::default()
+            }
+        };
+        Ok(self.root.push(node))
+    }
+
+    fn instancing(&mut self, poses: &[Pose]) -> Instancing {
+        // A reader that didn't know the extension would show one tree of each kind, so it is required.
+        (self.root.extensions_used, self.root.extensions_required) = (vec![INSTANCING.into()], vec![INSTANCING.into()]);
+        let positions: Vec<[f32; 3]> = poses.iter().map(|pose| pose.position.into()).collect();
+        let rotations: Vec<[f32; 4]> = poses.iter().map(|pose| pose.rotation.into()).collect();
+        let scales: Vec<[f32; 3]> = poses.iter().map(|pose| [pose.scale; 3]).collect();
+        let attributes = InstanceAttributes {
+            translation: self.accessor(&positions, ComponentType::F32, Type::Vec3, None),
+            rotation: self.accessor(&rotations, ComponentType::F32, Type::Vec4, None),
+            scale: self.accessor(&scales, ComponentType::F32, Type::Vec3, None),
+        };
+        Instancing { attributes }
+    }
+
+    fn primitive(&mut self, part: &MeshPart) -> io::Result<json::mesh::Primitive> {
+        let (vertices, float) = (Some(Target::ArrayBuffer), ComponentType::F32);
+        let positions = self.accessor(&part.positions, float, Type::Vec3, vertices);
+        let bound = |pick: fn(Vec3, Vec3) -> Vec3| {
+            part.positions
+                .iter()
+                .map(|&position| Vec3::from(position))
+                .reduce(pick)
+                .map(|corner| corner.to_array().into())
+        };
+        let accessor = &mut self.root.accessors[positions.value()];
+        (accessor.min, accessor.max) = (bound(Vec3::min), bound(Vec3::max));
+        let mut attributes = BTreeMap::from([
+            (Valid(Semantic::Positions), positions),
+            (Valid(Semantic::Normals), self.accessor(&part.normals, float, Type::Vec3, vertices)),
+            (Valid(Semantic::TexCoords(0)), self.accessor(&part.uvs, float, Type::Vec2, vertices)),
+            (Valid(Semantic::Colors(0)), self.accessor(&part.shades, ComponentType::U8, Type::Vec4, vertices)),
+        ]);
+        if !part.tangents.is_empty() {
+            attributes.insert(Valid(Semantic::Tangents), self.accessor(&part.tangents, float, Type::Vec4, vertices));
+        }
+        let (corners, target) = (part.triangles.as_flattened(), Some(Target::ElementArrayBuffer));
+        // The greatest 16-bit index is reserved.
+        let indices = match part.positions.len() < usize::from(u16::MAX) {
+            true => self.accessor(
+                &corners.iter().map(|&corner| corner as u16).collect::<Vec<_>>(),
+                ComponentType::U16,
+                Type::Scalar,
+                target,
+            ),
+            false => self.accessor(corners, ComponentType::U32, Type::Scalar, target),
+        };
+        Ok(json::mesh::Primitive {
+            attributes,
+            indices: Some(indices),
+            material: Some(self.material(&part.material)?),
+            mode: Valid(json::mesh::Mode::Triangles),
+            targets: None,
+            extensions: None,
+            extras: None,
+        })
+    }
+
+    fn material(&mut self, material: &Material) -> io::Result<Index<json::Material>> {
+        use json::material::{AlphaMode, NormalTexture, PbrBaseColorFactor, PbrMetallicRoughness, StrengthFactor};
+        if let Some(&index) = self.materials.get(material) {
+            return Ok(index);
+        }
+        let wrap =
+            if matches!(material, Material::Bark { .. }) { WrappingMode::Repeat } else { WrappingMode::ClampToEdge };
+        let color = material.color_image().map(|image| self.texture(&image, material.name(), wrap)).transpose()?;
+        let normal =
+            material.normal_image().map(|image| self.texture(&image, material.name() + "_normal", wrap)).transpose()?;
+        let index = self.root.push(json::Material {
+            name: Some(material.name()),
+            alpha_mode: Valid(if material.is_cut_out() { AlphaMode::Mask } else { AlphaMode::Opaque }),
+            double_sided: material.is_double_sided(),
+            pbr_metallic_roughness: PbrMetallicRoughness {
+                base_color_factor: PbrBaseColorFactor(material.factor().extend(1.0).into()),
+                base_color_texture: color.map(|index| json::texture::Info {
+                    index,
+                    tex_coord: 0,
+                    extensions: None,
+                    extras: None,
+                }),
+                metallic_factor: StrengthFactor(0.0),
+                roughness_factor: StrengthFactor(material.roughness()),
+                ..PbrMetallicRoughness::default()
+            },
+            normal_texture: normal.map(|index| NormalTexture {
+                index,
+                scale: 1.0,
+                tex_coord: 0,
+                extensions: None,
+                extras: None,
+            }),
+            ..json::Material::default()
+        });
+        self.materials.insert(material.clone(), index);
+        Ok(index)
+    }
+
+    fn texture(&mut self, image: &Image, name: String, wrap: WrappingMode) -> io::Result<Index<json::Texture>> {
+        let (buffer_view, mime_type) =
+            (Some(self.view(&image.png()?, None)), Some(json::image::MimeType("image/png".into())));
+        let source = self.root.push(json::Image {
+            buffer_view,
+            mime_type,
+            name: Some(name),
+            uri: None,
+            extensions: None,
+            extras: None,
+        });
+        let sampler = Some(self.root.push(json::texture::Sampler {
+            wrap_s: Valid(wrap),
+            wrap_t: Valid(wrap),
+            ..Default::default()
+        }));
+        Ok(self.root.push(json::Texture { source, sampler, name: None, extensions: None, extras: None }))
+    }
+}

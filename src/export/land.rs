@@ -1,0 +1,66 @@
+//! The island and its lake as meshes.
+
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::{
+    Mesh, MeshPart,
+    material::{Image, Material},
+    mesh::Vertex,
+};
+use crate::{
+    Forest,
+    color::Color,
+    world::{Grid, ground::GroundColors, smoothstep, tiling::texel_centre},
+};
+
+/// The most samples along the mesh's side: half a million triangles.
+const MESH_SIDE: usize = 513;
+const IMAGE_SIDE: usize = 1024;
+
+/// The heights that the exported terrain has. Trees are set on these, so that none floats where they are coarser.
+pub(super) fn heights(forest: &Forest) -> Grid {
+    let near = &forest.terrain.near;
+    Grid::from_fn(near.side.min(MESH_SIDE), near.extent, |point| near.at(point))
+}
+
+pub(super) fn terrain(forest: &Forest, heights: &Grid) -> Mesh {
+    let mut part = MeshPart::new(Material::Ground(Arc::new(paint(forest))));
+    for (index, &height) in heights.values.iter().enumerate() {
+        let point = heights.point(index);
+        let (position, uv) = (Vec3::new(point.x, height, point.y), point / heights.extent + 0.5);
+        part.push(Vertex { position, normal: heights.normal(point), uv, tangent: Vec3::X, shade: Vec3::ONE });
+    }
+    let side = heights.side as u32;
+    let corners = (0..side - 1).flat_map(|z| (0..side - 1).map(move |x| z * side + x));
+    part.triangles = corners.flat_map(|at| [[at, at + side, at + 1], [at + 1, at + side, at + side + 1]]).collect();
+    Mesh { name: "terrain".into(), parts: vec![part] }
+}
+
+pub(super) fn water(extent: f32) -> Mesh {
+    let mut part = MeshPart::new(Material::Water);
+    for uv in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
+        let position = Vec3::new(uv.x - 0.5, 0.0, uv.y - 0.5) * extent;
+        part.push(Vertex { position, normal: Vec3::Y, uv, tangent: Vec3::X, shade: Vec3::ONE });
+    }
+    part.triangles = vec![[0, 2, 1], [1, 2, 3]];
+    Mesh { name: "water".into(), parts: vec![part] }
+}
+
+/// The large-scale colours of `shaders/common/soil.wgsl`.
+fn paint(forest: &Forest) -> Image {
+    let (terrain, colors) = (&forest.terrain, GroundColors::of(forest.settings.weather.season));
+    let pixel = |index: usize| {
+        let point = (texel_centre(index, IMAGE_SIDE) - 0.5) * terrain.near.extent;
+        let (moisture, rock) = (terrain.moisture.at(point), smoothstep(0.84, 0.78, terrain.normal(point).y));
+        let turf = colors.dry.lerp(colors.lush, smoothstep(0.05, 0.6, moisture));
+        let soil = turf.lerp(colors.litter, smoothstep(0.35, 0.75, 0.8 * terrain.woods.at(point) - 0.25 * moisture));
+        let bare = soil
+            .lerp(Vec3::new(0.2, 0.19, 0.17), rock)
+            .lerp(Vec3::new(0.24, 0.2, 0.15), smoothstep(0.55, 0.2, terrain.height(point)));
+        Color::from_linear(bare.lerp(Vec3::splat(0.82), colors.snow * (1.0 - rock))).with_alpha(u8::MAX)
+    };
+    Image { side: IMAGE_SIDE, pixels: (0..IMAGE_SIDE.pow(2)).into_par_iter().map(pixel).collect() }
+}

@@ -1,0 +1,80 @@
+//! Wavefront OBJ, with its MTL file and textures beside it.
+
+use std::{collections::BTreeSet, fmt::Write as _, io, path::Path};
+
+use glam::Vec3;
+
+use super::{material::Material, model::Model};
+use crate::{Error, Result, error::grouped, files::Draft};
+
+/// OBJ can't instance, so each tree is written out. This many triangles are some 2 GB of text.
+const MAX_TRIANGLES: usize = 15_000_000;
+
+/// OBJ has no quoting: a space ends a name, `#` starts a comment, `\` joins lines and `-` starts an option.
+fn word(name: &str) -> String {
+    let safe = |(at, letter): (usize, char)| {
+        if letter.is_alphanumeric() || (at > 0 && "-.".contains(letter)) { letter } else { '_' }
+    };
+    name.char_indices().map(safe).collect()
+}
+
+pub(super) fn save(model: &Model, path: &Path) -> Result<()> {
+    let triangles: usize = model.groups.iter().map(|group| group.mesh.triangle_count() * group.poses.len()).sum();
+    if triangles > MAX_TRIANGLES {
+        let message = format!(
+            "as OBJ this would have {} triangles, and the limit is {}",
+            grouped(triangles),
+            grouped(MAX_TRIANGLES)
+        );
+        return Err(Error::limit(message)
+            .help("a .glb file holds each kind of tree only once; or use fewer trees or `--max-triangles`"));
+    }
+    let stem = word(&path.file_stem().unwrap_or_default().to_string_lossy());
+    let library_name = format!("{stem}.mtl");
+    // Nothing is replaced until everything has been written.
+    let mut drafts = vec![Draft::with(path, |out| write_geometry(model, &library_name, out))?];
+    let mut library = String::new();
+    for material in
+        model.groups.iter().flat_map(|group| &group.mesh.parts).map(|part| &part.material).collect::<BTreeSet<_>>()
+    {
+        let [red, green, blue] = material.factor().to_array();
+        let gloss = if *material == Material::Water { "Ks 0.5 0.5 0.5\nNs 900" } else { "Ks 0.05 0.05 0.05\nNs 10" };
+        // Writing to a string cannot fail.
+        let _ = writeln!(library, "newmtl {}\nKd {red} {green} {blue}\n{gloss}\nillum 2", material.name());
+        let color_keys: &[&str] = if material.is_cut_out() { &["map_Kd", "map_d"] } else { &["map_Kd"] };
+        for (image, suffix, keys) in
+            [(material.color_image(), "", color_keys), (material.normal_image(), "_normal", &["norm"])]
+        {
+            let Some(image) = image else { continue };
+            let name = format!("{stem}_{}{suffix}.png", material.name());
+            drafts.push(Draft::with(&path.with_file_name(&name), |out| out.write_all(&image.png()?))?);
+            library.extend(keys.iter().map(|key| format!("{key} {name}\n")));
+        }
+        library.push('\n');
+    }
+    drafts.push(Draft::with(&path.with_file_name(library_name), |out| out.write_all(library.as_bytes()))?);
+    drafts.into_iter().rev().try_for_each(Draft::commit)
+}
+
+fn write_geometry(model: &Model, library: &str, out: &mut dyn io::Write) -> io::Result<()> {
+    writeln!(out, "# Lindenwood {}: metres, +Y up\nmtllib {library}", env!("CARGO_PKG_VERSION"))?;
+    let mut first = 1;
+    for group in &model.groups {
+        writeln!(out, "o {}", word(&group.mesh.name))?;
+        for part in &group.mesh.parts {
+            writeln!(out, "usemtl {}", part.material.name())?;
+            for pose in &group.poses {
+                for ((position, normal), [u, v]) in part.positions.iter().zip(&part.normals).zip(&part.uvs) {
+                    let [x, y, z] = (pose.position + pose.rotation * Vec3::from(*position) * pose.scale).to_array();
+                    let [i, j, k] = (pose.rotation * Vec3::from(*normal)).to_array();
+                    writeln!(out, "v {x} {y} {z}\nvt {u:.4} {:.4}\nvn {i:.4} {j:.4} {k:.4}", 1.0 - v)?;
+                }
+                for [a, b, c] in part.triangles.iter().map(|triangle| triangle.map(|corner| first + corner as usize)) {
+                    writeln!(out, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}")?;
+                }
+                first += part.positions.len();
+            }
+        }
+    }
+    Ok(())
+}

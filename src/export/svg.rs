@@ -1,0 +1,121 @@
+//! A sketch as SVG, as the window shows it.
+
+use std::{io, path::Path};
+
+use glam::{DVec2, UVec2, Vec2};
+
+use crate::{
+    Result, Sketch,
+    files::Draft,
+    sketch::{Mark, Stroke, View},
+};
+
+/// Text that can stand in an element or a quoted attribute. XML has no way to write most control characters.
+pub(super) fn escaped(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '&' | '<' | '>' | '"' | '\'' => format!("&#{};", u32::from(letter)),
+        _ if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') => " ".into(),
+        _ => letter.into(),
+    };
+    text.chars().map(escape).collect()
+}
+
+/// To three decimals, with no trailing zeros.
+pub(super) fn number(value: f64) -> f64 {
+    (value * 1000.0).round() / 1000.0 + 0.0
+}
+
+/// Path data for a line through `points`.
+pub(super) fn path_data(points: impl IntoIterator<Item = DVec2>) -> String {
+    let step = |(index, point): (usize, DVec2)| {
+        format!("{}{} {}", if index == 0 { 'M' } else { 'L' }, number(point.x), number(point.y))
+    };
+    points.into_iter().enumerate().map(step).collect()
+}
+
+impl Sketch {
+    /// Writes an SVG file that matches a picture of `size` pixels.
+    pub fn save_svg(&self, path: impl AsRef<Path>, size: [u32; 2]) -> Result<()> {
+        self.save_view(path.as_ref(), size, self.frame.opening(UVec2::from(size).as_dvec2(), 1.0), false)
+    }
+
+    pub(crate) fn save_view(&self, path: &Path, size: [u32; 2], view: View, is_clear: bool) -> Result<()> {
+        Draft::with(path, |out| write(self, size, view, is_clear, out))?.commit()
+    }
+}
+
+fn write(
+    sketch: &Sketch,
+    [width, height]: [u32; 2],
+    view: View,
+    is_clear: bool,
+    out: &mut dyn io::Write,
+) -> io::Result<()> {
+    /// Many readers refuse an attribute of more than some megabytes.
+    const STROKES_A_PATH: usize = 2000;
+    let place = |point: Vec2| view.screen_from_plane(point.as_dvec2()) + UVec2::new(width, height).as_dvec2() / 2.0;
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
+    )?;
+    writeln!(out, "<title>{}</title>", escaped(&super::short_name(&sketch.name)))?;
+    if !is_clear {
+        writeln!(out, r#"<rect width="{width}" height="{height}" fill="{}"/>"#, sketch.background)?;
+    }
+    writeln!(out, r#"<g fill="none" stroke-linecap="round" stroke-linejoin="round">"#)?;
+    let mut marks = sketch.marks().peekable();
+    while let Some(mark) = marks.next() {
+        let first = match mark {
+            Mark::Stroke(stroke) => stroke,
+            Mark::Fill(fill) => {
+                let data = path_data(fill.outline.iter().copied().map(place));
+                writeln!(out, r#"<path fill="{0}" stroke="{0}" d="{data}Z"/>"#, fill.color)?;
+                continue;
+            }
+        };
+        let pixels = f64::from(first.width.pixels(view.scale as f32));
+        let opacity = if first.opacity == u8::MAX {
+            String::new()
+        } else {
+            format!(r#" opacity="{}""#, number(f64::from(first.opacity) / 255.0))
+        };
+        if first.from == first.to {
+            let [x, y] = place(first.from).to_array().map(number);
+            writeln!(
+                out,
+                r#"<circle cx="{x}" cy="{y}" r="{}" fill="{}"{opacity}/>"#,
+                number(pixels / 2.0),
+                first.color
+            )?;
+            continue;
+        }
+        write!(
+            out,
+            r#"<path stroke="{}" stroke-width="{}"{opacity} d="{}"#,
+            first.color,
+            number(pixels),
+            path_data([first.from, first.to].map(place))
+        )?;
+        // Translucent strokes darken where they overlap, which those of one path would not.
+        let is_alike = |next: &Stroke| {
+            first.opacity == u8::MAX
+                && (next.color, next.width, next.opacity) == (first.color, first.width, first.opacity)
+        };
+        let mut pen = first.to;
+        for _ in 1..STROKES_A_PATH {
+            let Some(Mark::Stroke(next)) =
+                marks.next_if(|mark| matches!(mark, Mark::Stroke(next) if is_alike(next) && next.from != next.to))
+            else {
+                break;
+            };
+            let ([from_x, from_y], [x, y]) =
+                (place(next.from).to_array().map(number), place(next.to).to_array().map(number));
+            if std::mem::replace(&mut pen, next.to) != next.from {
+                write!(out, "M{from_x} {from_y}")?;
+            }
+            write!(out, "L{x} {y}")?;
+        }
+        writeln!(out, r#""/>"#)?;
+    }
+    writeln!(out, "</g>\n</svg>")
+}

@@ -1,0 +1,79 @@
+//! A forest as plain data, for engines that have their own terrain and instancing.
+
+use std::{io, path::Path};
+
+use serde::Serialize;
+
+use super::model::prototype_name;
+use crate::{Forest, Result, files::Draft};
+
+#[derive(Serialize)]
+struct Row<'a> {
+    species: &'a str,
+    /// The name of its mesh in the exported forest.
+    prototype: &'a str,
+    x: f32,
+    y: f32,
+    z: f32,
+    /// Degrees about +Y, anticlockwise from above.
+    turn: f32,
+    scale: f32,
+}
+
+/// A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
+fn as_text(name: &str) -> String {
+    if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.to_owned() }
+}
+
+pub(super) fn save_placements(forest: &Forest, path: &Path, with_undergrowth: bool) -> Result<()> {
+    let names = |prototype| {
+        [&forest.flora.kind_of(prototype).name, &prototype_name(forest, prototype)].map(|name| as_text(name))
+    };
+    let names: Vec<[String; 2]> = (0..forest.flora.prototypes.len()).map(names).collect();
+    let write = |out: &mut dyn io::Write| {
+        let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
+        table.write_record(["species", "prototype", "x", "y", "z", "turn", "scale"])?;
+        for plant in forest.planting.plants().filter(|plant| plant.is_tree || with_undergrowth) {
+            let ([species, prototype], [x, y, z]) =
+                (&names[usize::from(plant.placement.prototype)], plant.position.to_array());
+            table.serialize(Row {
+                species,
+                prototype,
+                x,
+                y,
+                z,
+                turn: plant.placement.radians().to_degrees(),
+                scale: plant.placement.factor(),
+            })?;
+        }
+        table.flush()
+    };
+    Draft::with(path, write)?.commit()
+}
+
+/// What the greys and pixels of a heightmap stand for.
+pub(crate) fn heightmap_scale(forest: &Forest) -> String {
+    let ([low, high], grid) = (height_range(forest), &forest.terrain.near);
+    format!("black is {low} m, white is {high} m, and the outer pixels are {} m apart", grid.extent)
+}
+
+/// Whole metres, so that they are easy to type into an engine.
+fn height_range(forest: &Forest) -> [f32; 2] {
+    [forest.terrain.near.values.iter().copied().fold(0.0, f32::min).floor(), forest.terrain.highest.ceil()]
+}
+
+/// Rows run from −Z to +Z. The side is a power of two plus one, as engines want.
+pub(super) fn save_heightmap(forest: &Forest, path: &Path) -> Result<()> {
+    let ([low, high], grid) = (height_range(forest), &forest.terrain.near);
+    let grey = |height: &f32| (((height - low) / (high - low) * f32::from(u16::MAX)).round() as u16).to_be_bytes();
+    let write = |out: &mut dyn io::Write| {
+        let mut encoder = png::Encoder::new(out, grid.side as u32, grid.side as u32);
+        encoder.set_color(png::ColorType::Grayscale);
+        encoder.set_depth(png::BitDepth::Sixteen);
+        encoder.add_text_chunk("Description".into(), heightmap_scale(forest))?;
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(&grid.values.iter().flat_map(grey).collect::<Vec<u8>>())?;
+        Ok(writer.finish()?)
+    };
+    Draft::with(path, write)?.commit()
+}

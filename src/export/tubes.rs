@@ -1,0 +1,205 @@
+//! A tree's wood as closed tubes. Each limb is one tube from its fork to its tip, and starts inside its parent.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::{Vec2, Vec3};
+
+use super::{
+    material::Material,
+    mesh::{MeshPart, Parts, Vertex, shade},
+};
+use crate::{
+    Tree,
+    world::{Joint, Ring, Tube, bark},
+};
+
+/// How far the surface may stray at full detail, as a share of the tree's height.
+const FINEST: f32 = 0.0003;
+
+/// How much may be given up.
+#[derive(Clone, Copy)]
+struct Tolerance {
+    /// Metres that a surface may stray.
+    error: f32,
+    /// Wood of a smaller radius is left out.
+    thinnest: f32,
+}
+
+impl Tolerance {
+    fn sides(self, radius: f32) -> u32 {
+        ((PI * (radius / (2.0 * self.error)).sqrt()) as u32).clamp(3, 16)
+    }
+}
+
+/// A ring, with the tube that it has its colour from.
+#[derive(Clone, Copy)]
+struct Station<'a> {
+    ring: &'a Ring,
+    tube: &'a Tube,
+}
+
+/// The finest wood that has at most `budget` triangles.
+pub(super) fn build(tree: &Tree, budget: usize) -> Parts {
+    let limbs = limbs(tree);
+    let finest = FINEST * tree.height().max(tree.radius);
+    let thickest = tree.tubes.iter().fold(0.0_f32, |thickest, tube| thickest.max(tube.rings[1].radius));
+    let tolerance = |step: i32| {
+        let error = finest * 1.08_f32.powi(step);
+        Tolerance { error, thinnest: (0.3 * (error - finest)).min(0.5 * thickest) }
+    };
+    let cost = |tolerance: Tolerance| {
+        let tubes = limbs.iter().filter_map(|limb| simplified(limb, tolerance)).map(|limb| limb_cost(&limb, tolerance));
+        tubes
+            .chain(tree.joints.iter().filter_map(|joint| sphere_sides(joint, tolerance)).map(sphere_cost))
+            .sum::<usize>()
+    };
+    let steps: Vec<i32> = (0..if budget < usize::MAX / 4 { 110 } else { 0 }).collect();
+    let tolerance = tolerance(steps.partition_point(|&step| cost(tolerance(step)) > budget) as i32);
+    // If even the coarsest is too much, as for a long curve, the thickest limbs get what there is.
+    let (mut parts, mut left) = (Parts::default(), budget);
+    for mut limb in limbs.iter().filter_map(|limb| simplified(limb, tolerance)) {
+        limb.truncate(left / (2 * tolerance.sides(limb[0].ring.radius) as usize));
+        if limb.len() >= 2 {
+            left -= limb_cost(&limb, tolerance);
+            add_limb(parts.of(Material::Bark { kind: tree.bark, color: limb[0].tube.base_color }), &limb, tolerance);
+        }
+    }
+    for joint in &tree.joints {
+        if let Some(sides) = sphere_sides(joint, tolerance).filter(|&sides| sphere_cost(sides) <= left) {
+            left -= sphere_cost(sides);
+            let color = joint.base_color;
+            add_sphere(
+                parts.of(if joint.is_ball {
+                    Material::Plain(color)
+                } else {
+                    Material::Bark { kind: tree.bark, color }
+                }),
+                joint,
+                sides,
+            );
+        }
+    }
+    parts
+}
+
+/// Runs of tubes that share their rings and their material, thickest first.
+fn limbs(tree: &Tree) -> Vec<Vec<Station<'_>>> {
+    let continues =
+        |tube: &Tube| tube.follows.filter(|&before| tree.tubes[before as usize].base_color == tube.base_color);
+    let mut next = vec![None; tree.tubes.len()];
+    for (index, tube) in tree.tubes.iter().enumerate() {
+        continues(tube).into_iter().for_each(|before| next[before as usize] = Some(index));
+    }
+    let limb = |first: usize| {
+        let tubes = std::iter::successors(Some(first), |&index| next[index]).map(|index| &tree.tubes[index]);
+        let start = Station { ring: &tree.tubes[first].rings[0], tube: &tree.tubes[first] };
+        std::iter::once(start).chain(tubes.map(|tube| Station { ring: &tube.rings[1], tube })).collect::<Vec<_>>()
+    };
+    let mut limbs: Vec<_> =
+        (0..tree.tubes.len()).filter(|&index| continues(&tree.tubes[index]).is_none()).map(limb).collect();
+    limbs.sort_by(|a, b| b[0].ring.radius.total_cmp(&a[0].ring.radius));
+    limbs
+}
+
+/// The rings that `tolerance` needs, if the limb is kept at all.
+fn simplified<'a>(limb: &[Station<'a>], tolerance: Tolerance) -> Option<Vec<Station<'a>>> {
+    /// The most rings skipped in a row, which keeps the work linear.
+    const LONGEST_SKIP: usize = 32;
+    let thick = limb.iter().take_while(|station| station.ring.radius > tolerance.thinnest).count();
+    let limb = limb.get(..(thick + 1).min(limb.len())).filter(|_| thick > 0)?;
+    let mut kept = vec![limb[0]];
+    let mut last = 0;
+    for next in 2..limb.len() {
+        let (from, to) = (limb[last].ring, limb[next].ring);
+        let strays = |station: &Station| {
+            let part = (station.ring.reach - from.reach) / (to.reach - from.reach);
+            let radius = from.radius + (to.radius - from.radius) * part;
+            station.ring.centre.distance(from.centre.lerp(to.centre, part)) + (station.ring.radius - radius).abs()
+                > 2.0 * tolerance.error
+        };
+        if next - last > LONGEST_SKIP || limb[last + 1..next].iter().any(strays) {
+            last = next - 1;
+            kept.push(limb[last]);
+        }
+    }
+    kept.extend(limb.last());
+    Some(kept)
+}
+
+fn limb_cost(limb: &[Station], tolerance: Tolerance) -> usize {
+    2 * tolerance.sides(limb[0].ring.radius) as usize * limb.len()
+}
+
+/// Joins rings of `sides + 1` vertices, the first at `first`, and closes each end with a fan about one of `poles`.
+fn stitch(part: &mut MeshPart, first: u32, rings: u32, sides: u32, poles: [u32; 2]) {
+    let at = |ring: u32, side: u32| first + ring * (sides + 1) + side;
+    for side in 0..sides {
+        part.triangles.push([poles[0], at(0, side + 1), at(0, side)]);
+        for ring in 0..rings - 1 {
+            part.triangles.push([at(ring, side), at(ring, side + 1), at(ring + 1, side)]);
+            part.triangles.push([at(ring + 1, side), at(ring, side + 1), at(ring + 1, side + 1)]);
+        }
+        part.triangles.push([poles[1], at(rings - 1, side), at(rings - 1, side + 1)]);
+    }
+}
+
+/// The angle of a vertex of a ring. The last is the first again, exactly, so that the seam can be welded.
+fn angle(side: u32, sides: u32) -> f32 {
+    (side % sides) as f32 / sides as f32 * TAU
+}
+
+fn add_limb(part: &mut MeshPart, limb: &[Station], tolerance: Tolerance) {
+    let sides = tolerance.sides(limb[0].ring.radius);
+    let repeats = f32::from(limb[0].tube.repeats);
+    let vertex = |Station { ring, tube }: Station, side: u32| {
+        let angle = angle(side, sides);
+        let normal = ring.tree_from_ring * Vec3::new(angle.cos(), 0.0, -angle.sin());
+        Vertex {
+            position: ring.centre + normal * ring.radius * ring.swell(angle),
+            normal,
+            uv: Vec2::new(side as f32 / sides as f32 * repeats, -ring.reach / bark::LENGTH),
+            tangent: (ring.tree_from_ring * Vec3::Y).cross(normal),
+            shade: shade(tube.color, tube.base_color, tube.openness),
+        }
+    };
+    let first = part.positions.len() as u32;
+    for &station in limb {
+        (0..=sides).for_each(|side| _ = part.push(vertex(station, side)));
+    }
+    let poles = [(limb[0], -1.0), (limb[limb.len() - 1], 1.0)].map(|(station, outward): (Station, f32)| {
+        let (ring, on_ring) = (station.ring, vertex(station, 0));
+        let uv = on_ring.uv + Vec2::new(repeats / 2.0, -outward * ring.radius / bark::LENGTH);
+        part.push(Vertex { position: ring.centre, normal: ring.tree_from_ring * Vec3::Y * outward, uv, ..on_ring })
+    });
+    stitch(part, first, limb.len() as u32, sides, poles);
+}
+
+fn sphere_sides(joint: &Joint, tolerance: Tolerance) -> Option<u32> {
+    let least = if joint.is_ball { tolerance.thinnest } else { (8.0 * tolerance.thinnest).max(2.0 * tolerance.error) };
+    (joint.radius > least)
+        .then(|| tolerance.sides(joint.radius).next_multiple_of(2).max(if joint.is_ball { 6 } else { 4 }))
+}
+
+fn sphere_cost(sides: u32) -> usize {
+    (sides * (sides - 2)) as usize
+}
+
+fn add_sphere(part: &mut MeshPart, joint: &Joint, sides: u32) {
+    let vertex = |ring: u32, side: u32| {
+        let (around, down) = (angle(side, sides), ring as f32 / sides as f32 * TAU);
+        let normal = Vec3::new(around.cos() * down.sin(), -down.cos(), -around.sin() * down.sin());
+        Vertex {
+            position: joint.centre + normal * joint.radius,
+            normal,
+            uv: Vec2::new(side as f32, -(ring as f32)) / sides as f32 * f32::from(bark::repeats(joint.radius)),
+            tangent: Vec3::new(-around.sin(), 0.0, -around.cos()),
+            shade: shade(joint.color, joint.base_color, joint.openness),
+        }
+    };
+    let first = part.positions.len() as u32;
+    for ring in 1..sides / 2 {
+        (0..=sides).for_each(|side| _ = part.push(vertex(ring, side)));
+    }
+    let poles = [0, sides / 2].map(|ring| part.push(vertex(ring, sides / 2)));
+    stitch(part, first, sides / 2 - 1, sides, poles);
+}

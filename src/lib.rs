@@ -1,0 +1,76 @@
+//! L-systems from text to word, skeleton, mesh and picture.
+//!
+//! ```text
+//! Grammar → Word → Skeleton ─┬→ Sketch → SVG, Picture
+//!                            └→ Tree   → Mesh → glTF, OBJ;  Picture
+//! Scene → Forest → glTF, OBJ, CSV;  Picture
+//! ```
+//!
+//! ```
+//! use lindenwood::{Grammar, Mesh, Options, Season, Skeleton, Tree};
+//!
+//! let grammar = Grammar::parse("angle: 28; iterations: 3\naxiom: F\nF -> F[&+F]F[-/F][&F]")?;
+//! let options = Options::default();
+//! let word = grammar.derive(&options)?;
+//! let skeleton = Skeleton::new(&word, &options)?;
+//! assert_eq!(skeleton.segments().len(), 125);
+//!
+//! let mesh = Mesh::new(&Tree::new(&skeleton, &options, Season::Summer)?, Some(5000))?;
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("bush.glb");
+//! mesh.save(path)?;
+//! # Ok::<(), lindenwood::Error>(())
+//! ```
+//!
+//! For rules on single characters, [`generate`] does the rewriting in one call.
+//!
+//! # Features
+//!
+//! | Feature | Adds | Needs |
+//! |---|---|---|
+//! | none | Everything up to meshes and SVG | |
+//! | `render` | `Renderer` and `Picture` | wgpu |
+//! | `app` (default) | The `lindenwood` program | `render`, winit, egui |
+
+#![warn(missing_docs)]
+// The lower layers hold a few things that only the program uses.
+#![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "app")]
+mod app;
+#[cfg(feature = "app")]
+mod cli;
+mod color;
+mod error;
+mod export;
+mod files;
+mod formats;
+mod grammar;
+mod named;
+mod options;
+mod progress;
+mod random;
+#[cfg(feature = "render")]
+mod render;
+mod rewrite;
+mod sketch;
+#[cfg(feature = "app")]
+mod studio;
+mod turtle;
+mod world;
+
+#[cfg(feature = "app")]
+#[doc(hidden)]
+pub use cli::run as run_program;
+pub use error::{Error, ErrorKind, Result, Warning};
+pub use export::{ForestExport, Mesh, MeshPart, Paper};
+pub use formats::{ReadOptions, TurtleAlphabet};
+pub use grammar::{Format, Grammar, Season};
+pub use options::Options;
+pub use progress::Progress;
+#[cfg(feature = "render")]
+pub use render::{Picture, PictureOptions, Quality, Renderer};
+pub use rewrite::{Word, generate, try_generate};
+pub use sketch::{Sketch, Style};
+pub use turtle::{Bounds, Segment, Skeleton};
+pub use world::{Camera, Forest, Scene, Tree};

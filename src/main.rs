@@ -1,0 +1,5 @@
+//! The `lindenwood` program.
+
+fn main() -> std::process::ExitCode {
+    lindenwood::run_program()
+}

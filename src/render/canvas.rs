@@ -1,0 +1,334 @@
+//! Drawing a sketch; `shaders/canvas.wgsl` explains the grid that it is drawn on.
+//!
+//! A sketch is uploaded once. The canvas keeps its picture, so an animation's tick draws only the new strokes, and a
+//! drawing too large for one frame is finished over the next ones.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec2, IVec2, Vec2};
+
+use super::{
+    Gpu, Region,
+    gpu::whole_view,
+    pipelines::{self, Bound, Depth, PICTURE, Recipe, Slot},
+    shaders::{Shader, shared_struct},
+};
+use crate::{
+    Progress, Result, Sketch,
+    color::Color,
+    sketch::{Frame, Mark, View, Width},
+    turtle::Pose,
+};
+
+/// Grid steps from the middle of a drawing to its edge, and the farthest that the shader's exact products allow.
+const HALF_GRID: f64 = (1 << 26) as f64;
+const GRID_LIMIT: f64 = (1 << 28) as f64;
+/// Shapes that are culled together, and that share a buffer.
+const RUN: usize = 1 << 12;
+const RUNS_A_BUFFER: usize = 256;
+
+shared_struct! {
+    /// Twin of `Canvas` in `shaders/canvas.wgsl`.
+    struct CanvasUniform {
+        centre: IVec2,
+        centre_rest: Vec2,
+        half_size: Vec2,
+        pixels_per_step: f32,
+        display_scale: f32,
+    }
+}
+
+/// Twin of `Shape` in `shaders/canvas.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Shape {
+    corners: [IVec2; 3],
+    width: f32,
+    color: [u8; 4],
+}
+
+const SHAPE: [wgpu::VertexAttribute; 5] =
+    wgpu::vertex_attr_array![0 => Sint32x2, 1 => Sint32x2, 2 => Sint32x2, 3 => Float32, 4 => Unorm8x4];
+
+#[derive(Clone, Copy)]
+struct Grid {
+    middle: DVec2,
+    steps_per_unit: f64,
+}
+
+impl Grid {
+    fn point(self, point: Vec2) -> IVec2 {
+        ((point.as_dvec2() - self.middle) * self.steps_per_unit)
+            .round()
+            .clamp(DVec2::splat(-GRID_LIMIT / 2.0), DVec2::splat(GRID_LIMIT / 2.0))
+            .as_ivec2()
+    }
+
+    fn line(self, from: Vec2, to: Vec2, width: Width, color: [u8; 4]) -> Shape {
+        let width = match width {
+            Width::Units(units) => (units * self.steps_per_unit as f32).max(1.0),
+            Width::Pixels(pixels) => -pixels.max(Width::HAIRLINE),
+        };
+        Shape { corners: [from, to, to].map(|end| self.point(end)), width, color }
+    }
+
+    /// A polygon's triangles have hard edges, so a hairline around it smooths them.
+    fn fill(self, outline: &[Vec2], triangles: &[[Vec2; 3]], color: [u8; 4]) -> impl Iterator<Item = Shape> {
+        let edges = outline
+            .iter()
+            .zip(outline.iter().cycle().skip(1))
+            .map(move |(&from, &to)| self.line(from, to, Width::Pixels(0.0), color));
+        triangles
+            .iter()
+            .map(move |triangle| Shape { corners: triangle.map(|corner| self.point(corner)), width: 0.0, color })
+            .chain(edges)
+    }
+
+    fn uniform(self, view: View, region: &Region, display_scale: f32) -> CanvasUniform {
+        let centre = (view.plane_from_screen(region.offset().as_dvec2()) - self.middle) * self.steps_per_unit;
+        let whole = centre.round().clamp(DVec2::splat(-GRID_LIMIT), DVec2::splat(GRID_LIMIT));
+        CanvasUniform {
+            centre: whole.as_ivec2(),
+            centre_rest: (centre - whole).as_vec2(),
+            half_size: glam::UVec2::from(region.size).as_vec2() / 2.0,
+            pixels_per_step: (view.scale / self.steps_per_unit) as f32,
+            display_scale,
+        }
+    }
+}
+
+/// The box around a run of shapes on the grid, with their widths in steps; and their greatest width in pixels.
+struct Run {
+    min: Vec2,
+    max: Vec2,
+    pixels: f32,
+}
+
+/// A sketch on the GPU.
+pub(crate) struct Inked {
+    pub frame: Frame,
+    pub background: Color,
+    grid: Grid,
+    buffers: Vec<wgpu::Buffer>,
+    runs: Vec<Run>,
+    /// For each shape, the place in the word of the symbol that drew it.
+    symbols: Vec<u32>,
+}
+
+impl Inked {
+    pub fn new(gpu: &Gpu, sketch: &Sketch, progress: &Progress) -> Result<Self> {
+        let Frame { min, max, .. } = sketch.frame;
+        let half = Some((max - min).max_element() / 2.0).filter(|half| half.is_normal()).unwrap_or(1.0);
+        // Jittered strokes leave the frame of a drawing that is only a few pixels across.
+        let half = sketch
+            .strokes
+            .iter()
+            .flat_map(|stroke| [stroke.from, stroke.to])
+            .fold(half, |half, end| half.max((end.as_dvec2() - (min + max) / 2.0).abs().max_element()));
+        let grid = Grid { middle: (min + max) / 2.0, steps_per_unit: HALF_GRID / half };
+        let mut inked = Self {
+            frame: sketch.frame,
+            background: sketch.background,
+            grid,
+            buffers: Vec::new(),
+            runs: Vec::new(),
+            symbols: Vec::new(),
+        };
+        let mut shapes = Vec::new();
+        progress.begin("uploading", sketch.strokes.len().div_ceil(RUN * RUNS_A_BUFFER));
+        for mark in sketch.marks() {
+            let before = shapes.len();
+            let symbol = match mark {
+                Mark::Stroke(stroke) => {
+                    shapes.push(grid.line(
+                        stroke.from,
+                        stroke.to,
+                        stroke.width,
+                        stroke.color.with_alpha(stroke.opacity),
+                    ));
+                    stroke.symbol
+                }
+                Mark::Fill(fill) => {
+                    shapes.extend(grid.fill(&fill.outline, &fill.triangles, fill.color.with_alpha(u8::MAX)));
+                    fill.symbol
+                }
+            };
+            inked.symbols.extend(std::iter::repeat_n(symbol, shapes.len() - before));
+            while shapes.len() >= RUN * RUNS_A_BUFFER {
+                inked.upload(gpu, &shapes[..RUN * RUNS_A_BUFFER]);
+                shapes.drain(..RUN * RUNS_A_BUFFER);
+                progress.advance()?;
+            }
+        }
+        inked.upload(gpu, &shapes);
+        gpu.check().map(|()| inked)
+    }
+
+    fn upload(&mut self, gpu: &Gpu, shapes: &[Shape]) {
+        self.runs.extend(shapes.chunks(RUN).map(|run| {
+            run.iter().fold(Run { min: Vec2::MAX, max: Vec2::MIN, pixels: 0.0 }, |run, shape| {
+                let [a, b, c] = shape.corners.map(|corner| corner.as_vec2());
+                // Some steps more allow for the rounding of these floats.
+                let margin = shape.width.max(0.0) + 64.0;
+                Run {
+                    min: run.min.min(a.min(b).min(c) - margin),
+                    max: run.max.max(a.max(b).max(c) + margin),
+                    pixels: run.pixels.max(-shape.width),
+                }
+            })
+        }));
+        self.buffers.push(gpu.buffer("shapes", shapes, wgpu::BufferUsages::VERTEX));
+        gpu.queue.submit([]);
+    }
+
+    #[cfg(feature = "app")]
+    pub fn bytes(&self) -> u64 {
+        self.buffers.iter().map(wgpu::Buffer::size).sum()
+    }
+}
+
+/// What a 2D frame is asked to show.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Page {
+    pub view: View,
+    pub region: Region,
+    /// Pixels for a point of the user interface.
+    pub display_scale: f32,
+    /// How many symbols have been read.
+    pub step: usize,
+    pub turtle: Option<Pose>,
+    pub is_clear: bool,
+}
+
+/// What is on the canvas's sheet.
+struct Drawn {
+    /// Tells sketches apart.
+    buffer: wgpu::Buffer,
+    uniform: CanvasUniform,
+    is_clear: bool,
+    shapes: usize,
+}
+
+struct Binding {
+    uniform: wgpu::Buffer,
+    group: wgpu::BindGroup,
+}
+
+pub(crate) struct Canvas {
+    gpu: Gpu,
+    pipeline: wgpu::RenderPipeline,
+    /// For the sketch, and for the turtle in screen space.
+    bindings: [Binding; 2],
+    turtle: wgpu::Buffer,
+    sheet: wgpu::Texture,
+    /// The sheet with the turtle on it.
+    picture: wgpu::Texture,
+    drawn: Option<Drawn>,
+    /// All that frames have sent to the device.
+    pub uploaded_bytes: usize,
+}
+
+impl Canvas {
+    pub fn new(gpu: &Gpu) -> Self {
+        let (module, layout) =
+            (Shader::Canvas.compile(gpu), pipelines::layout(gpu, wgpu::ShaderStages::NONE, &[Slot::Uniform]));
+        let mut recipe =
+            Recipe { layouts: vec![&layout], instance: &SHAPE, blends: true, ..Recipe::new(&module, "corner", "ink") };
+        recipe.primitive.topology = wgpu::PrimitiveTopology::TriangleStrip;
+        let binding = |label| {
+            let uniform = gpu.empty_buffer(label, size_of::<CanvasUniform>(), wgpu::BufferUsages::UNIFORM);
+            Binding { group: pipelines::bind(gpu, &layout, &[Bound::Buffer(&uniform)]), uniform }
+        };
+        Self {
+            gpu: gpu.clone(),
+            pipeline: recipe.build(gpu),
+            bindings: ["canvas", "turtle"].map(binding),
+            turtle: gpu.empty_buffer("turtle", 16 * size_of::<Shape>(), wgpu::BufferUsages::VERTEX),
+            sheet: gpu.target("sheet", [1; 2], 1, PICTURE),
+            picture: gpu.target("picture", [1; 2], 1, PICTURE),
+            drawn: None,
+            uploaded_bytes: 0,
+        }
+    }
+
+    /// What has been drawn, with premultiplied alpha.
+    pub fn picture(&self) -> &wgpu::Texture {
+        &self.picture
+    }
+
+    /// Draws about `most` shapes of those that the page still lacks. Returns whether it is complete.
+    pub fn draw(&mut self, inked: &Inked, page: &Page, most: usize) -> Result<bool> {
+        let (gpu, size) = (self.gpu.clone(), page.region.size);
+        if [self.sheet.width(), self.sheet.height()] != size {
+            (self.sheet, self.picture, self.drawn) =
+                (gpu.target("sheet", size, 1, PICTURE), gpu.target("picture", size, 1, PICTURE), None);
+        }
+        let uniform = inked.grid.uniform(page.view, &page.region, page.display_scale);
+        let wanted = inked.symbols.partition_point(|&symbol| (symbol as usize) < page.step);
+        let is_kept = |drawn: &Drawn| {
+            drawn.buffer == inked.buffers[0]
+                && drawn.uniform == uniform
+                && drawn.is_clear == page.is_clear
+                && drawn.shapes <= wanted
+        };
+        let kept = self.drawn.take().filter(is_kept).map(|drawn| drawn.shapes);
+        let [r, g, b] = inked.background.0.map(|byte| f64::from(byte) / 255.0);
+        let paper = if page.is_clear { wgpu::Color::TRANSPARENT } else { wgpu::Color { r, g, b, a: 1.0 } };
+
+        let mut encoder = gpu.encoder();
+        let mut pass =
+            pipelines::begin(&mut encoder, &[&whole_view(&self.sheet)], kept.is_none().then_some(paper), Depth::None);
+        self.use_binding(&mut pass, 0, uniform);
+        let (mut next, mut drawn) = (kept.unwrap_or(0), 0);
+        while next < wanted && drawn < most {
+            let (index, end) = (next / RUN, wanted.min((next / RUN + 1) * RUN));
+            let (run, centre) = (&inked.runs[index], uniform.centre.as_vec2() + uniform.centre_rest);
+            let reach = (uniform.half_size + (run.pixels + 2.0) * page.display_scale) / uniform.pixels_per_step;
+            if (centre + reach).cmpge(run.min).all() && (centre - reach).cmple(run.max).all() {
+                let first = index / RUNS_A_BUFFER * RUNS_A_BUFFER * RUN;
+                pass.set_vertex_buffer(0, inked.buffers[index / RUNS_A_BUFFER].slice(..));
+                pass.draw(0..4, (next - first) as u32..(end - first) as u32);
+                drawn += end - next;
+            }
+            next = end;
+        }
+        drop(pass);
+        self.drawn = Some(Drawn { buffer: inked.buffers[0].clone(), uniform, is_clear: page.is_clear, shapes: next });
+
+        encoder.copy_texture_to_texture(self.sheet.as_image_copy(), self.picture.as_image_copy(), self.sheet.size());
+        if let Some(pose) = page.turtle {
+            self.draw_turtle(&mut encoder, page, pose);
+        }
+        gpu.queue.submit([encoder.finish()]);
+        gpu.check().map(|()| next == wanted)
+    }
+
+    fn use_binding(&mut self, pass: &mut wgpu::RenderPass, index: usize, uniform: CanvasUniform) {
+        self.gpu.write(&self.bindings[index].uniform, &[uniform]);
+        self.uploaded_bytes += size_of::<CanvasUniform>();
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &self.bindings[index].group, &[]);
+    }
+
+    /// An arrowhead of a fixed size on screen.
+    fn draw_turtle(&mut self, encoder: &mut wgpu::CommandEncoder, page: &Page, pose: Pose) {
+        const ARROW: [Vec2; 4] =
+            [Vec2::new(13.0, 0.0), Vec2::new(-8.0, 8.0), Vec2::new(-3.0, 0.0), Vec2::new(-8.0, -8.0)];
+        const ORANGE: [u8; 4] = [0xf2, 0x7a, 0x1a, 0xff];
+        let screen = Grid { middle: DVec2::ZERO, steps_per_unit: 256.0 };
+        let place = page.view.screen_from_plane(pose.position.truncate()).as_vec2() * Vec2::new(1.0, -1.0);
+        let heading = pose.heading.truncate().as_vec2().normalize_or(Vec2::Y);
+        let [tip, left, notch, right] = ARROW.map(|corner| place + heading.rotate(corner) * page.display_scale);
+        let shapes: Vec<Shape> =
+            screen.fill(&[tip, left, notch, right], &[[tip, left, notch], [tip, notch, right]], ORANGE).collect();
+        self.gpu.write(&self.turtle, &shapes);
+        self.uploaded_bytes += size_of_val(&shapes[..]);
+        let mut pass = pipelines::begin(encoder, &[&whole_view(&self.picture)], None, Depth::None);
+        self.use_binding(
+            &mut pass,
+            1,
+            screen.uniform(View { centre: DVec2::ZERO, scale: 1.0 }, &page.region, page.display_scale),
+        );
+        pass.set_vertex_buffer(0, self.turtle.slice(..));
+        pass.draw(0..4, 0..shapes.len() as u32);
+    }
+}

@@ -1,0 +1,199 @@
+//! The device, and short ways to make its usual resources.
+
+use std::sync::{Arc, OnceLock};
+
+use bytemuck::Pod;
+use wgpu::{BufferUsages, TextureUsages, util::DeviceExt};
+
+use crate::{Error, ErrorKind, Result};
+
+#[derive(Clone)]
+pub(crate) struct Gpu {
+    pub adapter: wgpu::Adapter,
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    /// The first thing that went wrong. wgpu reports faults through callbacks, and panics if there are none.
+    fault: Arc<OnceLock<String>>,
+}
+
+fn no_adapter(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Gpu, format!("there is no usable graphics adapter: {cause}")).help(
+        "install your graphics card's Vulkan, Metal or Direct3D 12 driver. With no card, Mesa's software driver works: \
+         on Debian or Ubuntu, `sudo apt install mesa-vulkan-drivers libvulkan1`",
+    )
+}
+
+impl Gpu {
+    pub fn headless() -> Result<Self> {
+        Self::new(&wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()), None)
+    }
+
+    pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self> {
+        let power_preference = wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
+        let options =
+            wgpu::RequestAdapterOptions { power_preference, compatible_surface: surface, ..Default::default() };
+        let adapter =
+            pollster::block_on(instance.request_adapter(&options)).map_err(|_| no_adapter("none was found"))?;
+        // OpenGL can't read a depth buffer while testing against it, which the lighting does.
+        if !adapter
+            .get_downlevel_capabilities()
+            .flags
+            .contains(wgpu::DownlevelFlags::COMPUTE_SHADERS | wgpu::DownlevelFlags::READ_ONLY_DEPTH_STENCIL)
+        {
+            return Err(no_adapter(format!("{} lacks features that WebGPU requires", adapter.get_info().name)));
+        }
+        // WebGPU's default limits and no optional features, on every adapter.
+        let (device, queue) =
+            pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).map_err(no_adapter)?;
+        let fault = Arc::new(OnceLock::new());
+        let on_error = fault.clone();
+        device.on_uncaptured_error(Arc::new(move |error| {
+            on_error.get_or_init(|| match error {
+                wgpu::Error::OutOfMemory { .. } => "the graphics adapter ran out of memory".to_owned(),
+                other => format!("the graphics adapter failed: {other}"),
+            });
+        }));
+        let on_loss = fault.clone();
+        device.set_device_lost_callback(move |_, cause| {
+            on_loss.get_or_init(|| format!("the graphics device was lost {cause}").trim().to_owned());
+        });
+        Ok(Self { adapter, device, queue, fault })
+    }
+
+    pub fn is_software(&self) -> bool {
+        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+    }
+
+    /// Fails if anything has gone wrong on the device.
+    pub fn check(&self) -> Result<()> {
+        match self.fault.get() {
+            Some(fault) => Err(Error::new(ErrorKind::Gpu, fault)
+                .help("a lower quality, a smaller picture or fewer species need less memory")),
+            None => Ok(()),
+        }
+    }
+
+    /// Waits until the device has done all that it was given.
+    pub fn finish(&self) -> Result<()> {
+        self.check()?;
+        let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
+        self.check()?;
+        waited.map(drop).map_err(|cause| Error::new(ErrorKind::Gpu, format!("the graphics adapter stopped: {cause}")))
+    }
+
+    pub fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default())
+    }
+
+    pub fn empty_buffer(&self, label: &str, size: usize, usage: BufferUsages) -> wgpu::Buffer {
+        let usage = usage | BufferUsages::COPY_DST;
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size: size as u64,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    /// A binding can't be empty, so no items give a buffer of one zeroed item.
+    pub fn buffer<T: Pod>(&self, label: &str, items: &[T], usage: BufferUsages) -> wgpu::Buffer {
+        let buffer = self.empty_buffer(label, size_of::<T>() * items.len().max(1), usage);
+        self.write(&buffer, items);
+        buffer
+    }
+
+    pub fn write<T: Pod>(&self, buffer: &wgpu::Buffer, items: &[T]) {
+        self.queue.write_buffer(buffer, 0, bytemuck::cast_slice(items));
+    }
+
+    /// The contents of a buffer that can be mapped for reading, once the device has finished with it.
+    pub fn read(&self, buffer: &wgpu::Buffer) -> Result<Vec<u8>> {
+        self.check()?;
+        buffer.map_async(wgpu::MapMode::Read, .., drop);
+        self.finish()?;
+        let bytes = buffer.get_mapped_range(..).map(|range| range.to_vec());
+        buffer.unmap();
+        bytes.map_err(|cause| Error::new(ErrorKind::Gpu, format!("cannot read from the graphics adapter: {cause}")))
+    }
+
+    /// A texture to draw into and read from.
+    pub fn target(&self, label: &str, size: [u32; 2], layers: u32, format: wgpu::TextureFormat) -> wgpu::Texture {
+        let copies = if format.has_depth_aspect() {
+            TextureUsages::empty()
+        } else {
+            TextureUsages::COPY_SRC | TextureUsages::COPY_DST
+        };
+        self.device.create_texture(&descriptor(label, size, layers, format, TextureUsages::RENDER_ATTACHMENT | copies))
+    }
+
+    /// A square texture. `bytes` holds each layer in turn, and within a layer each mip level.
+    pub fn texture(
+        &self,
+        label: &str,
+        side: usize,
+        layers: usize,
+        levels: u32,
+        format: wgpu::TextureFormat,
+        bytes: &[u8],
+    ) -> wgpu::Texture {
+        let descriptor = wgpu::TextureDescriptor {
+            mip_level_count: levels,
+            ..descriptor(label, [side as u32; 2], layers as u32, format, TextureUsages::COPY_DST)
+        };
+        self.device.create_texture_with_data(&self.queue, &descriptor, wgpu::util::TextureDataOrder::LayerMajor, bytes)
+    }
+
+    pub fn sampler(&self, address_mode: wgpu::AddressMode) -> wgpu::Sampler {
+        // Blending mip levels doubles a software adapter's cost for each read.
+        let (mipmap_filter, anisotropy_clamp) =
+            if self.is_software() { (wgpu::MipmapFilterMode::Nearest, 1) } else { (wgpu::MipmapFilterMode::Linear, 8) };
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            address_mode_u: address_mode,
+            address_mode_v: address_mode,
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            mipmap_filter,
+            anisotropy_clamp,
+            ..Default::default()
+        })
+    }
+}
+
+fn descriptor(
+    label: &str,
+    [width, height]: [u32; 2],
+    layers: u32,
+    format: wgpu::TextureFormat,
+    usage: TextureUsages,
+) -> wgpu::TextureDescriptor<'_> {
+    wgpu::TextureDescriptor {
+        label: Some(label),
+        size: wgpu::Extent3d { width, height, depth_or_array_layers: layers },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: usage | TextureUsages::TEXTURE_BINDING,
+        view_formats: &[],
+    }
+}
+
+pub(crate) fn whole_view(texture: &wgpu::Texture) -> wgpu::TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor::default())
+}
+
+pub(super) fn array_view(texture: &wgpu::Texture) -> wgpu::TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        dimension: Some(wgpu::TextureViewDimension::D2Array),
+        ..Default::default()
+    })
+}
+
+pub(super) fn layer_view(texture: &wgpu::Texture, layer: u32) -> wgpu::TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        dimension: Some(wgpu::TextureViewDimension::D2),
+        base_array_layer: layer,
+        array_layer_count: Some(1),
+        ..Default::default()
+    })
+}

@@ -1,0 +1,80 @@
+//! Choosing the squares of grass around the camera, and how many blades each gets.
+
+use glam::{IVec2, Vec3, Vec3Swizzles, Vec4};
+
+use super::{
+    Stage,
+    pipelines::{Batch, Recipe, Workshop},
+    shaders::Shader,
+    stage::Setting,
+    uniforms::{Lens, box_in_view, side_planes},
+};
+
+/// A square's side in metres, and a blade's vertices.
+const SQUARE: f32 = 4.0;
+const CORNERS: u32 = 5;
+const BLADES_A_BATCH: u32 = 32;
+const MOST_BATCHES: usize = 1 << 15;
+
+pub(super) struct Grass {
+    pipeline: wgpu::RenderPipeline,
+    blades: Batch,
+    instances: wgpu::Buffer,
+}
+
+impl Grass {
+    pub fn new(shop: &Workshop) -> Self {
+        let (gpu, module) = (&shop.gpu, shop.module(Shader::Grass));
+        let instance = &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4];
+        let triangles: &[_] = if shop.budget.grass_bends { &[[0, 1, 2], [2, 1, 3], [2, 3, 4]] } else { &[[0, 1, 4]] };
+        Self {
+            pipeline: Recipe { instance, ..shop.recipe(&module, "blade", "seen") }.build(gpu),
+            blades: Batch::new(gpu, triangles, CORNERS, BLADES_A_BATCH),
+            instances: gpu.empty_buffer("grass", MOST_BATCHES * size_of::<[Vec4; 2]>(), wgpu::BufferUsages::VERTEX),
+        }
+    }
+
+    /// Returns the number of triangles.
+    pub fn draw(&self, shop: &Workshop, pass: &mut wgpu::RenderPass, stage: &Stage, lens: &Lens) -> u64 {
+        let batches = select(shop, stage, lens);
+        shop.gpu.write(&self.instances, &batches);
+        pass.set_pipeline(&self.pipeline);
+        pass.set_vertex_buffer(0, self.instances.slice(..));
+        self.blades.bind(pass);
+        pass.draw_indexed(0..self.blades.indices, 0, 0..batches.len() as u32);
+        batches.len() as u64 * u64::from(self.blades.indices / 3)
+    }
+}
+
+fn select(shop: &Workshop, stage: &Stage, lens: &Lens) -> Vec<[Vec4; 2]> {
+    let (budget, planes) = (&shop.budget, side_planes(lens.clip_from_relative));
+    let (reach, middle) =
+        ((budget.grass_range / SQUARE).ceil() as i32, (lens.origin.xz() / f64::from(SQUARE)).floor().as_ivec2());
+    let mut batches = Vec::new();
+    for square in (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| middle + IVec2::new(x, z))) {
+        let centre = (square.as_vec2() + 0.5) * SQUARE;
+        // A lawn is mown, so that a small plant shows.
+        let (ground, tallness) = match &stage.setting {
+            Setting::Forest(forest) => (forest.terrain.height(centre), 1.0),
+            Setting::Lawn { radius, height } if centre.length() < radius + SQUARE => (0.0, (height / 25.0).min(0.5)),
+            Setting::Lawn { .. } => continue,
+        };
+        let relative = (Vec3::new(centre.x, ground, centre.y).as_dvec3() - lens.origin).as_vec3();
+        let (distance, half) = (relative.length(), Vec3::new(0.6, 0.75, 0.6) * SQUARE);
+        if distance > budget.grass_range || ground < -1.0 || !box_in_view(&planes, relative - half, relative + half) {
+            continue;
+        }
+        let share = (budget.grass_near / distance).min(1.0).powi(2);
+        let kept = budget.grass_density * SQUARE * SQUARE * share;
+        // Fewer blades are wider, and at the end of the range they sink into the ground.
+        let width = 0.125 / (budget.grass_density * share).sqrt() * tallness.sqrt();
+        let height = tallness * crate::world::smoothstep(1.0, 0.65, distance / budget.grass_range);
+        let corner = relative.xz() - SQUARE / 2.0;
+        let batch =
+            |first: u32| [Vec4::new(corner.x, corner.y, first as f32, kept), Vec4::new(width, height, distance, 0.0)];
+        batches.extend((0..kept as u32).step_by(BLADES_A_BATCH as usize).map(batch));
+    }
+    batches.sort_by(|a, b| a[1].z.total_cmp(&b[1].z));
+    batches.truncate(MOST_BATCHES);
+    batches
+}

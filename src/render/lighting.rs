@@ -1,0 +1,107 @@
+//! The passes that turn surfaces into colours: light, sky and water.
+//!
+//! Lighting is deferred because a forest covers each pixel many times over, and this way it is lit once.
+
+use wgpu::{CompareFunction, TextureSampleType};
+
+use super::{
+    Shot,
+    atmosphere::{self, Daylight},
+    gpu::{array_view, whole_view},
+    pipelines::{self, Bound, DepthTest, FILTERED, PICTURE, Recipe, Slot, UNFILTERED, Workshop},
+    resolve::Targets,
+    shaders::Shader,
+    shadows::Shadows,
+};
+use crate::world::{Sun, Weather, ground::GroundColors};
+
+struct Sky {
+    sun: Sun,
+    weather: Weather,
+    daylight: Daylight,
+    map: wgpu::TextureView,
+}
+
+pub(super) struct Lighting {
+    layout: wgpu::BindGroupLayout,
+    lit: wgpu::RenderPipeline,
+    backdrop: wgpu::RenderPipeline,
+    water: wgpu::RenderPipeline,
+    shadow_test: wgpu::Sampler,
+    sky: Sky,
+}
+
+impl Sky {
+    fn new(shop: &Workshop, sun: Sun, weather: Weather) -> Self {
+        let daylight = Daylight::new(sun, weather.clouds as f32, GroundColors::of(weather.season).snow);
+        let map = shop.gpu.texture(
+            "sky",
+            atmosphere::SIDE,
+            1,
+            1,
+            wgpu::TextureFormat::Rgba16Float,
+            bytemuck::cast_slice(&daylight.sky),
+        );
+        Self { sun, weather, daylight, map: whole_view(&map) }
+    }
+}
+
+impl Lighting {
+    pub fn new(shop: &Workshop) -> Self {
+        let gpu = &shop.gpu;
+        let inputs = [Slot::Texture(FILTERED), Slot::Texture(TextureSampleType::Uint), Slot::Texture(UNFILTERED)];
+        let shadows = [Slot::Layers(TextureSampleType::Depth), Slot::Comparison, Slot::Layers(FILTERED)];
+        let layout = pipelines::layout(gpu, wgpu::ShaderStages::NONE, [inputs, shadows].as_flattened());
+        let (lighting, water) = (shop.module(Shader::Lighting), shop.module(Shader::Water));
+        let pipeline = |module, vertex, fragment, compare, blends| {
+            let mut recipe = Recipe {
+                targets: &[PICTURE],
+                blends,
+                depth: Some(DepthTest { compare, writes: false }),
+                ..shop.recipe(module, vertex, fragment)
+            };
+            recipe.layouts.push(&layout);
+            recipe.build(gpu)
+        };
+        Self {
+            lit: pipeline(&lighting, "far_corner", "lit", CompareFunction::Less, false),
+            backdrop: pipeline(&lighting, "far_corner", "backdrop", CompareFunction::Equal, false),
+            water: pipeline(&water, "plane_corner", "water", CompareFunction::Greater, true),
+            shadow_test: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: wgpu::FilterMode::Linear,
+                min_filter: wgpu::FilterMode::Linear,
+                compare: Some(CompareFunction::GreaterEqual),
+                ..Default::default()
+            }),
+            sky: Sky::new(shop, Sun::default(), Weather::default()),
+            layout,
+        }
+    }
+
+    pub fn daylight(&mut self, shop: &Workshop, shot: &Shot) -> &Daylight {
+        if (self.sky.sun, self.sky.weather) != (shot.sun, shot.weather) {
+            self.sky = Sky::new(shop, shot.sun, shot.weather);
+        }
+        &self.sky.daylight
+    }
+
+    /// Group 2 of these passes.
+    pub fn group(&self, shop: &Workshop, targets: &Targets, shadows: &Shadows) -> wgpu::BindGroup {
+        let views = [&self.sky.map, &targets.surfaces, &targets.depth, &shadows.maps].map(Bound::View);
+        let hills = array_view(&shadows.hills);
+        let rest = [Bound::Sampler(&self.shadow_test), Bound::View(&hills)];
+        pipelines::bind(&shop.gpu, &self.layout, &views.into_iter().chain(rest).collect::<Vec<_>>())
+    }
+
+    pub fn draw_light_and_sky(&self, pass: &mut wgpu::RenderPass) {
+        for pipeline in [&self.lit, &self.backdrop] {
+            pass.set_pipeline(pipeline);
+            pass.draw(0..3, 0..1);
+        }
+    }
+
+    pub fn draw_water(&self, pass: &mut wgpu::RenderPass) {
+        pass.set_pipeline(&self.water);
+        pass.draw(0..12, 0..1);
+    }
+}

@@ -1,0 +1,254 @@
+//! Prototypes as the shaders read them: tubes, joints and cards, each sorted by how much it matters to the picture,
+//! so that any level of detail is a prefix.
+
+use std::collections::BTreeSet;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
+use half::f16;
+use rayon::prelude::*;
+
+use super::shaders::shared_struct;
+use crate::{
+    Tree,
+    color::Color,
+    world::{Card, Joint, Outline, Tube, bark, foliage::Sprig},
+};
+
+/// What WebGPU lets a shader bind.
+const BINDING_BYTES: usize = 128 << 20;
+/// Twins of the constants in `shaders/wood.wgsl`, `shaders/leaves.wgsl` and `shaders/common/plant.wgsl`.
+const ROOT_DEPTH: f32 = 4.0;
+const TRIANGLE: u8 = 0;
+pub(super) const NO_IMPOSTOR: u32 = u32::MAX;
+pub(super) const FULL_CARDS: f32 = 0.75;
+
+shared_struct! {
+    /// Twin of `Prototype` in `shaders/common/plant.wgsl`.
+    struct PrototypeRecord {
+        radius: f32,
+        middle: f32,
+        half_height: f32,
+        reach: f32,
+        first_tube: u32,
+        first_joint: u32,
+        first_card: u32,
+        layer: u32,
+        tubes: f32,
+        joints: f32,
+        cards: f32,
+        card_size: f32,
+        tubes_thicker: [f32; 32],
+        joints_thicker: [f32; 32],
+    }
+}
+
+impl PrototypeRecord {
+    pub fn extent(&self) -> f32 {
+        2.0 * self.radius.max(self.half_height)
+    }
+
+    /// Where `radius` falls among the radii of the tables. Twin of `table_place` in `shaders/cull.wgsl`.
+    pub fn table_place(&self, radius: f32) -> f32 {
+        (2.0 * ((self.extent() / radius).log2() - 2.0)).clamp(0.0, 30.999)
+    }
+
+    pub fn tubes_thicker(&self, radius: f32) -> f32 {
+        let place = self.table_place(radius);
+        let [low, high] = [0, 1].map(|step| self.tubes_thicker[place as usize + step]);
+        low + (high - low) * place.fract()
+    }
+}
+
+/// Read by `read_tube` in `shaders/wood.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct TubeRecord {
+    start: Vec3,
+    radii: [f16; 2],
+    end: Vec3,
+    repeats: u8,
+    layer: u8,
+    flares: [u8; 2],
+    turns: [[i8; 4]; 2],
+    color: [u8; 4],
+    reaches: [u16; 2],
+}
+
+/// Read by `card` in `shaders/leaves.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct CardRecord {
+    centre: Vec3,
+    color: [u8; 4],
+    axes: [[f16; 3]; 2],
+    layer: u8,
+    reach: u8,
+    outward: [u8; 2],
+}
+
+#[derive(Default)]
+pub(super) struct Parts {
+    pub prototypes: Vec<PrototypeRecord>,
+    /// Joints too.
+    pub tubes: Vec<TubeRecord>,
+    pub cards: Vec<CardRecord>,
+    /// From layer 1 of the foliage on.
+    pub sprigs: Vec<Sprig>,
+}
+
+impl Parts {
+    /// If the trees have more parts than can be bound, the largest lose their least ones.
+    pub fn new(trees: &[&Tree]) -> Self {
+        let outlines: BTreeSet<Outline> =
+            trees.iter().flat_map(|tree| tree.cards.iter().map(|card| card.outline)).collect();
+        let sprig = |outline| if let Outline::Sprig(sprig) = outline { Some(sprig) } else { None };
+        let sprigs: Vec<Sprig> = outlines.into_iter().filter_map(sprig).take(u8::MAX.into()).collect();
+        let most_wood = fair_cap(
+            trees.iter().map(|tree| tree.tubes.len() + tree.joints.len()),
+            BINDING_BYTES / size_of::<TubeRecord>(),
+        );
+        let most_cards = fair_cap(trees.iter().map(|tree| tree.cards.len()), BINDING_BYTES / size_of::<CardRecord>());
+        let each: Vec<Self> = trees.par_iter().map(|tree| Self::of_one(tree, &sprigs, most_wood, most_cards)).collect();
+        let mut all = Self { sprigs, ..Self::default() };
+        for one in each {
+            let (first_tube, first_card) = (all.tubes.len() as u32, all.cards.len() as u32);
+            all.prototypes.extend(one.prototypes.iter().map(|own| PrototypeRecord {
+                first_tube,
+                first_joint: first_tube + own.first_joint,
+                first_card,
+                ..*own
+            }));
+            all.tubes.extend(one.tubes);
+            all.cards.extend(one.cards);
+        }
+        all
+    }
+
+    fn of_one(tree: &Tree, sprigs: &[Sprig], most_wood: usize, most_cards: usize) -> Self {
+        let mut tubes: Vec<&Tube> = tree.tubes.iter().collect();
+        tubes.sort_by(|a, b| b.rings[0].radius.total_cmp(&a.rings[0].radius));
+        tubes.truncate(most_wood);
+        let mut joints: Vec<&Joint> = tree.joints.iter().collect();
+        joints.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+        joints.truncate(most_wood - tubes.len());
+        let cards = &tree.cards[..tree.cards.len().min(most_cards)];
+        let enlargement = (tree.cards.len() as f32 / cards.len().max(1) as f32).sqrt();
+        let reach = tubes
+            .iter()
+            .map(|tube| tube.rings[1].reach)
+            .chain(cards.iter().map(|card| card.reach))
+            .fold(1e-3, f32::max);
+        // Enlarged cards and the wind reach a little past the tree's own bounds.
+        let mut record = PrototypeRecord {
+            radius: 1.03 * tree.radius,
+            middle: (tree.min.y + tree.max.y) / 2.0,
+            half_height: 1.02 * (tree.max.y - tree.min.y) / 2.0,
+            reach,
+            first_joint: tubes.len() as u32,
+            layer: NO_IMPOSTOR,
+            tubes: tubes.len() as f32,
+            joints: joints.len() as f32,
+            cards: cards.len() as f32,
+            card_size: enlargement * (cards.iter().map(Card::area).sum::<f32>() / cards.len().max(1) as f32).sqrt(),
+            ..PrototypeRecord::default()
+        };
+        for step in 0..32 {
+            let radius = record.extent() * (-2.0 - step as f32 / 2.0).exp2();
+            record.tubes_thicker[step] = tubes.partition_point(|tube| tube.rings[0].radius >= radius) as f32;
+            record.joints_thicker[step] = joints.partition_point(|joint| joint.radius >= radius) as f32;
+        }
+        let packer = Packer { reach, bark: tree.bark as u8 };
+        Self {
+            prototypes: vec![record],
+            tubes: tubes
+                .iter()
+                .map(|tube| packer.tube(tube))
+                .chain(joints.iter().map(|joint| packer.joint(joint)))
+                .collect(),
+            cards: cards.iter().map(|card| packer.card(card, sprigs, enlargement)).collect(),
+            sprigs: Vec::new(),
+        }
+    }
+}
+
+/// The greatest cap on each count that keeps their sum within `total`.
+fn fair_cap(counts: impl Iterator<Item = usize>, mut total: usize) -> usize {
+    let mut counts: Vec<usize> = counts.collect();
+    counts.sort_unstable();
+    for (index, &count) in counts.iter().enumerate() {
+        let share = total / (counts.len() - index);
+        if count > share {
+            return share;
+        }
+        total -= count;
+    }
+    usize::MAX
+}
+
+fn byte(share: f32) -> u8 {
+    (share * 255.0).round() as u8
+}
+
+/// The square root keeps the darks apart in 8 bits, and is cheaper to undo than sRGB's curve.
+fn shaded(color: Color, openness: f32) -> [u8; 4] {
+    color.linear().map(f32::sqrt).extend(openness).to_array().map(byte)
+}
+
+/// Twin of `fold` in `shaders/common/surface.wgsl`.
+fn fold(direction: Vec3) -> Vec2 {
+    let flat = direction.xz() / direction.abs().element_sum();
+    if direction.y < 0.0 { (1.0 - Vec2::new(flat.y, flat.x).abs()) * flat.signum() } else { flat }
+}
+
+struct Packer {
+    reach: f32,
+    bark: u8,
+}
+
+impl Packer {
+    fn reach(&self, metres: f32) -> u16 {
+        ((metres + ROOT_DEPTH) / (self.reach + ROOT_DEPTH) * f32::from(u16::MAX)) as u16
+    }
+
+    fn tube(&self, tube: &Tube) -> TubeRecord {
+        let turn = |turn: Quat| turn.to_array().map(|part| (part * 127.0).round() as i8);
+        TubeRecord {
+            start: tube.rings[0].centre,
+            radii: tube.rings.map(|ring| f16::from_f32(ring.radius)),
+            end: tube.rings[1].centre,
+            repeats: tube.repeats,
+            layer: self.bark,
+            flares: tube.rings.map(|ring| byte(ring.flare)),
+            turns: tube.rings.map(|ring| turn(ring.tree_from_ring)),
+            color: shaded(tube.color, tube.openness),
+            reaches: tube.rings.map(|ring| self.reach(ring.reach)),
+        }
+    }
+
+    fn joint(&self, joint: &Joint) -> TubeRecord {
+        TubeRecord {
+            start: joint.centre,
+            radii: [f16::from_f32(joint.radius); 2],
+            repeats: bark::repeats(joint.radius),
+            layer: if joint.is_ball { crate::grammar::BarkKind::Smooth as u8 } else { self.bark },
+            color: shaded(joint.color, joint.openness),
+            reaches: [self.reach(joint.reach); 2],
+            ..TubeRecord::zeroed()
+        }
+    }
+
+    fn card(&self, card: &Card, sprigs: &[Sprig], enlargement: f32) -> CardRecord {
+        CardRecord {
+            centre: card.centre,
+            color: shaded(card.color, card.openness),
+            axes: [card.across, card.along].map(|axis| (axis * enlargement).to_array().map(f16::from_f32)),
+            layer: match card.outline {
+                Outline::Sprig(sprig) => sprigs.binary_search(&sprig).map_or(u8::MAX, |index| index as u8 + 1),
+                Outline::Triangle => TRIANGLE,
+            },
+            reach: byte(card.reach / self.reach),
+            outward: (fold(card.outward) * 0.5 + 0.5).to_array().map(byte),
+        }
+    }
+}

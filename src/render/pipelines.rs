@@ -1,0 +1,287 @@
+//! Short ways to describe bindings, pipelines and passes, and the layouts that the 3D passes share.
+
+use wgpu::{BindingResource, CompareFunction, ShaderStages, TextureFormat, TextureSampleType, TextureViewDimension};
+
+use super::{Gpu, quality::Budget, shaders::Shader};
+
+/// What each pixel shows before it is lit; see `shaders/common/surface.wgsl`.
+pub(super) const SURFACES: TextureFormat = TextureFormat::Rg32Uint;
+/// Reversed: 1 is nearest, which spreads a float's precision evenly over distance.
+pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
+/// Shaders write sRGB values themselves, as egui and PNG files expect them.
+pub(super) const PICTURE: TextureFormat = TextureFormat::Rgba8Unorm;
+
+#[derive(Clone, Copy)]
+pub(super) enum Slot {
+    Uniform,
+    Storage,
+    WritableStorage,
+    Texture(TextureSampleType),
+    Layers(TextureSampleType),
+    Sampler,
+    Comparison,
+}
+
+pub(super) const FILTERED: TextureSampleType = TextureSampleType::Float { filterable: true };
+pub(super) const UNFILTERED: TextureSampleType = TextureSampleType::Float { filterable: false };
+
+/// A layout with `slots` at bindings 0, 1, 2 and so on. Storage buffers are only visible to `storage_stage`, since
+/// WebGPU allows a stage eight.
+pub(super) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[Slot]) -> wgpu::BindGroupLayout {
+    let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+    let texture =
+        |sample_type, view_dimension| wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false };
+    let entry = |(slot, binding): (&Slot, u32)| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility: match slot {
+            Slot::Storage | Slot::WritableStorage => storage_stage,
+            _ => ShaderStages::VERTEX_FRAGMENT | ShaderStages::COMPUTE,
+        },
+        ty: match *slot {
+            Slot::Uniform => buffer(wgpu::BufferBindingType::Uniform),
+            Slot::Storage => buffer(wgpu::BufferBindingType::Storage { read_only: true }),
+            Slot::WritableStorage => buffer(wgpu::BufferBindingType::Storage { read_only: false }),
+            Slot::Texture(kind) => texture(kind, TextureViewDimension::D2),
+            Slot::Layers(kind) => texture(kind, TextureViewDimension::D2Array),
+            Slot::Sampler => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+            Slot::Comparison => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Comparison),
+        },
+        count: None,
+    };
+    let entries: Vec<_> = slots.iter().zip(0..).map(entry).collect();
+    gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+}
+
+pub(super) enum Bound<'a> {
+    Buffer(&'a wgpu::Buffer),
+    View(&'a wgpu::TextureView),
+    Sampler(&'a wgpu::Sampler),
+}
+
+pub(super) fn bind(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: &[Bound]) -> wgpu::BindGroup {
+    let entries: Vec<_> = (resources.iter().zip(0..))
+        .map(|(resource, binding)| wgpu::BindGroupEntry {
+            binding,
+            resource: match resource {
+                Bound::Buffer(buffer) => buffer.as_entire_binding(),
+                Bound::View(view) => BindingResource::TextureView(view),
+                Bound::Sampler(sampler) => BindingResource::Sampler(sampler),
+            },
+        })
+        .collect();
+    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+}
+
+/// What every 3D pipeline is made from.
+pub(super) struct Workshop {
+    pub gpu: Gpu,
+    pub budget: Budget,
+    /// Group 0: the frame and the view.
+    pub view_layout: wgpu::BindGroupLayout,
+    /// Group 1: the land and the prototypes.
+    pub stage_layout: wgpu::BindGroupLayout,
+}
+
+impl Workshop {
+    pub fn new(gpu: &Gpu, budget: Budget) -> Self {
+        let land = [
+            Slot::Layers(UNFILTERED),
+            Slot::Layers(FILTERED),
+            Slot::Layers(FILTERED),
+            Slot::Texture(FILTERED),
+            Slot::Sampler,
+            Slot::Sampler,
+        ];
+        let plants = [
+            Slot::Storage,
+            Slot::Storage,
+            Slot::Layers(FILTERED),
+            Slot::Layers(FILTERED),
+            Slot::Layers(TextureSampleType::Uint),
+        ];
+        Self {
+            gpu: gpu.clone(),
+            budget,
+            view_layout: layout(gpu, ShaderStages::NONE, &[Slot::Uniform; 2]),
+            stage_layout: layout(gpu, ShaderStages::VERTEX, &[&land[..], &plants[..]].concat()),
+        }
+    }
+
+    /// A recipe that draws surfaces, with the depth test that keeps the nearest.
+    pub fn recipe<'a>(&'a self, module: &'a wgpu::ShaderModule, vertex: &'a str, fragment: &'a str) -> Recipe<'a> {
+        Recipe {
+            layouts: vec![&self.view_layout, &self.stage_layout],
+            constants: self.budget.constants(),
+            targets: &[SURFACES],
+            depth: Some(DepthTest { compare: CompareFunction::Greater, writes: true }),
+            ..Recipe::new(module, vertex, fragment)
+        }
+    }
+
+    pub fn module(&self, shader: Shader) -> wgpu::ShaderModule {
+        shader.compile(&self.gpu)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct DepthTest {
+    pub compare: CompareFunction,
+    pub writes: bool,
+}
+
+/// A render pipeline, with only what differs between ours.
+#[derive(Clone)]
+pub(super) struct Recipe<'a> {
+    pub module: &'a wgpu::ShaderModule,
+    pub vertex: &'a str,
+    pub fragment: Option<&'a str>,
+    pub layouts: Vec<&'a wgpu::BindGroupLayout>,
+    pub constants: Vec<(&'static str, f64)>,
+    /// The attributes of one instance; vertices have none.
+    pub instance: &'a [wgpu::VertexAttribute],
+    pub targets: &'a [TextureFormat],
+    /// With premultiplied alpha.
+    pub blends: bool,
+    pub depth: Option<DepthTest>,
+    pub primitive: wgpu::PrimitiveState,
+}
+
+impl<'a> Recipe<'a> {
+    pub fn new(module: &'a wgpu::ShaderModule, vertex: &'a str, fragment: &'a str) -> Self {
+        Self {
+            module,
+            vertex,
+            fragment: Some(fragment),
+            layouts: Vec::new(),
+            constants: Vec::new(),
+            instance: &[],
+            targets: &[PICTURE],
+            blends: false,
+            depth: None,
+            primitive: wgpu::PrimitiveState::default(),
+        }
+    }
+
+    pub fn without_back_faces(mut self) -> Self {
+        self.primitive.cull_mode = Some(wgpu::Face::Back);
+        self
+    }
+
+    pub fn build(&self, gpu: &Gpu) -> wgpu::RenderPipeline {
+        let compilation_options = wgpu::PipelineCompilationOptions { constants: &self.constants, ..Default::default() };
+        let instances = self.instance.last().map(|last| wgpu::VertexBufferLayout {
+            array_stride: last.offset + last.format.size(),
+            step_mode: wgpu::VertexStepMode::Instance,
+            attributes: self.instance,
+        });
+        let blend = self.blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+        let targets: Vec<_> =
+            self.targets.iter().map(|&format| Some(wgpu::ColorTargetState { blend, ..format.into() })).collect();
+        gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(self.vertex),
+            layout: Some(&pipeline_layout(gpu, &self.layouts)),
+            vertex: wgpu::VertexState {
+                module: self.module,
+                entry_point: Some(self.vertex),
+                compilation_options: compilation_options.clone(),
+                buffers: &instances.into_iter().map(Some).collect::<Vec<_>>(),
+            },
+            primitive: self.primitive,
+            depth_stencil: self.depth.map(|test| wgpu::DepthStencilState {
+                format: DEPTH,
+                depth_write_enabled: Some(test.writes),
+                depth_compare: Some(test.compare),
+                stencil: wgpu::StencilState::default(),
+                bias: wgpu::DepthBiasState::default(),
+            }),
+            multisample: wgpu::MultisampleState::default(),
+            fragment: self.fragment.map(|entry| wgpu::FragmentState {
+                module: self.module,
+                entry_point: Some(entry),
+                compilation_options,
+                targets: &targets,
+            }),
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+}
+
+pub(super) fn pipeline_layout(gpu: &Gpu, layouts: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
+    let layouts: Vec<_> = layouts.iter().copied().map(Some).collect();
+    gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        label: None,
+        bind_group_layouts: &layouts,
+        immediate_size: 0,
+    })
+}
+
+/// What a pass does with a depth buffer.
+#[derive(Clone, Copy)]
+pub(super) enum Depth<'a> {
+    None,
+    Clear(&'a wgpu::TextureView),
+    Keep(&'a wgpu::TextureView),
+    ReadOnly(&'a wgpu::TextureView),
+}
+
+/// Starts a pass that clears its colour targets to `clear`, or else keeps them.
+pub(super) fn begin<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    targets: &[&wgpu::TextureView],
+    clear: Option<wgpu::Color>,
+    depth: Depth,
+) -> wgpu::RenderPass<'a> {
+    let store = wgpu::StoreOp::Store;
+    let ops = wgpu::Operations { load: clear.map_or(wgpu::LoadOp::Load, wgpu::LoadOp::Clear), store };
+    let colors: Vec<_> = targets
+        .iter()
+        .map(|view| Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops }))
+        .collect();
+    let attachment = |view, load: Option<_>| wgpu::RenderPassDepthStencilAttachment {
+        view,
+        depth_ops: load.map(|load| wgpu::Operations { load, store }),
+        stencil_ops: None,
+    };
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        color_attachments: &colors,
+        depth_stencil_attachment: match depth {
+            Depth::None => None,
+            Depth::Clear(view) => Some(attachment(view, Some(wgpu::LoadOp::Clear(0.0)))),
+            Depth::Keep(view) => Some(attachment(view, Some(wgpu::LoadOp::Load))),
+            Depth::ReadOnly(view) => Some(attachment(view, None)),
+        },
+        ..Default::default()
+    })
+}
+
+/// Binds `groups` as groups 0, 1 and so on.
+pub(super) fn set_groups(pass: &mut wgpu::RenderPass, groups: &[&wgpu::BindGroup]) {
+    for (group, index) in groups.iter().zip(0..) {
+        pass.set_bind_group(index, *group, &[]);
+    }
+}
+
+/// Indices for `count` copies of a shape that has `corners` vertices and these `triangles`.
+pub(super) struct Batch {
+    pub buffer: wgpu::Buffer,
+    pub indices: u32,
+}
+
+impl Batch {
+    pub fn new(gpu: &Gpu, triangles: &[[u32; 3]], corners: u32, count: u32) -> Self {
+        let copy = |copy: u32| triangles.as_flattened().iter().map(move |corner| copy * corners + corner);
+        let indices: Vec<u32> = (0..count).flat_map(copy).collect();
+        Self { buffer: gpu.buffer("batch", &indices, wgpu::BufferUsages::INDEX), indices: indices.len() as u32 }
+    }
+
+    pub fn bind(&self, pass: &mut wgpu::RenderPass) {
+        pass.set_index_buffer(self.buffer.slice(..), wgpu::IndexFormat::Uint32);
+    }
+}
+
+/// The triangles of `columns` by `rows` quads, whose vertices are numbered up each column in turn.
+pub(super) fn grid_triangles(columns: u32, rows: u32) -> Vec<[u32; 3]> {
+    let corners = (0..columns).flat_map(|column| (0..rows).map(move |row| column * (rows + 1) + row));
+    corners.flat_map(|at| [[at, at + rows + 1, at + 1], [at + 1, at + rows + 1, at + rows + 2]]).collect()
+}

@@ -1,0 +1,180 @@
+//! Everything that differs between the levels of quality.
+
+use super::Gpu;
+use crate::named::named_enum;
+
+named_enum! {
+    /// How much work goes into a 3D picture.
+    pub enum Quality as "quality" {
+        /// Fits a software adapter, and is the default on one.
+        Low = "low",
+        /// For integrated GPUs, and the default on one.
+        Medium = "medium",
+        /// For other GPUs and for stills.
+        High = "high",
+    }
+}
+
+/// One of the sun's shadow maps.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cascade {
+    /// Metres around the camera.
+    pub radius: f32,
+    /// The pixels a metre that casters are simplified for, or `None` for impostors.
+    pub detail: Option<f32>,
+    /// Whether it is drawn again as the wind blows, and not only when the camera has moved on.
+    pub sways: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budget {
+    /// Samples a pixel in a still.
+    pub samples: u32,
+    /// Cards are thinned out and enlarged so as to stay this large on screen.
+    pub card_pixels: f32,
+    /// Wood is dropped below this radius on screen, and gets `fine_sides` above the second.
+    pub wood_pixels: f32,
+    pub fine_pixels: f32,
+    pub fine_sides: u32,
+    pub coarse_sides: u32,
+    /// The most tubes, and the most cards, of one tree in a forest.
+    pub most_parts: f32,
+    /// A tree this large on screen is an impostor.
+    pub impostor_pixels: f32,
+    /// Pictures along each side of an impostor's grid, an even number; and texels along each side of one.
+    pub impostor_views: u32,
+    pub impostor_cell: u32,
+    /// A tree of 20 m that is this large on screen is part of the terrain.
+    pub canopy_pixels: f32,
+    /// Metres.
+    pub undergrowth_range: f32,
+    pub grass_range: f32,
+    /// Blades a square metre, out to `grass_near` metres.
+    pub grass_density: f32,
+    pub grass_near: f32,
+    pub grass_bends: bool,
+    pub cascades: &'static [Cascade],
+    pub shadow_size: u32,
+    pub shadow_taps: u32,
+    pub occlusion_taps: u32,
+    pub shaft_steps: u32,
+    pub mirror_steps: u32,
+}
+
+const fn cascade(radius: f32, detail: Option<f32>, sways: bool) -> Cascade {
+    Cascade { radius, detail, sways }
+}
+
+const LOW: Budget = Budget {
+    samples: 6,
+    card_pixels: 30.0,
+    wood_pixels: 0.55,
+    fine_pixels: 4.0,
+    fine_sides: 8,
+    coarse_sides: 3,
+    most_parts: 8000.0,
+    impostor_pixels: 230.0,
+    impostor_views: 6,
+    impostor_cell: 160,
+    canopy_pixels: 15.0,
+    undergrowth_range: 45.0,
+    grass_range: 26.0,
+    grass_density: 110.0,
+    grass_near: 5.0,
+    grass_bends: false,
+    cascades: &[cascade(26.0, None, true), cascade(120.0, None, false), cascade(560.0, None, false)],
+    shadow_size: 768,
+    shadow_taps: 1,
+    occlusion_taps: 0,
+    shaft_steps: 0,
+    mirror_steps: 12,
+};
+
+const MEDIUM: Budget = Budget {
+    samples: 8,
+    card_pixels: 16.0,
+    wood_pixels: 0.35,
+    fine_pixels: 3.0,
+    fine_sides: 10,
+    coarse_sides: 4,
+    most_parts: 30_000.0,
+    impostor_pixels: 170.0,
+    canopy_pixels: 9.0,
+    undergrowth_range: 80.0,
+    grass_range: 50.0,
+    grass_density: 260.0,
+    grass_near: 7.0,
+    grass_bends: true,
+    cascades: &[
+        cascade(24.0, Some(14.0), true),
+        cascade(80.0, None, true),
+        cascade(260.0, None, false),
+        cascade(900.0, None, false),
+    ],
+    shadow_size: 1536,
+    shadow_taps: 3,
+    occlusion_taps: 4,
+    mirror_steps: 24,
+    ..LOW
+};
+
+const HIGH: Budget = Budget {
+    samples: 12,
+    card_pixels: 9.0,
+    wood_pixels: 0.22,
+    fine_pixels: 2.5,
+    fine_sides: 16,
+    most_parts: 100_000.0,
+    impostor_pixels: 130.0,
+    impostor_views: 8,
+    impostor_cell: 144,
+    canopy_pixels: 5.0,
+    undergrowth_range: 130.0,
+    grass_range: 85.0,
+    grass_density: 480.0,
+    grass_near: 9.0,
+    cascades: &[
+        cascade(20.0, Some(14.0), true),
+        cascade(75.0, Some(6.0), true),
+        cascade(280.0, None, false),
+        cascade(1200.0, None, false),
+    ],
+    shadow_size: 2048,
+    shadow_taps: 5,
+    occlusion_taps: 6,
+    shaft_steps: 8,
+    mirror_steps: 40,
+    ..MEDIUM
+};
+
+impl Quality {
+    pub(crate) fn suiting(gpu: &Gpu) -> Self {
+        match gpu.adapter.get_info().device_type {
+            wgpu::DeviceType::Cpu => Self::Low,
+            wgpu::DeviceType::DiscreteGpu => Self::High,
+            _ => Self::Medium,
+        }
+    }
+
+    pub(super) fn budget(self) -> Budget {
+        match self {
+            Self::Low => LOW,
+            Self::Medium => MEDIUM,
+            Self::High => HIGH,
+        }
+    }
+}
+
+impl Budget {
+    /// The overrides of `shaders/common/frame.wgsl`.
+    pub fn constants(&self) -> Vec<(&'static str, f64)> {
+        vec![
+            ("SHADOW_TAPS", self.shadow_taps.into()),
+            ("SHADOW_SIZE", self.shadow_size.into()),
+            ("OCCLUSION_TAPS", self.occlusion_taps.into()),
+            ("SHAFT_STEPS", self.shaft_steps.into()),
+            ("MIRROR_STEPS", self.mirror_steps.into()),
+            ("IMPOSTOR_VIEWS", self.impostor_views.into()),
+        ]
+    }
+}

@@ -1,0 +1,167 @@
+//! The sun's shadows: cascaded maps for the trees, and one map of heights for the hills.
+//!
+//! A cascade covers a sphere about the camera, so turning changes nothing. Its centre moves in steps of many whole
+//! texels, so edges don't crawl, and between steps a cascade that doesn't sway is kept from earlier frames.
+
+use glam::{DVec3, Mat4, Vec3, Vec3Swizzles, Vec4};
+
+use super::{
+    Shot, Stage,
+    gpu::{array_view, layer_view},
+    pipelines::{self, DEPTH, Depth, Recipe, Workshop},
+    plants::{Plants, Purpose},
+    quality::Cascade,
+    shaders::Shader,
+    stage::Setting,
+    uniforms::ViewBinding,
+};
+
+/// Texels along each side of the hills' map.
+const HILL_MAP: u32 = 512;
+const HILL_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R16Float;
+/// A cascade's centre moves in steps of this share of its diameter, which is a whole number of texels.
+const STEP: f64 = 1.0 / 16.0;
+/// How far toward the sun, in metres, a tree may stand and still shade a cascade.
+const LONGEST_SHADOW: f32 = 160.0;
+
+/// Where one cascade lies in this frame.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cover {
+    pub cascade: Cascade,
+    pub centre: DVec3,
+    /// Metres around the centre in which casters may stand.
+    pub reach: f32,
+    pub clip_from_relative: Mat4,
+}
+
+impl Cover {
+    pub fn shadow_from_relative(&self) -> Mat4 {
+        Mat4::from_translation(Vec3::new(0.5, 0.5, 0.0))
+            * Mat4::from_scale(Vec3::new(0.5, -0.5, 1.0))
+            * self.clip_from_relative
+    }
+}
+
+/// All that a map's content depends on.
+#[derive(Clone, Copy, PartialEq)]
+struct Content {
+    stage: u64,
+    sun: Vec3,
+    centre: DVec3,
+    /// The time, the wind and the growth, where they matter.
+    pose: Vec3,
+}
+
+pub(super) struct Shadows {
+    pub plants: Plants,
+    pub maps: wgpu::TextureView,
+    pub layers: Vec<wgpu::TextureView>,
+    pub views: Vec<ViewBinding>,
+    contents: [Option<Content>; 4],
+    hill_pipeline: wgpu::RenderPipeline,
+    pub hills: wgpu::Texture,
+    hill_content: Option<Content>,
+}
+
+impl Shadows {
+    pub fn new(shop: &Workshop, frame: &wgpu::Buffer) -> Self {
+        let (gpu, count) = (&shop.gpu, shop.budget.cascades.len() as u32);
+        let maps = gpu.target("shadows", [shop.budget.shadow_size; 2], count, DEPTH);
+        let module = shop.module(Shader::HillShadows);
+        Self {
+            plants: Plants::new(shop, Purpose::Shadow),
+            layers: (0..count).map(|layer| layer_view(&maps, layer)).collect(),
+            maps: array_view(&maps),
+            views: (0..count).map(|_| ViewBinding::new(shop, frame)).collect(),
+            contents: [None; 4],
+            hill_pipeline: Recipe {
+                targets: &[HILL_FORMAT],
+                depth: None,
+                ..shop.recipe(&module, "layer_corner", "shadow_height")
+            }
+            .build(gpu),
+            hills: gpu.target("hill shadows", [HILL_MAP; 2], 2, HILL_FORMAT),
+            hill_content: None,
+        }
+    }
+
+    /// Where the cascades lie for a shot.
+    pub fn covers(shop: &Workshop, stage: &Stage, shot: &Shot, sun: Vec3) -> Vec<Cover> {
+        let eye = shot.camera.position;
+        let right = Vec3::Y.cross(sun).normalize();
+        let axes = [right, sun.cross(right), sun];
+        let cover = |cascade: Cascade, centre: DVec3| {
+            let reach = cascade.radius + (30.0 / sun.y).min(LONGEST_SHADOW);
+            let relative = (centre - eye).as_vec3();
+            let row = |axis: Vec3, half: f32| axis.extend(-axis.dot(relative)) / half;
+            let rows = [
+                row(axes[0], cascade.radius),
+                row(axes[1], cascade.radius),
+                (row(sun, 1.2 * reach) + Vec4::W) / 2.0,
+                Vec4::W,
+            ];
+            Cover {
+                cascade,
+                centre,
+                reach,
+                clip_from_relative: Mat4::from_cols(rows[0], rows[1], rows[2], rows[3]).transpose(),
+            }
+        };
+        match &stage.setting {
+            Setting::Lawn { radius, height } => {
+                let detail = Some(shop.budget.shadow_size as f32 / height);
+                vec![cover(
+                    Cascade { radius: 1.25 * radius.hypot(height / 2.0), detail, sways: true },
+                    DVec3::Y * f64::from(height / 2.0),
+                )]
+            }
+            Setting::Forest(forest) => {
+                // High above the trees, the cascades stay down among them.
+                let among_trees = eye.with_y(eye.y.min(f64::from(forest.terrain.surface(eye.xz().as_vec2())) + 25.0));
+                let stepped = |cascade: &Cascade| {
+                    let step = 2.0 * f64::from(cascade.radius) * STEP;
+                    let centre = axes
+                        .map(|axis| axis.as_dvec3())
+                        .map(|axis| axis * (axis.dot(among_trees) / step).round() * step);
+                    cover(*cascade, centre.into_iter().sum())
+                };
+                shop.budget.cascades.iter().map(stepped).collect()
+            }
+        }
+    }
+
+    /// Whether cascade `index` must be drawn for this shot. It then counts as drawn.
+    pub fn take_due(&mut self, index: usize, cover: &Cover, stage: &Stage, shot: &Shot, sun: Vec3) -> bool {
+        let wind = shot.weather.wind as f32;
+        let pose = Vec3::new(if cover.cascade.sways && wind > 0.0 { shot.time } else { 0.0 }, wind, shot.growth);
+        let content = Some(Content { stage: stage.id, sun, centre: cover.centre, pose });
+        std::mem::replace(&mut self.contents[index], content) != content
+    }
+
+    /// Makes the next frame draw every cascade, so that it owes nothing to those before.
+    pub fn forget(&mut self) {
+        self.contents = [None; 4];
+    }
+
+    pub fn draw_hills(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        stage: &Stage,
+        view_group: &wgpu::BindGroup,
+        sun: Vec3,
+    ) {
+        let content = Some(Content { stage: stage.id, sun, centre: DVec3::ZERO, pose: Vec3::ZERO });
+        if std::mem::replace(&mut self.hill_content, content) == content {
+            return;
+        }
+        for layer in 0..2 {
+            let far_below = wgpu::Color { r: -60_000.0, ..wgpu::Color::BLACK };
+            let mut pass = pipelines::begin(encoder, &[&layer_view(&self.hills, layer)], Some(far_below), Depth::None);
+            if stage.forest().is_some() {
+                pass.set_pipeline(&self.hill_pipeline);
+                pipelines::set_groups(&mut pass, &[view_group, &stage.group]);
+                pass.draw(3 * layer..3 * layer + 3, 0..1);
+            }
+        }
+    }
+}

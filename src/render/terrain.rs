@@ -1,0 +1,91 @@
+//! Choosing and drawing the terrain's patches; `shaders/terrain.wgsl` explains the levels.
+
+use glam::{DVec2, Vec3, Vec3Swizzles, Vec4};
+
+use super::{
+    Gpu,
+    land::CANOPY_HEIGHT,
+    pipelines::{Batch, Recipe, Workshop, grid_triangles},
+    shaders::Shader,
+    uniforms::{Lens, box_in_view, side_planes},
+};
+use crate::world::Terrain;
+
+/// Quads along a patch's side.
+const QUADS: u32 = 16;
+/// A patch splits when the camera is within this many of its sides.
+const SPLIT: f64 = 2.2;
+/// The side of the smallest patch, in metres.
+const FINEST: f64 = 16.0;
+const MOST_PATCHES: usize = 2048;
+const DISC_SIDES: u32 = 96;
+
+pub(super) struct Ground {
+    patches: wgpu::RenderPipeline,
+    disc: wgpu::RenderPipeline,
+    grid: Batch,
+    instances: wgpu::Buffer,
+}
+
+impl Ground {
+    pub fn new(shop: &Workshop) -> Self {
+        let (gpu, module) = (&shop.gpu, shop.module(Shader::Terrain));
+        let instance = &wgpu::vertex_attr_array![0 => Float32x4];
+        Self {
+            patches: Recipe { instance, ..shop.recipe(&module, "patch_corner", "seen") }
+                .without_back_faces()
+                .build(gpu),
+            disc: shop.recipe(&module, "disc_corner", "disc").build(gpu),
+            grid: Batch::new(gpu, &grid_triangles(QUADS, QUADS), 0, 1),
+            instances: gpu.empty_buffer("patches", MOST_PATCHES * size_of::<Vec4>(), wgpu::BufferUsages::VERTEX),
+        }
+    }
+
+    /// Draws the terrain, or with none the lawn. Returns the number of triangles.
+    pub fn draw(&self, gpu: &Gpu, pass: &mut wgpu::RenderPass, terrain: Option<&Terrain>, lens: &Lens) -> u64 {
+        let Some(terrain) = terrain else {
+            pass.set_pipeline(&self.disc);
+            pass.draw(0..3 * DISC_SIDES, 0..1);
+            return DISC_SIDES.into();
+        };
+        let patches = select(terrain, lens);
+        gpu.write(&self.instances, &patches);
+        pass.set_pipeline(&self.patches);
+        pass.set_vertex_buffer(0, self.instances.slice(..));
+        self.grid.bind(pass);
+        pass.draw_indexed(0..self.grid.indices, 0, 0..patches.len() as u32);
+        patches.len() as u64 * u64::from(self.grid.indices / 3)
+    }
+}
+
+/// The patches in view, nearest first, as the shader takes them.
+fn select(terrain: &Terrain, lens: &Lens) -> Vec<Vec4> {
+    let (eye, planes) = (lens.origin.xz(), side_planes(lens.clip_from_relative));
+    let altitude = (lens.origin.y - f64::from(terrain.surface(eye.as_vec2()))).max(0.0);
+    let root = FINEST * f64::from(((f64::from(terrain.far.extent) / FINEST) as u32).next_power_of_two());
+    let (mut patches, mut open) = (Vec::new(), vec![(DVec2::splat(-root / 2.0), root)]);
+    while let Some((corner, side)) = open.pop() {
+        let relative = (corner - eye).as_vec2();
+        let distance = (eye.clamp(corner, corner + side) - eye).extend(altitude).length();
+        if side > FINEST && distance < SPLIT * side {
+            open.extend(
+                [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|step| (corner + step * side / 2.0, side / 2.0)),
+            );
+            continue;
+        }
+        // Samples of the patch's heights, with room for what lies between them.
+        let heights = (0..25)
+            .map(|at| terrain.height((corner + DVec2::new((at % 5).into(), (at / 5).into()) * side / 4.0).as_vec2()));
+        let [low, high] = heights.fold([f32::MAX, f32::MIN], |[low, high], height| [low.min(height), high.max(height)]);
+        let slack = 0.25 * side as f32;
+        let min = Vec3::new(relative.x, low - slack - lens.origin.y as f32, relative.y);
+        let max = min + Vec3::new(side as f32, high - low + 2.0 * slack + CANOPY_HEIGHT, side as f32);
+        if box_in_view(&planes, min, max) {
+            patches.push(Vec4::new(relative.x, relative.y, side as f32, altitude as f32));
+        }
+    }
+    let distance = |patch: &Vec4| (patch.truncate().xy() + patch.z / 2.0).length_squared();
+    patches.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    patches.truncate(MOST_PATCHES);
+    patches
+}

@@ -1,0 +1,203 @@
+//! What a frame is asked to show, and the uniforms that tell the shaders.
+
+use glam::{DVec3, IVec2, Mat4, UVec4, Vec2, Vec3, Vec4};
+
+use super::{
+    Gpu,
+    pipelines::{Bound, Workshop, bind},
+    shaders::shared_struct,
+};
+use crate::{
+    Camera,
+    world::{Settings, Sun, Weather},
+};
+
+/// Metres from the eye to the near plane.
+pub(super) const NEAR: f32 = 0.05;
+
+/// Everything about a frame but what stands on the stage.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Shot {
+    pub camera: Camera,
+    /// Degrees from top to bottom.
+    pub fov: f32,
+    pub sun: Sun,
+    pub weather: Weather,
+    /// Seconds on the wind's clock.
+    pub time: f32,
+    /// From 0 for a seed to 1 for the whole plant.
+    pub growth: f32,
+    /// 1, or less to simplify as if the picture were that much smaller.
+    pub detail: f32,
+    pub is_full_detail: bool,
+    pub shows_levels: bool,
+    /// Whether the sky is left transparent.
+    pub is_clear: bool,
+}
+
+impl Shot {
+    pub fn new(settings: &Settings, camera: Camera) -> Self {
+        Self {
+            camera,
+            fov: settings.camera.fov as f32,
+            sun: settings.sun,
+            weather: settings.weather,
+            time: 0.0,
+            growth: 1.0,
+            detail: 1.0,
+            is_full_detail: false,
+            shows_levels: false,
+            is_clear: false,
+        }
+    }
+}
+
+/// A rectangle of a picture, which may be too large to draw at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Region {
+    pub picture: [u32; 2],
+    pub corner: [u32; 2],
+    pub size: [u32; 2],
+}
+
+impl Region {
+    /// The longest side of a texture that WebGPU allows.
+    pub const MAX_SIDE: u32 = 8192;
+
+    pub fn whole(size: [u32; 2]) -> Self {
+        Self { picture: size, corner: [0; 2], size }
+    }
+
+    /// Pixels from the picture's middle to the region's, with +Y down.
+    pub(super) fn offset(&self) -> Vec2 {
+        let [picture, corner, size] =
+            [self.picture, self.corner, self.size].map(|pair| glam::UVec2::from(pair).as_vec2());
+        corner + (size - picture) / 2.0
+    }
+}
+
+/// How the camera's rays cross a region.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lens {
+    pub origin: DVec3,
+    /// Pixels for a metre that is a metre away.
+    pub focal: f32,
+    pub ray_corner: Vec3,
+    pub ray_x: Vec3,
+    pub ray_y: Vec3,
+    pub clip_from_relative: Mat4,
+}
+
+impl Lens {
+    /// `jitter` moves every ray by that many pixels.
+    pub fn new(shot: &Shot, region: &Region, jitter: Vec2) -> Self {
+        let (forward, right) = (shot.camera.forward().as_vec3(), shot.camera.right());
+        let up = right.cross(forward);
+        let focal = region.picture[1] as f32 / 2.0 / (shot.fov.to_radians() / 2.0).tan();
+        let (middle, half) = (region.offset() + jitter, glam::UVec2::from(region.size).as_vec2() / 2.0);
+        let (ray_x, ray_y) = (right / focal, -up / focal);
+        let x = (right * focal - forward * middle.x) / half.x;
+        let y = (up * focal + forward * middle.y) / half.y;
+        Self {
+            origin: shot.camera.position,
+            focal,
+            ray_corner: forward + ray_x * (middle.x - half.x) + ray_y * (middle.y - half.y),
+            ray_x,
+            ray_y,
+            clip_from_relative: Mat4::from_cols(x.extend(0.0), y.extend(0.0), Vec4::W * NEAR, forward.extend(0.0))
+                .transpose(),
+        }
+    }
+}
+
+/// The left, right, bottom and top planes of what a matrix sees, facing inward (Gribb and Hartmann).
+pub(super) fn side_planes(clip_from_relative: Mat4) -> [Vec4; 4] {
+    let [x, y, w] = [0, 1, 3].map(|row| clip_from_relative.row(row));
+    [w + x, w - x, w + y, w - y].map(|plane| plane / plane.truncate().length())
+}
+
+/// Whether any of a box may be inside the planes.
+pub(super) fn box_in_view(planes: &[Vec4; 4], min: Vec3, max: Vec3) -> bool {
+    planes.iter().all(|plane| plane.dot(Vec3::select(plane.truncate().cmpgt(Vec3::ZERO), max, min).extend(1.0)) > 0.0)
+}
+
+shared_struct! {
+    /// Twin of `Frame` in `shaders/common/frame.wgsl`.
+    struct FrameUniform {
+        history_from_relative: Mat4,
+        shadow_from_relative: [Mat4; 4],
+        cascades: [Vec4; 4],
+        ray_corner: Vec3,
+        time: f32,
+        ray_x: Vec3,
+        growth: f32,
+        ray_y: Vec3,
+        wind: f32,
+        origin: Vec3,
+        snow: f32,
+        sun: Vec3,
+        clouds: f32,
+        sunlight: Vec3,
+        haze: f32,
+        skylight: Vec3,
+        canopy_range: f32,
+        bounce: Vec3,
+        disc_radius: f32,
+        lush: Vec3,
+        history_weight: f32,
+        dry: Vec3,
+        flowers: f32,
+        litter: Vec3,
+        near: f32,
+        extents: Vec2,
+        size: Vec2,
+        sample: u32,
+        shows_levels: u32,
+        is_clear: u32,
+        spare: u32,
+    }
+}
+
+shared_struct! {
+    /// Twin of `View` in `shaders/common/frame.wgsl`.
+    struct ViewUniform {
+        clip_from_relative: Mat4,
+        planes: [Vec4; 4],
+        batch: UVec4,
+        capacity: UVec4,
+        tile_corner: Vec3,
+        slots: u32,
+        tile: IVec2,
+        tiles_side: i32,
+        impostor_capacity: u32,
+        focal: f32,
+        is_sun: u32,
+        range: f32,
+        undergrowth_range: f32,
+        impostor_pixels: f32,
+        card_pixels: f32,
+        wood_pixels: f32,
+        fine_pixels: f32,
+        most_parts: f32,
+        is_full_detail: u32,
+        hills_hide: u32,
+        widest_crown: f32,
+    }
+}
+
+/// Group 0 for one view.
+pub(super) struct ViewBinding {
+    buffer: wgpu::Buffer,
+    pub group: wgpu::BindGroup,
+}
+
+impl ViewBinding {
+    pub fn new(shop: &Workshop, frame: &wgpu::Buffer) -> Self {
+        let buffer = shop.gpu.empty_buffer("view", size_of::<ViewUniform>(), wgpu::BufferUsages::UNIFORM);
+        Self { group: bind(&shop.gpu, &shop.view_layout, &[Bound::Buffer(frame), Bound::Buffer(&buffer)]), buffer }
+    }
+
+    pub fn set(&self, gpu: &Gpu, view: &ViewUniform) {
+        gpu.write(&self.buffer, &[*view]);
+    }
+}

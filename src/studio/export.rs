@@ -1,0 +1,128 @@
+//! Choosing and making what an exported file holds.
+
+use std::path::{Path, PathBuf};
+
+use super::{Mode, Task, Warn, task::Subject};
+use crate::{
+    Error, ForestExport, Mesh, Paper, Result, Tree,
+    export::{Model, heightmap_scale},
+    files::{self, Draft},
+};
+
+/// Each level of detail has this share of the triangles of the one before.
+const LEVEL_SHARE: f64 = 0.3;
+const LEVELS: i32 = 4;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Export {
+    pub max_triangles: Option<usize>,
+    pub has_levels: bool,
+    pub variants: Option<u32>,
+    pub gpu_instancing: bool,
+    pub undergrowth: bool,
+    pub plotter: Option<Paper>,
+}
+
+impl Export {
+    /// Returns what there is to say about the result.
+    pub fn save(&self, task: &Task, path: &Path, warn: Warn) -> Result<Option<String>> {
+        let is_forest = task.mode == Some(Mode::Forest);
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let mode = match ending.as_str() {
+            "svg" if is_forest => {
+                return Err(Error::input("an SVG file is a drawing of one grammar, not of a forest")
+                    .help("name one grammar, such as `dragon`"));
+            }
+            "svg" => Mode::Drawing,
+            "glb" | "obj" if !is_forest => Mode::Tree,
+            "png" if !is_forest => {
+                return Err(Error::input("`export` writes a forest's heightmap as PNG, and this is no forest")
+                    .help("for a picture, use `render`"));
+            }
+            "glb" | "obj" | "csv" | "png" => Mode::Forest,
+            _ => {
+                return Err(Error::input(format!("cannot export {}", path.display()))
+                    .help("end the name with .glb, .obj, .svg, .csv or .png"));
+            }
+        };
+        self.check(mode, &ending)?;
+        drop(Draft::new(path)?);
+        if let (Mode::Tree, Some(count)) = (mode, self.variants) {
+            return self.save_variants(task, path, count, warn).map(|()| None);
+        }
+        match task.subject(Some(mode), warn)? {
+            Subject::Tree(tree) => self.save_tree(&tree, path)?,
+            Subject::Drawing { mut sketch, .. } => {
+                task.picture.check()?;
+                sketch.truncate(task.step.unwrap_or(usize::MAX));
+                let view =
+                    task.view.unwrap_or_else(|| sketch.frame.opening(task.picture.size.map(f64::from).into(), 1.0));
+                match self.plotter {
+                    Some(paper) => sketch.save_plot(path, paper)?,
+                    None => sketch.save_view(path, task.picture.size, view, task.picture.transparent)?,
+                }
+            }
+            Subject::Forest(forest) => {
+                let max_triangles = self.max_triangles.unwrap_or(ForestExport::default().max_triangles);
+                let Self { gpu_instancing, undergrowth, .. } = *self;
+                forest.export(
+                    path,
+                    &ForestExport {
+                        max_triangles,
+                        gpu_instancing,
+                        undergrowth,
+                        progress: task.options.progress.clone(),
+                    },
+                )?;
+                return Ok((ending == "png").then(|| heightmap_scale(&forest)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// An option that would do nothing is more likely a mistake than a wish.
+    fn check(&self, mode: Mode, ending: &str) -> Result<()> {
+        let is_mesh = matches!(ending, "glb" | "obj");
+        let misplaced = [
+            (self.plotter.is_some() && mode != Mode::Drawing, "`--plotter` is for .svg files"),
+            (self.max_triangles.is_some() && !is_mesh, "`--max-triangles` is for .glb and .obj files"),
+            (self.has_levels && mode != Mode::Tree, "`--lods` is for the mesh of one tree"),
+            (self.variants.is_some() && mode != Mode::Tree, "`--variants` is for the mesh of one tree"),
+            (
+                self.gpu_instancing && (mode != Mode::Forest || ending != "glb"),
+                "`--gpu-instancing` is for a forest's .glb file",
+            ),
+            (self.undergrowth && mode != Mode::Forest, "`--undergrowth` is for a forest"),
+        ];
+        misplaced
+            .into_iter()
+            .find(|(is_misplaced, _)| *is_misplaced)
+            .map_or(Ok(()), |(_, message)| Err(Error::input(message)))
+    }
+
+    /// `oak.glb` gives `oak-1.glb` and so on, grown from one seed after another.
+    fn save_variants(&self, task: &Task, path: &Path, count: u32, warn: Warn) -> Result<()> {
+        let first = task.input.grammar()?.seed(&task.options);
+        let mut task = task.clone();
+        for variant in 0..count {
+            task.options.seed = Some(first.wrapping_add(variant.into()));
+            let name: PathBuf = files::sibling(
+                path,
+                &format!("-{}.{}", variant + 1, path.extension().unwrap_or_default().to_string_lossy()),
+            );
+            if let Subject::Tree(tree) = task.subject(Some(Mode::Tree), if variant == 0 { warn } else { &|_| {} })? {
+                self.save_tree(&tree, &name)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn save_tree(&self, tree: &Tree, path: &Path) -> Result<()> {
+        let mut levels = vec![Mesh::new(tree, self.max_triangles)?];
+        let finest = levels[0].triangle_count() as f64;
+        for level in 1..if self.has_levels { LEVELS } else { 1 } {
+            levels.push(Mesh::new(tree, Some(((finest * LEVEL_SHARE.powi(level)) as usize).max(Mesh::LEAST_BUDGET)))?);
+        }
+        Model::of_levels(levels).save(path)
+    }
+}

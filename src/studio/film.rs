@@ -1,0 +1,163 @@
+//! Films. A frame depends on its number alone, so any range of them can be made anywhere.
+
+use std::{
+    io::Write,
+    ops::Range,
+    path::{Path, PathBuf},
+};
+
+use super::{
+    Mode, Task, Warn,
+    task::{Frame, Staged},
+};
+use crate::{
+    Error, Picture, PictureOptions, Result,
+    files::{self, Draft},
+    named::named_enum,
+    world::Ascent,
+};
+
+named_enum! {
+    pub(crate) enum Animation as "animation" {
+        /// The 2D drawing, symbol by symbol
+        Draw = "draw",
+        /// A tree's growth
+        Grow = "grow",
+        /// Once around a tree
+        Turntable = "turntable",
+        /// Along the scene's camera keys, or up through the canopy if it has none
+        Flight = "flight",
+    }
+}
+
+impl Animation {
+    pub fn mode(self) -> Mode {
+        match self {
+            Self::Draw => Mode::Drawing,
+            Self::Grow | Self::Turntable => Mode::Tree,
+            Self::Flight => Mode::Forest,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Film {
+    /// `None` takes the first that suits the mode.
+    pub animation: Option<Animation>,
+    /// `None` is the span of the camera keys for a flight along them, and else five seconds.
+    pub seconds: Option<f64>,
+    pub frames_a_second: u32,
+    /// `None` for all.
+    pub range: Option<Range<u32>>,
+}
+
+impl Default for Film {
+    fn default() -> Self {
+        Self { animation: None, seconds: None, frames_a_second: 25, range: None }
+    }
+}
+
+const MAX_FRAMES: f64 = 1e6;
+
+/// `film.png` gives `film-0000.png` and so on.
+pub(crate) fn frame_path(path: &Path, frame: u32) -> PathBuf {
+    files::sibling(path, &format!("-{frame:04}.png"))
+}
+
+impl Film {
+    /// Writes a GIF, or numbered PNG files.
+    pub fn save(&self, task: &Task, path: &Path, warn: Warn) -> Result<()> {
+        let is_gif = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("gif"));
+        let mode = self.animation.map(Animation::mode).or(task.mode);
+        let keys = &task.scene.settings.camera.keys;
+        let key_span = keys
+            .first()
+            .zip(keys.last())
+            .map(|(first, last)| first.time..last.time)
+            .filter(|span| mode == Some(Mode::Forest) && !span.is_empty());
+        let seconds = self.seconds.or(key_span.as_ref().map(|span| span.end - span.start)).unwrap_or(5.0);
+        let count = (seconds * f64::from(self.frames_a_second)).round();
+        if !(1.0..=MAX_FRAMES).contains(&count) {
+            return Err(Error::limit(format!("a film has from 1 to {MAX_FRAMES} frames, not {count}")));
+        }
+        let count = count as u32;
+        let range = self.range.as_ref().map_or(0..count, |range| range.start..range.end.min(count));
+        if range.is_empty() {
+            return Err(Error::input(format!("there are no frames in that range: this film has frames 0..{count}")));
+        }
+        let mut draft = Draft::new(&if is_gif { path.to_owned() } else { frame_path(path, range.start) })?;
+        let (mut renderer, staged) = task.stage(mode, warn)?;
+        let progress = &task.options.progress;
+        progress.begin("rendering frames", range.len());
+        let options = PictureOptions { progress: progress.part(), ..task.picture.clone() };
+        let mut draw = |frame: u32| {
+            let picture = self.frame(task, &staged, frame, count, key_span.clone()).draw(&mut renderer, &options)?;
+            progress.advance().map(|()| picture)
+        };
+        if !is_gif {
+            return range.into_iter().try_for_each(|frame| draw(frame)?.save_png(frame_path(path, frame)));
+        }
+        self.write_gif(&mut draft, path, task.picture.size, range, draw)?;
+        draft.commit()
+    }
+
+    fn frame<'a>(
+        &self,
+        task: &Task,
+        staged: &'a Staged,
+        frame: u32,
+        count: u32,
+        key_span: Option<Range<f64>>,
+    ) -> Frame<'a> {
+        let part = if count > 1 { f64::from(frame) / f64::from(count - 1) } else { 1.0 };
+        let mut task = task.clone();
+        task.picture.time += frame as f32 / self.frames_a_second as f32;
+        let is_turning = self.animation == Some(Animation::Turntable);
+        match staged {
+            Staged::Drawing { track, .. } => task.step = Some((part * track.len() as f64).round() as usize),
+            // The last frame stops short of the first, so that the film loops.
+            Staged::Tree { .. } if is_turning => task.orbit.yaw += 360.0 * f64::from(frame) / f64::from(count),
+            Staged::Tree { .. } => {}
+            Staged::Forest { forest, .. } => {
+                let keyed = key_span.and_then(|span| forest.camera_at(span.start + part * (span.end - span.start)));
+                task.picture.camera = keyed.or_else(|| Some(Ascent::new(&forest.terrain).camera(part as f32)));
+            }
+        }
+        match task.frame(staged) {
+            Frame::Solid(stage, shot) if stage.forest().is_none() && !is_turning => {
+                Frame::Solid(stage, crate::render::Shot { growth: part as f32, ..shot })
+            }
+            frame => frame,
+        }
+    }
+
+    fn write_gif(
+        &self,
+        out: &mut dyn Write,
+        path: &Path,
+        size: [u32; 2],
+        range: Range<u32>,
+        mut draw: impl FnMut(u32) -> Result<Picture>,
+    ) -> Result<()> {
+        /// From 1, which looks at every pixel when choosing the palette, to 30.
+        const SAMPLING: i32 = 10;
+        let fail = |cause: gif::EncodingError| Error::io("write", path, cause);
+        let [width, height] = size.map(|side| side as u16);
+        let mut encoder = gif::Encoder::new(out, width, height, &[]).map_err(fail)?;
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(fail)?;
+        // A GIF counts in hundredths of a second; rounding each frame's start keeps the film's length right.
+        let start = |frame: u32| frame * 100 / self.frames_a_second;
+        for number in range {
+            let mut pixels = draw(number)?.pixels;
+            // It has only clear and solid pixels.
+            pixels.iter_mut().for_each(|pixel| {
+                *pixel = if pixel[3] < 128 { [0; 4] } else { [pixel[0], pixel[1], pixel[2], u8::MAX] }
+            });
+            let mut frame = gif::Frame::from_rgba_speed(width, height, pixels.as_flattened_mut(), SAMPLING);
+            (frame.delay, frame.dispose) =
+                ((start(number + 1) - start(number)).max(2) as u16, gif::DisposalMethod::Background);
+            encoder.write_frame(&frame).map_err(fail)?;
+        }
+        encoder.into_inner().map(drop).map_err(fail)
+    }
+}

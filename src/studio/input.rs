@@ -1,0 +1,86 @@
+//! A grammar that the user has opened.
+
+use std::path::{Path, PathBuf};
+
+use crate::{
+    Grammar, Options, ReadOptions, Result,
+    formats::{TextFile, builtin},
+    world::Species,
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Input {
+    pub file: TextFile,
+    /// Where it is stored, unless it is built in or was typed.
+    pub path: Option<PathBuf>,
+    pub read: ReadOptions,
+}
+
+impl Input {
+    /// A file, `-` for standard input, or a built-in name. A file wins over a built-in grammar of its name.
+    pub fn open(name: &Path, read: &ReadOptions) -> Result<Self> {
+        let is_bare = name.components().count() == 1;
+        let (file, path) = match name.to_str() {
+            Some("-") => (TextFile::read("<stdin>", std::io::stdin())?, None),
+            // A missing `lsys1.txt` must not turn into the built-in one in silence.
+            Some(word) if is_bare && !name.is_file() && name.extension().is_none() => (Self::builtin(word)?.file, None),
+            _ => {
+                let stem = name
+                    .file_stem()
+                    .and_then(|stem| stem.to_str())
+                    .filter(|stem| !name.exists() && builtin::find(stem).is_some());
+                let file = TextFile::open(name).map_err(|error| match stem {
+                    Some(stem) => error.help(format!("for the built-in grammar, write `{stem}`")),
+                    None => error,
+                })?;
+                (file, name.canonicalize().ok().filter(|path| path.is_file()))
+            }
+        };
+        Ok(Self { file, path, read: read.clone() })
+    }
+
+    pub fn builtin(name: &str) -> Result<Self> {
+        Ok(Self {
+            file: builtin::find(name).ok_or_else(|| builtin::unknown(name))?,
+            path: None,
+            read: ReadOptions::default(),
+        })
+    }
+
+    pub fn is_scene(&self) -> bool {
+        self.read.format.is_none() && self.file.is_scene()
+    }
+
+    pub fn of_species(species: &Species) -> Result<Self> {
+        Ok(Self {
+            file: species.file()?,
+            path: species.is_file().then(|| species.grammar.clone()),
+            read: species.read_options(),
+        })
+    }
+
+    pub fn grammar(&self) -> Result<Grammar> {
+        Grammar::parse_with(&self.file.name, &self.file.text, &self.read)
+    }
+
+    /// Without its folder and ending.
+    pub fn short_name(&self) -> String {
+        let stem =
+            || Path::new(&self.file.name).file_stem().unwrap_or_default().to_string_lossy().replace(['<', '>'], "");
+        self.read.entry.clone().unwrap_or_else(stem)
+    }
+
+    /// As a species, which names its file or built-in grammar if that holds just this text, and else holds the text.
+    pub fn species(&self, options: &Options) -> Species {
+        let is_same = |stored: Option<TextFile>| stored.is_some_and(|stored| stored.text == self.file.text);
+        let (grammar, text) = match &self.path {
+            Some(path) if is_same(TextFile::open(path).ok()) => (path.clone(), None),
+            None if is_same(builtin::find(&self.file.name)) => (Path::new(&self.file.name).with_extension(""), None),
+            _ => (
+                PathBuf::from(Path::new(&self.file.name).file_name().unwrap_or_default()),
+                Some(self.file.text.clone()),
+            ),
+        };
+        Species::new(grammar, text, &self.read, options)
+    }
+}

@@ -1,0 +1,11 @@
+//! The work that both the command line and the window ask for: pictures, films and exports of what the user opened.
+
+mod export;
+mod film;
+mod input;
+mod task;
+
+pub(crate) use export::Export;
+pub(crate) use film::{Animation, Film};
+pub(crate) use input::Input;
+pub(crate) use task::{Mode, Task, Warn};

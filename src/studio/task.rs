@@ -1,0 +1,163 @@
+//! What to show and how; and a picture of that.
+
+use std::{path::Path, sync::Arc};
+
+use super::Input;
+use crate::{
+    Forest, Options, Picture, PictureOptions, Quality, Renderer, Result, Scene, Skeleton, Sketch, Tree, Warning,
+    files::Draft,
+    named::named_enum,
+    render::{Inked, Orbit, Page, Shot, Stage},
+    sketch::{Pen, View},
+    turtle::Track,
+};
+
+named_enum! {
+    pub(crate) enum Mode as "mode" {
+        Forest = "forest",
+        Tree = "tree",
+        Drawing = "2d",
+    }
+}
+
+/// Tells the user of a warning.
+pub(crate) type Warn<'a> = &'a (dyn Fn(&Warning) + Sync);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Task {
+    /// `None` means 2D for a flat grammar and a tree for any other.
+    pub mode: Option<Mode>,
+    /// The forest, and the light for a tree.
+    pub scene: Scene,
+    /// The grammar of the tree and the drawing.
+    pub input: Input,
+    pub options: Options,
+    pub quality: Option<Quality>,
+    pub picture: PictureOptions,
+    pub is_full_detail: bool,
+    pub shows_levels: bool,
+    pub orbit: Orbit,
+    pub pen: Pen,
+    /// `None` for the view that the drawing opens in.
+    pub view: Option<View>,
+    /// How many symbols of the drawing have been read; `None` for all.
+    pub step: Option<usize>,
+    pub shows_turtle: bool,
+}
+
+/// A task's subject, made but not yet on a GPU.
+pub(super) enum Subject {
+    Forest(Box<Forest>),
+    Tree(Tree),
+    Drawing { sketch: Sketch, track: Box<Track> },
+}
+
+/// The same, ready to draw.
+pub(super) enum Staged {
+    Forest { stage: Stage, forest: Box<Forest> },
+    Tree { stage: Stage, tree: Tree },
+    Drawing { inked: Inked, track: Box<Track> },
+}
+
+/// What differs between the frames of a film.
+pub(super) enum Frame<'a> {
+    Solid(&'a Stage, Shot),
+    Flat(&'a Inked, Page),
+}
+
+impl Task {
+    pub(super) fn subject(&self, mode: Option<Mode>, warn: Warn) -> Result<Subject> {
+        let (settings, options) = (&self.scene.settings, &self.options);
+        if mode == Some(Mode::Forest) {
+            let forest = Forest::regrow(settings, None, options.max_symbols, &options.progress)?;
+            forest.warnings().for_each(warn);
+            return Ok(Subject::Forest(Box::new(forest)));
+        }
+        let grammar = self.input.grammar()?;
+        grammar.warnings().iter().for_each(warn);
+        let (skeleton, track) = Track::record(Arc::new(grammar.derive(options)?), options)?;
+        skeleton.warnings().iter().for_each(warn);
+        Ok(match mode.unwrap_or_else(|| Mode::suiting(&skeleton)) {
+            Mode::Drawing => Subject::Drawing {
+                sketch: Sketch::with_pen(&skeleton, self.pen, self.picture.size, &options.progress)?,
+                track: Box::new(track),
+            },
+            _ => Subject::Tree(Tree::new(&skeleton, options, settings.weather.season)?),
+        })
+    }
+
+    /// Faults of the input show before the wait for an adapter.
+    pub(super) fn stage(&self, mode: Option<Mode>, warn: Warn) -> Result<(Renderer, Staged)> {
+        self.picture.check()?;
+        self.scene.settings.validate()?;
+        let subject = self.subject(mode, warn)?;
+        let mut renderer = Renderer::new(self.quality)?;
+        let progress = &self.options.progress;
+        let staged = match subject {
+            Subject::Forest(forest) => {
+                Staged::Forest { stage: renderer.backstage().forest(&forest, None, progress)?, forest }
+            }
+            Subject::Tree(tree) => Staged::Tree { stage: renderer.backstage().specimen(&tree)?, tree },
+            Subject::Drawing { sketch, track } => {
+                Staged::Drawing { inked: Inked::new(&renderer.gpu, &sketch, progress)?, track }
+            }
+        };
+        Ok((renderer, staged))
+    }
+
+    pub(super) fn frame<'a>(&self, staged: &'a Staged) -> Frame<'a> {
+        let settings = &self.scene.settings;
+        let solid = |stage, shot| {
+            Frame::Solid(stage, Shot { is_full_detail: self.is_full_detail, shows_levels: self.shows_levels, ..shot })
+        };
+        match staged {
+            Staged::Forest { stage, forest } => {
+                let mut shot = self.picture.shot(settings, || forest.camera());
+                shot.camera = forest.above_ground(shot.camera);
+                solid(stage, shot)
+            }
+            Staged::Tree { stage, tree } => solid(stage, self.picture.portrait(settings, tree, self.orbit)),
+            Staged::Drawing { inked, track } => {
+                let (page, step) = (self.picture.page(inked), self.step.unwrap_or(usize::MAX));
+                Frame::Flat(
+                    inked,
+                    Page {
+                        view: self.view.unwrap_or(page.view),
+                        step,
+                        turtle: self.shows_turtle.then(|| track.pose_after(step)),
+                        ..page
+                    },
+                )
+            }
+        }
+    }
+
+    pub fn save_picture(&self, path: &Path, warn: Warn) -> Result<()> {
+        // A folder that can't be written should not cost a long render.
+        drop(Draft::new(path)?);
+        let (mut renderer, staged) = self.stage(self.mode, warn)?;
+        self.frame(&staged).draw(&mut renderer, &self.picture)?.save_png(path)
+    }
+
+    /// Gives the task a progress of its own, and returns it.
+    pub fn watch(&mut self) -> crate::Progress {
+        let progress = crate::Progress::default();
+        (self.options.progress, self.picture.progress) = (progress.clone(), progress.clone());
+        progress
+    }
+}
+
+impl Mode {
+    pub fn suiting(skeleton: &Skeleton) -> Self {
+        if skeleton.is_flat() { Self::Drawing } else { Self::Tree }
+    }
+}
+
+impl Frame<'_> {
+    pub(super) fn draw(&self, renderer: &mut Renderer, options: &PictureOptions) -> Result<Picture> {
+        match self {
+            Self::Solid(stage, shot) => renderer.still(stage, shot, options),
+            Self::Flat(inked, page) => renderer.drawing(inked, page, options),
+        }
+    }
+}

@@ -1,0 +1,282 @@
+//! Painting the leaves, needles and flowers that cards are cut to.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::Vec2;
+
+use crate::{
+    grammar::OrganShape,
+    random::{Purpose, Stream},
+};
+
+/// Texels along each side of a sprig's picture.
+pub(crate) const SIDE: usize = 256;
+/// The brightness at which a texel has just the card's colour.
+pub(crate) const PLAIN: f32 = 0.7;
+
+/// What one card shows: a single leaf, or a twig that bears several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Sprig {
+    pub shape: OrganShape,
+    pub count: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Texel {
+    /// From 0 to 1.
+    pub brightness: f32,
+    /// How far the surface tilts across and along the card, from −1 to 1.
+    pub tilt: Vec2,
+    pub coverage: f32,
+}
+
+impl Sprig {
+    /// The card's width as a share of its length.
+    pub fn aspect(self) -> f32 {
+        match (self.shape, self.count) {
+            (OrganShape::Narrow, 1) => 0.25,
+            (OrganShape::Narrow | OrganShape::Frond, _) => 0.36,
+            (OrganShape::Oval | OrganShape::Lobed | OrganShape::Toothed, 1) | (OrganShape::Needles, _) => 0.7,
+            (OrganShape::Blossom | OrganShape::Fruit | OrganShape::Tuft, _) => 1.0,
+            _ => 0.85,
+        }
+    }
+
+    /// Rows from the stalk to the tip.
+    pub fn paint(self) -> Vec<Texel> {
+        let mut canvas = Canvas {
+            texels: vec![Texel { brightness: PLAIN, tilt: Vec2::ZERO, coverage: 0.0 }; SIDE * SIDE],
+            aspect: self.aspect(),
+            random: Stream::new(0, Purpose::Texture, [self.shape as u64, self.count.into()]),
+        };
+        let count = usize::from(self.count);
+        match self.shape {
+            OrganShape::Needles => canvas.needle_spray(count),
+            OrganShape::Tuft => canvas.tufts(count),
+            OrganShape::Frond => canvas.frond(),
+            OrganShape::Twigs => canvas.twigs(Vec2::ZERO, Vec2::Y * 0.9, 0.008, count),
+            OrganShape::Blossom | OrganShape::Fruit if count == 1 => canvas.flower(self.shape, Vec2::Y * 0.5, 0.48),
+            shape if count == 1 => canvas.leaf(shape, Vec2::ZERO, Vec2::Y * 0.98),
+            shape => canvas.spray(shape, count),
+        }
+        canvas.texels
+    }
+}
+
+/// Half the width of a leaf of length 1, at `t` along it.
+fn half_width(shape: OrganShape, t: f32) -> f32 {
+    /// The share of the length that is stalk.
+    const STALK: f32 = 0.1;
+    let t = (t - STALK) / (1.0 - STALK);
+    if t <= 0.0 {
+        return 0.012;
+    }
+    // A low skew puts the widest part near the stalk.
+    let blade = |skew: f32, fullness: f32| (PI * t.powf(skew)).sin().max(0.0).powf(fullness);
+    let teeth = |count: f32, depth: f32| 1.0 - depth * (t * count).fract();
+    match shape {
+        OrganShape::Lobed => 0.33 * blade(1.35, 0.65) * (0.55 + 0.45 * (PI * 4.5 * t).sin().abs().powf(0.7)),
+        OrganShape::Toothed => 0.33 * blade(0.62, 1.1) * teeth(11.0, 0.13),
+        OrganShape::Heart => 0.41 * blade(0.5, 1.05),
+        OrganShape::Narrow => 0.095 * blade(0.8, 0.8),
+        OrganShape::Frond => 0.17 * blade(0.45, 0.9) * (0.45 + 0.55 * (PI * 9.0 * t).sin().abs()),
+        _ => 0.28 * blade(0.85, 0.85),
+    }
+}
+
+/// Positions are in card lengths, with the stalk at the origin and the tip at +Y.
+struct Canvas {
+    texels: Vec<Texel>,
+    aspect: f32,
+    random: Stream,
+}
+
+/// What a brush leaves at a point.
+struct Dab {
+    /// How far inside the shape the point is; negative outside.
+    depth: f32,
+    brightness: f32,
+    tilt: Vec2,
+}
+
+impl Canvas {
+    fn fill(&mut self, from: Vec2, to: Vec2, margin: f32, brush: impl Fn(Vec2) -> Dab) {
+        let texel = Vec2::new(self.aspect, 1.0) / SIDE as f32;
+        let origin = Vec2::new(-self.aspect / 2.0, 0.0);
+        let cell = |point: Vec2| ((point - origin) / texel).as_usizevec2().min(glam::USizeVec2::splat(SIDE - 1));
+        let (first, last) = (cell(from.min(to) - margin), cell(from.max(to) + margin));
+        for y in first.y..=last.y {
+            for x in first.x..=last.x {
+                let dab = brush(origin + (Vec2::new(x as f32, y as f32) + 0.5) * texel);
+                let coverage = (dab.depth * SIDE as f32 + 0.5).clamp(0.0, 1.0);
+                let old = &mut self.texels[y * SIDE + x];
+                if coverage > 0.5 || coverage > old.coverage {
+                    *old = Texel {
+                        brightness: dab.brightness.clamp(0.0, 1.0),
+                        tilt: dab.tilt,
+                        coverage: coverage.max(old.coverage),
+                    };
+                }
+            }
+        }
+    }
+
+    fn line(&mut self, from: Vec2, to: Vec2, radius: f32, brightness: f32) {
+        let tilt = self.tilt(0.5);
+        self.fill(from, to, 2.0 * radius, |point| {
+            let t = ((point - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0);
+            Dab { depth: radius * (1.0 - 0.45 * t) - point.distance(from.lerp(to, t)), brightness, tilt }
+        });
+    }
+
+    fn tilt(&mut self, most: f32) -> Vec2 {
+        Vec2::new(self.random.between(-most, most), self.random.between(-most, most))
+    }
+
+    /// `reach`, shortened so that something `margin` wide at its end stays on the card.
+    fn fitted(&self, base: Vec2, reach: Vec2, margin: f32) -> Vec2 {
+        let corner = Vec2::new(self.aspect / 2.0, 0.5) - margin - 0.01;
+        let room = (corner - (base - Vec2::Y * 0.5) * reach.signum()).max(Vec2::splat(0.01)) / reach.abs();
+        reach * room.min_element().min(1.0)
+    }
+
+    fn leaf(&mut self, shape: OrganShape, base: Vec2, reach: Vec2) {
+        let (length, axis) = (reach.length(), reach.normalize());
+        let (brightness, tilt) = (PLAIN * self.random.between(0.8, 1.2), self.tilt(0.55));
+        self.fill(base, base + reach, 0.45 * length, |point| {
+            let (t, side) = ((point - base).dot(axis) / length, (point - base).dot(axis.perp()) / length);
+            let depth = if (0.0..1.0).contains(&t) { (half_width(shape, t) - side.abs()) * length } else { -1.0 };
+            let midrib = super::smoothstep(0.02, 0.005, side.abs());
+            let veins = super::smoothstep(0.14, 0.0, ((t - 0.9 * side.abs()) * 7.0).rem_euclid(1.0));
+            // The blade folds up from its midrib.
+            let fold = axis.perp() * side.signum() * -0.25;
+            Dab { depth, brightness: brightness * (0.9 + 0.14 * t + 0.3 * midrib + 0.12 * veins), tilt: tilt + fold }
+        });
+    }
+
+    fn flower(&mut self, shape: OrganShape, centre: Vec2, radius: f32) {
+        let (turn, brightness, tilt) =
+            (self.random.between(0.0, TAU), PLAIN * self.random.between(0.9, 1.15), self.tilt(0.4));
+        self.fill(centre, centre, radius, |point| {
+            let offset = (point - centre) / radius;
+            match shape {
+                OrganShape::Fruit => Dab { depth: (1.0 - offset.length()) * radius, brightness, tilt: offset },
+                _ => {
+                    let petal = 0.5 + 0.5 * (2.5 * offset.to_angle() + turn).cos().abs().sqrt();
+                    let heart = super::smoothstep(0.05, 0.45, offset.length());
+                    Dab {
+                        depth: (petal - offset.length()) * radius,
+                        brightness: brightness * (0.6 + 0.45 * heart),
+                        tilt: tilt - 0.4 * offset,
+                    }
+                }
+            }
+        });
+    }
+
+    /// A twig with leaves or flowers on alternate sides, and side twigs if it has many.
+    fn spray(&mut self, shape: OrganShape, count: usize) {
+        const WOOD: f32 = 0.22;
+        let is_strand = shape == OrganShape::Narrow;
+        let size = (if is_strand { 1.25 } else { 1.08 } / (count as f32).sqrt()).min(0.55);
+        let mut shoots = vec![[Vec2::ZERO, Vec2::new(self.random.between(-0.04, 0.04), 1.0 - size)]];
+        if count >= 10 && !is_strand {
+            for (side, fork) in [(-1.0, 0.1), (1.0, 0.22)] {
+                shoots.push([Vec2::Y * fork, Vec2::new(side * (self.aspect / 2.0 - 0.6 * size), fork + 0.42)]);
+            }
+        }
+        for &[from, to] in &shoots {
+            self.line(from, to, 0.007, WOOD);
+        }
+        let each = count.div_ceil(shoots.len());
+        for index in 0..count {
+            let ([from, to], rank) = (shoots[index % shoots.len()], index / shoots.len());
+            let base = to.lerp(from, rank as f32 / each as f32 * if shoots.len() > 1 { 0.85 } else { 0.98 });
+            let side = if rank == 0 {
+                0.1
+            } else if rank % 2 == 0 {
+                1.0
+            } else {
+                -1.0
+            };
+            let angle =
+                side * if is_strand { self.random.between(0.25, 0.65) } else { self.random.between(0.65, 1.25) };
+            let reach = Vec2::from_angle(angle).rotate((to - from).normalize()) * size * self.random.between(0.8, 1.05);
+            match shape {
+                OrganShape::Blossom | OrganShape::Fruit => {
+                    self.flower(shape, base + self.fitted(base, reach * 0.4, 0.4 * size), 0.38 * size)
+                }
+                _ => self.leaf(shape, base, self.fitted(base, reach, 0.08 * size)),
+            }
+        }
+    }
+
+    /// Needles along a shoot, leaning toward its tip by `lean` radians.
+    fn needles(&mut self, from: Vec2, to: Vec2, length: f32, lean: [f32; 2], spacing: f32) {
+        self.line(from, to, 0.006, 0.3);
+        let count = (from.distance(to) / spacing) as usize;
+        for index in 0..count {
+            let t = index as f32 / count as f32;
+            let angle = self.random.between(lean[0], lean[1]) * if index % 2 == 0 { 1.0 } else { -1.0 };
+            let base = from.lerp(to, t);
+            let reach =
+                Vec2::from_angle(angle).rotate((to - from).normalize()) * length * self.random.between(0.8, 1.1);
+            // This year's growth, at the tip, is paler.
+            let brightness = PLAIN * (0.75 + 0.4 * t * t) * self.random.between(0.8, 1.2);
+            self.line(base, base + self.fitted(base, reach, 0.0), 0.0055, brightness);
+        }
+    }
+
+    fn needle_spray(&mut self, count: usize) {
+        for index in 0..count - 1 {
+            let base = Vec2::Y * (0.04 + 0.72 * index as f32 / count as f32);
+            let angle = self.random.between(0.6, 0.85) * if index % 2 == 0 { 1.0 } else { -1.0 };
+            let reach =
+                Vec2::from_angle(angle).rotate(Vec2::Y) * 0.52 * (1.0 - 0.85 * base.y) * self.random.between(0.8, 1.1);
+            self.needles(base, base + self.fitted(base, reach, 0.04), 0.05, [0.5, 1.1], 0.0045);
+        }
+        self.needles(Vec2::ZERO, Vec2::Y * 0.94, 0.05, [0.5, 1.1], 0.0045);
+    }
+
+    fn tufts(&mut self, count: usize) {
+        let length = 0.34 / (count as f32).powf(0.45);
+        for index in 0..count {
+            let spread = (index as f32 + 0.5) / count as f32 * 2.0 - 1.0;
+            let fork = Vec2::Y * 0.3 * (1.0 - spread.abs());
+            let reach = Vec2::from_angle(spread * 0.95).rotate(Vec2::Y) * self.random.between(0.45, 0.7);
+            let tip = fork + self.fitted(fork, reach, 0.7 * length);
+            self.line(Vec2::ZERO, fork + Vec2::Y * 0.01, 0.009, 0.25);
+            self.line(fork, tip, 0.008, 0.25);
+            self.needles(fork.lerp(tip, 0.45), tip, length, [0.05, 1.15], 0.004);
+        }
+    }
+
+    fn frond(&mut self) {
+        const PINNAE: usize = 44;
+        self.line(Vec2::ZERO, Vec2::Y * 0.98, 0.005, 0.5);
+        for index in 0..PINNAE {
+            let t = index as f32 / PINNAE as f32;
+            let reach = Vec2::from_angle(if index % 2 == 0 { 1.3 } else { -1.3 }).rotate(Vec2::Y);
+            self.leaf(
+                OrganShape::Frond,
+                Vec2::Y * (0.1 + 0.88 * t),
+                reach * 0.178 * (PI * (0.06 + 0.93 * t).powf(0.6)).sin(),
+            );
+        }
+    }
+
+    fn twigs(&mut self, base: Vec2, reach: Vec2, radius: f32, forks: usize) {
+        let reach = self.fitted(base, reach, 0.0);
+        self.line(base, base + reach, radius, PLAIN);
+        for index in 0..forks {
+            let t = (index as f32 + 0.6) / (forks as f32 + 1.0);
+            let angle = self.random.between(0.4, 0.8) * if index % 2 == 0 { 1.0 } else { -1.0 };
+            self.twigs(
+                base + reach * t,
+                Vec2::from_angle(angle).rotate(reach) * (0.65 - 0.4 * t),
+                radius * 0.7,
+                forks / 3,
+            );
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The ground's colours, and its small-scale patterns.
+
+use glam::{IVec2, Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::{
+    smoothstep,
+    tiling::{Tiling, texel_centre},
+};
+use crate::{
+    Season,
+    random::{Purpose, Stream},
+};
+
+/// The ground's colours in a season, in linear light.
+pub(crate) struct GroundColors {
+    pub lush: Vec3,
+    pub dry: Vec3,
+    pub litter: Vec3,
+    /// What the surroundings pass on of the sunlight.
+    pub bounce: Vec3,
+    pub flowers: f32,
+    pub snow: f32,
+}
+
+impl GroundColors {
+    pub fn of(season: Season) -> Self {
+        let colors = |lush: [f32; 3], dry: [f32; 3], litter: [f32; 3], bounce: [f32; 3], flowers, snow| Self {
+            lush: lush.into(),
+            dry: dry.into(),
+            litter: litter.into(),
+            bounce: bounce.into(),
+            flowers,
+            snow,
+        };
+        match season {
+            Season::Spring => {
+                colors([0.085, 0.17, 0.025], [0.16, 0.2, 0.04], [0.11, 0.075, 0.042], [0.075, 0.09, 0.035], 1.6, 0.0)
+            }
+            Season::Summer => {
+                colors([0.07, 0.13, 0.022], [0.2, 0.2, 0.055], [0.11, 0.072, 0.04], [0.07, 0.085, 0.035], 0.9, 0.0)
+            }
+            Season::Autumn => {
+                colors([0.13, 0.135, 0.03], [0.27, 0.19, 0.065], [0.23, 0.1, 0.028], [0.11, 0.08, 0.035], 0.0, 0.0)
+            }
+            Season::Winter => {
+                colors([0.12, 0.11, 0.05], [0.2, 0.16, 0.08], [0.09, 0.065, 0.045], [0.13, 0.14, 0.16], 0.0, 1.0)
+            }
+        }
+    }
+}
+
+pub(crate) const SIDE: usize = 512;
+
+/// Four patterns from 0 to 1: fallen leaves, turf, rock, and soft blotches that also serve for clouds and waves.
+pub(crate) fn paint() -> Vec<[f32; 4]> {
+    let tiling = Tiling::new(0);
+    let texel = |index: usize| {
+        let uv = texel_centre(index, SIDE);
+        let bent = uv + 0.03 * Vec2::new(tiling.fractal(uv, [6, 6], 3), tiling.fractal(uv, [7, 7], 3));
+        let block = tiling.cell(bent, [7, 11]);
+        let rock = (0.4 + 0.25 * block.shade + 0.3 * tiling.fractal(uv, [12, 12], 5))
+            * (0.55 + 0.45 * smoothstep(0.0, 0.08, block.inset));
+        let turf = 0.5 + 0.3 * tiling.fractal(uv, [24, 24], 2) + 0.35 * tiling.fractal(bent, [100, 100], 2);
+        [0.22 + 0.15 * tiling.fractal(uv, [60, 60], 3), turf, rock, 0.5 + 0.45 * tiling.fractal(uv, [5, 5], 7)]
+    };
+    let mut texels: Vec<[f32; 4]> = (0..SIDE * SIDE).into_par_iter().map(texel).collect();
+    let mut random = Stream::new(2, Purpose::Texture, [0; 2]);
+    for index in 0..7000 {
+        let centre = IVec2::new(random.below(SIDE) as i32, random.below(SIDE) as i32);
+        let (turn, shade) = (Vec2::from_angle(random.between(0.0, std::f32::consts::TAU)), random.between(0.25, 0.95));
+        // Now and then a twig.
+        let radii = if index % 40 == 0 { Vec2::new(20.0, 0.9) } else { Vec2::new(6.5, 3.6) * random.between(0.6, 1.1) };
+        let reach = radii.x as i32 + 2;
+        for offset in (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| IVec2::new(x, y))) {
+            let local = turn.rotate(offset.as_vec2()) / radii;
+            let at = (centre + offset).rem_euclid(IVec2::splat(SIDE as i32)).as_usizevec2();
+            let litter = &mut texels[at.y * SIDE + at.x][0];
+            match local.x * local.x + local.y.abs() {
+                ..1.0 => *litter = shade * (1.0 + 0.15 * local.y),
+                // Each leaf shades those under its edge.
+                ..1.5 => *litter *= 0.72,
+                _ => {}
+            }
+        }
+    }
+    texels
+}

@@ -1,0 +1,301 @@
+//! What a forest is made from. The fields are the keys of a scene file; `docs/scenes.md` says what each means.
+
+use std::{collections::BTreeMap, path::PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::Camera;
+use crate::{
+    Format, Grammar, Options, ReadOptions, Result, Season, TurtleAlphabet, Warning,
+    formats::{TextFile, builtin},
+    options::DEFAULT_SEED,
+};
+
+pub(super) const VERSION: u32 = 1;
+
+/// A description of a forest: its seed, land, species, light and camera.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scene {
+    pub(crate) settings: Settings,
+    pub(crate) warnings: Vec<Warning>,
+    /// The file that it was read from, whose comments saving keeps.
+    pub(crate) file: TextFile,
+}
+
+/// The defaults here are what a stored scene means by leaving a key out, so they can't change within a version.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Settings {
+    pub version: u32,
+    #[serde(with = "seed")]
+    pub seed: u64,
+    pub trees: u32,
+    pub terrain: TerrainSettings,
+    pub sun: Sun,
+    pub weather: Weather,
+    pub camera: CameraSettings,
+    pub species: Vec<Species>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            version: 0,
+            seed: DEFAULT_SEED,
+            trees: 20_000,
+            terrain: TerrainSettings::default(),
+            sun: Sun::default(),
+            weather: Weather::default(),
+            camera: CameraSettings::default(),
+            species: Vec::new(),
+        }
+    }
+}
+
+/// TOML's integers are signed, so the upper half of the seeds is written as negative numbers.
+mod seed {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(seed: &u64, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_i64(seed.cast_signed())
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
+        i64::deserialize(deserializer).map(i64::cast_unsigned)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct TerrainSettings {
+    pub size: Option<f64>,
+    pub relief: f64,
+    pub hills: f64,
+    pub erosion: f64,
+    pub lakes: f64,
+    pub clearings: f64,
+    pub heightmap: Option<PathBuf>,
+}
+
+impl Default for TerrainSettings {
+    fn default() -> Self {
+        Self { size: None, relief: 150.0, hills: 600.0, erosion: 1.0, lakes: 0.08, clearings: 0.2, heightmap: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Sun {
+    pub hour: f64,
+}
+
+impl Default for Sun {
+    fn default() -> Self {
+        Self { hour: 16.0 }
+    }
+}
+
+impl Sun {
+    /// Toward the sun. It rises in the east (+X) at 6, stands in the south (+Z) at noon and sets at 18, whatever the
+    /// season: an equinox at 42° north.
+    pub fn direction(self) -> glam::Vec3 {
+        let (angle, latitude) = (((self.hour - 12.0) * 15.0).to_radians(), 42_f64.to_radians());
+        glam::dvec3(-angle.sin(), angle.cos() * latitude.cos(), angle.cos() * latitude.sin()).as_vec3()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Weather {
+    pub season: Season,
+    pub wind: f64,
+    pub clouds: f64,
+    pub haze: f64,
+}
+
+impl Default for Weather {
+    fn default() -> Self {
+        Self { season: Season::Summer, wind: 0.4, clouds: 0.4, haze: 1.0 }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct CameraSettings {
+    pub position: Option<[f64; 3]>,
+    pub yaw: f64,
+    pub pitch: f64,
+    pub fov: f64,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub keys: Vec<CameraKey>,
+}
+
+impl Default for CameraSettings {
+    fn default() -> Self {
+        Self { position: None, yaw: 0.0, pitch: 0.0, fov: 50.0, keys: Vec::new() }
+    }
+}
+
+impl CameraSettings {
+    pub fn stated(&self) -> Option<Camera> {
+        self.position.map(|position| Camera::new(position, self.yaw, self.pitch))
+    }
+
+    #[cfg(feature = "app")]
+    pub fn state(&mut self, camera: Camera) {
+        (self.position, self.yaw, self.pitch) = (Some(camera.position.into()), camera.yaw, camera.pitch);
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct CameraKey {
+    pub time: f64,
+    pub position: [f64; 3],
+    #[serde(default)]
+    pub yaw: f64,
+    #[serde(default)]
+    pub pitch: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Species {
+    /// A file, a built-in name, or with `text` only a label.
+    pub grammar: PathBuf,
+    pub share: f64,
+    pub height: Option<f64>,
+    pub variants: u32,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub undergrowth: bool,
+    pub altitude: Option<[f64; 2]>,
+    pub slope: Option<[f64; 2]>,
+    pub moisture: Option<[f64; 2]>,
+    pub clumping: f64,
+    pub iterations: Option<u64>,
+    pub angle: Option<f64>,
+    pub length: Option<f64>,
+    pub width: Option<f64>,
+    pub taper: Option<f64>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub flat: bool,
+    pub format: Option<Format>,
+    pub entry: Option<String>,
+    pub alphabet: Option<TurtleAlphabet>,
+    pub text: Option<String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub defines: BTreeMap<String, f64>,
+}
+
+impl Default for Species {
+    fn default() -> Self {
+        Self {
+            grammar: PathBuf::new(),
+            share: 1.0,
+            height: None,
+            variants: 8,
+            undergrowth: false,
+            altitude: None,
+            slope: None,
+            moisture: None,
+            clumping: 1.0,
+            iterations: None,
+            angle: None,
+            length: None,
+            width: None,
+            taper: None,
+            flat: false,
+            format: None,
+            entry: None,
+            alphabet: None,
+            text: None,
+            defines: BTreeMap::new(),
+        }
+    }
+}
+
+impl Species {
+    /// A species that grows as `read` and `options` say.
+    #[cfg(feature = "app")]
+    pub fn new(grammar: PathBuf, text: Option<String>, read: &ReadOptions, options: &Options) -> Self {
+        let ReadOptions { format, entry, alphabet, defines } = read.clone();
+        let mut species = Self { grammar, text, format, entry, alphabet, defines, ..Self::default() };
+        species.adopt(options);
+        species
+    }
+
+    /// Takes on the values that `options` gives.
+    pub fn adopt(&mut self, options: &Options) {
+        self.iterations = options.iterations.or(self.iterations);
+        self.angle = options.angle.or(self.angle);
+        self.length = options.length.or(self.length);
+        self.width = options.width.or(self.width);
+        self.taper = options.taper.or(self.taper);
+        self.flat |= options.keep_flat;
+    }
+
+    pub fn name(&self) -> String {
+        self.entry
+            .clone()
+            .unwrap_or_else(|| self.grammar.file_stem().unwrap_or_default().to_string_lossy().into_owned())
+    }
+
+    /// Whether `grammar` names a file. Those paths are absolute once a scene is read, and built-in names never are.
+    pub fn is_file(&self) -> bool {
+        self.text.is_none() && self.grammar.is_absolute()
+    }
+
+    pub fn file(&self) -> Result<TextFile> {
+        let name = self.grammar.to_string_lossy();
+        match &self.text {
+            Some(text) => Ok(TextFile::new(&name, text)),
+            None if self.is_file() => TextFile::open(&self.grammar),
+            None => builtin::find(&name).ok_or_else(|| builtin::unknown(&name)),
+        }
+    }
+
+    pub fn read_options(&self) -> ReadOptions {
+        ReadOptions {
+            format: self.format,
+            entry: self.entry.clone(),
+            alphabet: self.alphabet,
+            defines: self.defines.clone(),
+        }
+    }
+
+    pub fn read(&self) -> Result<Grammar> {
+        let file = self.file()?;
+        Grammar::parse_with(&file.name, &file.text, &self.read_options())
+    }
+
+    pub fn options(&self) -> Options {
+        let Self { iterations, angle, length, width, taper, flat: keep_flat, .. } = *self;
+        Options { iterations, angle, length, width, taper, keep_flat, ..Options::default() }
+    }
+}
+
+impl Scene {
+    /// Likely slips that were noticed while reading it, such as unknown keys.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Sets the seed of the land, the trees and where they stand.
+    pub fn set_seed(&mut self, seed: u64) {
+        self.settings.seed = seed;
+    }
+
+    /// Sets the exact number of trees. Unless the scene fixes its size, the land grows to keep the density.
+    pub fn set_trees(&mut self, trees: u32) {
+        self.settings.trees = trees;
+    }
+
+    /// Sets the time of day, from 0 to 24. The sun is up from 6 to 18.
+    pub fn set_hour(&mut self, hour: f64) {
+        self.settings.sun.hour = hour;
+    }
+
+    /// Sets the time of year.
+    pub fn set_season(&mut self, season: Season) {
+        self.settings.weather.season = season;
+    }
+}

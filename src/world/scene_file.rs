@@ -1,0 +1,376 @@
+//! Reading, checking and writing scene files.
+
+use std::{
+    ops::{Range, RangeInclusive},
+    path::{self, Path, PathBuf},
+};
+
+use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
+
+use super::scene::{Scene, Settings, VERSION};
+use crate::{
+    Error, ErrorKind, Result,
+    error::{Place, grouped},
+    files,
+    formats::{TextFile, builtin},
+    grammar::Source,
+};
+
+pub(crate) const MAX_TREES: u32 = 10_000_000;
+/// A placement names its prototype in one byte.
+pub(crate) const MAX_PROTOTYPES: u32 = 256;
+
+/// The keys of the table at `path`, or `None` if any key will do.
+fn known_keys(path: &str) -> Option<&'static [&'static str]> {
+    Some(match path {
+        "" => &["version", "seed", "trees", "terrain", "sun", "weather", "camera", "species"],
+        "terrain" => &["size", "relief", "hills", "erosion", "lakes", "clearings", "heightmap"],
+        "sun" => &["hour"],
+        "weather" => &["season", "wind", "clouds", "haze"],
+        "camera" => &["position", "yaw", "pitch", "fov", "keys"],
+        "keys" => &["time", "position", "yaw", "pitch"],
+        "species" => &[
+            "grammar",
+            "share",
+            "height",
+            "variants",
+            "undergrowth",
+            "altitude",
+            "slope",
+            "moisture",
+            "clumping",
+            "iterations",
+            "angle",
+            "length",
+            "width",
+            "taper",
+            "flat",
+            "format",
+            "entry",
+            "alphabet",
+            "text",
+            "defines",
+        ],
+        _ => return None,
+    })
+}
+
+/// A value that a scene may not have.
+struct Fault {
+    /// Keys and indices from the top of the file, joined by dots.
+    path: String,
+    error: Error,
+}
+
+impl Settings {
+    pub fn validate(&self) -> Result<()> {
+        self.check().map_err(|fault| fault.error)
+    }
+
+    fn check(&self) -> Result<(), Fault> {
+        let within = |path: &str, value: f64, range: RangeInclusive<f64>| match range.contains(&value) {
+            true => Ok(()),
+            false => {
+                let key = path.rsplit('.').next().unwrap_or(path);
+                let error =
+                    Error::input(format!("`{key}` must be from {} to {}, not {value}", range.start(), range.end()));
+                Err(Fault { path: path.to_owned(), error })
+            }
+        };
+        let fault = |path: &str, error: Error| Err(Fault { path: path.to_owned(), error });
+        if self.trees > MAX_TREES {
+            return fault(
+                "trees",
+                Error::limit(format!(
+                    "{} trees are more than the limit of {}",
+                    grouped(self.trees),
+                    grouped(MAX_TREES)
+                )),
+            );
+        }
+        let Self { terrain, weather, camera, .. } = self;
+        within("terrain.size", terrain.size.unwrap_or(1000.0), 50.0..=32_000.0)?;
+        within("terrain.relief", terrain.relief, 0.0..=3000.0)?;
+        within("terrain.hills", terrain.hills, 50.0..=20_000.0)?;
+        within("terrain.erosion", terrain.erosion, 0.0..=4.0)?;
+        within("terrain.lakes", terrain.lakes, 0.0..=0.9)?;
+        within("terrain.clearings", terrain.clearings, 0.0..=0.8)?;
+        within("sun.hour", self.sun.hour, 0.0..=24.0)?;
+        within("weather.wind", weather.wind, 0.0..=2.0)?;
+        within("weather.clouds", weather.clouds, 0.0..=1.0)?;
+        within("weather.haze", weather.haze, 0.0..=20.0)?;
+        within("camera.fov", camera.fov, 5.0..=120.0)?;
+        for value in camera.position.into_iter().flatten().chain([camera.yaw, camera.pitch]) {
+            within("camera", value, -1e6..=1e6)?;
+        }
+        let mut earlier = f64::MIN;
+        for (index, key) in camera.keys.iter().enumerate() {
+            for value in key.position.into_iter().chain([key.time, key.yaw, key.pitch]) {
+                within(&format!("camera.keys.{index}.position"), value, -1e6..=1e6)?;
+            }
+            if key.time <= std::mem::replace(&mut earlier, key.time) {
+                return fault(
+                    &format!("camera.keys.{index}.time"),
+                    Error::input("each camera key must come later than the one before"),
+                );
+            }
+        }
+        for (index, species) in self.species.iter().enumerate() {
+            let path = |key: &str| format!("species.{index}.{key}");
+            if species.grammar.as_os_str().is_empty() && species.text.is_none() {
+                return fault(
+                    &path("grammar"),
+                    Error::input("this species has no grammar").help("add a line such as `grammar = \"oak\"`"),
+                );
+            }
+            within(&path("share"), species.share, 0.0..=1e6)?;
+            within(&path("height"), species.height.unwrap_or(1.0), 0.05..=200.0)?;
+            within(&path("variants"), species.variants.into(), 1.0..=32.0)?;
+            within(&path("clumping"), species.clumping, 0.0..=4.0)?;
+            within(&path("taper"), species.taper.unwrap_or(0.0), 0.0..=2.0)?;
+            for (key, range, most) in [
+                ("altitude", species.altitude, 1.0),
+                ("slope", species.slope, 90.0),
+                ("moisture", species.moisture, 1.0),
+            ] {
+                let [low, high] = range.unwrap_or_default();
+                within(&path(key), low, 0.0..=most)?;
+                within(&path(key), high, low..=most)?;
+            }
+        }
+        if self.species.len() > MAX_PROTOTYPES as usize {
+            return fault("species", Error::limit(format!("a scene can have at most {MAX_PROTOTYPES} species")));
+        }
+        if self.trees > 0 && !self.species.iter().any(|species| !species.undergrowth && species.share > 0.0) {
+            let error = Error::input("this scene has trees, but no species of tree with a share above 0");
+            return fault("species", error.help("add `[[species]]` and under it `grammar = \"oak\"`"));
+        }
+        Ok(())
+    }
+}
+
+impl Default for Scene {
+    /// The built-in forest.
+    fn default() -> Self {
+        Self::read(TextFile::new("forest.toml", include_str!("../../assets/forest.toml")), None)
+            .expect("a test reads the built-in scene")
+    }
+}
+
+impl TextFile {
+    /// Whether it is a scene rather than a grammar: by its name, or else by a table that only a scene has.
+    pub(crate) fn is_scene(&self) -> bool {
+        self.name.to_lowercase().ends_with(".toml")
+            || self.text.lines().any(|line| line.trim().eq_ignore_ascii_case("[[species]]"))
+    }
+}
+
+impl Scene {
+    /// Reads a scene file. The paths in it are relative to its folder.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::read(TextFile::open(path)?, Some(files::folder_of(path)))
+    }
+
+    /// With no `folder`, only built-in grammars can be named.
+    pub(crate) fn read(mut file: TextFile, folder: Option<&Path>) -> Result<Self> {
+        if Document::parse(&file.text).is_err() {
+            file.text = mended(&file.text);
+        }
+        let at = |text: &str, span: Option<Range<usize>>, error: Error| {
+            error.at(Place::new(&file.name, text, span.unwrap_or(0..0)))
+        };
+        let parse = |text: &str| {
+            Document::parse(text.to_owned()).map_err(|error| at(text, error.span(), Error::input(error.message())))
+        };
+        let mut keys = Keys { lowered: file.text.clone(), unknown: Vec::new() };
+        keys.visit("", parse(&file.text)?.as_table());
+        let (text, document) = (&keys.lowered, parse(&keys.lowered)?);
+        let version = document.get("version");
+        if version.and_then(Item::as_integer) != Some(VERSION.into()) {
+            let error = match version.and_then(Item::as_integer) {
+                Some(newer @ 2..) => {
+                    Error::input(format!("this scene is of version {newer}, and this program reads version {VERSION}"))
+                        .help("update Lindenwood")
+                }
+                _ => Error::input("a scene file must give its version")
+                    .help(format!("start it with `version = {VERSION}`")),
+            };
+            return Err(at(text, version.and_then(Item::span), error));
+        }
+        let mut settings: Settings =
+            toml_edit::de::from_str(text).map_err(|error| at(text, error.span(), Error::input(error.message())))?;
+        let locate = |fault: Fault| at(text, span_of(document.as_item(), &fault.path), fault.error);
+        settings.check().map_err(locate)?;
+        settings.resolve_paths(folder).map_err(locate)?;
+        let warnings =
+            keys.unknown.into_iter().take(20).map(|key| at(&file.text, key.span, key.report).into_warning()).collect();
+        Ok(Self { settings, warnings, file: TextFile { text: keys.lowered, ..file } })
+    }
+
+    /// Writes a scene file that gives the same forest again. The comments of the file that it came from are kept.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let folder = path::absolute(files::folder_of(path)).map_err(|cause| Error::io("write", path, cause))?;
+        let folder = folder.canonicalize().unwrap_or(folder);
+        let mut settings = self.settings.clone();
+        let relative =
+            |target: &mut PathBuf| *target = pathdiff::diff_paths(&*target, &folder).unwrap_or_else(|| target.clone());
+        settings.terrain.heightmap.iter_mut().for_each(relative);
+        for species in settings.species.iter_mut().filter(|species| species.text.is_none()) {
+            if species.is_file() {
+                relative(&mut species.grammar);
+            } else if folder.join(&species.grammar).is_file() {
+                // A file of that name would win over the built-in grammar.
+                species.text = Some(species.file()?.text);
+            }
+        }
+        let fail = |cause: &dyn std::fmt::Display| Error::io("write", path, cause);
+        let new: DocumentMut = toml_edit::ser::to_string_pretty(&settings)
+            .map_err(|cause| fail(&cause))?
+            .parse()
+            .map_err(|cause| fail(&cause))?;
+        let mut document: DocumentMut = self.file.text.parse().unwrap_or_default();
+        merge("", document.as_table_mut(), new.as_table());
+        files::write(path, &TextFile { text: document.to_string(), ..self.file.clone() }.to_bytes())
+    }
+}
+
+impl Settings {
+    fn resolve_paths(&mut self, folder: Option<&Path>) -> Result<(), Fault> {
+        // Scenes travel between systems, so either slash separates folders.
+        let beside = |name: &Path| {
+            folder
+                .map(|folder| folder.join(name.to_string_lossy().replace('\\', "/")))
+                .filter(|path| path.is_file())?
+                .canonicalize()
+                .ok()
+        };
+        let missing =
+            |name: &Path| Error::new(ErrorKind::Io, format!("there is no file {} beside this scene", name.display()));
+        if let Some(name) = &mut self.terrain.heightmap {
+            *name = beside(name).ok_or_else(|| Fault { path: "terrain.heightmap".into(), error: missing(name) })?;
+        }
+        for (index, species) in self.species.iter_mut().enumerate().filter(|(_, species)| species.text.is_none()) {
+            let name = species.grammar.to_string_lossy().into_owned();
+            match beside(&species.grammar) {
+                Some(path) => species.grammar = path,
+                None if builtin::find(&name).is_some() => {}
+                None => {
+                    return Err(Fault {
+                        path: format!("species.{index}.grammar"),
+                        error: missing(&species.grammar).suggest(&name, builtin::names()),
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Undoes what word processors and decimal commas do to TOML.
+fn mended(text: &str) -> String {
+    let plain = Source::new("", text).plain.replace(['“', '”'], "\"");
+    let mend = |line: &str| {
+        let value = line.split('#').next().and_then(|code| code.split_once('=')).map_or("", |(_, value)| value.trim());
+        let is_decimal = !value.ends_with(',') && value.replacen(',', ".", 1).parse::<f64>().is_ok();
+        if is_decimal { line.replacen(value, &value.replace(',', "."), 1) } else { line.to_owned() }
+    };
+    plain.split_inclusive('\n').map(mend).collect()
+}
+
+struct UnknownKey {
+    span: Option<Range<usize>>,
+    report: Error,
+}
+
+struct Keys {
+    /// The text with each known key in lower case.
+    lowered: String,
+    unknown: Vec<UnknownKey>,
+}
+
+impl Keys {
+    fn visit(&mut self, path: &str, table: &dyn TableLike) {
+        let Some(known) = known_keys(path) else { return };
+        for (name, item) in table.iter() {
+            let span = table.key(name).and_then(|key| key.span());
+            let Some(key) = known.iter().find(|key| key.eq_ignore_ascii_case(name)) else {
+                let mut report = Error::input(format!("the key `{name}` is unknown here, and has no effect"));
+                let homes = ["", "terrain", "sun", "weather", "camera", "species"];
+                report = match homes.into_iter().find(|home| known_keys(home).is_some_and(|keys| keys.contains(&name)))
+                {
+                    Some("") => report.help("it belongs at the top, before any table"),
+                    Some(home) => report.help(format!("it belongs in the `{home}` table")),
+                    None => report
+                        .help(format!("the keys here are {}", known.join(", ")))
+                        .suggest(name, known.iter().copied()),
+                };
+                self.unknown.push(UnknownKey { span, report });
+                continue;
+            };
+            let headers = item.as_array_of_tables().into_iter().flatten().filter_map(|table| table.span());
+            for span in headers.map(|span| span.start..span.end.min(span.start + key.len() + 12)).chain(span) {
+                if let Some(at) = self.lowered.get(span.clone()).and_then(|text| text.find(name)) {
+                    self.lowered.replace_range(span.start + at..span.start + at + key.len(), key);
+                }
+            }
+            let rows = (0..).map_while(|index| item.get(index));
+            for inner in rows.chain([item]).filter_map(Item::as_table_like) {
+                self.visit(key, inner);
+            }
+        }
+    }
+}
+
+/// Where the value at `path` is written, or else the nearest table around it.
+fn span_of(item: &Item, path: &str) -> Option<Range<usize>> {
+    let (first, rest) = path.split_once('.').unwrap_or((path, ""));
+    let inner = first.parse::<usize>().map_or_else(|_| item.get(first), |index| item.get(index));
+    inner.and_then(|inner| span_of(inner, rest)).or_else(|| item.span())
+}
+
+/// Gives `old` the values of `new`, and keeps its comments, its order and its unknown keys.
+fn merge(path: &str, old: &mut toml_edit::Table, new: &toml_edit::Table) {
+    old.retain(|key, _| new.contains_key(key) || known_keys(path).is_some_and(|known| !known.contains(&key)));
+    for (key, item) in new {
+        match (old.get_mut(key), item) {
+            (Some(Item::Table(old)), Item::Table(new)) => merge(key, old, new),
+            (Some(Item::ArrayOfTables(rows)), Item::ArrayOfTables(new)) => {
+                let mut unused: Vec<_> = std::mem::take(rows).into_iter().collect();
+                for new in new {
+                    let grammar = |row: &toml_edit::Table| row.get("grammar").and_then(Item::as_str).map(str::to_owned);
+                    let same = unused.iter().position(|row| grammar(row) == grammar(new));
+                    let mut row = same.map(|index| unused.remove(index)).unwrap_or_default();
+                    row.set_position(None);
+                    merge(key, &mut row, new);
+                    rows.push(row);
+                }
+            }
+            (Some(Item::Value(old)), Item::Value(new)) => {
+                let decor = old.decor().clone();
+                *old = on_one_line(new);
+                *old.decor_mut() = decor;
+            }
+            (_, Item::Value(new)) => old[key] = Item::Value(on_one_line(new)),
+            (_, Item::Table(new)) => {
+                let mut table = toml_edit::Table::new();
+                merge(key, &mut table, new);
+                old[key] = Item::Table(table);
+            }
+            (_, Item::ArrayOfTables(_)) => {
+                old[key] = Item::ArrayOfTables(toml_edit::ArrayOfTables::new());
+                merge(path, old, new);
+            }
+            (_, Item::None) => {}
+        }
+    }
+}
+
+fn on_one_line(value: &Value) -> Value {
+    let mut value = value.clone();
+    if let Some(array) = value.as_array_mut() {
+        array.fmt();
+    }
+    value
+}

@@ -1,0 +1,139 @@
+//! Which species grows where: by its share, by how well the site suits it, and in patches.
+
+use glam::Vec2;
+
+use super::{Species, Terrain, smoothstep, terrain::Field};
+use crate::random::{Purpose, Stream};
+
+/// Metres across a typical stand.
+const STAND_SIZE: f32 = 190.0;
+/// Trees don't stand on ground steeper than this, in degrees, or lower than this above the water, in metres.
+const CLIFF: f32 = 38.0;
+const SHORE: f32 = 0.6;
+
+/// What a plant cares about at one point.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub height: f32,
+    altitude: f32,
+    slope: f32,
+    moisture: f32,
+}
+
+impl Site {
+    /// `None` in water, on a cliff or off the land.
+    pub fn at(terrain: &Terrain, point: Vec2) -> Option<Self> {
+        let height = terrain.near.at(point);
+        if height < SHORE || point.abs().max_element() > terrain.size / 2.0 {
+            return None;
+        }
+        let slope = terrain.slope(point);
+        (slope < CLIFF).then(|| Self {
+            height,
+            altitude: height / terrain.highest,
+            slope,
+            moisture: terrain.moisture.at(point),
+        })
+    }
+
+    /// From almost 0 to 1. A little is always left, so that there is a species for every site.
+    fn suits(&self, species: &Species) -> f32 {
+        let within = |range: Option<[f64; 2]>, value: f32, softness: f32| {
+            range.map_or(1.0, |[low, high]| smoothstep(-softness, 0.0, (value - low as f32).min(high as f32 - value)))
+        };
+        1e-6 + within(species.altitude, self.altitude, 0.08)
+            * within(species.slope, self.slope, 4.0)
+            * within(species.moisture, self.moisture, 0.1)
+    }
+}
+
+struct Member<'a> {
+    /// Its place among the scene's species.
+    index: usize,
+    species: &'a Species,
+    patches: Field,
+    /// Scaled until the species has about its share.
+    vigour: f32,
+}
+
+/// The species of one layer: the trees, or the undergrowth.
+pub(super) struct Stands<'a> {
+    members: Vec<Member<'a>>,
+}
+
+impl<'a> Stands<'a> {
+    pub fn new(all: &'a [Species], is_undergrowth: bool, terrain: &Terrain, seed: u64) -> Self {
+        let members =
+            all.iter().enumerate().filter(|(_, species)| species.undergrowth == is_undergrowth && species.share > 0.0);
+        let member = |(index, species): (usize, &'a Species)| Member {
+            index,
+            species,
+            patches: Field::new(seed, Purpose::Stands, index as u64 + 2, STAND_SIZE),
+            vigour: species.share as f32,
+        };
+        let mut stands = Self { members: members.map(member).collect() };
+        stands.balance(terrain, Stream::new(seed, Purpose::Stands, [0, 1]));
+        stands
+    }
+
+    /// Iterative proportional fitting on a sample of sites.
+    fn balance(&mut self, terrain: &Terrain, mut random: Stream) {
+        const SITES: usize = 3000;
+        const ROUNDS: usize = 12;
+        /// A species whose habitat is rare stays rare, and isn't forced outside it.
+        const MOST_HELP: f32 = 100.0;
+        let points: Vec<Vec2> = (0..SITES)
+            .map(|_| Vec2::new(random.between(-0.5, 0.5), random.between(-0.5, 0.5)) * terrain.size)
+            .collect();
+        let fitness = |point: Vec2| {
+            let site = Site::at(terrain, point).filter(|_| terrain.woods.at(point) > 0.5)?;
+            Some(
+                self.members
+                    .iter()
+                    .zip(self.patchiness(point))
+                    .map(|(member, patch)| patch * site.suits(member.species))
+                    .collect(),
+            )
+        };
+        let sites: Vec<Vec<f32>> = points.into_iter().filter_map(fitness).collect();
+        let total_share: f32 = self.members.iter().map(|member| member.vigour).sum();
+        for _ in 0..if sites.is_empty() { 0 } else { ROUNDS } {
+            let mut won = vec![f32::MIN_POSITIVE; self.members.len()];
+            for site in &sites {
+                let weights = || site.iter().zip(&self.members).map(|(fitness, member)| fitness * member.vigour);
+                let total = weights().sum::<f32>().max(f32::MIN_POSITIVE) * sites.len() as f32;
+                won.iter_mut().zip(weights()).for_each(|(won, weight)| *won += weight / total);
+            }
+            for (member, won) in self.members.iter_mut().zip(won) {
+                let share = member.species.share as f32;
+                member.vigour = (member.vigour * share / total_share / won).clamp(share / MOST_HELP, share * MOST_HELP);
+            }
+        }
+    }
+
+    /// How much each member favours the patch that `point` is in.
+    pub fn patchiness(&self, point: Vec2) -> Vec<f32> {
+        self.members
+            .iter()
+            .map(|member| (4.0 * member.species.clumping as f32 * member.patches.at(point, 1)).exp())
+            .collect()
+    }
+
+    /// Each member's weight at a site.
+    pub fn weights(&self, site: Site, patchiness: impl Fn(usize) -> f32 + Clone) -> impl Iterator<Item = f64> + Clone {
+        self.members
+            .iter()
+            .enumerate()
+            .map(move |(rank, member)| f64::from(member.vigour * patchiness(rank) * site.suits(member.species)))
+    }
+
+    /// The place among the scene's species of the member that [`Stands::weights`] yields at `rank`.
+    pub fn species(&self, rank: usize) -> usize {
+        self.members[rank].index
+    }
+
+    /// The sum of the members' shares.
+    pub fn share(&self) -> f64 {
+        self.members.iter().map(|member| member.species.share).sum()
+    }
+}

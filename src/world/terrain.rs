@@ -1,0 +1,223 @@
+//! The land: an island of hills in a wide lake, with mountains on the far shore. Water stands at height 0.
+//!
+//! The lake is why no edge of the world shows and yet every tree is counted: the far shore is always so distant that
+//! its forest need only be a colour on the ground.
+
+use std::path::Path;
+
+use glam::{Vec2, Vec3};
+use noise::{NoiseFn, Perlin};
+
+use super::{Grid, erosion::erode, scene::TerrainSettings, smoothstep};
+use crate::{
+    Error, Progress, Result,
+    random::{Purpose, Stream},
+};
+
+/// Metres of open water around the island, at the least.
+const STRAIT: f32 = 1100.0;
+/// Metres from the island to the end of the mountains.
+const HORIZON: f32 = 9000.0;
+/// The height of the lake's bed where nothing else shapes it.
+const LAKE_BED: f32 = -14.0;
+
+/// Fractal noise from about −1 to 1.
+pub(super) struct Field {
+    noise: Perlin,
+    offset: glam::DVec2,
+    wavelength: f32,
+}
+
+impl Field {
+    pub fn new(seed: u64, purpose: Purpose, key: u64, wavelength: f32) -> Self {
+        let mut random = Stream::new(seed, purpose, [key, 0]);
+        Self {
+            noise: Perlin::new(random.bits()),
+            offset: glam::dvec2(random.unit(), random.unit()) * 200.0,
+            wavelength,
+        }
+    }
+
+    fn octaves(&self, point: Vec2) -> impl Iterator<Item = f32> {
+        // Each octave is turned against the last, so that the noise's own grid doesn't show.
+        let finer = glam::DVec2::from_angle(0.65) * 2.03;
+        let places =
+            std::iter::successors(Some((point / self.wavelength).as_dvec2()), move |place| Some(finer.rotate(*place)));
+        places.map(|place| self.noise.get((place + self.offset).to_array()) as f32)
+    }
+
+    pub fn at(&self, point: Vec2, octaves: usize) -> f32 {
+        self.octaves(point).take(octaves).zip(0..).map(|(value, octave)| value * 0.5_f32.powi(octave)).sum()
+    }
+
+    /// Sharp crests from 0 to about 1, rougher where they are high.
+    fn ridges(&self, point: Vec2, octaves: usize) -> f32 {
+        let (mut sum, mut weight) = (0.0, 0.55);
+        for value in self.octaves(point).take(octaves) {
+            let crest = (1.0 - (value * value + 0.004).sqrt()).powi(2);
+            sum += crest * weight;
+            weight *= 0.25 + 0.32 * crest;
+        }
+        sum
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Terrain {
+    /// The side of the square that trees may stand on, in metres.
+    pub size: f32,
+    /// Heights of the island.
+    pub near: Grid,
+    /// Heights of everything beyond it, with as many samples.
+    pub far: Grid,
+    /// From 0 on dry ridges to 1 by streams and shores.
+    pub moisture: Grid,
+    /// From 0 in clearings to 1 in closed forest.
+    pub woods: Grid,
+    pub highest: f32,
+}
+
+impl Terrain {
+    pub(super) fn new(settings: &TerrainSettings, size: f32, seed: u64, progress: &Progress) -> Result<Self> {
+        let field = |key: u64, wavelength: f32| Field::new(seed, Purpose::Terrain, key, wavelength);
+        // About 2.5 m between samples, while that takes no more than 2049².
+        let side = ((size / 3.0) as usize).next_power_of_two().clamp(256, 2048) + 1;
+        let coarse_side = (side / 2).min(512) + 1;
+        let (near, drained) = match &settings.heightmap {
+            Some(path) => {
+                let near = from_picture(path, settings, size, side)?;
+                let drained =
+                    erode(&mut Grid::from_fn(coarse_side, near.extent, |point| near.at(point)), 0.0, progress)?;
+                (near, drained)
+            }
+            None => {
+                let mut coarse = island(settings, size, coarse_side, field);
+                let drained = erode(&mut coarse, settings.erosion as f32, progress)?;
+                let (bumps, roughness) = (field(4, 19.0), (settings.relief as f32 / 200.0).min(0.6));
+                (Grid::from_fn(side, size, |point| coarse.smoothly_at(point) + roughness * bumps.at(point, 2)), drained)
+            }
+        };
+        let mut mountains = mountains(near.extent, field);
+        erode(&mut mountains, 0.5, progress)?;
+        let far = Grid::from_fn(side, mountains.extent, |point| mountains.smoothly_at(point));
+        let highest = near.values.iter().copied().fold(1.0, f32::max);
+        let moisture = moisture(&near, drained, highest, &field(5, 260.0));
+        let glades = field(6, 210.0);
+        let open = 1.5 * settings.clearings as f32 - 0.72;
+        let woods = Grid::from_fn(side.min(1025), near.extent, |point| {
+            let closed =
+                if settings.clearings > 0.0 { smoothstep(open - 0.06, open + 0.1, glades.at(point, 3)) } else { 1.0 };
+            closed * smoothstep(0.7, 2.2, near.at(point))
+        });
+        Ok(Self { size, near, far, moisture, woods, highest })
+    }
+
+    pub fn height(&self, point: Vec2) -> f32 {
+        if self.near.contains(point) { self.near.at(point) } else { self.far.at(point) }
+    }
+
+    pub fn normal(&self, point: Vec2) -> Vec3 {
+        if self.near.contains(point) { self.near.normal(point) } else { self.far.normal(point) }
+    }
+
+    /// In degrees.
+    pub fn slope(&self, point: Vec2) -> f32 {
+        self.normal(point).y.min(1.0).acos().to_degrees()
+    }
+
+    /// The height of the ground or of the water on it.
+    pub fn surface(&self, point: Vec2) -> f32 {
+        self.height(point).max(0.0)
+    }
+
+    /// How far from the middle a camera may go along x or z before the far shore gives itself away.
+    #[cfg(feature = "app")]
+    pub fn roaming(&self) -> f32 {
+        self.near.extent / 2.0 + 0.3 * STRAIT
+    }
+}
+
+/// Distance from the middle in a square with round corners.
+fn squarish(point: Vec2) -> f32 {
+    (point * point).length().sqrt()
+}
+
+fn island(settings: &TerrainSettings, size: f32, side: usize, field: impl Fn(u64, f32) -> Field) -> Grid {
+    let hills = settings.hills as f32;
+    let (crests, swells, warp, ranges) =
+        (field(0, hills * 1.3), field(1, hills), field(2, hills * 0.6), field(3, hills * 6.0));
+    let mut grid = Grid::from_fn(side, size, |point| {
+        let bent = point + Vec2::new(warp.at(point, 2), warp.at(point.perp(), 2)) * hills * 0.12;
+        0.6 * crests.ridges(bent, 5)
+            + 0.3 * swells.at(bent, 4)
+            + 0.45 * ranges.at(point, 2) * smoothstep(600.0, 2500.0, point.length())
+    });
+    let mut sorted = grid.values.clone();
+    let flooded = ((sorted.len() - 1) as f64 * settings.lakes) as usize;
+    let level = *sorted.select_nth_unstable_by(flooded, f32::total_cmp).1 - if flooded == 0 { 0.05 } else { 0.0 };
+    let coast = (0.2 * size).min(330.0);
+    let raw = grid.clone();
+    for (index, height) in grid.values.iter_mut().enumerate() {
+        let point = raw.point(index);
+        let above = *height - level;
+        // Valley floors are flatter than ridges, and lakes shelve gently.
+        let inland =
+            settings.relief as f32 * if above > 0.0 { above * (0.45 + 0.9 * above.min(0.7)) } else { 0.45 * above };
+        let from_edge = size / 2.0 - squarish(point) - coast * 0.3 * (0.6 + warp.at(point * 1.3, 3)).max(0.0);
+        let rise = smoothstep(-0.15 * coast, coast, from_edge)
+            * smoothstep(0.0, 0.08 * coast, size / 2.0 - point.abs().max_element());
+        *height = LAKE_BED * (1.0 - rise).powi(4) + (inland + f32::from(flooded == 0)) * rise;
+    }
+    grid
+}
+
+fn mountains(island: f32, field: impl Fn(u64, f32) -> Field) -> Grid {
+    let (crests, bays) = (field(7, 4200.0), field(8, 2600.0));
+    Grid::from_fn(385, island + 2.0 * HORIZON, |point| {
+        // The round corners of `squarish` must clear the island's square ones.
+        let out = squarish(point) - island * 0.6 - STRAIT - 500.0 * (0.7 + bays.at(point, 3)).max(0.0);
+        let end = smoothstep(0.0, 1500.0, island / 2.0 + HORIZON - point.abs().max_element());
+        let scale = 150.0 * smoothstep(-100.0, 700.0, out) + 1150.0 * smoothstep(300.0, 5000.0, out);
+        LAKE_BED + end * scale * (0.12 + crests.ridges(point, 6))
+    })
+}
+
+fn moisture(heights: &Grid, mut drained: Grid, highest: f32, patches: &Field) -> Grid {
+    let cell_area = drained.cell().powi(2);
+    // The logarithm of the drained area, as in the topographic wetness index.
+    drained.values.iter_mut().for_each(|cells| *cells = smoothstep(4.0, 10.0, (*cells * cell_area.min(60.0)).ln()));
+    for _ in 0..3 {
+        drained.blur(0.8);
+    }
+    Grid::from_fn(drained.side, drained.extent, |point| {
+        let height = heights.at(point);
+        let inland = 0.3 + 0.6 * drained.at(point) - 0.25 * height / highest + 0.18 * patches.at(point, 2);
+        (inland + 0.55 * smoothstep(7.0, 0.5, height)).clamp(0.0, 1.0)
+    })
+}
+
+/// Black is the lowest ground and white is `relief` higher. A skirt around the picture slopes down into the lake.
+fn from_picture(path: &Path, settings: &TerrainSettings, size: f32, side: usize) -> Result<Grid> {
+    let picture = image::ImageReader::open(path).and_then(|reader| reader.with_guessed_format());
+    let picture = picture.map_err(|cause| Error::io("read", path, cause))?.decode();
+    let picture = picture
+        .map_err(|cause| Error::io("read", path, cause).help("a heightmap is a greyscale PNG, best with 16 bits"))?;
+    let picture = picture.into_luma16();
+    let pixels = picture.width().max(picture.height()).clamp(2, 2049);
+    let picture = image::imageops::resize(&picture, pixels, pixels, image::imageops::FilterType::Triangle);
+    let mut values: Vec<f32> =
+        picture.iter().map(|&grey| f32::from(grey) / f32::from(u16::MAX) * settings.relief as f32).collect();
+    let mut sorted = values.clone();
+    let flooded = ((sorted.len() - 1) as f64 * settings.lakes) as usize;
+    // Even a level picture keeps some dry land.
+    let top = values.iter().copied().fold(0.0, f32::max);
+    let level =
+        (*sorted.select_nth_unstable_by(flooded, f32::total_cmp).1 - 3.0 * f32::from(flooded == 0)).min(top - 3.0);
+    values.iter_mut().for_each(|height| *height -= level);
+    let inside = Grid { side: pixels as usize, extent: size, values };
+    let skirt = (0.1 * size).max(settings.relief as f32 * 1.5).min(size);
+    Ok(Grid::from_fn(side, size + 2.0 * skirt, |point| {
+        let outside = (point.abs() - size / 2.0).max(Vec2::ZERO).length();
+        LAKE_BED + (inside.at(point) - LAKE_BED) * smoothstep(skirt, 0.0, outside)
+    }))
+}

@@ -1,0 +1,319 @@
+//! One derivation of one species, in metres and dressed for a season. Pictures and meshes are both made from this.
+
+use glam::{Quat, Vec3, Vec3Swizzles};
+
+use super::{
+    crown::Crown,
+    foliage::Sprig,
+    wood::{self, Joint, Tube},
+};
+use crate::{
+    Error, Options, Result, Season, Skeleton,
+    color::Color,
+    error::grouped,
+    grammar::{BarkKind, Dress, Look, Organ, OrganShape},
+    random::{Purpose, Stream},
+    turtle::{Figure, Leaf, Posture, ROOT},
+};
+
+/// Metres, for a grammar that gives no height.
+pub(super) const USUAL_HEIGHT: f32 = 15.0;
+/// The most parts of a skeleton that is made into a tree.
+const MAX_PARTS: usize = 4_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Outline {
+    /// A rectangle with this cut out of it.
+    Sprig(Sprig),
+    /// The half of the parallelogram on the side of `centre - across - along`.
+    Triangle,
+}
+
+/// A flat piece of foliage. Its corners are `centre ± across ± along`, and its stalk is at `centre - along`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Card {
+    pub centre: Vec3,
+    pub across: Vec3,
+    pub along: Vec3,
+    pub outline: Outline,
+    pub color: Color,
+    /// What `color` is a variation of.
+    pub base_color: Color,
+    /// How much of the sky it sees, from 0 to 1, and in which direction.
+    pub openness: f32,
+    pub outward: Vec3,
+    /// Metres along the wood from the root.
+    pub reach: f32,
+}
+
+impl Card {
+    pub fn area(&self) -> f32 {
+        4.0 * self.across.cross(self.along).length()
+    }
+
+    /// Roughly how much of it is leaf.
+    pub fn leaf_area(&self) -> f32 {
+        let is_bare = matches!(self.outline, Outline::Sprig(Sprig { shape: OrganShape::Twigs, .. }));
+        self.area() * if is_bare { 0.08 } else { 0.4 }
+    }
+}
+
+/// A plant with tapering limbs, bark and leaves: in metres, with +Y up and the foot of its trunk at the origin.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    pub(crate) name: String,
+    pub(crate) tubes: Vec<Tube>,
+    pub(crate) joints: Vec<Joint>,
+    /// In an order such that any number from the front is an even sample of the crown.
+    pub(crate) cards: Vec<Card>,
+    pub(crate) bark: BarkKind,
+    pub(crate) season: Season,
+    pub(crate) min: Vec3,
+    pub(crate) max: Vec3,
+    /// The farthest that any part is from the Y axis.
+    pub(crate) radius: f32,
+    /// How far most of the wood is from the Y axis, and how high it goes: the same in every season.
+    pub(crate) spread: f32,
+    pub(crate) wood_height: f32,
+    /// How to get back to the turtle's own units and origin, if the exact geometry was asked for.
+    pub(crate) turtle_from_tree: Option<glam::Affine3A>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Habit {
+    pub posture: Posture,
+    pub height: f32,
+    pub season: Season,
+}
+
+impl Tree {
+    /// Makes a tree of any skeleton: upright, with depth, tapered, with leaves if it has none, and as high as its
+    /// grammar says or else 15 m. [`Options::taper`] and [`Options::keep_flat`] hold those changes back.
+    pub fn new(skeleton: &Skeleton, options: &Options, season: Season) -> Result<Self> {
+        if let Some(taper) = options.taper.filter(|taper| !(0.0..=2.0).contains(taper)) {
+            return Err(Error::input(format!("the taper must be from 0 to 2, not {taper}")));
+        }
+        let origin = &skeleton.origin;
+        let posture = Posture {
+            taper: options.taper.map(|taper| taper as f32),
+            deepen: !options.keep_flat,
+            in_forest: false,
+            seed: origin.seed,
+        };
+        Self::grow(skeleton, Habit { posture, height: origin.look.height.unwrap_or(USUAL_HEIGHT), season })
+    }
+
+    pub(super) fn grow(skeleton: &Skeleton, habit: Habit) -> Result<Self> {
+        let (name, look) = (&skeleton.origin.name, &skeleton.origin.look);
+        if skeleton.part_count() > MAX_PARTS {
+            let message = format!(
+                "{name} has {} parts, and a tree can have {}",
+                grouped(skeleton.part_count()),
+                grouped(MAX_PARTS)
+            );
+            return Err(Error::limit(message).help("use fewer iterations, or the 2D mode"));
+        }
+        let mut figure = Figure::new(skeleton, habit.posture);
+        let tree_from_turtle = stand(&mut figure, habit.height);
+        let mut random = Stream::new(habit.posture.seed, Purpose::Foliage, [0; 2]);
+        let mut organs = look.organs.clone();
+        let has_own_leaves = !(figure.leaves.is_empty() && figure.polygons.is_empty());
+        if !has_own_leaves && look.adds_leaves && (figure.taper > 0.0 || habit.posture.in_forest) {
+            organs = vec![Organ { count: 9, ..Organ::leaf("leaves") }];
+            organs[0].dress[Season::Winter as usize] = Dress::Bare;
+            figure.leaves = leaves_at_tips(&figure, &mut random);
+        }
+        let mut wood = wood::build(&figure, look, habit.height, habit.posture.in_forest);
+        wood.joints.extend(figure.balls.iter().map(|ball| Joint {
+            centre: ball.centre,
+            radius: ball.diameter / 2.0,
+            reach: reach_of(&figure, ball.parent),
+            color: look.color(ball.color),
+            base_color: look.color(ball.color),
+            openness: 1.0,
+            is_ball: true,
+        }));
+        let mut distances: Vec<f32> =
+            figure.limbs.iter().map(|limb| limb.end.xz().length()).chain([0.05 * habit.height]).collect();
+        let most = distances.len() * 9 / 10;
+        let mut tree = Self {
+            name: name.clone(),
+            tubes: wood.tubes,
+            joints: wood.joints,
+            cards: cards(&figure, &organs, look, habit.season, &mut random),
+            bark: if figure.taper == 0.0 && look.bark.kind == BarkKind::Furrowed {
+                BarkKind::Smooth
+            } else {
+                look.bark.kind
+            },
+            season: habit.season,
+            min: Vec3::ZERO,
+            max: Vec3::ZERO,
+            radius: 0.0,
+            spread: *distances.select_nth_unstable_by(most, f32::total_cmp).1,
+            wood_height: figure.max.y,
+            turtle_from_tree: (figure.taper == 0.0 && look.height.is_none() && !habit.posture.in_forest)
+                .then(|| tree_from_turtle.inverse()),
+        };
+        tree.measure();
+        tree.shade();
+        Ok(tree)
+    }
+
+    /// From the ground to its top, in metres.
+    pub fn height(&self) -> f32 {
+        self.max.y
+    }
+
+    /// The radius of the trunk where it meets the ground.
+    pub(crate) fn foot_radius(&self) -> f32 {
+        self.tubes.first().map_or(0.0, |trunk| 1.6 * trunk.rings[0].radius)
+    }
+
+    fn measure(&mut self) {
+        let rings = self.tubes.iter().flat_map(|tube| tube.rings).map(|ring| (ring.centre, ring.radius));
+        let joints = self.joints.iter().map(|joint| (joint.centre, joint.radius));
+        let cards = self.cards.iter().map(|card| (card.centre, card.along.length().max(card.across.length())));
+        (self.min, self.max, self.radius) = (Vec3::splat(-0.01), Vec3::splat(0.01), 0.01);
+        for (centre, radius) in rings.chain(joints).chain(cards) {
+            (self.min, self.max) = (self.min.min(centre - radius), self.max.max(centre + radius));
+            self.radius = self.radius.max(centre.xz().length() + radius);
+        }
+    }
+
+    fn shade(&mut self) {
+        let crown = Crown::new(&self.cards, self.min, self.max);
+        for card in &mut self.cards {
+            let light = crown.light_at(card.centre);
+            (card.openness, card.outward) = (light.openness, light.toward);
+        }
+        for joint in &mut self.joints {
+            joint.openness = crown.light_at(joint.centre).openness;
+        }
+        for tube in &mut self.tubes {
+            tube.openness = crown.light_at(tube.rings[0].centre.midpoint(tube.rings[1].centre)).openness;
+        }
+    }
+}
+
+/// Scales a figure to `height` and puts its foot at the origin.
+fn stand(figure: &mut Figure, height: f32) -> glam::Affine3A {
+    let root = figure.limbs.first().map_or(Vec3::ZERO, |limb| limb.start);
+    // Weeping twigs may hang a little below the root, but a curve is simply set on the ground.
+    let is_rooted = root.y - figure.min.y < 0.1 * figure.size()
+        && (figure.taper > 0.0 || root.y == figure.min.y && figure.leaves.len() + figure.polygons.len() > 0);
+    let thickest = figure.limbs.iter().fold(0.0_f32, |thickest, limb| thickest.max(limb.radii[0]));
+    let foot = if is_rooted { root } else { figure.min.midpoint(figure.max).with_y(figure.min.y - thickest) };
+    let scale = height / figure.size();
+    let place = |point: &mut Vec3| *point = (*point - foot) * scale;
+    for limb in &mut figure.limbs {
+        place(&mut limb.start);
+        place(&mut limb.end);
+        (limb.radii, limb.reach) = (limb.radii.map(|radius| radius * scale), limb.reach * scale);
+    }
+    for leaf in &mut figure.leaves {
+        place(&mut leaf.position);
+        leaf.size *= scale;
+    }
+    for ball in &mut figure.balls {
+        place(&mut ball.centre);
+        ball.diameter *= scale;
+    }
+    figure.corners.iter_mut().chain([&mut figure.min, &mut figure.max]).for_each(place);
+    glam::Affine3A::from_scale_rotation_translation(Vec3::splat(scale), Quat::IDENTITY, -foot * scale)
+}
+
+fn reach_of(figure: &Figure, parent: u32) -> f32 {
+    figure.limbs.get(parent as usize).map_or(0.0, |limb| limb.reach + limb.length())
+}
+
+/// Sprays of leaves on the last limb of each branch, enough and large enough to make a crown.
+fn leaves_at_tips(figure: &Figure, random: &mut Stream) -> Vec<Leaf> {
+    const WANTED: usize = 2400;
+    const MOST_ON_A_LIMB: usize = 24;
+    let limbs = &figure.limbs;
+    let mut is_tip = vec![true; limbs.len()];
+    for limb in limbs.iter().filter(|limb| limb.parent != ROOT) {
+        is_tip[limb.parent as usize] = false;
+    }
+    // A curve has one tip, so it is clothed all along.
+    let is_curve = is_tip.iter().filter(|&&is_tip| is_tip).count() < 3;
+    let bearers: Vec<usize> = (0..limbs.len()).filter(|&index| is_curve || is_tip[index]).collect();
+    let each = (WANTED / bearers.len().max(1)).clamp(1, MOST_ON_A_LIMB);
+    let sides = figure.max - figure.min;
+    let silhouette = sides.y * sides.x.max(sides.z).max(0.2 * sides.y);
+    let size = (7.0 * silhouette / (each * bearers.len()) as f32).sqrt().min(0.06 * figure.size());
+    let mut leaves = Vec::new();
+    for index in bearers {
+        let limb = &limbs[index];
+        for count in 0..each {
+            let aside = Vec3::from_array([0; 3].map(|_| random.normal() as f32)) * if count == 0 { 0.3 } else { 0.9 };
+            let along = (limb.direction() + aside).normalize_or(Vec3::Y);
+            leaves.push(Leaf {
+                position: limb.end.lerp(limb.start, count as f32 / each as f32 * 0.8),
+                skeleton_from_leaf: Quat::from_rotation_arc(Vec3::Y, along)
+                    * Quat::from_rotation_y(random.between(0.0, std::f32::consts::TAU)),
+                size: size * random.between(0.75, 1.25),
+                organ: 0,
+                color: limb.color,
+                parent: index as u32,
+                symbol: 0,
+            });
+        }
+    }
+    leaves
+}
+
+fn cards(figure: &Figure, organs: &[Organ], look: &Look, season: Season, random: &mut Stream) -> Vec<Card> {
+    let card = |centre, across, along, outline, color, parent| Card {
+        centre,
+        across,
+        along,
+        outline,
+        color,
+        base_color: color,
+        openness: 1.0,
+        outward: Vec3::Y,
+        reach: reach_of(figure, parent),
+    };
+    let mut cards = Vec::new();
+    for leaf in &figure.leaves {
+        let organ = &organs[usize::from(leaf.organ)];
+        let own = Sprig { shape: organ.shape, count: organ.count };
+        let (sprig, color) = match organ.dress[season as usize] {
+            Dress::Colored(color) => (own, color),
+            Dress::Turtle => (own, look.color(leaf.color)),
+            Dress::Bare => (Sprig { shape: OrganShape::Twigs, count: 7 }, look.bark.twig),
+            Dress::Absent => continue,
+        };
+        let [across, along] =
+            [Vec3::X * own.aspect(), Vec3::Y].map(|axis| leaf.skeleton_from_leaf * axis * leaf.size / 2.0);
+        let mut card = card(leaf.position + along, across, along, Outline::Sprig(sprig), color, leaf.parent);
+        // No two leaves are the same green, and in autumn they differ most.
+        let has_turned =
+            season == Season::Autumn && organ.dress[Season::Autumn as usize] != organ.dress[Season::Summer as usize];
+        let warmth = random.between(-1.0, 1.0) * if has_turned { 0.3 } else { 0.1 };
+        let shift =
+            if has_turned { Vec3::new(1.0, 1.0 - warmth, 1.0) } else { Vec3::new(1.0 + warmth, 1.0, 1.0 - warmth) };
+        card.color = Color::from_linear(color.linear() * shift * random.between(0.8, 1.2));
+        cards.push(card);
+    }
+    for polygon in &figure.polygons {
+        for [a, b, c] in
+            polygon.triangles(&figure.corners).into_iter().map(|triangle| triangle.map(|at| figure.corners[at]))
+        {
+            cards.push(card(
+                b.midpoint(c),
+                (b - a) / 2.0,
+                (c - a) / 2.0,
+                Outline::Triangle,
+                look.color(polygon.color),
+                polygon.parent,
+            ));
+        }
+    }
+    // Neighbours in the turtle's order are neighbours in the crown, and multiples of the golden ratio spread evenly.
+    let mut order: Vec<u32> = (0..cards.len() as u32).collect();
+    order.sort_unstable_by_key(|index| index.wrapping_mul(0x9e37_79b9));
+    order.into_iter().map(|index| cards[index as usize]).collect()
+}

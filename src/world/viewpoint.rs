@@ -1,0 +1,152 @@
+//! Finding places for the camera: a good first view, and paths to fly.
+
+use glam::{Vec2, Vec3, Vec3Swizzles};
+
+use super::{Camera, Forest, Terrain, smoothstep};
+use crate::random::{Purpose, Stream};
+
+fn heading(yaw: f32) -> Vec2 {
+    Vec2::new(yaw.to_radians().sin(), -yaw.to_radians().cos())
+}
+
+/// Tries many places and directions, and takes the view that a photographer would: from the open, with trees near on
+/// one side, water or low ground in the middle distance, wooded hills beyond, and the sun from the side.
+pub(super) fn find(forest: &Forest) -> Camera {
+    const PLACES: usize = 500;
+    const DIRECTIONS: usize = 16;
+    const EYE: f32 = 9.0;
+    let terrain = &forest.terrain;
+    let mut random = Stream::new(forest.settings.seed, Purpose::Viewpoint, [0; 2]);
+    // The view must not jump when the hour changes, so this is the default hour's sun.
+    let sun = super::scene::Sun::default().direction().xz().normalize();
+    let mut best = (f32::MIN, Camera::new([0.0, f64::from(terrain.highest) + 60.0, 0.0], 0.0, -20.0));
+    for _ in 0..PLACES {
+        let point = Vec2::new(random.between(-0.45, 0.45), random.between(-0.45, 0.45)) * terrain.size.min(2000.0);
+        let eye = Vec3::new(point.x, terrain.surface(point) + EYE, point.y);
+        if !forest.is_clear_of_crowns(eye, 5.0) {
+            continue;
+        }
+        let crowns: Vec<Crown> = forest.crowns_near(point, 110.0).collect();
+        for yaw in (0..DIRECTIONS).map(|step| step as f32 * 360.0 / DIRECTIONS as f32) {
+            let light = 1.0 - (heading(yaw).dot(sun) + 0.15).abs();
+            let score = land_score(terrain, eye, yaw) + trees_score(&crowns, eye, yaw) + 1.2 * light;
+            if score > best.0 {
+                best = (score, Camera::new(eye.as_dvec3().round().into(), yaw.into(), 1.0));
+            }
+        }
+    }
+    best.1
+}
+
+fn land_score(terrain: &Terrain, eye: Vec3, yaw: f32) -> f32 {
+    let (mut water, mut woods, mut steepest) = (0.0, 0.0, f32::MIN);
+    for direction in [-22.0, 0.0, 22.0].map(|aside| heading(yaw + aside)) {
+        let mut horizon = f32::MIN;
+        for distance in (0..12).map(|step| 20.0 * 1.35_f32.powi(step)) {
+            let point = eye.xz() + direction * distance;
+            let rise = (terrain.surface(point) - eye.y) / distance;
+            if rise > horizon - 0.02 {
+                water += f32::from(terrain.height(point) < 0.0) / 36.0;
+                woods += terrain.woods.at(point) * f32::from(distance > 100.0 && terrain.near.contains(point)) / 18.0;
+            }
+            horizon = horizon.max(rise);
+            steepest = steepest.max(rise + 0.1 * smoothstep(150.0, 30.0, distance));
+        }
+    }
+    3.0 * water.min(0.35) - 3.0 * (water - 0.55).max(0.0) + 2.0 * woods - 12.0 * (steepest - 0.12).max(0.0)
+}
+
+fn trees_score(crowns: &[Crown], eye: Vec3, yaw: f32) -> f32 {
+    let (mut framing, mut blocking, mut middle) = (0.0_f32, 0.0_f32, 0.0_f32);
+    for crown in crowns {
+        let offset = crown.foot.xz() - eye.xz();
+        let (distance, angle) = (offset.length(), heading(yaw).angle_to(offset).abs().to_degrees());
+        let size = crown.radius / distance;
+        if angle - size.to_degrees() < 16.0 {
+            blocking += size * smoothstep(75.0, 35.0, distance);
+        }
+        framing += size * f32::from((20.0..42.0).contains(&angle) && (16.0..60.0).contains(&distance));
+        middle += size * f32::from(angle < 38.0 && distance > 50.0);
+    }
+    1.6 * framing.min(1.0) + 0.7 * middle.min(1.5) - 6.0 * blocking
+}
+
+struct Crown {
+    foot: Vec3,
+    radius: f32,
+    height: f32,
+}
+
+impl Forest {
+    fn crowns_near(&self, point: Vec2, reach: f32) -> impl Iterator<Item = Crown> {
+        self.planting.plants_near(point, reach).filter(|plant| plant.is_tree).map(|plant| {
+            let (tree, factor) =
+                (&self.flora.prototypes[usize::from(plant.placement.prototype)], plant.placement.factor());
+            // The wood's own spread, so that the view is the same in every season.
+            Crown { foot: plant.position, radius: 1.4 * tree.spread * factor, height: 1.1 * tree.wood_height * factor }
+        })
+    }
+
+    pub(crate) fn is_clear_of_crowns(&self, eye: Vec3, margin: f32) -> bool {
+        let is_clear = |crown: Crown| {
+            crown.foot.xz().distance(eye.xz()) > crown.radius + margin || eye.y > crown.foot.y + crown.height + margin
+        };
+        self.crowns_near(eye.xz(), 40.0).all(is_clear)
+    }
+
+    /// Where a flight along the scene's camera keys is at `time`, on a Catmull–Rom spline through them.
+    #[cfg(feature = "app")]
+    pub(crate) fn camera_at(&self, time: f64) -> Option<Camera> {
+        let keys = &self.settings.camera.keys;
+        let last = keys.len().checked_sub(1)?;
+        let next = keys.partition_point(|key| key.time <= time).clamp(last.min(1), last);
+        let [a, b, c, d] =
+            [next.saturating_sub(2), next.saturating_sub(1), next, (next + 1).min(last)].map(|index| &keys[index]);
+        let span = (c.time - b.time).max(f64::MIN_POSITIVE);
+        let t = ((time - b.time) / span).clamp(0.0, 1.0);
+        let curve = |value: &dyn Fn(&super::scene::CameraKey) -> f64| {
+            let slope = |from, to| (value(to) - value(from)) / (to.time - from.time).max(f64::MIN_POSITIVE) * span;
+            let (rise, out, back) = (value(c) - value(b), slope(a, c), slope(b, d));
+            value(b) + t * (out + t * (3.0 * rise - 2.0 * out - back + t * (out + back - 2.0 * rise)))
+        };
+        let position = [0, 1, 2].map(|axis| curve(&|key| key.position[axis]));
+        Some(Camera::new(position, curve(&|key| key.yaw), curve(&|key| key.pitch)))
+    }
+}
+
+/// A straight climb from under the canopy to above it. It depends on the land alone, not on the trees.
+#[cfg(feature = "app")]
+pub(crate) struct Ascent<'a> {
+    terrain: &'a Terrain,
+    start: Vec2,
+    yaw: f32,
+}
+
+#[cfg(feature = "app")]
+impl<'a> Ascent<'a> {
+    const LENGTH: f32 = 120.0;
+
+    /// Starts in closed forest near the middle, and heads where there is most of it.
+    pub fn new(terrain: &'a Terrain) -> Self {
+        let starts = (0..49)
+            .map(|index| Vec2::new((index % 7 - 3) as f32, (index / 7 - 3) as f32) * (terrain.size / 16.0).min(70.0));
+        let all = starts.flat_map(|start| (0..8).map(move |step| Self { terrain, start, yaw: step as f32 * 45.0 }));
+        let score = |path: &Self| {
+            let ahead = (0..12).map(|step| path.start + heading(path.yaw) * 25.0 * step as f32);
+            ahead
+                .map(|point| {
+                    terrain.woods.at(point) - 0.01 * (terrain.height(point) - terrain.height(path.start)).abs()
+                })
+                .sum::<f32>()
+        };
+        all.max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(Self { terrain, start: Vec2::ZERO, yaw: 0.0 })
+    }
+
+    /// `part` goes from 0 to 1.
+    pub fn camera(&self, part: f32) -> Camera {
+        let point = self.start + heading(self.yaw) * Self::LENGTH * part;
+        let climb = smoothstep(0.15, 1.0, part);
+        let position = Vec3::new(point.x, self.terrain.surface(point) + 2.0 + 68.0 * climb, point.y);
+        Camera::new(position.as_dvec3().into(), self.yaw.into(), (4.0 - 20.0 * climb).into())
+    }
+}

@@ -1,0 +1,205 @@
+//! A figure's limbs as continuous tubes, with spheres where a tube can't be continuous.
+//!
+//! Where one limb carries another on, both use the same ring at the joint, halfway between their directions, so there
+//! is neither a gap nor a step. Rings are carried along by the least rotation, so that tubes don't twist.
+
+use glam::{Quat, Vec3};
+
+use crate::{
+    color::Color,
+    grammar::Look,
+    turtle::{Figure, Limb},
+};
+
+/// A bend sharper than this, as a cosine, would pinch a shared ring.
+const SMOOTH: f32 = 0.7;
+/// The ground's own slope must not show a trunk's end, so in a forest it goes on this many radii below it.
+const BURIED: f32 = 2.5;
+
+/// A circle around a limb.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Ring {
+    pub centre: Vec3,
+    pub radius: f32,
+    /// The limb runs along +Y.
+    pub tree_from_ring: Quat,
+    /// Metres along the wood from the root.
+    pub reach: f32,
+    /// How far it swells into roots, from 0 to 1.
+    pub flare: f32,
+}
+
+impl Ring {
+    /// The factor on the radius at an angle around the ring, which gives a trunk's foot three buttresses.
+    pub fn swell(&self, radians: f32) -> f32 {
+        1.0 + 0.22 * self.flare * (3.0 * radians).sin()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tube {
+    pub rings: [Ring; 2],
+    /// The tube whose last ring is this one's first.
+    pub follows: Option<u32>,
+    pub color: Color,
+    /// The colour of its kind of wood; `color` is no lighter.
+    pub base_color: Color,
+    /// How many times the bark's picture goes around: the same all along a limb, so that it has no seams.
+    pub repeats: u8,
+    /// How much of the sky it sees, from 0 to 1.
+    pub openness: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Joint {
+    pub centre: Vec3,
+    pub radius: f32,
+    pub reach: f32,
+    pub color: Color,
+    pub base_color: Color,
+    pub openness: f32,
+    /// Whether the grammar asked for it, rather than a gap between tubes.
+    pub is_ball: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Wood {
+    pub tubes: Vec<Tube>,
+    pub joints: Vec<Joint>,
+}
+
+/// `figure` is in metres.
+pub(super) fn build(figure: &Figure, look: &Look, height: f32, in_ground: bool) -> Wood {
+    let limbs = &figure.limbs;
+    let is_exact = figure.taper == 0.0;
+    let color = |limb: &Limb| match limb.color == look.start_color {
+        true => {
+            let thickness = super::smoothstep(0.0008 * height, 0.0035 * height, limb.radii[0]);
+            Color::from_linear(look.bark.twig.linear().lerp(look.bark.color.linear(), thickness))
+        }
+        false => look.color(limb.color),
+    };
+    let lightest_bark = Color::from_linear(look.bark.color.linear().max(look.bark.twig.linear()));
+    let carries_on = |limb: &Limb| {
+        let leader = &limbs[limb.leader? as usize];
+        let bend = limb.direction().dot(leader.direction());
+        let fits = if is_exact { bend > 0.99999 && leader.radii[0] == limb.radii[1] } else { bend > SMOOTH };
+        (fits && leader.length() > 0.0 && limb.length() > 0.0).then_some(leader)
+    };
+    let mut wood = Wood::default();
+    // For each limb that a tube is waiting for, that tube.
+    let mut waiting = vec![None::<u32>; limbs.len()];
+    for (index, limb) in limbs.iter().enumerate().filter(|(_, limb)| limb.length() > 0.0) {
+        let (direction, color, next) = (limb.direction(), color(limb), carries_on(limb));
+        let base_color = if limb.color == look.start_color { lightest_bark } else { color };
+        let before = waiting[index].map(|tube| wood.tubes[tube as usize]);
+        let first = before.map_or_else(
+            || Ring {
+                centre: limb.start,
+                radius: limb.radii[0],
+                tree_from_ring: Quat::from_rotation_arc(Vec3::Y, direction),
+                reach: limb.reach,
+                flare: 0.0,
+            },
+            |tube| tube.rings[1],
+        );
+        let tangent = next.map_or(direction, |next| (direction + next.direction()).normalize());
+        let last = Ring {
+            centre: limb.end,
+            radius: next.map_or(limb.radii[1], |next| next.radii[0]),
+            tree_from_ring: (Quat::from_rotation_arc(first.tree_from_ring * Vec3::Y, tangent) * first.tree_from_ring)
+                .normalize(),
+            reach: limb.reach + limb.length(),
+            flare: 0.0,
+        };
+        let is_straight = |tube: &Tube| {
+            (tube.rings[1].centre - tube.rings[0].centre).normalize().dot(direction) > 0.99999
+                && last.radius > 0.8 * tube.rings[0].radius
+        };
+        let tube = match waiting[index].filter(|_| before.is_some_and(|tube| tube.color == color && is_straight(&tube)))
+        {
+            // Rules such as `F -> FF` make long straight runs, which one tube draws as well as many.
+            Some(tube) => {
+                wood.tubes[tube as usize].rings[1] = last;
+                tube
+            }
+            None => {
+                let repeats = before.map_or_else(|| super::bark::repeats(first.radius), |tube| tube.repeats);
+                wood.tubes.push(Tube {
+                    rings: [first, last],
+                    follows: waiting[index],
+                    color,
+                    base_color,
+                    repeats,
+                    openness: 1.0,
+                });
+                wood.tubes.len() as u32 - 1
+            }
+        };
+        let joint = |ring: Ring| Joint {
+            centre: ring.centre,
+            radius: ring.radius,
+            reach: ring.reach,
+            color,
+            base_color,
+            openness: 1.0,
+            is_ball: false,
+        };
+        let parent = limbs.get(limb.parent as usize).filter(|parent| parent.end == limb.start);
+        // A thin branch starts hidden inside its parent.
+        let is_hidden = parent.is_some_and(|parent| {
+            limb.radii[0] <= parent.radii[1] * if carries_on(parent).is_some() { 0.85 } else { 1.0 }
+        });
+        if before.is_none() && !is_hidden && (is_exact || index > 0) {
+            wood.joints.push(joint(first));
+        }
+        match limb.leader.filter(|_| next.is_some()) {
+            Some(leader) => waiting[leader as usize] = Some(tube),
+            None if is_exact || limb.leader.is_some() || last.radius > 0.001 * height => wood.joints.push(joint(last)),
+            None => {}
+        }
+    }
+    if !is_exact {
+        flare(&mut wood.tubes, in_ground);
+    }
+    wood
+}
+
+/// Swells the foot of the trunk toward its roots.
+fn flare(tubes: &mut Vec<Tube>, in_ground: bool) {
+    /// Heights in trunk radii, and how much wider the trunk is there.
+    const PROFILE: [[f32; 2]; 4] = [[0.0, 1.6], [0.7, 1.27], [1.8, 1.09], [4.0, 1.0]];
+    let Some(&trunk) = tubes.first() else { return };
+    let [foot, top] = trunk.rings;
+    let (length, is_upright) = (foot.centre.distance(top.centre), (top.centre - foot.centre).normalize().y > 0.8);
+    if foot.centre.length() > foot.radius || !is_upright {
+        return;
+    }
+    let unit = foot.radius.min(length / 5.0);
+    let level = Quat::from_rotation_arc(foot.tree_from_ring * Vec3::Y, Vec3::Y) * foot.tree_from_ring;
+    let mut rings = PROFILE
+        .map(|[rise, swell]| {
+            let part = rise * unit / length;
+            Ring {
+                centre: foot.centre.lerp(top.centre, part),
+                radius: (foot.radius + (top.radius - foot.radius) * part) * swell,
+                tree_from_ring: if rise == 0.0 { level } else { foot.tree_from_ring },
+                reach: rise * unit,
+                flare: ((swell - 1.0) / 0.6_f32).sqrt(),
+            }
+        })
+        .to_vec();
+    if in_ground {
+        let depth = BURIED * foot.radius + 0.15;
+        rings.insert(
+            0,
+            Ring { centre: foot.centre - Vec3::Y * depth, radius: foot.radius * 2.2, reach: -depth, ..rings[0] },
+        );
+    }
+    let mut follows = None;
+    for pair in rings.windows(2) {
+        tubes.push(Tube { rings: [pair[0], pair[1]], follows, ..trunk });
+        follows = Some(tubes.len() as u32 - 1);
+    }
+    tubes[0] = Tube { rings: [rings[rings.len() - 1], top], follows, ..trunk };
+}
