@@ -66,6 +66,12 @@ pub(crate) struct Report {
 }
 
 impl Report {
+    /// For where the text itself is in sight.
+    pub fn one_line(&self) -> String {
+        let line = self.place.as_ref().map_or(String::new(), |place| format!("Line {}: ", place.line));
+        format!("{line}{}{}", self.message, self.help.as_ref().map_or(String::new(), |help| format!(" ({help})")))
+    }
+
     fn write(&self, level: Level<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut group = Group::with_title(level.primary_title(&self.message));
         if let Some(place) = &self.place {

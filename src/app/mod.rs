@@ -1,13 +1,59 @@
-use crate::studio::*;
+//! The window.
+//!
+//! Input and the panels change only a plain [`state::State`]. Each frame, what that state asks for is compared with
+//! what was last asked of the background workers, so nothing has to remember to start the right work after a change.
+
+mod controls;
+mod desk;
+mod display;
+mod document;
+mod events;
+mod fly;
+mod pacing;
+mod panels;
+mod playback;
+pub(crate) mod stages;
+mod state;
+#[cfg(test)]
+mod tests;
+mod viewport;
+mod window;
+pub(crate) mod worker;
+
+use std::sync::Arc;
+
+use winit::event_loop::EventLoop;
+
+use crate::{
+    Error, ErrorKind, Result,
+    studio::{Input, Task},
+};
+
+/// What the command line asked for.
 pub(crate) struct Launch {
     pub task: Task,
     pub inputs: Vec<Input>,
     pub holds_clock: bool,
     pub shows_panel: bool,
 }
-pub(crate) fn connect() -> Option<()> {
-    None
+
+/// Makes the window draw a frame, from any thread.
+pub(crate) type Wake = Arc<dyn Fn() + Send + Sync>;
+
+/// `None` if there is no display.
+pub(crate) fn connect() -> Option<EventLoop<()>> {
+    EventLoop::new().ok()
 }
-pub(crate) fn run(_: (), _: Launch) -> crate::Result<()> {
-    Ok(())
+
+pub(crate) fn run(event_loop: EventLoop<()>, launch: Launch) -> Result<()> {
+    let proxy = event_loop.create_proxy();
+    // Once the loop has ended there is nothing left to wake.
+    let mut app = window::App::new(launch, Arc::new(move || _ = proxy.send_event(())))?;
+    event_loop.run_app(&mut app).map_err(window_error)?;
+    app.outcome()
+}
+
+fn window_error(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Gpu, format!("the window failed: {cause}"))
+        .help("`lindenwood render -o picture.png` needs no window")
 }

@@ -78,6 +78,8 @@ impl Grammar {
 pub(crate) struct Constant {
     pub name: String,
     pub value: f64,
+    /// What the text says, which a slider may have overridden.
+    pub written: f64,
     /// Where its value is written.
     pub span: Span,
 }

@@ -64,6 +64,11 @@ impl Gpu {
         self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
     }
 
+    /// How many 2D shapes a frame can draw and still follow the hand.
+    pub fn shapes_a_frame(&self) -> usize {
+        if self.is_software() { 100_000 } else { 4_000_000 }
+    }
+
     /// Fails if anything has gone wrong on the device.
     pub fn check(&self) -> Result<()> {
         match self.fault.get() {

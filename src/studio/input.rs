@@ -70,6 +70,11 @@ impl Input {
         self.read.entry.clone().unwrap_or_else(stem)
     }
 
+    /// The ending that a file of it should have.
+    pub fn ending(&self) -> String {
+        Path::new(&self.file.name).extension().map_or("lsys".into(), |ending| ending.to_string_lossy().into_owned())
+    }
+
     /// As a species, which names its file or built-in grammar if that holds just this text, and else holds the text.
     pub fn species(&self, options: &Options) -> Species {
         let is_same = |stored: Option<TextFile>| stored.is_some_and(|stored| stored.text == self.file.text);

@@ -80,7 +80,7 @@ impl Figure {
     pub fn new(skeleton: &Skeleton, posture: Posture) -> Self {
         let mut limbs = exact_limbs(skeleton);
         let children = child_counts(&limbs);
-        let is_plant = posture.in_forest || !skeleton.leaves.is_empty() || children.iter().any(|&count| count > 1);
+        let is_plant = posture.in_forest || is_plant(skeleton);
         let stated = posture.taper.or(skeleton.origin.taper.map(|taper| taper as f32));
         let taper = stated.unwrap_or(f32::from(is_plant));
         // With no taper asked for, the geometry is exact; but a forest of flat trees would vanish edge-on.
@@ -121,6 +121,11 @@ impl Figure {
         figure.measure();
         figure.set_widths(skeleton);
         figure
+    }
+
+    /// The taper that a skeleton gets alone, when none is asked for.
+    pub fn own_taper(skeleton: &Skeleton) -> f32 {
+        skeleton.origin.taper.map_or(f32::from(is_plant(skeleton)), |taper| taper as f32)
     }
 
     /// The height of a plant, or the larger side of a figure that is much wider than high.
@@ -176,6 +181,12 @@ impl Figure {
             }
         }
     }
+}
+
+/// Whether it has leaves or branches, and so is no mere curve.
+fn is_plant(skeleton: &Skeleton) -> bool {
+    !skeleton.leaves.is_empty()
+        || skeleton.segments.iter().zip(0_u32..).any(|(segment, index)| segment.parent != index.wrapping_sub(1))
 }
 
 fn exact_limbs(skeleton: &Skeleton) -> Vec<Limb> {

@@ -28,6 +28,7 @@ pub(crate) use grid::Grid;
 pub(crate) use planting::{Placement, Planting, TILE, Tile};
 pub use scene::Scene;
 pub(crate) use scene::{Settings, Species, Sun, Weather};
+pub(crate) use scene_file::MAX_TREES;
 pub(crate) use terrain::Terrain;
 pub use tree::Tree;
 pub(crate) use tree::{Card, Outline};

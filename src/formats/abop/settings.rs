@@ -108,18 +108,23 @@ impl<'a> Reader<'a> {
                     .error(name, "`#define` needs a name and a value")
                     .help("write it like `#define shrink 0.7`"));
             }
-            let number = self.number(value).map_err(|error| match value.contains(['[', ']']) {
+            let written = self.number(value).map_err(|error| match value.contains(['[', ']']) {
                 true => error.help("a `#define` is a value, not a piece of text; use a homomorphism rule for that"),
                 false => error,
             })?;
-            let number = self.overridden(name, number);
+            let number = self.overridden(name, written);
             self.constants.insert(name.to_string(), number);
             match name.to_lowercase().as_str() {
                 "maxgen" => self.builder.set(Setting::Iterations, number, value)?,
                 "delta" => self.builder.set(Setting::Angle, number, value)?,
                 _ => {}
             }
-            self.builder.constants.push(Constant { name: name.to_string(), value: number, span: value.span() });
+            self.builder.constants.push(Constant {
+                name: name.to_string(),
+                value: number,
+                written,
+                span: value.span(),
+            });
         }
         Ok(())
     }

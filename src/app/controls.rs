@@ -1,0 +1,143 @@
+//! What keys and the pointer do.
+
+use glam::DVec2;
+
+use super::{fly::Direction, state::State};
+use crate::{Camera, Style, studio::Mode};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Control {
+    NextMode,
+    NewSeed,
+    /// Counted from 0.
+    Pick(usize),
+    Panel,
+    Help,
+    Screenshot,
+    Walk,
+    /// Each by 1 or −1.
+    Depth(i8),
+    Angle(i8),
+    Length(i8),
+    Width(i8),
+    PlayOrPause,
+    Restart,
+    Finish,
+    Fit,
+    Turtle,
+    NextStyle,
+    Press(Direction),
+    Release(Direction),
+    /// In pixels. `is_other` is for the right or middle button.
+    Drag {
+        by: DVec2,
+        is_other: bool,
+    },
+    /// In notches of the wheel, about a point in pixels from the middle of the view.
+    Wheel {
+        notches: f64,
+        anchor: DVec2,
+    },
+}
+
+/// The factor of one notch of the wheel, and of one press of a key that scales.
+pub(super) const NOTCH: f64 = 1.25;
+
+fn next<T: Copy + PartialEq>(all: &[T], now: T) -> T {
+    all[all.iter().position(|&item| item == now).map_or(0, |index| (index + 1) % all.len())]
+}
+
+/// Four significant digits, so that repeated presses give numbers that are fit to be written into a file.
+fn scaled(value: f64, steps: i8) -> f64 {
+    format!("{:.3e}", value.max(1e-6) * NOTCH.powi(steps.into())).parse().unwrap_or(value)
+}
+
+impl State {
+    pub fn apply(&mut self, control: Control) {
+        let is_forest = self.mode == Some(Mode::Forest);
+        let values = self.document().values();
+        match control {
+            Control::NextMode => self.set_mode(next(Mode::ALL, self.mode.unwrap_or(Mode::Drawing))),
+            Control::NewSeed if is_forest => self.scene.settings.seed = self.scene.settings.seed.wrapping_add(1),
+            Control::NewSeed => self.document_mut().knobs.seed = Some(values.seed.wrapping_add(1)),
+            Control::Pick(index) => {
+                let pick = self.picks().nth(index);
+                pick.into_iter().for_each(|pick| self.pick(pick));
+            }
+            Control::Panel => self.shows_panel = !self.shows_panel,
+            Control::Help => self.shows_help = !self.shows_help,
+            Control::Screenshot => self.wants_screenshot = true,
+            Control::Release(direction) => self.flyer.release(direction),
+            _ if is_forest => self.steer(control),
+            Control::Depth(steps) => {
+                self.document_mut().knobs.iterations = Some(values.iterations.saturating_add_signed(steps.into()))
+            }
+            Control::Angle(steps) => {
+                self.document_mut().knobs.angle = Some(((values.angle + f64::from(steps)) * 1e6).round() / 1e6)
+            }
+            Control::Length(steps) => self.set_length(scaled(values.length, steps)),
+            Control::Width(steps) => self.document_mut().knobs.width = Some(scaled(values.width, steps)),
+            Control::PlayOrPause => self.playback_mut().into_iter().for_each(|playback| playback.toggle()),
+            Control::Restart => self.playback_mut().into_iter().for_each(|playback| playback.restart()),
+            Control::Finish => self.playback_mut().into_iter().for_each(|playback| playback.finish()),
+            Control::Fit => self.fit(),
+            Control::Turtle => self.board.shows_turtle = !self.board.shows_turtle,
+            Control::NextStyle => self.document_mut().style = next(Style::ALL, self.document().style),
+            Control::Drag { by, is_other } if self.mode == Some(Mode::Tree) => self.circle(by, is_other),
+            Control::Drag { by, .. } => self.view_mut().into_iter().for_each(|view| view.pan(by)),
+            Control::Wheel { notches, anchor } => {
+                (self.zoom.remaining, self.zoom.anchor) = (self.zoom.remaining + notches * NOTCH.ln(), anchor)
+            }
+            Control::Walk | Control::Press(_) => {}
+        }
+    }
+
+    pub fn set_mode(&mut self, mode: Mode) {
+        self.mode = Some(mode);
+        self.flyer.release_all();
+        self.zoom.remaining = 0.0;
+    }
+
+    /// A view that kept fitting the drawing would hide the change.
+    pub fn set_length(&mut self, length: f64) {
+        self.view_mut();
+        self.document_mut().knobs.length = Some(length);
+    }
+
+    fn steer(&mut self, control: Control) {
+        match control {
+            Control::Walk => self.flyer.walks = !self.flyer.walks,
+            Control::Press(direction) => self.flyer.press(direction),
+            // About as far as the pointer has moved across the picture.
+            Control::Drag { by, .. } => {
+                self.flyer.look(by * 1.5 * self.scene.settings.camera.fov / f64::from(self.size[1]))
+            }
+            Control::Wheel { notches, .. } => {
+                self.flyer.pace = (self.flyer.pace * NOTCH.powf(notches)).clamp(0.02, 50.0)
+            }
+            _ => {}
+        }
+    }
+
+    fn circle(&mut self, by: DVec2, lifts: bool) {
+        let (orbit, by) = (&mut self.orbit, by / f64::from(self.size[1]));
+        self.stated_camera = None;
+        if lifts {
+            orbit.lift = (orbit.lift + by.y / orbit.zoom).clamp(-0.45, 0.6);
+        } else {
+            orbit.yaw += 200.0 * by.x;
+            orbit.pitch = (orbit.pitch - 200.0 * by.y).clamp(-Camera::MAX_PITCH, 25.0);
+        }
+    }
+
+    fn fit(&mut self) {
+        self.zoom.remaining = 0.0;
+        if self.mode == Some(Mode::Tree) {
+            (self.orbit.zoom, self.orbit.lift) = (1.0, 0.0);
+            return;
+        }
+        self.board.moved_view = None;
+        let fitted = self.board.frame.map(|frame| frame.fitted(glam::UVec2::from(self.size).as_dvec2()));
+        self.board.moved_view = fitted.filter(|&fitted| Some(fitted) != self.view());
+    }
+}

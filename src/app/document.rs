@@ -1,0 +1,187 @@
+//! A grammar that is open in the window, with its edits and its sliders.
+
+use std::{path::Path, sync::Arc};
+
+use crate::{
+    Error, Grammar, Options, Result, Style, Warning, files,
+    formats::{TextFile, entry_names, restate::restate},
+    grammar::Setting,
+    studio::Input,
+};
+
+/// The sliders' values. `None` is the file's own.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Knobs {
+    pub iterations: Option<u64>,
+    pub seed: Option<u64>,
+    pub angle: Option<f64>,
+    pub length: Option<f64>,
+    pub width: Option<f64>,
+    pub taper: Option<f64>,
+    pub keep_flat: bool,
+}
+
+impl Knobs {
+    pub fn of(options: &Options) -> Self {
+        let Options { iterations, seed, angle, length, width, taper, keep_flat, .. } = *options;
+        Self { iterations, seed, angle, length, width, taper, keep_flat }
+    }
+
+    pub fn options(self) -> Options {
+        let Self { iterations, seed, angle, length, width, taper, keep_flat } = self;
+        Options { iterations, seed, angle, length, width, taper, keep_flat, ..Options::default() }
+    }
+}
+
+/// What the sliders show: the knobs, or else the file's settings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Values {
+    pub iterations: u64,
+    pub seed: u64,
+    pub angle: f64,
+    pub length: f64,
+    pub width: f64,
+    pub taper: f64,
+}
+
+/// What was last learned by growing a document.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Findings {
+    /// The last that could be read.
+    pub grammar: Option<Arc<Grammar>>,
+    pub error: Option<Error>,
+    pub warnings: Vec<Warning>,
+    pub iterations: u64,
+    pub symbols: usize,
+    pub segments: usize,
+    pub taper: f64,
+}
+
+pub(super) struct Document {
+    pub input: Input,
+    /// The text as it was last read or written.
+    pub stored: String,
+    /// What another program has written to the file, while there are edits here that it would replace.
+    pub rival: Option<TextFile>,
+    /// Those of a Fractint library.
+    pub entries: Vec<String>,
+    pub knobs: Knobs,
+    pub style: Style,
+    pub findings: Findings,
+}
+
+impl Document {
+    pub fn new(input: Input, knobs: Knobs, style: Style) -> Self {
+        let entries = entry_names(&input.file, input.read.format);
+        Self {
+            stored: input.file.text.clone(),
+            input,
+            rival: None,
+            entries,
+            knobs,
+            style,
+            findings: Findings::default(),
+        }
+    }
+
+    pub fn is_edited(&self) -> bool {
+        self.input.file.text != self.stored
+    }
+
+    pub fn text_changed(&mut self) {
+        self.entries = entry_names(&self.input.file, self.input.read.format);
+        if self
+            .input
+            .read
+            .entry
+            .as_ref()
+            .is_some_and(|entry| !self.entries.iter().any(|name| name.eq_ignore_ascii_case(entry)))
+        {
+            self.input.read.entry = None;
+        }
+    }
+
+    /// The file's own values.
+    pub fn own_values(&self) -> Values {
+        let settings = self.findings.grammar.as_ref().map(|grammar| grammar.settings.clone()).unwrap_or_default();
+        Values {
+            iterations: settings.iterations.unwrap_or(self.findings.iterations),
+            seed: settings.seed.unwrap_or(crate::options::DEFAULT_SEED),
+            angle: settings.angles[0],
+            length: settings.length,
+            width: settings.width.unwrap_or(1.0),
+            taper: self.findings.taper,
+        }
+    }
+
+    pub fn values(&self) -> Values {
+        let (own, knobs) = (self.own_values(), self.knobs);
+        Values {
+            iterations: knobs.iterations.unwrap_or(own.iterations),
+            seed: knobs.seed.unwrap_or(own.seed),
+            angle: knobs.angle.unwrap_or(own.angle),
+            length: knobs.length.unwrap_or(own.length),
+            width: knobs.width.unwrap_or(own.width),
+            taper: knobs.taper.unwrap_or(own.taper),
+        }
+    }
+
+    pub fn has_moved_sliders(&self) -> bool {
+        self.knobs != Knobs::default() || !self.input.read.defines.is_empty()
+    }
+
+    pub fn reset_sliders(&mut self) {
+        self.knobs = Knobs::default();
+        self.input.read.defines.clear();
+    }
+
+    /// Moves the sliders' values into the text. Returns those that its format can't say, which stay on the sliders.
+    pub fn write_values(&mut self) -> Result<Vec<Setting>> {
+        let restated = restate(&self.input.grammar()?, &self.knobs.options(), &self.input.read.defines);
+        let kept = |setting: Setting| restated.left_out.contains(&setting);
+        let old = self.knobs;
+        self.knobs = Knobs {
+            iterations: old.iterations.filter(|_| kept(Setting::Iterations)),
+            seed: old.seed.filter(|_| kept(Setting::Seed)),
+            angle: old.angle.filter(|_| kept(Setting::Angle)),
+            length: old.length.filter(|_| kept(Setting::Length)),
+            width: old.width.filter(|_| kept(Setting::Width)),
+            taper: old.taper.filter(|_| kept(Setting::Taper)),
+            keep_flat: old.keep_flat,
+        };
+        self.input.read.defines.clear();
+        self.input.file.text = restated.text;
+        Ok(restated.left_out)
+    }
+
+    pub fn save_as(&mut self, path: &Path) -> Result<()> {
+        files::write(path, &self.input.file.to_bytes())?;
+        (self.input.path, self.input.file.name) = (path.canonicalize().ok(), path.display().to_string());
+        (self.stored, self.rival) = (self.input.file.text.clone(), None);
+        Ok(())
+    }
+
+    /// Looks at the file again. Returns whether another program has changed it.
+    pub fn reload(&mut self) -> bool {
+        // Editors empty or remove a file for a moment while they save it.
+        let file =
+            self.input.path.as_deref().and_then(|path| TextFile::open(path).ok()).filter(|file| !file.text.is_empty());
+        let Some(file) = file.filter(|file| file.text != self.stored) else { return false };
+        let would_lose_edits = self.is_edited() && file.text != self.input.file.text;
+        self.rival = Some(file);
+        if !would_lose_edits {
+            self.settle_rivalry(true);
+        }
+        true
+    }
+
+    /// Takes the other program's text, or keeps the edits, which are then unsaved against it.
+    pub fn settle_rivalry(&mut self, takes_theirs: bool) {
+        let Some(file) = self.rival.take() else { return };
+        self.stored.clone_from(&file.text);
+        if takes_theirs {
+            (self.input.file.text, self.input.file.encoding) = (file.text, file.encoding);
+            self.text_changed();
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The pen, and the bar that plays a drawing or a tree's growth.
+
+use egui::{Color32, Slider, TextFormat, Ui, text::LayoutJob};
+
+use super::{Scope, choice, slider};
+use crate::{
+    Style,
+    app::{controls::Control, playback::Playback, state::State},
+    error::grouped,
+    studio::Mode,
+    turtle::Track,
+};
+
+pub(super) fn pen(ui: &mut Ui, state: &mut State) {
+    choice(ui, &mut state.document_mut().style, Style::ALL);
+    let strays = matches!(state.document().style, Style::Jitter | Style::Jitter3 | Style::Broken | Style::Brush);
+    ui.add_enabled(
+        strays,
+        slider(&mut state.board.jitter, 0.0..=10.0, "jitter").suffix(" px").clamping(egui::SliderClamping::Edits),
+    );
+    ui.checkbox(&mut state.board.shows_turtle, "Draw turtle");
+}
+
+pub(super) fn playback(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) {
+    let is_drawing = state.mode == Some(Mode::Drawing);
+    let Some(track) =
+        (if is_drawing { viewport.drawing.as_ref().map(|drawing| Some(&drawing.track)) } else { Some(None) })
+    else {
+        return;
+    };
+    ui.add_space(4.0);
+    ui.horizontal_wrapped(|ui| {
+        let is_playing = state.playback_mut().is_some_and(|playback| playback.is_playing);
+        let buttons = [
+            ("Restart", Control::Restart),
+            (if is_playing { "Pause" } else { "Play" }, Control::PlayOrPause),
+            ("Finish", Control::Finish),
+            ("Fit", Control::Fit),
+        ];
+        for (label, control) in buttons {
+            if ui.add(egui::Button::new(label).min_size(egui::vec2(52.0, 0.0))).clicked() {
+                state.apply(control);
+            }
+        }
+        if is_drawing {
+            let playback = &mut state.board.playback;
+            ui.add(
+                Slider::new(&mut playback.speed, 1.0..=Playback::FASTEST)
+                    .logarithmic(true)
+                    .max_decimals(0)
+                    .text("symbols a second"),
+            );
+            // It stands out when the drawing would take more than a minute.
+            if ui
+                .add(egui::Button::new("Fit to ten seconds").selected(playback.length / playback.speed > 60.0))
+                .clicked()
+            {
+                playback.fit_to_ten_seconds();
+            }
+        }
+    });
+    let Some(playback) = state.playback_mut() else { return };
+    let mut position = playback.position();
+    ui.spacing_mut().slider_width = ui.available_width();
+    if ui
+        .add(
+            Slider::new(&mut position, 0.0..=playback.length)
+                .show_value(false)
+                .smart_aim(false)
+                .clamping(egui::SliderClamping::Edits),
+        )
+        .changed()
+    {
+        playback.hold(position);
+    }
+    if let Some(track) = track {
+        word(ui, track, playback.step());
+    }
+}
+
+/// The word around the symbol that was read last.
+fn word(ui: &mut Ui, track: &Track, step: usize) {
+    let font = egui::TextStyle::Monospace.resolve(ui.style());
+    let count = format!("{} of {}   ", grouped(step), grouped(track.len()));
+    let letters = ((ui.available_width() / (0.61 * font.size)) as usize).saturating_sub(count.len()) / 2;
+    let last = step.saturating_sub(1);
+    let before = track.excerpt(last.saturating_sub(letters)..last);
+    let before = &before[before.ceil_char_boundary(before.len().saturating_sub(letters))..];
+    let format = |gray: u8| TextFormat::simple(font.clone(), Color32::from_gray(gray));
+    let mut job = LayoutJob::default();
+    job.append(&count, 0.0, format(0xa0));
+    job.append(&format!("{before:>letters$}"), 0.0, format(0xe4));
+    job.append(
+        &track.excerpt(last..step),
+        0.0,
+        TextFormat { background: Color32::from_rgb(0xf2, 0x7a, 0x1a), ..format(0) },
+    );
+    job.append(&track.excerpt(step..step + letters), 0.0, format(0x8c));
+    ui.add(egui::Label::new(job).truncate().show_tooltip_when_elided(false));
+}

@@ -1,0 +1,144 @@
+//! The Export menu. It writes what is on screen, in the background.
+
+use egui::{DragValue, Ui};
+
+use super::Scope;
+use crate::{
+    Paper,
+    app::desk::{Errand, Output},
+    files::unused_name,
+    studio::{Animation, Export, Film, Mode},
+};
+
+const PAPERS: [&str; 4] = ["a4", "a3", "a2", "letter"];
+
+pub(super) struct Choices {
+    /// A factor on the view's size.
+    scale: f64,
+    supersample: u32,
+    is_clear: bool,
+    seconds: f64,
+    has_budget: bool,
+    max_triangles: usize,
+    has_levels: bool,
+    variants: u32,
+    gpu_instancing: bool,
+    undergrowth: bool,
+    paper: &'static str,
+}
+
+impl Default for Choices {
+    fn default() -> Self {
+        Self {
+            scale: 1.0,
+            supersample: 1,
+            is_clear: false,
+            seconds: 5.0,
+            has_budget: false,
+            max_triangles: 8000,
+            has_levels: false,
+            variants: 1,
+            gpu_instancing: false,
+            undergrowth: false,
+            paper: PAPERS[0],
+        }
+    }
+}
+
+struct Order {
+    ending: &'static str,
+    output: Output,
+}
+
+fn item(ui: &mut Ui, label: &str, ending: &'static str, output: Output) -> Option<Order> {
+    ui.button(label).clicked().then_some(Order { ending, output })
+}
+
+impl Choices {
+    pub fn menu(&mut self, ui: &mut Ui, Scope { state, desk, .. }: &mut Scope) {
+        let Some(mode) = state.mode else { return };
+        let config =
+            egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+        egui::containers::menu::MenuButton::new("Export").config(config).ui(ui, |ui| {
+            let size = state.size.map(|side| ((f64::from(side) * self.scale) as u32).max(1));
+            let orders = [
+                self.pictures(ui, mode, size),
+                if mode == Mode::Drawing { self.drawings(ui) } else { self.meshes(ui, mode) },
+            ];
+            let Some(Order { ending, output }) = orders.into_iter().flatten().next() else { return };
+            let mut task = Box::new(state.task());
+            (task.picture.size, task.picture.supersample, task.picture.transparent) =
+                (size, self.supersample, self.is_clear);
+            task.view.iter_mut().for_each(|view| view.scale *= self.scale);
+            let name = if mode == Mode::Forest { "forest".to_owned() } else { task.input.short_name() };
+            desk.ask(Errand::Export { task, output }, unused_name(&name, ending));
+            ui.close();
+        });
+    }
+
+    fn pictures(&mut self, ui: &mut Ui, mode: Mode, [width, height]: [u32; 2]) -> Option<Order> {
+        let mut order = item(ui, "Picture (PNG)…", "png", Output::Picture);
+        for &animation in Animation::ALL.iter().filter(|animation| animation.mode() == mode) {
+            let film =
+                || Output::Film(Film { animation: Some(animation), seconds: Some(self.seconds), ..Film::default() });
+            order = order.or(item(ui, &format!("Film: {animation} (GIF)…"), "gif", film()));
+            order = order.or(item(ui, &format!("Film: {animation} (numbered PNGs)…"), "png", film()));
+        }
+        ui.add(
+            egui::Slider::new(&mut self.scale, 0.25..=8.0)
+                .logarithmic(true)
+                .show_value(false)
+                .text(format!("{width} × {height}")),
+        );
+        ui.add(egui::Slider::new(&mut self.supersample, 1..=4).text("supersampling"));
+        ui.add(egui::Slider::new(&mut self.seconds, 1.0..=60.0).text("seconds of film"));
+        ui.checkbox(&mut self.is_clear, "Clear background");
+        ui.separator();
+        order
+    }
+
+    fn drawings(&mut self, ui: &mut Ui) -> Option<Order> {
+        let plotter = Output::Data(Export { plotter: self.paper.parse::<Paper>().ok(), ..Export::default() });
+        let orders = [
+            item(ui, "Drawing (SVG)…", "svg", Output::Data(Export::default())),
+            item(ui, "For a plotter (SVG)…", "svg", plotter),
+        ];
+        super::choice(ui, &mut self.paper, &PAPERS);
+        orders.into_iter().flatten().next()
+    }
+
+    fn meshes(&mut self, ui: &mut Ui, mode: Mode) -> Option<Order> {
+        let is_tree = mode == Mode::Tree;
+        let data = Export { undergrowth: self.undergrowth && !is_tree, ..Export::default() };
+        let mesh = Export {
+            max_triangles: self.has_budget.then_some(self.max_triangles),
+            has_levels: self.has_levels && is_tree,
+            variants: Some(self.variants).filter(|&count| count > 1 && is_tree),
+            ..data.clone()
+        };
+        let glb = Export { gpu_instancing: self.gpu_instancing && !is_tree, ..mesh.clone() };
+        let mut orders = vec![
+            item(ui, "Mesh (glTF)…", "glb", Output::Data(glb)),
+            item(ui, "Mesh (OBJ)…", "obj", Output::Data(mesh)),
+        ];
+        if !is_tree {
+            orders.push(item(ui, "Placements (CSV)…", "csv", Output::Data(data)));
+            orders.push(item(ui, "Heightmap (16-bit PNG)…", "png", Output::Data(Export::default())));
+        }
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut self.has_budget, "Triangles a tree, at most");
+            ui.add_enabled(
+                self.has_budget,
+                DragValue::new(&mut self.max_triangles).range(crate::Mesh::LEAST_BUDGET..=10_000_000).speed(50),
+            );
+        });
+        if is_tree {
+            ui.checkbox(&mut self.has_levels, "Levels of detail");
+            ui.add(egui::Slider::new(&mut self.variants, 1..=32).text("variants"));
+        } else {
+            ui.checkbox(&mut self.gpu_instancing, "EXT_mesh_gpu_instancing");
+            ui.checkbox(&mut self.undergrowth, "With the undergrowth");
+        }
+        orders.into_iter().flatten().next()
+    }
+}

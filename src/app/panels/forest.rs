@@ -1,0 +1,83 @@
+//! The scene's settings, and how it is drawn.
+
+use egui::{SliderClamping, Ui};
+
+use super::{Scope, choice, slider};
+use crate::{Quality, Season, app::state::State, error::grouped, world::MAX_TREES};
+
+fn bounded(ui: &mut Ui, value: &mut f64, range: std::ops::RangeInclusive<f64>, label: &str) {
+    ui.add(slider(value, range, label).clamping(SliderClamping::Edits));
+}
+
+pub(super) fn planting(ui: &mut Ui, state: &mut State) {
+    let settings = &mut state.scene.settings;
+    ui.add(slider(&mut settings.seed, 1..=100, "seed"));
+    ui.add(slider(&mut settings.trees, 100..=MAX_TREES, "trees").logarithmic(true));
+    egui::CollapsingHeader::new("Species' shares").show_unindented(ui, |ui| {
+        let mut removed = None;
+        for (index, species) in settings.species.iter_mut().enumerate() {
+            ui.horizontal(|ui| {
+                if ui.small_button("×").on_hover_text("Take it out of the forest").clicked() {
+                    removed = Some(index);
+                }
+                let (name, most) = (species.name(), if species.undergrowth { 4.0 } else { 100.0 });
+                bounded(ui, &mut species.share, 0.0..=most, &name);
+            });
+        }
+        removed.into_iter().for_each(|index| _ = settings.species.remove(index));
+    });
+}
+
+pub(super) fn terrain(ui: &mut Ui, state: &mut State) {
+    let mut size = f64::from(state.scene.settings.size());
+    let terrain = &mut state.scene.settings.terrain;
+    let mut is_fixed = terrain.size.is_some();
+    ui.checkbox(&mut is_fixed, "Fix the size, whatever the number of trees");
+    ui.add_enabled(is_fixed, slider(&mut size, 100.0..=32_000.0, "size").logarithmic(true).suffix(" m"));
+    terrain.size = is_fixed.then_some(size);
+    ui.add(slider(&mut terrain.relief, 0.0..=500.0, "relief").suffix(" m"));
+    ui.add(slider(&mut terrain.hills, 100.0..=3000.0, "between hills").logarithmic(true).suffix(" m"));
+    bounded(ui, &mut terrain.erosion, 0.0..=4.0, "erosion");
+    bounded(ui, &mut terrain.lakes, 0.0..=0.9, "lakes");
+    bounded(ui, &mut terrain.clearings, 0.0..=0.8, "clearings");
+}
+
+pub(super) fn weather(ui: &mut Ui, state: &mut State) {
+    let settings = &mut state.scene.settings;
+    choice(ui, &mut settings.weather.season, Season::ALL);
+    bounded(ui, &mut settings.sun.hour, 5.0..=19.0, "hour");
+    bounded(ui, &mut settings.weather.wind, 0.0..=2.0, "wind");
+    bounded(ui, &mut settings.weather.clouds, 0.0..=1.0, "clouds");
+    bounded(ui, &mut settings.weather.haze, 0.0..=20.0, "haze");
+}
+
+pub(super) fn rendering(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) {
+    if let Some(quality) = &mut state.quality {
+        choice(ui, quality, Quality::ALL);
+    }
+    ui.checkbox(&mut state.holds_clock, "Hold the clock");
+    ui.checkbox(&mut state.shows_levels, "Colour by level of detail")
+        .on_hover_text("Red: all parts. Yellow: simplified. Blue: impostors. Purple: part of the terrain.");
+    let pacing = &mut viewport.pacing;
+    ui.checkbox(&mut pacing.is_on, "Trade detail for a steady frame time");
+    ui.add_enabled_ui(pacing.is_on, |ui| bounded(ui, &mut pacing.target_ms, 4.0..=500.0, "ms a frame"));
+    let (gauges, effort) = (&mut viewport.gauges, pacing.effort());
+    gauges.wants_passes = true;
+    let counts = gauges.counts;
+    let times = gauges.passes.iter().map(|time| (time.pass, format!("{:.1} ms", time.ms)));
+    let amounts = [
+        ("resolution while moving", format!("{:.0}%", 100.0 * effort.resolution)),
+        ("plants drawn in parts", grouped(counts.detailed_plants)),
+        ("impostors", grouped(counts.impostors)),
+        ("triangles", grouped(counts.triangles)),
+        ("    of shadows", grouped(counts.shadow_triangles)),
+        ("    of the ground", grouped(counts.ground_triangles)),
+    ];
+    egui::Grid::new("passes").striped(true).show(ui, |ui| {
+        for (label, value) in times.chain(amounts) {
+            ui.label(label);
+            ui.monospace(format!("{value:>10}"));
+            ui.end_row();
+        }
+    });
+}

@@ -1,0 +1,122 @@
+//! The list of grammars, and the sliders of the one that is picked.
+
+use egui::Ui;
+
+use super::slider;
+use crate::{
+    app::{document::Document, state::State},
+    studio::Mode,
+};
+
+pub(super) fn show(ui: &mut Ui, state: &mut State) {
+    ui.horizontal(|ui| {
+        list(ui, state);
+        let is_sound = state.document().findings.error.is_none();
+        if ui
+            .add_enabled(is_sound, egui::Button::new("Plant it"))
+            .on_hover_text("Put this grammar, as it now is, into the forest")
+            .clicked()
+        {
+            state.plant();
+        }
+    });
+    settings(ui, state);
+    defines(ui, state.document_mut());
+    ui.add_enabled_ui(state.document().has_moved_sliders(), |ui| {
+        ui.horizontal(|ui| {
+            if ui.button("Reset sliders").clicked() {
+                state.document_mut().reset_sliders();
+            }
+            if ui.button("Write them into the text").clicked() {
+                let said = state.document_mut().write_values().map(|left_out| {
+                    match left_out.iter().map(|setting| setting.name()).collect::<Vec<_>>() {
+                        names if names.is_empty() => "The sliders' values are in the text".to_owned(),
+                        names => format!("This file's format has no way to say its {}", names.join(" or ")),
+                    }
+                });
+                state.report(said);
+            }
+        });
+    });
+}
+
+fn list(ui: &mut Ui, state: &mut State) {
+    let mut picked = None;
+    egui::ComboBox::from_id_salt("grammars")
+        .width(210.0)
+        .height(480.0)
+        .selected_text(state.document().input.short_name())
+        .show_ui(ui, |ui| {
+            for (pick, number) in state.picks().zip(1..) {
+                let document = &state.documents[pick.document];
+                let name =
+                    pick.entry.map_or_else(|| document.input.short_name(), |entry| document.entries[entry].clone());
+                let is_current = pick.document == state.current
+                    && document.input.read.entry.as_ref().map_or(pick.entry.unwrap_or(0) == 0, |entry| *entry == name);
+                let key = if number <= 9 { format!("{number}  ") } else { String::new() };
+                if ui
+                    .selectable_label(is_current, format!("{key}{name}{}", if document.is_edited() { "*" } else { "" }))
+                    .clicked()
+                {
+                    picked = Some(pick);
+                }
+            }
+        });
+    picked.into_iter().for_each(|pick| state.pick(pick));
+}
+
+fn settings(ui: &mut Ui, state: &mut State) {
+    let (own, mut values) = (state.document().own_values(), state.document().values());
+    let is_tree = state.mode != Some(Mode::Drawing);
+    let deepest = state
+        .document()
+        .findings
+        .grammar
+        .as_ref()
+        .and_then(|grammar| grammar.settings.iterations)
+        .map_or(16, |depth| depth.saturating_add(depth / 2).max(10));
+    let knobs = &mut state.document_mut().knobs;
+    if ui.add(slider(&mut values.iterations, 0..=deepest, "depth")).changed() {
+        knobs.iterations = Some(values.iterations);
+    }
+    if ui.add(slider(&mut values.angle, 0.0..=180.0, "angle").suffix("°")).changed() {
+        knobs.angle = Some(values.angle);
+    }
+    let is_longer =
+        ui.add(slider(&mut values.length, own.length / 10.0..=own.length * 10.0, "length").logarithmic(true)).changed();
+    let usual_width = own.width.max(1e-3);
+    if ui.add(slider(&mut values.width, usual_width / 10.0..=usual_width * 10.0, "width").logarithmic(true)).changed() {
+        knobs.width = Some(values.width);
+    }
+    if is_tree && ui.add(slider(&mut values.taper, 0.0..=2.0, "taper")).changed() {
+        knobs.taper = Some(values.taper);
+    }
+    if ui.add(slider(&mut values.seed, 1..=100, "seed")).changed() {
+        knobs.seed = Some(values.seed);
+    }
+    if is_tree {
+        ui.checkbox(&mut knobs.keep_flat, "Keep a flat grammar flat");
+    }
+    if is_longer {
+        state.set_length(values.length);
+    }
+}
+
+fn defines(ui: &mut Ui, document: &mut Document) {
+    /// More would bury the editor.
+    const MOST: usize = 64;
+    let Some(grammar) = document.findings.grammar.clone() else { return };
+    // These two are the depth and the angle, which have their sliders.
+    let own = grammar
+        .constants
+        .iter()
+        .filter(|constant| !matches!(constant.name.to_lowercase().as_str(), "maxgen" | "delta"));
+    for constant in own.take(MOST) {
+        let mut value = document.input.read.defines.get(&constant.name).copied().unwrap_or(constant.value);
+        // The range comes from the text, so that it holds still while the slider moves.
+        let end = if constant.written == 0.0 { 1.0 } else { 2.0 * constant.written };
+        if ui.add(slider(&mut value, end.min(0.0)..=end.max(0.0), &constant.name)).changed() {
+            document.input.read.defines.insert(constant.name.clone(), value);
+        }
+    }
+}

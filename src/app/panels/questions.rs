@@ -1,0 +1,101 @@
+//! What is asked before anything of the user's could be lost.
+
+use std::path::Path;
+
+use egui::{Modal, RichText, Ui};
+
+use super::{Panels, Scope, WARNING};
+use crate::app::{
+    desk::{Desk, Errand},
+    document::Document,
+    state::State,
+};
+
+fn has_work_at_stake(state: &State, desk: &Desk) -> bool {
+    state.documents.iter().any(Document::is_edited) || !desk.jobs.is_empty()
+}
+
+impl Panels {
+    pub fn ask_to_quit(&mut self, state: &State, desk: &Desk) {
+        (self.wants_to_quit, self.has_agreed_to_quit) = (true, !has_work_at_stake(state, desk));
+    }
+
+    pub fn is_asking(&self, state: &State, desk: &Desk) -> bool {
+        self.wants_to_quit || desk.prompt.is_some() || state.documents.iter().any(|document| document.rival.is_some())
+    }
+
+    pub(super) fn questions(&mut self, ui: &Ui, scope: &mut Scope) {
+        if scope.desk.prompt.is_some() {
+            path(ui, scope);
+        } else if let Some(document) = scope.state.documents.iter_mut().find(|document| document.rival.is_some()) {
+            rivalry(ui, document);
+        } else if self.wants_to_quit {
+            self.quitting(ui, scope);
+        }
+    }
+
+    fn quitting(&mut self, ui: &Ui, Scope { state, desk, .. }: &mut Scope) {
+        self.has_agreed_to_quit = !has_work_at_stake(state, desk);
+        let modal = Modal::new(ui.id().with("quit")).show(ui.ctx(), |ui| {
+            ui.heading("Quit?");
+            for index in 0..state.documents.len() {
+                if state.documents[index].is_edited() {
+                    ui.horizontal(|ui| {
+                        ui.label(format!("{} has edits that are not saved.", state.documents[index].input.file.name));
+                        if ui.button("Save").clicked() {
+                            desk.save(state, index, false);
+                        }
+                    });
+                }
+            }
+            desk.jobs.iter().for_each(|job| _ = ui.label(format!("{} is still being exported.", job.name)));
+            ui.horizontal(|ui| {
+                self.wants_to_quit &= !ui.button("Keep working").clicked();
+                self.has_agreed_to_quit |= ui.button("Quit anyway").clicked();
+            });
+        });
+        self.wants_to_quit &= !modal.should_close();
+    }
+}
+
+fn rivalry(ui: &Ui, document: &mut Document) {
+    Modal::new(ui.id().with("rivalry")).show(ui.ctx(), |ui| {
+        ui.label(format!(
+            "Another program has changed {}, and you have edits here that are not saved.",
+            document.input.file.name
+        ));
+        ui.horizontal(|ui| {
+            for (label, takes_theirs) in [("Keep my edits", false), ("Load the file", true)] {
+                if ui.button(label).clicked() {
+                    document.settle_rivalry(takes_theirs);
+                }
+            }
+        });
+    });
+}
+
+fn path(ui: &Ui, Scope { state, desk, .. }: &mut Scope) {
+    let Some(mut prompt) = desk.prompt.take() else { return };
+    let is_open = matches!(prompt.errand, Errand::Open);
+    let (mut is_agreed, mut is_dismissed) = (false, false);
+    let modal = Modal::new(ui.id().with("path")).show(ui.ctx(), |ui| {
+        ui.label(if is_open { "The file to open:" } else { "The file to write:" });
+        let field = ui.add(egui::TextEdit::singleline(&mut prompt.path).desired_width(420.0));
+        let replaces = !is_open && Path::new(&prompt.path).exists();
+        // Replacing a file takes a click on a button that says so.
+        is_agreed = !replaces && ui.input(|input| input.key_pressed(egui::Key::Enter));
+        field.request_focus();
+        if replaces {
+            ui.label(RichText::new("There is a file of that name already.").color(WARNING));
+        }
+        ui.horizontal(|ui| {
+            is_agreed |= ui.button(if replaces { "Replace it" } else { "OK" }).clicked();
+            is_dismissed = ui.button("Cancel").clicked();
+        });
+    });
+    if is_agreed {
+        desk.run(state, prompt.errand, Path::new(prompt.path.trim()));
+    } else if !is_dismissed && !modal.should_close() {
+        desk.prompt = Some(prompt);
+    }
+}

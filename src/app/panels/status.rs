@@ -1,0 +1,71 @@
+//! The status line, and what is said on top of the view.
+
+use egui::{Align2, ProgressBar, RichText, Ui};
+
+use super::{ERROR, Scope};
+use crate::{Progress, app::state::Notice, error::grouped, studio::Mode};
+
+fn bar(progress: &Progress, text: &str) -> ProgressBar {
+    ProgressBar::new(progress.fraction()).desired_width(200.0).text(text)
+}
+
+pub(super) fn show(ui: &mut Ui, Scope { state, viewport, desk }: &mut Scope) {
+    ui.horizontal(|ui| {
+        let findings = &state.document().findings;
+        let trees = state
+            .forest
+            .as_ref()
+            .filter(|_| state.mode == Some(Mode::Forest))
+            .map(|forest| format!("{} trees   ", grouped(forest.settings.trees)));
+        ui.label(format!(
+            "{} symbols   {} segments   {}{:.0} ms a frame",
+            grouped(findings.symbols),
+            grouped(findings.segments),
+            trees.unwrap_or_default(),
+            viewport.gauges.frame_ms
+        ));
+        if let Some(progress) = viewport.progress() {
+            ui.add(bar(progress, progress.stage()));
+        }
+        for job in &desk.jobs {
+            ui.add(bar(&job.progress, &job.name));
+            if ui.small_button("Cancel").clicked() {
+                job.progress.cancel();
+            }
+        }
+        if let Some(Notice::Done(text)) = &state.notice {
+            ui.separator();
+            ui.add(egui::Label::new(text).truncate());
+        }
+    });
+}
+
+/// Errors show here too, since the panel may be hidden or scrolled away.
+pub(super) fn over_view(ui: &Ui, view: egui::Rect, Scope { state, viewport, .. }: &mut Scope) {
+    let area = |name: &'static str, anchor: Align2| {
+        egui::Area::new(ui.id().with(name))
+            .pivot(anchor)
+            .fixed_pos(anchor.pos_in_rect(&view.shrink(12.0)))
+            .fade_in(false)
+    };
+    if let Some(progress) = viewport.progress().cloned()
+        && viewport.picture(state).is_none()
+    {
+        area("progress", Align2::CENTER_CENTER)
+            .interactable(false)
+            .show(ui.ctx(), |ui| ui.add(bar(&progress, progress.stage())));
+    }
+    let own = if state.mode == Some(Mode::Forest) { &state.forest_error } else { &state.document().findings.error };
+    let failed = if let Some(Notice::Failed(error)) = &state.notice { Some(error) } else { None };
+    let Some(text) = failed.or(own.as_ref()).map(|error| error.report.one_line()) else { return };
+    let can_dismiss = failed.is_some();
+    area("error", Align2::CENTER_TOP).interactable(can_dismiss).show(ui.ctx(), |ui| {
+        egui::Frame::popup(ui.style()).show(ui, |ui| {
+            ui.set_max_width((view.width() - 60.0).clamp(50.0, 640.0));
+            ui.label(RichText::new(text).color(ERROR));
+            if can_dismiss && ui.button("OK").clicked() {
+                state.notice = None;
+            }
+        });
+    });
+}

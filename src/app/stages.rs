@@ -1,0 +1,143 @@
+//! From text to a tree or a drawing, keeping each stage's result so that a change redoes only what follows it.
+
+use std::sync::Arc;
+
+use super::document::Knobs;
+use crate::{
+    Grammar, Options, Progress, Result, Season, Skeleton, Sketch, Tree, Word,
+    sketch::Pen,
+    studio::{Input, Mode},
+    turtle::Track,
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Request {
+    /// Which document it is for.
+    pub document: usize,
+    pub input: Input,
+    pub knobs: Knobs,
+    /// `None` takes the mode that suits the grammar. For the forest, the work stops at the skeleton.
+    pub mode: Option<Mode>,
+    pub pen: Pen,
+    /// The pixels that the pen's own sizes are measured in.
+    pub size: [u32; 2],
+    pub season: Season,
+    pub max_symbols: u32,
+}
+
+/// A stage's last result, with all that it was made from.
+struct Kept<Key, Value> {
+    last: Option<(Key, Value)>,
+    /// How often it has been made. The next stage has this in its key.
+    runs: u32,
+}
+
+impl<Key, Value> Default for Kept<Key, Value> {
+    fn default() -> Self {
+        Self { last: None, runs: 0 }
+    }
+}
+
+impl<Key: PartialEq, Value: Clone> Kept<Key, Value> {
+    fn get(&mut self, key: Key, make: impl FnOnce() -> Result<Value>) -> Result<Value> {
+        // The old result goes first, since it may be a gigabyte.
+        let kept = self.last.take().filter(|(old, _)| *old == key).map(|(_, value)| value);
+        self.runs += u32::from(kept.is_none());
+        let value = kept.map_or_else(make, Ok)?;
+        self.last = Some((key, value.clone()));
+        Ok(value)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Walked {
+    pub skeleton: Arc<Skeleton>,
+    pub track: Arc<Track>,
+}
+
+pub(crate) enum Product {
+    Nothing,
+    Tree(Arc<Tree>),
+    Sketch(Arc<Sketch>),
+}
+
+pub(crate) struct Grown {
+    pub word: Arc<Word>,
+    pub walked: Walked,
+    pub product: Product,
+}
+
+#[derive(PartialEq)]
+struct WordKey {
+    grammar: u32,
+    iterations: Option<u64>,
+    seed: Option<u64>,
+}
+
+#[derive(PartialEq)]
+struct WalkKey {
+    word: u32,
+    angle_length_width: [Option<f64>; 3],
+}
+
+#[derive(PartialEq)]
+struct TreeKey {
+    walk: u32,
+    taper: Option<f64>,
+    keep_flat: bool,
+    season: Season,
+}
+
+#[derive(PartialEq)]
+struct SketchKey {
+    walk: u32,
+    pen: Pen,
+    size: [u32; 2],
+}
+
+#[derive(Default)]
+pub(crate) struct Stages {
+    grammar: Kept<Input, Arc<Grammar>>,
+    word: Kept<WordKey, Arc<Word>>,
+    walk: Kept<WalkKey, Walked>,
+    tree: Kept<TreeKey, Arc<Tree>>,
+    sketch: Kept<SketchKey, Arc<Sketch>>,
+}
+
+impl Stages {
+    pub fn grammar(&mut self, request: &Request) -> Result<Arc<Grammar>> {
+        self.grammar.get(request.input.clone(), || request.input.grammar().map(Arc::new))
+    }
+
+    pub fn grow(&mut self, request: &Request, progress: &Progress) -> Result<Grown> {
+        let Knobs { iterations, seed, angle, length, width, taper, keep_flat } = request.knobs;
+        let options =
+            Options { max_symbols: request.max_symbols, progress: progress.clone(), ..request.knobs.options() };
+        let grammar = self.grammar(request)?;
+        let word = self
+            .word
+            .get(WordKey { grammar: self.grammar.runs, iterations, seed }, || grammar.derive(&options).map(Arc::new))?;
+        let walked =
+            self.walk.get(WalkKey { word: self.word.runs, angle_length_width: [angle, length, width] }, || {
+                Track::record(word.clone(), &options)
+                    .map(|(skeleton, track)| Walked { skeleton: Arc::new(skeleton), track: Arc::new(track) })
+            })?;
+        let (walk, skeleton, &Request { pen, size, season, .. }) = (self.walk.runs, &walked.skeleton, request);
+        let product = match request.mode.unwrap_or_else(|| Mode::suiting(skeleton)) {
+            Mode::Forest => Product::Nothing,
+            Mode::Tree => Product::Tree(self.tree.get(TreeKey { walk, taper, keep_flat, season }, || {
+                Tree::new(skeleton, &options, season).map(Arc::new)
+            })?),
+            Mode::Drawing => Product::Sketch(self.sketch.get(SketchKey { walk, pen, size }, || {
+                Sketch::with_pen(skeleton, pen, size, progress).map(Arc::new)
+            })?),
+        };
+        Ok(Grown { word, walked, product })
+    }
+
+    /// How often it has parsed, rewritten, walked, shaped a tree and inked.
+    #[cfg(test)]
+    pub fn runs(&self) -> [u32; 5] {
+        [self.grammar.runs, self.word.runs, self.walk.runs, self.tree.runs, self.sketch.runs]
+    }
+}

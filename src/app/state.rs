@@ -1,0 +1,359 @@
+//! All that the user has set, as plain data.
+
+use std::path::{Path, PathBuf};
+
+use glam::DVec2;
+
+use super::{
+    Launch,
+    document::{Document, Knobs},
+    fly::Flyer,
+    playback::Playback,
+    stages::Request,
+};
+use crate::{
+    Camera, Error, Forest, Options, PictureOptions, Quality, ReadOptions, Result, Scene, Style,
+    files::folder_of,
+    formats::builtin,
+    render::Orbit,
+    sketch::{Frame, Pen, View},
+    studio::{Input, Mode, Task},
+    world::{Settings, Species},
+};
+
+/// Seconds that a tree takes to grow.
+const GROWING: f64 = 5.0;
+
+/// A line of the list of grammars.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Pick {
+    pub document: usize,
+    /// Which of a Fractint library's entries.
+    pub entry: Option<usize>,
+}
+
+/// What the status line says.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Notice {
+    Done(String),
+    Failed(Error),
+}
+
+/// A zoom that is still to be made, which is spread over a few frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Zoom {
+    /// The logarithm of its factor.
+    pub remaining: f64,
+    /// In pixels from the middle of the view.
+    pub anchor: DVec2,
+}
+
+/// The 2D view.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Board {
+    /// That of the drawing on screen.
+    pub frame: Option<Frame>,
+    /// `None` until the user moves it: it then follows the drawing as that changes.
+    pub moved_view: Option<View>,
+    pub playback: Playback,
+    pub shows_turtle: bool,
+    pub jitter: f32,
+}
+
+pub(super) struct State {
+    /// `None` until the first grammar has shown whether it is flat.
+    pub mode: Option<Mode>,
+    pub documents: Vec<Document>,
+    pub current: usize,
+    /// Whether a tree or a drawing has been made yet. Animations wait for it.
+    pub has_plant: bool,
+    pub scene: Scene,
+    pub scene_path: Option<PathBuf>,
+    /// Counts changes to the species' files.
+    pub files_revision: u32,
+    /// The forest on screen.
+    pub forest: Option<Forest>,
+    pub forest_error: Option<Error>,
+    pub flyer: Flyer,
+    /// Where the camera goes when the next forest arrives, in place of that forest's own view.
+    pub stated_camera: Option<Camera>,
+    pub orbit: Orbit,
+    pub growth: Playback,
+    pub board: Board,
+    pub zoom: Zoom,
+    /// Seconds on the wind's clock.
+    pub time: f64,
+    pub holds_clock: bool,
+    /// The view's size in pixels, and the pixels in a point.
+    pub size: [u32; 2],
+    pub display_scale: f64,
+    pub quality: Option<Quality>,
+    pub is_full_detail: bool,
+    pub shows_levels: bool,
+    pub shows_panel: bool,
+    pub shows_help: bool,
+    pub wants_screenshot: bool,
+    pub max_symbols: u32,
+    pub notice: Option<Notice>,
+}
+
+impl State {
+    pub fn new(Launch { task, inputs, holds_clock, shows_panel }: Launch) -> Result<Self> {
+        let (knobs, style) = (Knobs::of(&task.options), task.pen.style);
+        let mut playback = Playback::new(f64::MAX, Playback::DRAWING_SPEED);
+        let mut growth = Playback::new(GROWING, 1.0);
+        if let Some(step) = task.step {
+            playback.hold(step as f64);
+        }
+        if holds_clock {
+            growth.finish();
+        }
+        let mut state = Self {
+            mode: task.mode,
+            documents: inputs.into_iter().map(|input| Document::new(input, knobs, style)).collect(),
+            current: 0,
+            has_plant: false,
+            scene: task.scene,
+            scene_path: None,
+            files_revision: 0,
+            forest: None,
+            forest_error: None,
+            flyer: Flyer::new(Camera::new([0.0, 100.0, 0.0], 0.0, 0.0)),
+            stated_camera: task.picture.camera,
+            orbit: task.orbit,
+            growth,
+            board: Board {
+                frame: None,
+                moved_view: None,
+                playback,
+                shows_turtle: task.shows_turtle,
+                jitter: task.pen.jitter,
+            },
+            zoom: Zoom::default(),
+            time: task.picture.time.into(),
+            holds_clock,
+            size: task.picture.size,
+            display_scale: 1.0,
+            quality: task.quality,
+            is_full_detail: task.is_full_detail,
+            shows_levels: task.shows_levels,
+            shows_panel,
+            shows_help: false,
+            wants_screenshot: false,
+            max_symbols: task.options.max_symbols,
+            notice: None,
+        };
+        state.list_species()?;
+        for name in builtin::names() {
+            state.list(Input::builtin(name)?, Knobs::default());
+        }
+        state.current = state.list(task.input, knobs);
+        (state.document_mut().knobs, state.document_mut().style) = (knobs, style);
+        Ok(state)
+    }
+
+    /// The document for `input`, which is added if it isn't there yet.
+    fn list(&mut self, input: Input, knobs: Knobs) -> usize {
+        let is_same = |document: &Document| match &input.path {
+            Some(_) => document.input.path == input.path,
+            None => {
+                document.input.path.is_none()
+                    && document.input.file.name == input.file.name
+                    && document.stored == input.file.text
+            }
+        };
+        self.documents.iter().position(is_same).unwrap_or_else(|| {
+            self.documents.push(Document::new(input, knobs, Style::Normal));
+            self.documents.len() - 1
+        })
+    }
+
+    fn list_species(&mut self) -> Result<()> {
+        for species in self.scene.settings.species.clone() {
+            self.list(Input::of_species(&species)?, Knobs::of(&species.options()));
+        }
+        Ok(())
+    }
+
+    pub fn document(&self) -> &Document {
+        &self.documents[self.current]
+    }
+
+    pub fn document_mut(&mut self) -> &mut Document {
+        &mut self.documents[self.current]
+    }
+
+    pub fn picks(&self) -> impl Iterator<Item = Pick> {
+        self.documents.iter().enumerate().flat_map(|(document, Document { entries, .. })| {
+            (0..entries.len().max(1)).map(move |entry| Pick { document, entry: (!entries.is_empty()).then_some(entry) })
+        })
+    }
+
+    pub fn pick(&mut self, pick: Pick) {
+        self.current = pick.document;
+        let document = self.document_mut();
+        let entry = pick.entry.map(|entry| document.entries[entry].clone());
+        if std::mem::replace(&mut document.input.read.entry, entry.clone()) != entry {
+            // One entry's depth may be far too much for the next.
+            document.reset_sliders();
+        }
+    }
+
+    /// Sets the views and animations for a grammar that has just come on screen.
+    pub fn begin_anew(&mut self) {
+        (self.board.moved_view, self.orbit.zoom, self.orbit.lift) = (None, 1.0, 0.0);
+        if !self.holds_clock {
+            self.growth.restart();
+            self.board.playback.restart();
+        }
+    }
+
+    /// Opens a grammar or a scene, and shows it.
+    pub fn open(&mut self, path: &Path) -> Result<()> {
+        let input = Input::open(path, &ReadOptions::default())?;
+        if !input.is_scene() {
+            self.current = self.list(input, Knobs::default());
+            self.mode = None;
+            return Ok(());
+        }
+        self.scene = Scene::read(input.file, Some(folder_of(path)))?;
+        (self.mode, self.scene_path, self.stated_camera) =
+            (Some(Mode::Forest), input.path, self.scene.settings.camera.stated());
+        self.files_revision += 1;
+        self.notice = self.scene.warnings().first().map(|warning| Notice::Done(warning.message().to_owned()));
+        self.list_species()
+    }
+
+    /// Puts the current grammar into the forest, in place of the species of its name if there is one.
+    pub fn plant(&mut self) {
+        let document = self.document();
+        let new = document.input.species(&document.knobs.options());
+        let all = &mut self.scene.settings.species;
+        match all.iter_mut().find(|old| old.name() == new.name()) {
+            Some(old) => {
+                let Species { share, height, variants, undergrowth, altitude, slope, moisture, clumping, .. } = *old;
+                *old = Species { share, height, variants, undergrowth, altitude, slope, moisture, clumping, ..new };
+            }
+            None => {
+                // A quarter of the trees, everywhere, so that it is seen at once.
+                let share = (all.iter().filter(|old| !old.undergrowth).map(|old| old.share).sum::<f64>() / 3.0)
+                    .round()
+                    .max(1.0);
+                all.push(Species { share, clumping: 0.4, ..new });
+            }
+        }
+        self.files_revision += 1;
+        self.mode = Some(Mode::Forest);
+    }
+
+    pub fn seed(&self) -> u64 {
+        if self.mode == Some(Mode::Forest) { self.scene.settings.seed } else { self.document().values().seed }
+    }
+
+    pub fn title(&self, is_busy: bool) -> String {
+        let (mode, document) = (self.mode.map_or("opening", Mode::name), self.document());
+        let (edited, busy) = (if document.is_edited() { "*" } else { "" }, if is_busy { " (working)" } else { "" });
+        format!("lindenwood | {mode} | seed {} | {}{edited}{busy}", self.seed(), document.input.short_name())
+    }
+
+    pub fn view(&self) -> Option<View> {
+        let size = glam::UVec2::from(self.size).as_dvec2();
+        self.board.moved_view.or(self.board.frame.map(|frame| frame.opening(size, self.display_scale)))
+    }
+
+    /// The 2D view, which from now on stays where the user puts it.
+    pub fn view_mut(&mut self) -> Option<&mut View> {
+        self.board.moved_view = self.view();
+        self.board.moved_view.as_mut()
+    }
+
+    pub fn playback_mut(&mut self) -> Option<&mut Playback> {
+        match self.mode? {
+            Mode::Forest => None,
+            Mode::Tree => Some(&mut self.growth),
+            Mode::Drawing => Some(&mut self.board.playback),
+        }
+    }
+
+    /// Lets time pass. The result is the same however the time is cut up.
+    pub fn advance(&mut self, seconds: f64) {
+        /// Seconds in which a zoom makes most of its way.
+        const SMOOTHING: f64 = 0.07;
+        if !self.holds_clock {
+            self.time += seconds;
+        }
+        self.flyer.advance(seconds, self.forest.as_ref());
+        let has_plant = self.has_plant;
+        if let Some(playback) = self.playback_mut().filter(|_| has_plant) {
+            playback.advance(seconds);
+        }
+        let Zoom { remaining, anchor } = self.zoom;
+        if remaining != 0.0 {
+            self.zoom.remaining =
+                Some(remaining * (-seconds / SMOOTHING).exp()).filter(|rest| rest.abs() > 1e-3).unwrap_or(0.0);
+            let factor = (remaining - self.zoom.remaining).exp();
+            match self.mode {
+                Some(Mode::Tree) => self.orbit.zoom = (self.orbit.zoom * factor).clamp(0.2, 60.0),
+                _ => self.view_mut().into_iter().for_each(|view| view.zoom(factor, anchor)),
+            }
+        }
+    }
+
+    fn pen(&self) -> Pen {
+        Pen { style: self.document().style, jitter: self.board.jitter }
+    }
+
+    pub fn plant_request(&self) -> Request {
+        let (Document { input, knobs, .. }, pen) = (self.document(), self.pen());
+        // The plain pen has no sizes of its own, so resizing the window needn't ink anything again.
+        let size = if pen.style == Style::Normal { [1; 2] } else { self.size };
+        let season = self.scene.settings.weather.season;
+        Request {
+            document: self.current,
+            input: input.clone(),
+            knobs: *knobs,
+            mode: self.mode,
+            pen,
+            size,
+            season,
+            max_symbols: self.max_symbols,
+        }
+    }
+
+    /// The scene without what only the drawing depends on.
+    pub fn forest_settings(&self) -> Settings {
+        let mut settings = Settings {
+            sun: Default::default(),
+            weather: Default::default(),
+            camera: Default::default(),
+            ..self.scene.settings.clone()
+        };
+        settings.weather.season = self.scene.settings.weather.season;
+        settings
+    }
+
+    /// What is on screen, for exporting.
+    pub fn task(&self) -> Task {
+        let mut task = Task {
+            mode: self.mode,
+            scene: self.scene.clone(),
+            input: self.document().input.clone(),
+            options: Options { max_symbols: self.max_symbols, ..self.document().knobs.options() },
+            quality: self.quality,
+            picture: PictureOptions { size: self.size, time: self.time as f32, ..PictureOptions::default() },
+            is_full_detail: self.is_full_detail,
+            shows_levels: self.shows_levels,
+            orbit: self.orbit,
+            pen: self.pen(),
+            view: self.board.moved_view,
+            step: None,
+            shows_turtle: self.board.shows_turtle,
+        };
+        task.picture.camera = (self.mode == Some(Mode::Forest)).then_some(self.flyer.camera).or(self.stated_camera);
+        task
+    }
+
+    pub fn report(&mut self, result: Result<String>) {
+        self.notice = Some(result.map_or_else(Notice::Failed, Notice::Done));
+    }
+}

@@ -1,0 +1,370 @@
+//! The picture in the window: asking the workers for what the state describes, and drawing what they have made.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use super::{
+    Wake,
+    pacing::Pacing,
+    stages::{Product, Request, Stages},
+    state::State,
+    worker::Worker,
+};
+use crate::{
+    Camera, ErrorKind, Forest, Grammar, Picture, Progress, Quality, Renderer, Result, Tree, Warning,
+    files::unused_name,
+    render::{Backstage, Counts, Gpu, Inked, Orbit, Page, PassTime, Region, Sampling, Shot, Stage},
+    studio::Mode,
+    turtle::{Figure, Track},
+    world::Settings,
+};
+
+struct Specimen {
+    tree: Arc<Tree>,
+    stage: Arc<Stage>,
+}
+
+pub(super) struct Drawing {
+    inked: Inked,
+    pub track: Arc<Track>,
+}
+
+enum Staged {
+    Nothing,
+    Specimen(Specimen),
+    Drawing(Drawing),
+}
+
+struct Plant {
+    iterations: u64,
+    symbols: usize,
+    segments: usize,
+    taper: f64,
+    warnings: Vec<Warning>,
+    staged: Staged,
+}
+
+/// A grammar that reads well may still fail to grow, and its sliders are then needed most.
+struct PlantAnswer {
+    request: Request,
+    grammar: Option<Arc<Grammar>>,
+    plant: Result<Plant>,
+}
+
+#[derive(Clone, PartialEq)]
+struct ForestRequest {
+    settings: Settings,
+    files_revision: u32,
+    max_symbols: u32,
+}
+
+struct ForestAnswer {
+    stage: Arc<Stage>,
+    view: Camera,
+}
+
+/// What the last 3D frame showed, and how many samples of it there are.
+struct Settling {
+    stage: Arc<Stage>,
+    shot: Shot,
+    samples: u32,
+}
+
+/// Measurements for the panels.
+#[derive(Default)]
+pub(super) struct Gauges {
+    pub frame_ms: f64,
+    pub counts: Counts,
+    pub passes: Vec<PassTime>,
+    /// Set by the panel that shows the passes. Timing them slows a frame, so it is done once a second.
+    pub wants_passes: bool,
+    last_timed: Option<Instant>,
+}
+
+pub(super) struct Viewport {
+    renderer: Renderer,
+    plants: Worker<Request, PlantAnswer>,
+    forests: Worker<ForestRequest, ForestAnswer>,
+    forest: Option<Arc<Stage>>,
+    specimen: Option<Specimen>,
+    pub drawing: Option<Drawing>,
+    /// The request that the tree or drawing on screen answers.
+    shown: Option<Request>,
+    settling: Option<Settling>,
+    /// The page that is wholly drawn.
+    page: Option<Page>,
+    pub pacing: Pacing,
+    pub gauges: Gauges,
+}
+
+fn grow_plant(
+    stages: &mut Stages,
+    gpu: &Gpu,
+    backstage: &Backstage,
+    request: &Request,
+    progress: &Progress,
+) -> Result<Plant> {
+    let grown = stages.grow(request, progress)?;
+    let skeleton = &grown.walked.skeleton;
+    let staged = match grown.product {
+        Product::Nothing => Staged::Nothing,
+        Product::Tree(tree) => Staged::Specimen(Specimen { stage: Arc::new(backstage.specimen(&tree)?), tree }),
+        Product::Sketch(sketch) => {
+            Staged::Drawing(Drawing { inked: Inked::new(gpu, &sketch, progress)?, track: grown.walked.track })
+        }
+    };
+    let (iterations, symbols, segments) = (grown.word.iterations(), grown.word.len(), skeleton.segments().len());
+    Ok(Plant {
+        iterations,
+        symbols,
+        segments,
+        taper: Figure::own_taper(skeleton).into(),
+        warnings: skeleton.warnings().to_vec(),
+        staged,
+    })
+}
+
+impl Viewport {
+    pub fn new(gpu: &Gpu, quality: Quality, wake: &Wake) -> Self {
+        let mut renderer = Renderer::on(gpu.clone(), quality);
+        let (own_gpu, backstage, mut stages) = (gpu.clone(), renderer.backstage(), Stages::default());
+        let plants = Worker::new(wake.clone(), move |request: &Request, progress| {
+            match grow_plant(&mut stages, &own_gpu, &backstage, request, progress) {
+                Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+                plant => Ok(PlantAnswer { request: request.clone(), grammar: stages.grammar(request).ok(), plant }),
+            }
+        });
+        let (backstage, mut last) = (renderer.backstage(), None::<Arc<Stage>>);
+        let forests = Worker::new(wake.clone(), move |request: &ForestRequest, progress| {
+            let forest = Forest::regrow(
+                &request.settings,
+                last.as_ref().and_then(|stage| stage.forest()),
+                request.max_symbols,
+                progress,
+            )?;
+            let stage = last.insert(Arc::new(backstage.forest(&forest, last.as_deref(), progress)?)).clone();
+            Ok(ForestAnswer { stage, view: forest.camera() })
+        });
+        let pacing = Pacing::new(gpu.is_software());
+        Self {
+            renderer,
+            plants,
+            forests,
+            forest: None,
+            specimen: None,
+            drawing: None,
+            shown: None,
+            settling: None,
+            page: None,
+            pacing,
+            gauges: Gauges::default(),
+        }
+    }
+
+    pub fn quality(&self) -> Quality {
+        self.renderer.quality
+    }
+
+    pub fn progress(&self) -> Option<&Progress> {
+        self.forests.progress().or(self.plants.progress())
+    }
+
+    /// Starts the work that the state needs.
+    pub fn ask(&mut self, state: &State) {
+        self.plants.want(state.plant_request());
+        if state.mode == Some(Mode::Forest) {
+            self.forests.want(ForestRequest {
+                settings: state.forest_settings(),
+                files_revision: state.files_revision,
+                max_symbols: state.max_symbols,
+            });
+        }
+    }
+
+    /// Takes what the workers have finished. After a failure the last good picture stays.
+    pub fn collect(&mut self, state: &mut State) {
+        match self.plants.answer() {
+            Some(Ok(answer)) => self.take_plant(state, answer),
+            Some(Err(error)) => state.report(Err(error)),
+            None => {}
+        }
+        match self.forests.answer() {
+            Some(Ok(answer)) => self.take_forest(state, answer),
+            Some(Err(error)) => state.forest_error = Some(error),
+            None => {}
+        }
+    }
+
+    fn take_forest(&mut self, state: &mut State, ForestAnswer { stage, view }: ForestAnswer) {
+        let (old, new) = (state.forest.take(), stage.forest().cloned());
+        let land = |forest: &Forest| (forest.settings.seed, forest.terrain.size);
+        let stated = state.stated_camera.take().or(state.scene.settings.camera.stated().filter(|_| old.is_none()));
+        if let Some(camera) = stated.or((old.as_ref().map(land) != new.as_ref().map(land)).then_some(view)) {
+            state.flyer.camera = camera;
+        }
+        (state.forest, state.forest_error, self.forest) = (new, None, Some(stage));
+        state.flyer.advance(0.0, state.forest.as_ref());
+    }
+
+    fn take_plant(&mut self, state: &mut State, PlantAnswer { request, grammar, plant }: PlantAnswer) {
+        let findings = &mut state.documents[request.document].findings;
+        findings.warnings = grammar.iter().flat_map(|grammar| grammar.warnings()).cloned().collect();
+        findings.grammar = grammar.or(findings.grammar.take());
+        findings.error = plant.as_ref().err().cloned();
+        let Ok(plant) = plant else {
+            state.mode = state.mode.or(Some(Mode::Drawing));
+            return;
+        };
+        (findings.iterations, findings.symbols, findings.segments, findings.taper) =
+            (plant.iterations, plant.symbols, plant.segments, plant.taper);
+        findings.warnings.extend(plant.warnings);
+        let is_other = |shown: &Request| {
+            (shown.document, &shown.input.read.entry) != (request.document, &request.input.read.entry)
+        };
+        let is_new_word = |shown: &Request| {
+            (&shown.input, shown.knobs.iterations, shown.knobs.seed)
+                != (&request.input, request.knobs.iterations, request.knobs.seed)
+        };
+        let mode = match plant.staged {
+            Staged::Nothing => return,
+            Staged::Specimen(specimen) => {
+                self.specimen = Some(specimen);
+                Mode::Tree
+            }
+            Staged::Drawing(drawing) => {
+                (state.board.frame, state.board.playback.length) =
+                    (Some(drawing.inked.frame), drawing.track.len() as f64);
+                (self.drawing, self.page) = (Some(drawing), None);
+                Mode::Drawing
+            }
+        };
+        state.mode = state.mode.or(Some(mode));
+        state.has_plant = true;
+        if self.shown.as_ref().is_some_and(is_other) {
+            state.begin_anew();
+        } else if self.shown.as_ref().is_some_and(is_new_word) {
+            // An edit should show at once, not when the animation gets to it.
+            [&mut state.growth, &mut state.board.playback]
+                .into_iter()
+                .filter(|playback| playback.is_playing)
+                .for_each(|playback| playback.finish());
+        }
+        self.shown = Some(request);
+    }
+
+    /// Draws what has changed. Returns how soon the next frame is due, if one is.
+    pub fn draw(&mut self, state: &mut State) -> Result<Option<Duration>> {
+        let settings = &state.scene.settings;
+        let shot = |camera| Shot {
+            time: state.time as f32,
+            is_full_detail: state.is_full_detail,
+            shows_levels: state.shows_levels,
+            ..Shot::new(settings, camera)
+        };
+        let due = match (state.mode, &self.forest, &self.specimen) {
+            (Some(Mode::Forest), Some(stage), _) => {
+                let mut shot = shot(state.flyer.camera);
+                // The ground's colours change when the trees do.
+                shot.weather.season =
+                    stage.forest().map_or(shot.weather.season, |forest| forest.settings.weather.season);
+                self.draw_solid(stage.clone(), shot, state)?
+            }
+            (Some(Mode::Tree), _, Some(Specimen { tree, stage })) => {
+                let camera = state.stated_camera.unwrap_or_else(|| state.orbit.camera(tree, state.size));
+                let mut shot = Shot {
+                    fov: Orbit::FOV,
+                    growth: (state.growth.position() / state.growth.length) as f32,
+                    ..shot(camera)
+                };
+                shot.weather.season = tree.season;
+                self.draw_solid(stage.clone(), shot, state)?
+            }
+            (Some(Mode::Drawing), ..) => self.draw_flat(state)?,
+            _ => None,
+        };
+        if std::mem::take(&mut state.wants_screenshot)
+            && let Some(texture) = self.picture(state)
+        {
+            let path = unused_name("lindenwood", "png");
+            let saved = Picture::read(&self.renderer.gpu, &texture)?.save_png(&path);
+            state.report(saved.map(|()| format!("Saved {}", path.display())));
+        }
+        Ok(if state.zoom.remaining != 0.0 { Some(Duration::ZERO) } else { due })
+    }
+
+    /// What there is to show in the present mode.
+    pub fn picture(&mut self, state: &State) -> Option<wgpu::Texture> {
+        let is_drawn =
+            |stage: &Arc<Stage>| self.settling.as_ref().is_some_and(|settling| Arc::ptr_eq(&settling.stage, stage));
+        match state.mode? {
+            Mode::Forest if self.forest.as_ref().is_some_and(is_drawn) => {
+                Some(self.renderer.scenery().picture().clone())
+            }
+            Mode::Tree if self.specimen.as_ref().is_some_and(|specimen| is_drawn(&specimen.stage)) => {
+                Some(self.renderer.scenery().picture().clone())
+            }
+            Mode::Drawing if self.drawing.is_some() => Some(self.renderer.canvas().picture().clone()),
+            _ => None,
+        }
+    }
+
+    fn draw_solid(&mut self, stage: Arc<Stage>, shot: Shot, state: &State) -> Result<Option<Duration>> {
+        let (gpu, start) = (self.renderer.gpu.clone(), Instant::now());
+        let scenery = self.renderer.scenery();
+        let last = self.settling.take().filter(|last| Arc::ptr_eq(&last.stage, &stage));
+        let is_moving = last.as_ref().is_some_and(|last| last.shot != shot) && !state.wants_screenshot;
+        let effort = if is_moving { self.pacing.effort() } else { Pacing::FULL };
+        let region = Region::whole(state.size.map(|side| ((side as f32 * effort.resolution) as u32).max(1)));
+        let is_same_size = [scenery.picture().width(), scenery.picture().height()] == region.size;
+        let mut samples = last.filter(|last| last.shot == shot && is_same_size).map_or(0, |last| last.samples);
+        let gauges = &mut self.gauges;
+        let is_timed = std::mem::take(&mut gauges.wants_passes)
+            && gauges.last_timed.is_none_or(|last| last.elapsed().as_secs() >= 1);
+        while is_moving || samples < scenery.samples() {
+            let sampling = if is_moving { Sampling::Moving } else { Sampling::Still(samples) };
+            let passes = scenery.draw(&stage, &Shot { detail: effort.detail, ..shot }, region, sampling, is_timed)?;
+            samples += 1;
+            if is_timed {
+                (gauges.passes, gauges.counts, gauges.last_timed) = (passes, scenery.counts()?, Some(start));
+            }
+            if !state.wants_screenshot {
+                // Waiting keeps frames from queueing up behind the user's hand, and gives their true time.
+                gpu.finish()?;
+                gauges.frame_ms = start.elapsed().as_secs_f64() * 1e3;
+                break;
+            }
+        }
+        if is_moving && !is_timed {
+            self.pacing.record(gauges.frame_ms);
+        }
+        let is_alive =
+            !state.holds_clock || state.flyer.is_moving() || (state.growth.is_playing && stage.forest().is_none());
+        let due = (is_alive || samples < scenery.samples()).then_some(Duration::ZERO);
+        self.settling = Some(Settling { stage, shot, samples });
+        Ok(due)
+    }
+
+    fn draw_flat(&mut self, state: &State) -> Result<Option<Duration>> {
+        let (Some(drawing), Some(view)) = (&self.drawing, state.view()) else { return Ok(None) };
+        let (board, gpu, start) = (&state.board, self.renderer.gpu.clone(), Instant::now());
+        let step = board.playback.step();
+        let turtle = board.shows_turtle.then(|| drawing.track.pose_after(step));
+        let page = Page {
+            view,
+            region: Region::whole(state.size),
+            display_scale: state.display_scale as f32,
+            step,
+            turtle,
+            is_clear: false,
+        };
+        if self.page != Some(page) {
+            let most = if state.wants_screenshot { usize::MAX } else { gpu.shapes_a_frame() };
+            self.page = self.renderer.canvas().draw(&drawing.inked, &page, most)?.then_some(page);
+            gpu.finish()?;
+            self.gauges.frame_ms = start.elapsed().as_secs_f64() * 1e3;
+        }
+        Ok(if self.page.is_none() { Some(Duration::ZERO) } else { board.playback.until_next_tick() })
+    }
+}

@@ -1,0 +1,271 @@
+//! The event loop. A frame is drawn only when something asks for one.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use glam::DVec2;
+use winit::{
+    application::ApplicationHandler,
+    event::{StartCause, WindowEvent},
+    event_loop::{ActiveEventLoop, ControlFlow},
+    window::{CursorGrabMode, Window, WindowId},
+};
+
+use super::{
+    Launch, Wake,
+    desk::{self, Desk, Errand},
+    display::Display,
+    events::{Claims, Translator},
+    panels::{Panels, Scope},
+    state::State,
+    viewport::Viewport,
+    window_error,
+};
+use crate::{Error, Quality, Result, render::Region, studio::Mode};
+
+/// How often a progress bar moves.
+const PROGRESS_TICK: Duration = Duration::from_millis(120);
+
+/// All that lives on the graphics device, and goes with it if it is lost.
+struct Graphics {
+    viewport: Viewport,
+    display: Display,
+}
+
+pub(super) struct App {
+    state: State,
+    desk: Desk,
+    panels: Panels,
+    translator: Translator,
+    wake: Wake,
+    graphics: Option<Graphics>,
+    window: Option<Arc<Window>>,
+    title: String,
+    /// Where the view lies, in points.
+    view: egui::Rect,
+    /// How far the state has been advanced.
+    now: Instant,
+    is_hidden: bool,
+    /// When the device has failed.
+    failures: Vec<Instant>,
+    fatal: Option<Error>,
+}
+
+impl App {
+    pub fn new(launch: Launch, wake: Wake) -> Result<Self> {
+        Ok(Self {
+            state: State::new(launch)?,
+            desk: Desk::new(&wake),
+            panels: Panels::default(),
+            translator: Translator::default(),
+            wake,
+            graphics: None,
+            window: None,
+            title: String::new(),
+            view: egui::Rect::NOTHING,
+            now: Instant::now(),
+            is_hidden: false,
+            failures: Vec::new(),
+            fatal: None,
+        })
+    }
+
+    pub fn outcome(&mut self) -> Result<()> {
+        self.fatal.take().map_or(Ok(()), Err)
+    }
+
+    fn open_window(&mut self, event_loop: &ActiveEventLoop) -> Result<Arc<Window>> {
+        if let Some(window) = &self.window {
+            return Ok(window.clone());
+        }
+        let [width, height] = self.state.size.map(|side| side.min(Region::MAX_SIDE));
+        let attributes = Window::default_attributes()
+            .with_title(self.state.title(true))
+            .with_inner_size(winit::dpi::LogicalSize::new(width, height));
+        Ok(self.window.insert(Arc::new(event_loop.create_window(attributes).map_err(window_error)?)).clone())
+    }
+
+    fn start_graphics(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
+        // A window can have only one surface at a time.
+        self.graphics = None;
+        let window = self.open_window(event_loop)?;
+        let display = Display::new(event_loop, &window)?;
+        let quality = *self.state.quality.get_or_insert_with(|| Quality::suiting(&display.gpu));
+        self.graphics = Some(Graphics { viewport: Viewport::new(&display.gpu, quality, &self.wake), display });
+        window.request_redraw();
+        Ok(())
+    }
+
+    /// Starts again on a new device at the lowest quality. The state, with the user's edits, is not on the device.
+    fn recover(&mut self, event_loop: &ActiveEventLoop, error: Error) {
+        self.failures.retain(|failure| failure.elapsed().as_secs() < 60);
+        self.failures.push(Instant::now());
+        (self.state.quality, self.state.is_full_detail) = (Some(Quality::Low), false);
+        match self.failures.len() <= 2 && self.start_graphics(event_loop).is_ok() {
+            true => self.state.report(Err(error.help("drawing has started again, at low quality"))),
+            false => self.give_up(event_loop, error),
+        }
+    }
+
+    fn give_up(&mut self, event_loop: &ActiveEventLoop, error: Error) {
+        (self.fatal, self.graphics) = (Some(error), None);
+        event_loop.exit();
+    }
+
+    fn catch_up(&mut self) {
+        let before = std::mem::replace(&mut self.now, Instant::now());
+        self.state.advance((self.now - before).as_secs_f64());
+    }
+
+    /// Returns how soon the next frame is due, if one is.
+    fn frame(&mut self, window: &Window) -> Result<Option<Duration>> {
+        self.catch_up();
+        let (state, Some(Graphics { viewport, display })) = (&mut self.state, &mut self.graphics) else {
+            return Ok(None);
+        };
+        if let Some(quality) = state.quality.filter(|&quality| quality != viewport.quality()) {
+            *viewport = Viewport::new(&display.gpu, quality, &self.wake);
+        }
+        self.desk.collect(state);
+        viewport.collect(state);
+        let (context, input) = (display.context(), display.input.take_egui_input(window));
+        let mut drawn = Ok(None);
+        let output = context.run_ui(input, |ui| {
+            self.view = self.panels.show(ui, &mut Scope { state, viewport, desk: &mut self.desk });
+            // Whole pixels, so that the picture's texels fall on the screen's.
+            let scale = ui.pixels_per_point();
+            let pixels = egui::Rect::from_min_max((self.view.min * scale).round(), (self.view.max * scale).round());
+            state.size = [pixels.width(), pixels.height()].map(|side| (side as u32).clamp(1, Region::MAX_SIDE));
+            state.display_scale = scale.into();
+            viewport.ask(state);
+            drawn = viewport.draw(state);
+            if let Some(picture) = viewport.picture(state).filter(|_| drawn.is_ok()) {
+                let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
+                ui.painter().image(display.texture_id(&picture), pixels / scale, whole, egui::Color32::WHITE);
+            }
+        });
+        let due = [display.present(output)?, drawn?];
+        let is_busy = viewport.progress().is_some();
+        let title = state.title(is_busy);
+        if title != self.title {
+            window.set_title(&title);
+            self.title = title;
+            // The panels were laid out before the work began or ended.
+            return Ok(Some(Duration::ZERO));
+        }
+        Ok(due.into_iter().flatten().chain((is_busy || !self.desk.jobs.is_empty()).then_some(PROGRESS_TICK)).min())
+    }
+
+    fn redraw(&mut self, event_loop: &ActiveEventLoop, window: &Window) {
+        let size = window.inner_size();
+        let is_shown = !self.is_hidden && size.width > 0 && size.height > 0 && window.is_minimized() != Some(true);
+        match if is_shown { self.frame(window) } else { Ok(None) } {
+            Ok(due) => event_loop
+                .set_control_flow(due.map_or(ControlFlow::Wait, |due| ControlFlow::WaitUntil(Instant::now() + due))),
+            Err(error) => self.recover(event_loop, error),
+        }
+        if self.panels.has_agreed_to_quit {
+            event_loop.exit();
+        }
+    }
+
+    fn input(&mut self, window: &Window, event: &WindowEvent) {
+        let Some(Graphics { display, .. }) = &mut self.graphics else { return };
+        let (context, mut repaint) = (display.context(), display.input.on_window_event(window, event).repaint);
+        let scale = f64::from(context.pixels_per_point());
+        let pointer = egui::Pos2::from((self.translator.pointer / scale).as_vec2().to_array());
+        let is_asking = self.panels.is_asking(&self.state, &self.desk);
+        let is_covered = context.layer_id_at(pointer).is_some_and(|layer| layer.order != egui::Order::Background);
+        let claims = Claims {
+            keyboard: is_asking || context.text_edit_focused(),
+            // A panel's edge can be dragged from a little outside it.
+            pointer: is_asking
+                || is_covered
+                || !self.view.shrink(if self.state.shows_panel { 5.0 } else { 0.0 }).contains(pointer),
+            middle: DVec2::new(self.view.center().x.into(), self.view.center().y.into()) * scale,
+            is_forest: self.state.mode == Some(Mode::Forest),
+        };
+        let was_dragging = self.translator.dragging.is_some();
+        if let Some(control) = self.translator.translate(event, &claims) {
+            self.catch_up();
+            self.state.apply(control);
+            repaint = true;
+        }
+        self.state.flyer.hurries = self.translator.modifiers.shift_key();
+        if claims.is_forest && was_dragging != self.translator.dragging.is_some() {
+            // Looking works without the grab, which some systems refuse; it only keeps the pointer in the window.
+            let _ = window.set_cursor_grab(if was_dragging { CursorGrabMode::None } else { CursorGrabMode::Confined });
+        }
+        // With no panels, a pointer that only moves changes nothing.
+        let is_idle_move = matches!(event, WindowEvent::CursorMoved { .. })
+            && !was_dragging
+            && !self.state.shows_panel
+            && !claims.pointer;
+        if repaint && !is_idle_move {
+            window.request_redraw();
+        }
+    }
+
+    fn request_redraw(&self) {
+        self.window.iter().for_each(|window| window.request_redraw());
+    }
+}
+
+impl ApplicationHandler for App {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if let Err(error) = self.start_graphics(event_loop) {
+            self.give_up(event_loop, error);
+        }
+    }
+
+    fn new_events(&mut self, event_loop: &ActiveEventLoop, cause: StartCause) {
+        // With events coming all the time, the wait is always cut short, and may be past its end.
+        if let StartCause::ResumeTimeReached { requested_resume: due, .. }
+        | StartCause::WaitCancelled { requested_resume: Some(due), .. } = cause
+            && due <= Instant::now()
+        {
+            event_loop.set_control_flow(ControlFlow::Wait);
+            self.request_redraw();
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
+        self.request_redraw();
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(window) = self.window.clone() else { return };
+        match &event {
+            WindowEvent::RedrawRequested => return self.redraw(event_loop, &window),
+            WindowEvent::CloseRequested => {
+                self.panels.ask_to_quit(&self.state, &self.desk);
+                if self.panels.has_agreed_to_quit {
+                    event_loop.exit();
+                }
+            }
+            WindowEvent::Destroyed => event_loop.exit(),
+            WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
+            WindowEvent::Focused(false) => self.state.flyer.release_all(),
+            WindowEvent::DroppedFile(path) => self.desk.run(&mut self.state, Errand::Open, path),
+            _ => {}
+        }
+        self.input(&window, &event);
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        // The surface and the clipboard must go before the connection to the display does.
+        self.graphics = None;
+    }
+}
+
+impl Drop for App {
+    /// If the window ends without the user's say, their edits are written to new files.
+    fn drop(&mut self) {
+        self.desk.close();
+        for path in if self.panels.has_agreed_to_quit { Vec::new() } else { desk::rescue(&self.state) } {
+            eprintln!("Your unsaved edits are in {}.", path.display());
+        }
+    }
+}
