@@ -59,7 +59,7 @@ const CROSS_FADE = 1.15;
 // The share of a range over which plants fade out.
 const FADE_OUT = 0.2;
 // However far a plant is, it keeps this many cards, or its crown would be a few slabs.
-const FEWEST_CARDS = 40.0;
+const FEWEST_CARDS = 16.0;
 // With full detail, tubes have as many sides as they would at this many pixels a metre: a tree at about 8 m.
 const NEAR_PIXELS = 100.0;
 const RIDGE_SAMPLES = 6u;
@@ -98,11 +98,11 @@ fn simplify(plant: ptr<function, Detailed>, prototype: u32, extent: f32, pixels:
     let is_full = view.is_full_detail != 0u;
     let all_cards = prototypes[prototype].cards;
     let all_tubes = prototypes[prototype].tubes;
-    let thinnest = select(view.wood_pixels / pixels, 0.0, is_full);
+    let thinnest = select(view.wood_pixels * prototypes[prototype].veil / pixels, 0.0, is_full);
     let fine_place = table_place(extent, view.fine_pixels / select(pixels, NEAR_PIXELS, is_full));
     let tubes = select(min(ceil(tubes_thicker(prototype, table_place(extent, thinnest))), view.most_parts), all_tubes, is_full);
     let fine = min(floor(tubes_thicker(prototype, fine_place)), min(tubes, view.most_parts / 8.0));
-    let joints = min(prototypes[prototype].joints_thicker[u32(fine_place) + 1u], view.most_parts / 8.0);
+    let joints = min(prototypes[prototype].joints_thicker[u32(fine_place)], view.most_parts / 8.0);
     // Stochastic simplification (Cook et al. 2007): fewer cards, enlarged so that together they keep their area.
     let share = prototypes[prototype].card_size * pixels / view.card_pixels;
     let wanted = clamp(share * share * all_cards, FEWEST_CARDS, view.most_parts);

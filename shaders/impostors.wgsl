@@ -11,14 +11,20 @@ const VIEW_BLEND = 0.4;
 
 struct Quad {
     @builtin(position) clip: vec4f,
-    // From the tree's middle, in its own space.
-    @location(0) offset: vec3f,
-    // The radius, middle and half height, and the scale.
-    @location(1) @interpolate(flat) bounds: vec4f,
-    // Where the eye lies among the pictures, and the tree's turn.
-    @location(2) @interpolate(flat) cell: vec4f,
-    // The layer, the tint, the forest overhead, and how far it has faded in.
-    @location(3) @interpolate(flat) looks: vec4f,
+    // Where it is in each of the two nearest pictures, from -1 to 1.
+    @location(0) places: vec4f,
+    // Those pictures' cells.
+    @location(1) @interpolate(flat) cells: vec4f,
+    // The tree's turn, the radius of the sphere around it, and the second picture's share.
+    @location(2) @interpolate(flat) pose: vec4f,
+    // The layer, the tint, and how far it has faded in.
+    @location(3) @interpolate(flat) looks: vec3f,
+    @location(4) shelter: f32,
+}
+
+fn place_in(cell: vec2f, offset: vec3f, bounds: vec3f) -> vec2f {
+    let seen = outline(cell_direction(cell), bounds);
+    return vec2f(dot(offset, seen.right), dot(offset, seen.up)) / seen.half_size;
 }
 
 @vertex
@@ -33,42 +39,52 @@ fn quad(@builtin(vertex_index) index: u32, instance: Instance) -> Quad {
     // A quad can only shear, so it takes the mean of the trunk's curve in the wind.
     let lean = instance.pose.zw * (offset.y + bounds.y) * 0.75;
     let point = centre + (turned(offset, turn) + vec3f(lean.x, 0.0, lean.y)) * instance.place.w;
-    let looks = vec4f(f32(instance.parts.x), unpack4x8unorm(instance.parts.w).xyz);
-    return Quad(view.clip_from_relative * vec4f(point, 1.0), offset, vec4f(bounds, instance.place.w), vec4f(view_cell(toward_eye), turn), looks);
+
+    let among = view_cell(toward_eye);
+    let nearest = round(among);
+    let away = abs(among - nearest);
+    let second = nearest + sign(among - nearest) * select(vec2f(0.0, 1.0), vec2f(1.0, 0.0), away.x > away.y);
+    let share = saturate((max(away.x, away.y) - 0.5) / VIEW_BLEND + 0.5);
+    let places = vec4f(place_in(nearest, offset, bounds), place_in(second, offset, bounds));
+    let looks = unpack4x8unorm(instance.parts.w);
+    return Quad(
+        view.clip_from_relative * vec4f(point, 1.0),
+        places,
+        vec4f(nearest, second),
+        vec4f(turn, length(bounds.xz) * instance.place.w, share),
+        vec3f(f32(instance.parts.x), looks.x, looks.z),
+        shelter(offset.y + bounds.y, bounds.y + bounds.z, looks.y),
+    );
 }
 
-// `choice` picks among the nearest pictures.
-fn texel(in: Quad, choice: vec2f) -> u32 {
-    let cell = floor(in.cell.xy + 0.5 + (choice - 0.5) * VIEW_BLEND);
-    let seen = outline(cell_direction(cell), in.bounds.xyz);
-    let flat = vec2f(dot(in.offset, seen.right), dot(in.offset, seen.up)) / seen.half_size;
-    let at = vec2u((cell + saturate(flat * 0.5 + 0.5) * 0.9999) * f32(textureDimensions(atlas).x) / IMPOSTOR_VIEWS);
-    return select(0u, textureLoad(atlas, at, u32(in.looks.x), 0).x, max(abs(flat.x), abs(flat.y)) < 1.0);
+fn texel(cell: vec2f, place: vec2f, layer: f32) -> u32 {
+    let at = vec2u((cell + saturate(place * 0.5 + 0.5) * 0.9999) * f32(textureDimensions(atlas).x) / IMPOSTOR_VIEWS);
+    return select(0u, textureLoad(atlas, at, u32(layer), 0).x, max(abs(place.x), abs(place.y)) < 1.0);
 }
 
 @fragment
 fn seen(in: Quad) -> @location(0) vec2u {
     let noise = dither(in.clip.xy, 0.0);
-    let bits = texel(in, fract(noise * vec2f(5.0, 13.0)));
-    if bits == 0u || noise >= in.looks.w {
+    let is_second = fract(noise * 5.0) < in.pose.w;
+    let bits = texel(select(in.cells.xy, in.cells.zw, is_second), select(in.places.xy, in.places.zw, is_second), in.looks.x);
+    if bits == 0u || noise >= in.looks.z {
         discard;
     }
     var surface = unpack_baked(bits);
     let tinted = surface.albedo * mix(vec3f(1.0), tint(in.looks.y), select(0.4, 1.0, surface.material == LEAF));
     surface.albedo = select(tinted, IMPOSTOR_COLOR, frame.shows_levels != 0u);
-    surface.normal = turned(surface.normal, in.cell.zw);
-    surface.openness *= shelter(in.offset.y + in.bounds.y, in.bounds.y + in.bounds.z, in.looks.z);
-    surface.nearer *= length(in.bounds.xz) * in.bounds.w;
+    surface.normal = turned(surface.normal, in.pose.xy);
+    surface.openness *= in.shelter;
+    surface.nearer *= in.pose.z;
     return pack_surface(surface);
 }
 
 // The sun doesn't move between frames, so one picture serves and the shadow holds still.
 @fragment
 fn shadow(in: Quad) -> @builtin(frag_depth) f32 {
-    let bits = texel(in, vec2f(0.5));
+    let bits = texel(in.cells.xy, in.places.xy, in.looks.x);
     if bits == 0u {
         discard;
     }
-    let nearer = unpack_baked(bits).nearer * length(in.bounds.xz) * in.bounds.w;
-    return saturate(in.clip.z + (view.clip_from_relative * vec4f(frame.sun * nearer, 0.0)).z);
+    return saturate(in.clip.z + unpack_baked(bits).nearer * in.pose.z * (view.clip_from_relative * vec4f(frame.sun, 0.0)).z);
 }

@@ -2,12 +2,16 @@
 
 // The layer of a card that is a plain triangle. Twin of `TRIANGLE` in src/render/parts.rs.
 const TRIANGLE = 0u;
+// The foliage's pictures; see src/render/textures.rs.
+const SPRIG_SIDE = 256.0;
+const SPRIG_LEVELS = 5.0;
 // How much a card's own facing counts in its normal, beside the crown's outward direction.
 const FACING = 0.75;
 
 struct Leaf {
     @builtin(position) clip: vec4f,
-    @location(0) uv: vec2f,
+    // With the mip level in z.
+    @location(0) uv: vec3f,
     @location(1) @interpolate(flat) color: vec4f,
     // With the layer in w.
     @location(2) @interpolate(flat) normal: vec4f,
@@ -46,11 +50,19 @@ fn card(@builtin(vertex_index) index: u32, instance: Instance) -> Leaf {
     let clip = select(clip_position(instance, point), NOWHERE, part >= instance.parts.z);
     let normal = vec4f(turned(facing * FACING + outward, instance.pose.xy), f32(layer));
     let fade = unpack4x8unorm(instance.parts.w).z;
-    return Leaf(clip, uv, part_color(instance, unpack4x8unorm(a.w), centre.y, 1.0), normal, vec4f(turned(normalize(across), instance.pose.xy), fade));
+    // The level at which a texel is about a pixel; a card is mostly seen at a slant, which makes it smaller.
+    let pixels = 1.3 * length(along) * size * pixels_a_metre(instance);
+    let level = clamp(round(log2(SPRIG_SIDE / pixels)), 0.0, SPRIG_LEVELS - 1.0) + 0.5;
+    return Leaf(clip, vec3f(uv, level), part_color(instance, unpack4x8unorm(a.w), centre.y, 1.0), normal, vec4f(turned(normalize(across), instance.pose.xy), fade));
 }
 
 fn sprig(in: Leaf) -> vec4f {
-    return textureSample(sprigs, clamped, in.uv, u32(in.normal.w));
+    if FILTERS_FOLIAGE {
+        return textureSample(sprigs, clamped, in.uv.xy, u32(in.normal.w));
+    }
+    // One texel costs a software adapter far less than four, and the samples of a pixel do the filtering.
+    let level = u32(in.uv.z);
+    return textureLoad(sprigs, vec2u(saturate(in.uv.xy) * 0.9999 * f32(u32(SPRIG_SIDE) >> level)), u32(in.normal.w), level);
 }
 
 fn leaf_surface(in: Leaf, texel: vec4f) -> Surface {

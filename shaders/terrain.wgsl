@@ -5,13 +5,14 @@
 // Twins of `QUADS` and `SPLIT` in src/render/terrain.rs.
 const QUADS = 16u;
 const SPLIT = 2.2;
-// Metres across one repeat of the small pattern, and of the rock's.
+// Metres across one repeat of the small pattern, of the rock's, and of the rock's on distant mountains.
 const DETAIL_SIZE = 3.7;
-const ROCK_SIZE = 23.0;
-const ROCK = vec3f(0.2, 0.19, 0.17);
-const SHINGLE = vec3f(0.27, 0.23, 0.17);
+const ROCK_SIZE = 37.0;
+const CRAG_SIZE = 610.0;
+const ROCK = vec3f(0.13, 0.12, 0.105);
+const SHINGLE = vec3f(0.13, 0.11, 0.075);
 // Metres across a crown.
-const CROWN = 7.0;
+const CROWN = 5.0;
 
 struct Ground {
     @builtin(position) clip: vec4f,
@@ -22,7 +23,7 @@ struct Ground {
 
 // The impostors fade over the last fifth of their range; by then the canopy must be there to take over.
 fn canopy_share(place: MapPlace, relative: vec3f) -> f32 {
-    return max(smoothstep(0.62, 0.86, length(relative) / frame.canopy_range), f32(place.layer));
+    return max(smoothstep(0.66, 0.88, length(relative) / frame.canopy_range), f32(place.layer));
 }
 
 // `square` holds the corner's x and z in relative space, the side, and the camera's height above the ground.
@@ -43,7 +44,8 @@ fn patch_corner(@builtin(vertex_index) index: u32, @location(0) square: vec4f) -
     return Ground(view.clip_from_relative * vec4f(relative, 1.0), relative + frame.origin, canopy);
 }
 
-fn ground_surface(world: vec3f, land: vec4f) -> Surface {
+// `crags` is `ground_patterns` at the scale of mountains.
+fn ground_surface(world: vec3f, land: vec4f, crags: vec4f) -> Surface {
     let normal = land_normal(land);
     let blotches = textureSample(ground_patterns, tiled, blotch_uv(world.xz));
     // The blotches also bend the small pattern, which hides its repeats.
@@ -54,33 +56,38 @@ fn ground_surface(world: vec3f, land: vec4f) -> Surface {
     let litter = frame.litter * (0.25 + 1.6 * detail.r) * mix(vec3f(0.8, 0.9, 1.0), vec3f(1.2, 1.0, 0.7), detail.r);
     // Leaves lie on the turf one by one before they cover it.
     var albedo = mix(turf, litter, saturate(cover.litter * (0.5 + 2.0 * detail.r) - 0.6 * (1.0 - cover.litter) * detail.g));
-    let rock = smoothstep(0.3, 0.7, cover.rock + 0.6 * (strata.b - 0.5) * step(0.01, cover.rock));
-    albedo = mix(albedo, ROCK * (0.25 + 1.1 * strata.b + 0.5 * detail.b) * (0.7 + 0.6 * blotches.a), rock);
+    let rock = smoothstep(0.3, 0.7, cover.rock * (0.2 + 0.9 * strata.g + 0.6 * strata.a));
+    albedo = mix(albedo, ROCK * (0.1 + 3.0 * strata.b * strata.b + 0.5 * detail.b) * (0.2 + 0.9 * crags.b + 0.9 * crags.g), rock);
     // Shingle is darker where it is wet.
-    albedo = mix(albedo, SHINGLE * (0.45 + detail.r) * mix(0.5, 1.0, smoothstep(0.0, 0.2, world.y)), cover.shore);
-    let bumps = (detail.gr - 0.5) * 0.45 + (strata.ba - 0.5) * 1.3 * rock;
+    albedo = mix(albedo, SHINGLE * (0.1 + detail.r + blotches.r) * mix(0.5, 1.0, smoothstep(0.0, 0.2, world.y)), cover.shore);
+    let bumps = (detail.gr + blotches.gr - 1.0) * 0.5 + (strata.bg + crags.gb - 0.95) * 1.8 * rock;
     return Surface(albedo, floor_openness(land.w), normal + vec3f(bumps.x, 0.0, bumps.y), GROUND, 0.0);
 }
 
 // Crowns are balls on a lattice in space rather than a picture on the ground, which a low view would stretch.
-fn canopy_surface(world: vec3f, land: vec4f, color: vec3f) -> Surface {
-    let row = floor(world.y / CROWN);
-    let place = world / CROWN + vec3f(0.37, 0.0, 0.61) * row;
+fn canopy_surface(world: vec3f, land: vec4f, color: vec3f, crags: vec4f) -> Surface {
+    let flat = BLOTCH_TURN * world.xz / CROWN;
+    let column = hash4(cell_key(vec3i(vec2i(floor(flat)), 0)));
+    let place = vec3f(flat.x, world.y / (1.6 * CROWN) + column.x, flat.y);
     let crown = hash4(cell_key(vec3i(floor(place))));
-    let outward = (fract(place) - 0.5) * 1.6 + (crown.xyz - 0.5) * 0.9;
-    let normal = land_normal(land) * 0.7 + outward + normalize(frame.origin - world) * 0.5;
-    let albedo = select(color * color * tint(crown.w), CANOPY_COLOR, frame.shows_levels != 0u);
-    return Surface(albedo, saturate(0.5 + 0.35 * outward.y), normal, CANOPY, 0.0);
+    // Crowns of less than a few pixels would only sparkle, and stands of them take over.
+    let size = CROWN / (distance(frame.origin, world) * length(frame.ray_x));
+    let stand = vec3f(crags.g, crags.r, crags.a) - 0.5;
+    let outward = ((fract(place) - 0.5) * 1.2 + (crown.xyz - 0.5) * 1.1) * saturate(size / 7.0) + stand * 0.6;
+    let normal = land_normal(land) + outward + normalize(frame.origin - world) * 0.35;
+    let albedo = select(color * color * tint(crown.w) * (0.66 + 0.4 * stand.x), CANOPY_COLOR, frame.shows_levels != 0u);
+    return Surface(albedo, saturate(0.42 + 0.3 * outward.y + 0.25 * (column.y - 0.5)), normal, CANOPY, 0.0);
 }
 
 @fragment
 fn seen(in: Ground) -> @location(0) vec2u {
     let place = map_place(in.world.xz);
     let land = map_value(land_map, place);
-    let ground = pack_surface(ground_surface(in.world, land));
+    let crags = textureSample(ground_patterns, tiled, (in.world.xz + in.world.y) / CRAG_SIZE);
+    let ground = pack_surface(ground_surface(in.world, land, crags));
     let crowns = map_value(canopy_map, place);
     let is_canopy = dither(in.clip.xy, 0.0) < in.canopy * smoothstep(0.03, 0.2, crowns.a);
-    return select(ground, pack_surface(canopy_surface(in.world, land, crowns.rgb)), is_canopy);
+    return select(ground, pack_surface(canopy_surface(in.world, land, crowns.rgb, crags)), is_canopy);
 }
 
 const DISC_SIDES = 96.0;
@@ -96,5 +103,5 @@ fn disc_corner(@builtin(vertex_index) index: u32) -> Ground {
 @fragment
 fn disc(in: Ground) -> @location(0) vec2u {
     // Lifted clear of the shore.
-    return pack_surface(ground_surface(in.world + UP * 10.0, map_value(land_map, map_place(in.world.xz))));
+    return pack_surface(ground_surface(in.world + UP * 10.0, map_value(land_map, map_place(in.world.xz)), vec4f(0.5)));
 }

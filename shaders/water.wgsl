@@ -3,6 +3,7 @@
 // The colour of deep water, and the depth in metres at which it hides most of the bed.
 const DEEP = vec3f(0.006, 0.02, 0.022);
 const CLARITY = 0.7;
+const UNSEEN_FOREST = vec3f(0.05, 0.06, 0.035);
 const ICE = vec3f(0.55, 0.63, 0.7);
 // The plane's half side: as good as the horizon from any height that the camera reaches.
 const EXTENT = 3e5;
@@ -22,7 +23,7 @@ fn ripples(point: vec2f, distance: f32) -> vec3f {
     let large = textureSampleLevel(ground_patterns, tiled, BLOTCH_TURN * (point - 0.2 * drift) / 71.0, 1.5 + 0.4 * blur).ag;
     // The wind ruffles some stretches and leaves others like glass.
     let ruffled = smoothstep(0.4, 0.7, textureSampleLevel(ground_patterns, tiled, (point - 2.0 * drift) / 1300.0, 1.0).a);
-    let slope = (small + large - 1.0) * (0.02 + frame.wind * (0.06 + 0.3 * ruffled)) * (1.0 - frame.snow);
+    let slope = (small + large - 1.0) * (0.015 + frame.wind * (0.05 + 0.17 * ruffled)) * (1.0 - frame.snow);
     return normalize(vec3f(slope.x, 1.0, slope.y));
 }
 
@@ -36,11 +37,13 @@ fn mirrored(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
     let along_clip = view.clip_from_relative * vec4f(direction, 0.0);
     var travelled = NEAREST * pow(stride, noise);
     var hit = vec2f(-1.0);
+    var is_hidden = false;
     for (var step = 0u; step < MIRROR_STEPS; step++) {
         let clip = from_clip + along_clip * travelled;
         let pixel = clamp((clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * frame.size, vec2f(0.5), frame.size - 0.5);
         let depth = depth_at(pixel);
-        // Something much nearer than the ray is not in its way.
+        // Something much nearer than the ray is not in its way, but it hides what is.
+        is_hidden |= depth < clip.w;
         if depth < clip.w && depth > from_clip.w + along_clip.w * travelled / (stride * stride) * 0.8 {
             hit = floor(pixel) + 0.5;
             break;
@@ -49,7 +52,9 @@ fn mirrored(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
     }
     let seen = seen_at(max(hit, vec2f(0.5)));
     let light = through_haze(shade(seen.surface, seen.point, -direction, noise, 0.85), direction, travelled);
-    return select(sky(direction), light, hit.x >= 0.0);
+    // A low ray that can't be followed most likely ends in the forest.
+    let unseen = mix(sky(direction, noise), frame.skylight * UNSEEN_FOREST, f32(is_hidden) * smoothstep(0.3, 0.15, direction.y));
+    return select(unseen, light, hit.x >= 0.0);
 }
 
 @fragment

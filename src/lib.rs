@@ -48,6 +48,7 @@ mod formats;
 mod grammar;
 mod named;
 mod options;
+mod polycylinder;
 mod progress;
 mod random;
 #[cfg(feature = "render")]

@@ -7,6 +7,8 @@ override SHADOW_SIZE: f32;
 override OCCLUSION_TAPS: u32;
 override SHAFT_STEPS: u32;
 override MIRROR_STEPS: u32;
+override CLOUD_STEPS: u32;
+override FILTERS_FOLIAGE: bool;
 override IMPOSTOR_VIEWS: f32;
 
 const TAU = 6.2831853;
@@ -19,7 +21,8 @@ const DOWNWIND = vec2f(0.8, -0.6);
 // Twin of `FrameUniform` in src/render/uniforms.rs.
 struct Frame {
     history_from_relative: mat4x4f,
-    shadow_from_relative: array<mat4x4f, 4>,
+    // The shadow maps' right and down, each with how many metres deeper than its radius a map reaches in w.
+    sun_axes: array<vec4f, 2>,
     // The centre and radius of the sphere that each shadow map covers.
     cascades: array<vec4f, 4>,
     // A pixel's ray is ray_corner + x * ray_x + y * ray_y, and is one metre deep.
@@ -51,7 +54,8 @@ struct Frame {
     sample: u32,
     shows_levels: u32,
     is_clear: u32,
-    spare: u32,
+    // How much the trees close in over the camera, from 0 to 1.
+    shelter: f32,
 }
 
 // The camera, or one of the sun's cascades. Twin of `ViewUniform` in src/render/uniforms.rs.

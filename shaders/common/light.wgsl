@@ -27,37 +27,46 @@ fn spiral_tap(index: u32, count: u32, noise: f32) -> vec2f {
     return vec2f(cos(angle), sin(angle)) * sqrt((f32(index) + fract(noise * 7.0)) / f32(count));
 }
 
-// The first cascade that holds `point`, or 4. Noise blends each into the next.
-fn cascade_at(point: vec3f, noise: f32) -> u32 {
-    var found = 4u;
-    for (var index = 3; index >= 0; index--) {
-        let sphere = frame.cascades[index];
-        found = select(found, u32(index), distance(point, sphere.xyz) < sphere.w * (0.97 - 0.15 * noise));
-    }
-    return found;
+struct Cascade {
+    // Its centre and radius.
+    sphere: vec4f,
+    layer: u32,
+    is_found: bool,
 }
 
-fn shadow_tap(cascade: u32, point: vec3f, aside: vec2f) -> f32 {
-    let at = (frame.shadow_from_relative[cascade] * vec4f(point, 1.0)).xyz;
-    return textureSampleCompareLevel(shadow_maps, shadow_test, at.xy + aside / SHADOW_SIZE, cascade, at.z);
+// The first cascade that holds `point`. Noise blends each into the next. This chooses with `select`, since a software
+// adapter reads a uniform array slowly when its neighbouring pixels may differ in their index.
+fn cascade_at(point: vec3f, noise: f32) -> Cascade {
+    let spheres = frame.cascades;
+    let radii = vec4f(spheres[0].w, spheres[1].w, spheres[2].w, spheres[3].w);
+    let distances = vec4f(distance(point, spheres[0].xyz), distance(point, spheres[1].xyz), distance(point, spheres[2].xyz), distance(point, spheres[3].xyz));
+    let holds = distances < radii * (0.97 - 0.15 * noise);
+    let sphere = select(select(select(spheres[3], spheres[2], holds.z), spheres[1], holds.y), spheres[0], holds.x);
+    return Cascade(select(vec4f(1.0), sphere, any(holds)), select(select(select(3u, 2u, holds.z), 1u, holds.y), 0u, holds.x), any(holds));
+}
+
+fn shadow_tap(cascade: Cascade, point: vec3f, aside: vec2f) -> f32 {
+    let offset = point - cascade.sphere.xyz;
+    let flat = vec2f(dot(offset, frame.sun_axes[0].xyz), dot(offset, frame.sun_axes[1].xyz)) / cascade.sphere.w;
+    let depth = dot(offset, frame.sun) / (cascade.sphere.w + frame.sun_axes[0].w);
+    return textureSampleCompareLevel(shadow_maps, shadow_test, flat * 0.5 + 0.5 + aside / SHADOW_SIZE, cascade.layer, depth * 0.5 + 0.5);
 }
 
 // How much of the sun the trees let through.
 fn past_trees(surface: Surface, point: vec3f, noise: f32) -> f32 {
-    let found = cascade_at(point, noise);
-    let cascade = min(found, 3u);
-    let texel = 2.0 * frame.cascades[cascade].w / SHADOW_SIZE;
+    let cascade = cascade_at(point, noise);
+    let texel = 2.0 * cascade.sphere.w / SHADOW_SIZE;
     // Leaves are lit from both sides, and a texel of an impostor may be most of a metre from where it belongs.
     let lift = select(surface.normal * 1.5 * texel, vec3f(0.0), surface.material == LEAF);
     let moved = point + lift + frame.sun * (1.5 * texel + select(0.03, 0.5, surface.nearer != 0.0));
     var passed = 0.0;
     for (var tap = 0u; tap < SHADOW_TAPS; tap++) {
-        passed += shadow_tap(cascade, moved, spiral_tap(tap, SHADOW_TAPS, noise) * 1.2);
+        passed += shadow_tap(cascade, moved, select(spiral_tap(tap, SHADOW_TAPS, noise) * 1.2, vec2f(0.0), SHADOW_TAPS == 1u));
     }
     // Beyond the cascades, what sees little of the sky is taken to see as little of the sun.
     let is_ground = surface.material == GROUND;
     let likely = smoothstep(select(0.15, 0.55, is_ground), select(0.8, 1.0, is_ground), surface.openness);
-    return select(passed / f32(SHADOW_TAPS), likely, found == 4u || surface.material == CANOPY);
+    return select(passed / f32(SHADOW_TAPS), likely, !cascade.is_found || surface.material == CANOPY);
 }
 
 // How much of the sun the hills and clouds let through.
@@ -65,7 +74,7 @@ fn past_hills_and_clouds(point: vec3f) -> f32 {
     let world = frame.origin + point;
     let place = map_place(world.xz);
     // The edge is as soft as the map is coarse.
-    let softness = 1.0 + frame.extents[place.layer] / 500.0;
+    let softness = 1.0 + select(frame.extents.x, frame.extents.y, place.layer == 1u) / 500.0;
     let hills = smoothstep(-1.5, 0.5, (world.y - map_value(hill_shadows, place).x) / softness);
     let overhead = world.xz + frame.sun.xz * CLOUD_HEIGHT / (frame.sun.y + 0.09);
     // The camera stands in a gap between the clouds: shade that falls on the whole view only dulls it.
@@ -82,19 +91,22 @@ fn shade(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: 
     let albedo = mix(surface.albedo, SNOW, snow);
 
     let facing = dot(normal, frame.sun);
-    var direct = albedo * saturate(facing);
+    // Ground is rough, and partly in its own shadow.
+    var direct = albedo * saturate(facing) * select(1.0, 0.8, surface.material == GROUND);
     if is_leaf {
         // Leaves point every way about the normal, and glow when the sun is behind them.
         let glow = 0.22 * saturate(0.4 - 0.6 * facing) + 0.2 * phase(-dot(toward_eye, frame.sun), 0.55);
         let sheen = saturate(dot(normal, normalize(frame.sun + toward_eye)));
         let sheen4 = sheen * sheen * sheen * sheen;
-        direct = albedo * (saturate(facing * 0.75 + 0.25) + THROUGH_LEAF * glow) + 0.03 * sheen4 * sheen4 * sheen4 * sheen4 * saturate(facing * 4.0);
+        direct = albedo * (0.85 * saturate(facing * 0.78 + 0.22) + THROUGH_LEAF * glow) + 0.03 * sheen4 * sheen4 * sheen4 * sheen4 * saturate(facing * 4.0);
     }
     let sun = frame.sunlight * past_hills_and_clouds(point);
     // Where the sky is hidden, leaves hide it, and they pass on some sunlight of their own colour.
     let scattered = sun * frame.bounce * (1.0 - 0.6 * surface.openness) * (0.25 + 0.75 * sqrt(surface.openness));
-    let sky = frame.skylight * (0.62 + 0.38 * normal.y) * (0.06 + 0.94 * surface.openness);
-    return direct * sun * past_trees(surface, point, noise) + albedo * (sky + scattered) * nearby;
+    let sky = frame.skylight * (0.58 + 0.42 * normal.y + 0.22 * dot(normal.xz, frame.sun.xz)) * (0.06 + 0.94 * surface.openness);
+    // Waxy leaves also mirror a little of the sky.
+    let gloss = sky * 0.02 * f32(is_leaf) * smoothstep(-0.2, 0.9, normal.y);
+    return direct * sun * past_trees(surface, point, noise) + (albedo * (sky + scattered) + gloss) * nearby;
 }
 
 struct Seen {
@@ -124,7 +136,7 @@ fn shafts(direction: vec3f, distance: f32, noise: f32) -> vec3f {
     for (var step = 0u; step < SHAFT_STEPS; step++) {
         let point = direction * length * (f32(step) + noise) / f32(SHAFT_STEPS);
         let cascade = cascade_at(point, 0.0);
-        lit += select(shadow_tap(min(cascade, 3u), point, vec2f(0.0)), 1.0, cascade == 4u);
+        lit += select(1.0, shadow_tap(cascade, point, vec2f(0.0)), cascade.is_found);
     }
     return frame.sunlight * phase(dot(direction, frame.sun), 0.65) * DENSITY * frame.haze * length * lit / f32(max(SHAFT_STEPS, 1u));
 }

@@ -1,7 +1,7 @@
 // From a prototype's space to the screen, for wood and leaves.
 
-// Baking draws a prototype once into each cell of its impostor. An instance then has the bounds in `place.xyz` and
-// the cell in `pose.zw`.
+// Baking draws a prototype once into each cell of its impostor. An instance then has the bounds in `place.xyz`,
+// the texels for a metre in `place.w`, and the cell in `pose.zw`.
 override IS_BAKING: bool = false;
 // How many sides a tube or a sphere has.
 override SIDES: u32 = 4u;
@@ -19,6 +19,14 @@ fn toward_viewer(instance: Instance, point: vec3f) -> vec3f {
         return cell_direction(instance.pose.zw);
     }
     return -(instance.place.xyz + turned(point, instance.pose.xy) * instance.place.w);
+}
+
+// Roughly how large a metre of the prototype is drawn.
+fn pixels_a_metre(instance: Instance) -> f32 {
+    if IS_BAKING {
+        return instance.place.w;
+    }
+    return view.focal * instance.place.w / select(length(instance.place.xyz + UP * 0.5 * instance.detail.x), 1.0, view.is_sun != 0u);
 }
 
 // How far the wind moves a point. It depends on the point alone, so parts that touch stay together.

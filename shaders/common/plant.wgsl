@@ -17,6 +17,8 @@ struct Prototype {
     joints: f32,
     cards: f32,
     card_size: f32,
+    // From 1 up: how much thicker wood must be to show through its leaves.
+    veil: f32,
     // How many parts are thicker than each of a row of radii, half an octave apart.
     tubes_thicker: array<f32, 32>,
     joints_thicker: array<f32, 32>,

@@ -5,13 +5,18 @@
 
 // Metres.
 const CLOUD_HEIGHT = 2200.0;
-const CLOUD_PATTERN = 15000.0;
+// Clouds are as tall as their steps can show without bands.
+const CLOUD_STEP = 55.0;
+const CLOUD_TOP = 770.0;
+const CLOUD_PATTERN = 13000.0;
 // Metres a second.
 const CLOUD_SPEED = 14.0;
 // The share of light that a metre of air scatters at a haze of 1. Blue goes first.
 const HAZE = vec3f(0.85e-4, 1.1e-4, 1.6e-4);
 // Haze halves about every 600 m of height.
 const HAZE_HEIGHT = 900.0;
+
+const LUMINANCE = vec3f(0.2126, 0.7152, 0.0722);
 
 fn clear_sky(direction: vec3f) -> vec3f {
     let bearing = dot(direction.xz, frame.sun.xz) * inverseSqrt(dot(direction.xz, direction.xz) * dot(frame.sun.xz, frame.sun.xz) + 1e-9);
@@ -24,7 +29,7 @@ fn cloud_pattern(point: vec2f, blur: f32) -> f32 {
 
 // Above 0 inside a cloud.
 fn cloud_depth(pattern: f32) -> f32 {
-    return pattern - mix(0.85, 0.2, frame.clouds);
+    return pattern - mix(0.85, 0.15, frame.clouds);
 }
 
 // Henyey and Greenstein's phase function, scaled to 1 for light that scatters evenly.
@@ -33,21 +38,37 @@ fn phase(cosine: f32, forwardness: f32) -> f32 {
     return (1.0 - forwardness * forwardness) / (spread * sqrt(spread));
 }
 
-fn sky(direction: vec3f) -> vec3f {
-    let clear = clear_sky(direction);
-    let toward_sun = dot(direction, frame.sun);
+// The light of the clouds along a ray, and in alpha how much they let through. A cloud is as tall as its pattern is
+// deep, which gives it a flat base and a domed top.
+fn clouds(direction: vec3f, noise: f32) -> vec4f {
     // The layer curves down to the horizon, as the Earth does.
-    let point = frame.origin.xz + direction.xz * CLOUD_HEIGHT / (max(direction.y, 0.0) + 0.09);
-    let wisps = cloud_pattern(BLOTCH_TURN * point * 4.3, 0.0) - 0.5;
-    let depth = cloud_depth(cloud_pattern(point, 0.0)) + 0.17 * wisps;
-    // A cloud is lit where there is less of it toward the sun and toward its top, which a viewer sees as nearer.
-    let sunward = cloud_depth(cloud_pattern(point + frame.sun.xz * 260.0 - direction.xz * 240.0, 1.0));
-    let lit = exp(-7.0 * max(sunward + 0.4 * depth - 0.12 * wisps, 0.0));
-    let cloud = frame.skylight * 0.85 + frame.sunlight * (0.07 + lit * (0.3 + 0.14 * phase(toward_sun, 0.7)));
-    let opacity = smoothstep(0.0, 0.13, depth) * smoothstep(0.0, 0.16, direction.y);
+    let slant = direction.xz / (max(direction.y, 0.0) + 0.09);
+    let toward_sun = phase(dot(direction, frame.sun), 0.65);
+    let step_length = length(vec3f(slant, 1.0)) * CLOUD_STEP;
+    var light = vec3f(0.0);
+    var passed = 1.0;
+    for (var step = 0u; step < CLOUD_STEPS; step++) {
+        let up = (f32(step) + noise) / f32(CLOUD_STEPS);
+        let rise = up * CLOUD_STEP * f32(CLOUD_STEPS);
+        let point = frame.origin.xz + slant * (CLOUD_HEIGHT + rise);
+        let tall = rise / CLOUD_TOP;
+        let billows = cloud_pattern(BLOTCH_TURN * point * 4.7 + rise * 2.0, 0.5) - 0.5;
+        let depth = cloud_depth(cloud_pattern(point, 0.5)) + 0.2 * billows - 0.2 * tall * tall - 0.05 * saturate(1.0 - 7.0 * tall);
+        let opacity = 1.0 - exp(-max(depth, 0.0) * 0.17 * step_length);
+        // The sun reaches the top and the thin parts.
+        let lit = exp(-max(depth + 0.05 - 0.1 * billows, 0.0) * 11.0) * (0.3 + 1.1 * mix(0.35, up, CLOUD_STEP * f32(CLOUD_STEPS) / CLOUD_TOP));
+        light += passed * opacity * (frame.skylight * (0.4 + 0.5 * tall) + frame.sunlight * (0.05 + lit * (0.75 + 0.12 * toward_sun)));
+        passed *= 1.0 - opacity;
+    }
+    return mix(vec4f(0.0, 0.0, 0.0, 1.0), vec4f(light, passed), smoothstep(0.0, 0.2, direction.y));
+}
+
+fn sky(direction: vec3f, noise: f32) -> vec3f {
     // The sun's disc is half a degree across; the glare around it stands for the lens's.
+    let toward_sun = dot(direction, frame.sun);
     let sun = frame.sunlight * (60.0 * smoothstep(0.99994, 0.99997, toward_sun) + 0.0004 / (1.0004 - toward_sun));
-    return mix(clear + sun, cloud, opacity);
+    let cover = clouds(direction, noise);
+    return (clear_sky(direction) + sun) * cover.a + cover.rgb;
 }
 
 // `light` from `distance` metres along `direction`, as it reaches the eye.
@@ -56,12 +77,15 @@ fn through_haze(light: vec3f, direction: vec3f, distance: f32) -> vec3f {
     let passed = exp(-HAZE * frame.haze * distance * exp(-max(middle, 0.0) / HAZE_HEIGHT));
     // Air seen against the land has the colour of the sky a little above the horizon, less what the land shades.
     let air = clear_sky(vec3f(direction.x, 0.1 * passed.g, direction.z)) * mix(1.0, 0.75, passed.g);
-    return mix(air, light, passed);
+    // The air among trees is damp, which sets the far trunks back from the near ones.
+    let mist = frame.shelter * min(frame.haze, 2.0) * 0.04 * distance / (distance + 130.0);
+    return mix(mix(air, light, passed), frame.skylight * 0.3 + frame.sunlight * frame.bounce * 0.8, mist);
 }
 
 // Narkowicz's fit of the ACES filmic curve (2016), then sRGB's.
 fn develop(light: vec3f) -> vec3f {
-    let exposed = max(light, vec3f(0.0));
+    // The eye opens up under trees; and film's dyes are not pure, which takes the edge off the greens.
+    let exposed = max(mix(light, vec3f(dot(light, LUMINANCE)), 0.12), vec3f(0.0)) * (1.0 + 1.0 * frame.shelter);
     let linear = saturate(exposed * (2.51 * exposed + 0.09) / (exposed * (2.43 * exposed + 0.75) + 0.17));
     return select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear <= vec3f(0.0031308));
 }

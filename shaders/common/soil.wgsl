@@ -19,11 +19,11 @@ fn blotch_uv(point: vec2f) -> vec2f {
 // `blotches` is `ground_patterns` at `blotch_uv`; it frays every border.
 fn soil(land: vec4f, height: f32, blotches: vec4f) -> Soil {
     let fray = blotches.a - 0.5;
-    let turf_color = mix(frame.dry, frame.lush, smoothstep(0.05, 0.6, land.z + 0.9 * fray)) * (0.75 + 0.5 * blotches.g);
+    let turf_color = mix(frame.dry, frame.lush, smoothstep(0.0, 0.7, land.z + 1.1 * fray + 0.7 * (blotches.b - 0.45))) * (0.45 + 1.1 * blotches.g);
     // Moss and herbs break through the litter where it is moist.
-    let litter = smoothstep(0.35, 0.75, land.w - (0.8 + land.z) * fray - 0.25 * land.z);
+    let litter = smoothstep(0.4, 0.9, land.w - (1.3 + land.z) * fray - 0.35 * land.z - 0.5 * (blotches.g - 0.5));
     // Soil slides off from about 35 degrees.
-    let rock = smoothstep(0.84, 0.78, land_normal(land).y + 0.16 * fray);
-    let shore = smoothstep(0.55, 0.2, height + 0.9 * fray);
+    let rock = smoothstep(0.84, 0.78, land_normal(land).y + 0.25 * fray + 0.1 * (blotches.g - 0.5));
+    let shore = smoothstep(0.45, 0.1, height + 1.5 * fray + 0.9 * (blotches.g - 0.5));
     return Soil(turf_color, litter, rock, shore);
 }

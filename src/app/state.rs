@@ -336,8 +336,6 @@ impl State {
     pub fn task(&self) -> Task {
         let mut task = Task {
             mode: self.mode,
-            scene: self.scene.clone(),
-            input: self.document().input.clone(),
             options: Options { max_symbols: self.max_symbols, ..self.document().knobs.options() },
             quality: self.quality,
             picture: PictureOptions { size: self.size, time: self.time as f32, ..PictureOptions::default() },
@@ -346,8 +344,8 @@ impl State {
             orbit: self.orbit,
             pen: self.pen(),
             view: self.board.moved_view,
-            step: None,
             shows_turtle: self.board.shows_turtle,
+            ..Task::new(self.scene.clone(), self.document().input.clone())
         };
         task.picture.camera = (self.mode == Some(Mode::Forest)).then_some(self.flyer.camera).or(self.stated_camera);
         task

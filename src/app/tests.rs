@@ -1,1 +1,201 @@
+use std::sync::mpsc;
 
+use glam::DVec2;
+
+use super::{
+    controls::Control,
+    fly::{Direction, Flyer},
+    pacing::Pacing,
+    playback::Playback,
+    stages::Stages,
+    state::State,
+    worker::Worker,
+    *,
+};
+use crate::{Camera, Forest, Progress, ReadOptions, Scene, Season, Style, formats::TextFile, studio::Mode};
+
+fn state_of(input: Input) -> State {
+    let task = Task { mode: Some(Mode::Drawing), ..Task::new(Scene::default(), input.clone()) };
+    let mut state = State::new(Launch { task, inputs: vec![input], holds_clock: false, shows_panel: true }).unwrap();
+    state.document_mut().findings.grammar = state.document().input.grammar().ok().map(Arc::new);
+    state
+}
+
+fn typed(name: &str, text: &str) -> State {
+    state_of(Input { file: TextFile::new(name, text), path: None, read: ReadOptions::default() })
+}
+
+#[test]
+fn each_change_redoes_only_the_stages_after_it() {
+    let (mut state, mut stages) = (state_of(Input::builtin("abop-2-7").unwrap()), Stages::default());
+    let mut before = [0; 5];
+    let mut redone = |change: &dyn Fn(&mut State)| {
+        change(&mut state);
+        stages.grow(&state.plant_request(), &Progress::default()).unwrap();
+        let old = std::mem::replace(&mut before, stages.runs());
+        let names = ["parse", "rewrite", "walk", "tree", "ink"].into_iter().enumerate();
+        names.filter(|&(stage, _)| before[stage] > old[stage]).map(|(_, name)| name).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(redone(&|_| {}), "parse rewrite walk ink");
+    assert_eq!(redone(&|state| state.apply(Control::Depth(-1))), "rewrite walk ink");
+    assert_eq!(redone(&|state| state.apply(Control::NewSeed)), "rewrite walk ink");
+    for control in [Control::Angle(1), Control::Length(1), Control::Width(-1)] {
+        assert_eq!(redone(&|state| state.apply(control)), "walk ink");
+    }
+    assert_eq!(redone(&|state| state.apply(Control::NextStyle)), "ink");
+    assert_eq!(redone(&|state| state.apply(Control::Drag { by: DVec2::X, is_other: false })), "");
+    assert_eq!(redone(&|state| state.set_mode(Mode::Tree)), "tree");
+    assert_eq!(redone(&|state| state.document_mut().knobs.taper = Some(0.5)), "tree");
+    assert_eq!(redone(&|state| state.scene.set_season(Season::Autumn)), "tree");
+    assert_eq!(redone(&|state| state.scene.set_hour(9.0)), "");
+    assert_eq!(redone(&|state| state.document_mut().input.file.text.push('F')), "parse rewrite walk tree");
+}
+
+#[test]
+fn a_newer_request_cancels_an_older_one() {
+    let ((started, starts), (woken, wakes)) = (mpsc::channel(), mpsc::channel());
+    let mut worker = Worker::new(Arc::new(move || woken.send(()).unwrap()), move |&request: &u32, progress| {
+        started.send(()).unwrap();
+        while request == 1 && progress.check().is_ok() {
+            std::thread::yield_now();
+        }
+        progress.check().map(|()| request)
+    });
+    worker.want(1);
+    starts.recv().unwrap();
+    worker.want(2);
+    assert_eq!(wakes.iter().find_map(|()| worker.answer()).unwrap().unwrap(), 2);
+    assert!(worker.progress().is_none());
+}
+
+#[test]
+fn flying_is_the_same_at_any_frame_rate_and_stays_above_ground() {
+    let flown = |frames: u32, forest: Option<&Forest>| {
+        let mut flyer = Flyer::new(Camera::new([0.0, 20.0, 0.0], 30.0, -60.0));
+        [Direction::Forward, Direction::Right].into_iter().for_each(|direction| flyer.press(direction));
+        (0..frames).for_each(|_| flyer.advance(6.0 / f64::from(frames), forest));
+        flyer.camera.position
+    };
+    assert!(flown(3, None).distance(flown(900, None)) < 1e-6 && flown(3, None).y < -20.0);
+    let mut scene = Scene::default();
+    (scene.settings.trees, scene.settings.species) = (0, Vec::new());
+    let forest = Forest::new(&scene, &Progress::default()).unwrap();
+    let end = flown(60, Some(&forest)).as_vec3();
+    assert!(end.y > forest.ground_height(end.x, end.z).max(0.0) + 0.9);
+}
+
+#[test]
+fn the_drawing_plays_a_symbol_every_fifty_milliseconds() {
+    let mut playback = Playback::new(1e6, Playback::DRAWING_SPEED);
+    playback.advance(0.16);
+    assert_eq!(playback.step(), 3);
+    playback.fit_to_ten_seconds();
+    playback.advance(9.9);
+    assert!(playback.is_playing);
+    playback.advance(0.2);
+    assert_eq!((playback.step(), playback.until_next_tick()), (1_000_000, None));
+}
+
+#[test]
+fn pacing_gives_up_resolution_when_slow_and_takes_it_back() {
+    let mut pacing = Pacing::new(true);
+    (0..4).for_each(|_| pacing.record(400.0));
+    assert!(pacing.effort().resolution < 0.7);
+    (0..16).for_each(|_| pacing.record(20.0));
+    assert_eq!(pacing.effort(), Pacing::FULL);
+    assert!(!Pacing::new(false).is_on);
+}
+
+#[test]
+fn sliders_are_written_into_the_text_in_its_own_format() {
+    for (text, expected) in [
+        (
+            "# mine — δ\nn=3; δ=20 /* wide */\n#define k 2\naxiom: F\n",
+            "# mine — δ\nn=5; δ=45 /* wide */\n#define k 0.5\nseed: 9\naxiom: F\n",
+        ),
+        ("# mine\niter: 3\nrot: 20 20 20\nstart: F\n", "# mine\niter: 5\nrot: 45 45 45\nstart: F\n"),
+        ("K { ; mine\n Angle 6\n Axiom F\n}", "K { ; mine\n Angle 8\n Axiom F\n}"),
+        ("base F", "base F"),
+    ] {
+        let mut state = typed("mine", text);
+        let document = state.document_mut();
+        (document.knobs.iterations, document.knobs.angle, document.knobs.seed) = (Some(5), Some(45.0), Some(9));
+        document.input.read.defines.insert("k".into(), 0.5);
+        let before = document.values();
+        document.write_values().unwrap();
+        assert_eq!(document.input.file.text, expected);
+        document.findings.grammar = Some(Arc::new(document.input.grammar().unwrap()));
+        assert_eq!(document.values(), before, "what the format can't say stays on the sliders");
+    }
+}
+
+#[test]
+fn edits_are_never_lost_without_a_question() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mine.lsys");
+    std::fs::write(&path, "axiom: F\r\n").unwrap();
+    let mut state = state_of(Input::open(&path, &ReadOptions::default()).unwrap());
+    let document = state.document_mut();
+    std::fs::write(&path, "axiom: FF\r\n").unwrap();
+    assert!(document.reload() && document.input.file.text == "axiom: FF\n");
+
+    document.input.file.text.push_str("# mine\n");
+    std::fs::write(&path, "axiom: FFF\r\n").unwrap();
+    assert!(document.reload() && document.rival.is_some() && document.input.file.text.contains("mine"));
+    document.settle_rivalry(false);
+
+    let mut panels = panels::Panels::default();
+    let wake: Wake = Arc::new(|| {});
+    panels.ask_to_quit(&state, &desk::Desk::new(&wake));
+    assert!(!panels.has_agreed_to_quit);
+    assert_eq!(std::fs::read_to_string(&desk::rescue(&state)[0]).unwrap(), "axiom: FF\r\n# mine\r\n");
+    state.document_mut().save_as(&path).unwrap();
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "axiom: FF\r\n# mine\r\n");
+    assert!(!state.document().is_edited());
+}
+
+#[test]
+fn planting_puts_the_edited_text_and_sliders_into_the_scene() {
+    let mut state = state_of(Input::builtin("birch").unwrap());
+    let (count, old) = (state.scene.settings.species.len(), state.scene.settings.species[1].clone());
+    state.document_mut().input.file.text.push_str("# edited\n");
+    state.apply(Control::Depth(-1));
+    state.plant();
+    let new = &state.scene.settings.species[1];
+    assert!(
+        new.text.as_ref().unwrap().ends_with("# edited\n")
+            && new.iterations.is_some()
+            && (new.share, new.altitude) == (old.share, old.altitude)
+    );
+    assert_eq!((state.scene.settings.species.len(), state.mode), (count, Some(Mode::Forest)));
+}
+
+#[test]
+fn each_grammar_keeps_its_own_style() {
+    let mut state = state_of(Input::builtin("fractint-library").unwrap());
+    state.apply(Control::NextStyle);
+    state.apply(Control::Pick(1));
+    assert_eq!(state.document().input.short_name(), "Snowflake");
+    state.apply(Control::Pick(3));
+    assert_eq!((state.document().input.short_name().as_str(), state.document().style), ("oak", Style::Normal));
+    state.apply(Control::Pick(0));
+    assert_eq!(state.document().style, Style::Jitter);
+}
+
+#[test]
+fn a_lost_device_is_an_error_and_no_panic() {
+    let mut renderer = crate::Renderer::new(None).unwrap();
+    let options = crate::Options::default();
+    let skeleton =
+        crate::Skeleton::new(&crate::Grammar::builtin("lsys3").unwrap().derive(&options).unwrap(), &options).unwrap();
+    let (tree, sketch) = (
+        crate::Tree::new(&skeleton, &options, Season::Summer).unwrap(),
+        crate::Sketch::new(&skeleton, Style::Normal, [64; 2]).unwrap(),
+    );
+    let picture = crate::PictureOptions { size: [64; 2], ..Default::default() };
+    renderer.tree(&tree, &picture).unwrap();
+    renderer.gpu.device.destroy();
+    for result in [renderer.tree(&tree, &picture), renderer.sketch(&sketch, &picture)] {
+        assert_eq!(result.unwrap_err().kind(), ErrorKind::Gpu);
+    }
+}

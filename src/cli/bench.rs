@@ -1,6 +1,7 @@
 //! `lindenwood bench`
 
 mod drawing;
+mod regrowing;
 
 use std::time::Instant;
 
@@ -25,6 +26,9 @@ pub(super) struct Bench {
     /// How many frames to time
     #[arg(long, value_name = "N", default_value_t = 24, value_parser = clap::value_parser!(u32).range(1..=100_000))]
     frames: u32,
+    /// In place of flying, grow and draw this many forests in a row, and report the memory
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
+    regrow: Option<u32>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -73,15 +77,16 @@ fn milliseconds(since: Instant) -> f64 {
     since.elapsed().as_secs_f64() * 1e3
 }
 
+fn resident_mb() -> f64 {
+    memory_stats::memory_stats().map_or(0.0, |stats| stats.physical_mem as f64 / 1e6)
+}
+
 /// The most memory that the process has had resident; or where the system doesn't say, what it has now.
 fn peak_memory_mb() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let kibibytes =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
-    kibibytes.map_or_else(
-        || memory_stats::memory_stats().map_or(0.0, |stats| stats.physical_mem as f64),
-        |kibibytes| kibibytes * 1024.0,
-    ) / 1e6
+    kibibytes.map_or_else(resident_mb, |kibibytes| kibibytes * 1024.0 / 1e6)
 }
 
 impl Bench {
@@ -90,6 +95,9 @@ impl Bench {
         task.picture.check()?;
         if task.picture.size.iter().any(|&side| side > Region::MAX_SIDE) {
             return Err(Error::limit(format!("a frame's sides can be at most {} pixels", Region::MAX_SIDE)));
+        }
+        if let Some(count) = self.regrow {
+            return regrowing::run(&task, count, self.json);
         }
         match self.picture.mode {
             Some(Mode::Drawing) => return drawing::run(&task, self.frames, self.json),

@@ -10,7 +10,6 @@ use crate::{
     Error, Format, PictureOptions, Result, Scene,
     files::folder_of,
     formats::TextFile,
-    render::Orbit,
     sketch::Pen,
     studio::{Input, Mode, Task},
 };
@@ -112,8 +111,6 @@ impl Project {
         };
         let mut task = Task {
             mode,
-            scene,
-            input,
             options,
             quality: picture.quality,
             picture: PictureOptions {
@@ -124,11 +121,10 @@ impl Project {
             },
             is_full_detail: picture.full_detail,
             shows_levels: picture.show_levels,
-            orbit: Orbit::default(),
             pen: Pen { style: picture.style, jitter: picture.jitter as f32 },
-            view: None,
             step: picture.step,
             shows_turtle: picture.turtle,
+            ..Task::new(scene, input)
         };
         task.watch();
         Ok(Self { task, inputs })

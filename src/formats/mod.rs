@@ -19,7 +19,7 @@ mod wpi;
 use std::{collections::BTreeMap, path::Path, sync::Arc};
 
 pub(crate) use encoding::TextFile;
-pub(crate) use points::polycylinder;
+pub(crate) use points::line_through;
 
 use self::{builder::Builder, text::Text};
 use crate::{

@@ -98,7 +98,7 @@ impl Default for Bark {
     }
 }
 
-pub(crate) const PAPER: Color = Color::hex(0xfcfbf7);
+const PAPER: Color = Color::hex(0xfcfbf7);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Look {

@@ -13,7 +13,7 @@ pub(crate) use action::{Action, Axis};
 pub(crate) use alphabet::{Alphabet, PerSymbol, Symbol};
 pub(crate) use expression::{Binary, Evaluator, Expression, Op, Unary};
 pub use look::Season;
-pub(crate) use look::{Bark, BarkKind, Dress, Look, Organ, OrganShape, PAPER};
+pub(crate) use look::{BarkKind, Dress, Look, Organ, OrganShape};
 pub(crate) use rule::{Pattern, Rule, RuleSet, Template};
 pub(crate) use source::{Source, Span};
 
@@ -66,10 +66,6 @@ impl Grammar {
     /// Likely slips that were noticed while reading it.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
-    }
-
-    pub(crate) fn rule_sets(&self) -> [&RuleSet; 4] {
-        [&self.productions, &self.decomposition, &self.replacements, &self.homomorphism]
     }
 }
 

@@ -103,12 +103,11 @@ impl Daylight {
         }
         let sunlight = transmittance(eye, toward_sun) * smoothstep(-0.03, 0.0, toward_sun.y) / PI;
         // Clouds turn sunlight into skylight, and a full cover hides the sun.
-        let skylight =
-            1.25 * skylight / total_weight + sunlight * (0.04 + 0.22 * clouds) * toward_sun.y.max(0.0).sqrt();
+        let skylight = 1.5 * skylight / total_weight + sunlight * (0.08 + 0.25 * clouds) * toward_sun.y.max(0.0).sqrt();
         let sunlight = sunlight * (1.0 - 0.8 * smoothstep(0.65, 1.0, clouds));
         // An eye adapts, but not wholly: dusk stays darker than noon.
         let brightness = (skylight + 0.4 * sunlight).dot(LUMINANCE);
-        let exposure = (2.35 - 1.15 * snow) / (brightness + 0.004).powf(0.8) * 0.75;
+        let exposure = (1.75 - 0.85 * snow) / (brightness + 0.004).powf(0.8);
         // A photographer would hold back the sky, which is far brighter than a forest.
         let sky_exposure = exposure * (0.72 + 0.6 * snow);
         Self {

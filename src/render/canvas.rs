@@ -332,3 +332,43 @@ impl Canvas {
         pass.draw(0..4, 0..shapes.len() as u32);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Grammar, Options, Picture, Skeleton, Style};
+
+    /// The mean row of the ink in the middle column.
+    fn ink_row(picture: &Picture) -> f64 {
+        let column: Vec<f64> = picture.pixels.iter().skip(32).step_by(64).map(|pixel| f64::from(pixel[3])).collect();
+        column.iter().zip(0..).map(|(ink, row)| ink * f64::from(row)).sum::<f64>() / column.iter().sum::<f64>()
+    }
+
+    #[test]
+    fn a_line_is_steady_at_a_million_times() {
+        let (gpu, options) = (Gpu::headless().unwrap(), Options::default());
+        let skeleton =
+            Skeleton::new(&Grammar::parse("axiom: -(63)F(1000)").unwrap().derive(&options).unwrap(), &options).unwrap();
+        let inked =
+            Inked::new(&gpu, &Sketch::new(&skeleton, Style::Normal, [64; 2]).unwrap(), &Progress::default()).unwrap();
+        let ends = [skeleton.segments[0].start, skeleton.segments[0].end]
+            .map(|end| inked.grid.point(end.truncate()).as_dvec2());
+        let on_line = inked.grid.middle + ends[0].lerp(ends[1], 0.3) / inked.grid.steps_per_unit;
+        let (mut canvas, scale) = (Canvas::new(&gpu), 1e6 * inked.frame.fitted(DVec2::splat(1000.0)).scale);
+        for nudge in 0..12 {
+            let view = View { centre: on_line + DVec2::Y * f64::from(nudge) / scale, scale };
+            let page = Page {
+                view,
+                region: Region::whole([64; 2]),
+                display_scale: 1.0,
+                step: usize::MAX,
+                turtle: None,
+                is_clear: true,
+            };
+            assert!(canvas.draw(&inked, &page, usize::MAX).unwrap());
+            let row = ink_row(&Picture::read(&gpu, canvas.picture()).unwrap());
+            assert!((row - 31.25 - f64::from(nudge)).abs() < 0.1, "{nudge}: {row}");
+        }
+        assert_eq!(canvas.uploaded_bytes, 12 * size_of::<CanvasUniform>(), "panning uploads no geometry");
+    }
+}

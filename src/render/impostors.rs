@@ -86,7 +86,7 @@ fn instances(shop: &Workshop, prototype: &PrototypeRecord, list: usize) -> Vec<I
     const MOST_PARTS: f32 = 6000.0;
     let budget = &shop.budget;
     let pixels = budget.impostor_pixels / prototype.extent();
-    let thinnest = budget.wood_pixels / pixels;
+    let thinnest = 0.7 * budget.wood_pixels * prototype.veil / pixels;
     let share = FINER * prototype.card_size * pixels / budget.card_pixels;
     let cards = (share * share * prototype.cards).clamp(200.0, MOST_PARTS).min(prototype.cards).ceil();
     let (first, count, detail) = match list {
@@ -101,7 +101,12 @@ fn instances(shop: &Workshop, prototype: &PrototypeRecord, list: usize) -> Vec<I
     let views = budget.impostor_views;
     let in_cell = |cell: u32| {
         (0..count as u32).step_by(BATCH[list] as usize).map(move |rank| Instance {
-            place: Vec4::new(prototype.radius, prototype.middle, prototype.half_height, 1.0),
+            place: Vec4::new(
+                prototype.radius,
+                prototype.middle,
+                prototype.half_height,
+                budget.impostor_cell as f32 / prototype.extent(),
+            ),
             pose: Vec4::new(1.0, 0.0, (cell % views) as f32, (cell / views) as f32),
             parts: UVec4::new(first + rank, rank, first + count as u32, 0),
             detail: Vec4::new(prototype.middle + prototype.half_height, prototype.reach, detail[0], detail[1]),

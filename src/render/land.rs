@@ -87,10 +87,11 @@ impl LandMaps {
             let [glades, kind] = [point, point.perp()].map(|point| patches.fractal(point / 30_000.0, [40; 2], 3));
             // Forest climbs to the tree line, but for cliffs and glades.
             let suits = smoothstep(1.0, 6.0, height)
-                * smoothstep(900.0, 650.0, height + 250.0 * glades)
-                * smoothstep(0.66, 0.76, normal.y);
+                * smoothstep(1050.0, 700.0, height + 250.0 * glades)
+                * smoothstep(0.56, 0.7, normal.y);
             let cover = suits * smoothstep(-0.62, -0.42, glades) * crowns.typical_density;
-            let color = crowns.typical[0].lerp(crowns.typical[1], smoothstep(-0.5, 0.5, kind - height / 500.0 + 0.2));
+            let color =
+                crowns.typical[0].lerp(crowns.typical[1], 0.8 * smoothstep(-0.3, 0.6, kind - height / 700.0 + 0.1));
             let canopy = color.map(f32::sqrt).extend(cover * crowns.typical_height / CANOPY_HEIGHT);
             (land_texel(normal, 0.55 - height / 2000.0, cover), bytes(canopy))
         });

@@ -38,6 +38,6 @@ pub use quality::Quality;
 pub(crate) use recorder::PassTime;
 pub use renderer::{PictureOptions, Renderer};
 #[cfg(feature = "app")]
-pub(crate) use scenery::{Counts, Sampling, Scenery};
+pub(crate) use scenery::{Counts, Sampling};
 pub(crate) use stage::{Backstage, Stage};
 pub(crate) use uniforms::{Region, Shot};

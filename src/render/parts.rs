@@ -38,6 +38,7 @@ shared_struct! {
         joints: f32,
         cards: f32,
         card_size: f32,
+        veil: f32,
         tubes_thicker: [f32; 32],
         joints_thicker: [f32; 32],
     }
@@ -130,7 +131,9 @@ impl Parts {
         tubes.sort_by(|a, b| b.rings[0].radius.total_cmp(&a.rings[0].radius));
         tubes.truncate(most_wood);
         let mut joints: Vec<&Joint> = tree.joints.iter().collect();
-        joints.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+        // A grammar's own ball shows whole. A joint only fills a gap, which is a small part of its size.
+        let showing = |joint: &Joint| joint.radius * if joint.is_ball { 8.0 } else { 0.5 };
+        joints.sort_by(|a, b| showing(b).total_cmp(&showing(a)));
         joints.truncate(most_wood - tubes.len());
         let cards = &tree.cards[..tree.cards.len().min(most_cards)];
         let enlargement = (tree.cards.len() as f32 / cards.len().max(1) as f32).sqrt();
@@ -151,12 +154,13 @@ impl Parts {
             joints: joints.len() as f32,
             cards: cards.len() as f32,
             card_size: enlargement * (cards.iter().map(Card::area).sum::<f32>() / cards.len().max(1) as f32).sqrt(),
+            veil: ((1.0 + tubes.len() as f32) / (1.0 + tubes.iter().map(|tube| tube.openness).sum::<f32>())).min(2.0),
             ..PrototypeRecord::default()
         };
         for step in 0..32 {
             let radius = record.extent() * (-2.0 - step as f32 / 2.0).exp2();
             record.tubes_thicker[step] = tubes.partition_point(|tube| tube.rings[0].radius >= radius) as f32;
-            record.joints_thicker[step] = joints.partition_point(|joint| joint.radius >= radius) as f32;
+            record.joints_thicker[step] = joints.partition_point(|joint| showing(joint) >= radius) as f32;
         }
         let packer = Packer { reach, bark: tree.bark as u8 };
         Self {

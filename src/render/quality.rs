@@ -59,6 +59,8 @@ pub(super) struct Budget {
     pub occlusion_taps: u32,
     pub shaft_steps: u32,
     pub mirror_steps: u32,
+    pub cloud_steps: u32,
+    pub filters_foliage: bool,
 }
 
 const fn cascade(radius: f32, detail: Option<f32>, sways: bool) -> Cascade {
@@ -67,27 +69,29 @@ const fn cascade(radius: f32, detail: Option<f32>, sways: bool) -> Cascade {
 
 const LOW: Budget = Budget {
     samples: 6,
-    card_pixels: 30.0,
-    wood_pixels: 0.55,
-    fine_pixels: 4.0,
+    card_pixels: 36.0,
+    wood_pixels: 0.8,
+    fine_pixels: 5.0,
     fine_sides: 8,
     coarse_sides: 3,
-    most_parts: 8000.0,
+    most_parts: 4000.0,
     impostor_pixels: 230.0,
     impostor_views: 6,
     impostor_cell: 160,
-    canopy_pixels: 15.0,
-    undergrowth_range: 45.0,
+    canopy_pixels: 8.5,
+    undergrowth_range: 40.0,
     grass_range: 26.0,
     grass_density: 110.0,
     grass_near: 5.0,
     grass_bends: false,
-    cascades: &[cascade(26.0, None, true), cascade(120.0, None, false), cascade(560.0, None, false)],
-    shadow_size: 768,
+    cascades: &[cascade(30.0, None, true), cascade(110.0, None, false), cascade(450.0, None, false)],
+    shadow_size: 384,
     shadow_taps: 1,
     occlusion_taps: 0,
     shaft_steps: 0,
     mirror_steps: 12,
+    cloud_steps: 3,
+    filters_foliage: false,
 };
 
 const MEDIUM: Budget = Budget {
@@ -99,8 +103,8 @@ const MEDIUM: Budget = Budget {
     coarse_sides: 4,
     most_parts: 30_000.0,
     impostor_pixels: 170.0,
-    canopy_pixels: 9.0,
-    undergrowth_range: 80.0,
+    canopy_pixels: 6.0,
+    undergrowth_range: 110.0,
     grass_range: 50.0,
     grass_density: 260.0,
     grass_near: 7.0,
@@ -115,6 +119,8 @@ const MEDIUM: Budget = Budget {
     shadow_taps: 3,
     occlusion_taps: 4,
     mirror_steps: 24,
+    cloud_steps: 8,
+    filters_foliage: true,
     ..LOW
 };
 
@@ -128,8 +134,8 @@ const HIGH: Budget = Budget {
     impostor_pixels: 130.0,
     impostor_views: 8,
     impostor_cell: 144,
-    canopy_pixels: 5.0,
-    undergrowth_range: 130.0,
+    canopy_pixels: 4.5,
+    undergrowth_range: 190.0,
     grass_range: 85.0,
     grass_density: 480.0,
     grass_near: 9.0,
@@ -144,6 +150,7 @@ const HIGH: Budget = Budget {
     occlusion_taps: 6,
     shaft_steps: 8,
     mirror_steps: 40,
+    cloud_steps: 14,
     ..MEDIUM
 };
 
@@ -174,6 +181,8 @@ impl Budget {
             ("OCCLUSION_TAPS", self.occlusion_taps.into()),
             ("SHAFT_STEPS", self.shaft_steps.into()),
             ("MIRROR_STEPS", self.mirror_steps.into()),
+            ("CLOUD_STEPS", self.cloud_steps.into()),
+            ("FILTERS_FOLIAGE", self.filters_foliage.into()),
             ("IMPOSTOR_VIEWS", self.impostor_views.into()),
         ]
     }

@@ -210,11 +210,12 @@ impl Scenery {
         let covers = Shadows::covers(shop, stage, shot, daylight.sun);
         let colors = GroundColors::of(shot.weather.season);
         // The tree that `canopy_pixels` is about is 20 m high.
-        let canopy_range = (lens.focal * shot.detail * 20.0 / shop.budget.canopy_pixels).clamp(700.0, MAX_RANGE);
+        let canopy_range = (lens.focal * shot.detail * 20.0 / shop.budget.canopy_pixels).clamp(900.0, MAX_RANGE);
         let mut frame = FrameUniform {
             history_from_relative: Mat4::from_translation(unjitter)
                 * before.clip_from_relative
                 * Mat4::from_translation((lens.origin - before.origin).as_vec3()),
+            sun_axes: Shadows::sun_axes(daylight.sun),
             ray_corner: lens.ray_corner,
             time: shot.time,
             ray_x: lens.ray_x,
@@ -242,10 +243,11 @@ impl Scenery {
             sample: self.sample,
             shows_levels: shot.shows_levels.into(),
             is_clear: shot.is_clear.into(),
+            shelter: stage.forest().map_or(0.0, |forest| forest.shelter_at(lens.origin.as_vec3()))
+                * (1.0 - colors.snow),
             ..FrameUniform::default()
         };
         for (index, cover) in covers.iter().enumerate() {
-            frame.shadow_from_relative[index] = cover.shadow_from_relative();
             frame.cascades[index] = (cover.centre - lens.origin).as_vec3().extend(cover.cascade.radius);
         }
         shop.gpu.write(&self.frame, &[frame]);

@@ -34,14 +34,6 @@ pub(super) struct Cover {
     pub clip_from_relative: Mat4,
 }
 
-impl Cover {
-    pub fn shadow_from_relative(&self) -> Mat4 {
-        Mat4::from_translation(Vec3::new(0.5, 0.5, 0.0))
-            * Mat4::from_scale(Vec3::new(0.5, -0.5, 1.0))
-            * self.clip_from_relative
-    }
-}
-
 /// All that a map's content depends on.
 #[derive(Clone, Copy, PartialEq)]
 struct Content {
@@ -85,19 +77,27 @@ impl Shadows {
         }
     }
 
+    /// The maps' right and down, as `Frame` in the shaders has them.
+    pub fn sun_axes(sun: Vec3) -> [Vec4; 2] {
+        /// Metres.
+        const TALL_TREE: f32 = 32.0;
+        let right = Vec3::Y.cross(sun).normalize();
+        [right, right.cross(sun)].map(|axis| axis.extend((TALL_TREE / sun.y).min(LONGEST_SHADOW)))
+    }
+
     /// Where the cascades lie for a shot.
     pub fn covers(shop: &Workshop, stage: &Stage, shot: &Shot, sun: Vec3) -> Vec<Cover> {
         let eye = shot.camera.position;
-        let right = Vec3::Y.cross(sun).normalize();
-        let axes = [right, sun.cross(right), sun];
+        let [right, down] = Self::sun_axes(sun);
+        let axes = [right.truncate(), -down.truncate(), sun];
         let cover = |cascade: Cascade, centre: DVec3| {
-            let reach = cascade.radius + (30.0 / sun.y).min(LONGEST_SHADOW);
+            let reach = cascade.radius + right.w;
             let relative = (centre - eye).as_vec3();
             let row = |axis: Vec3, half: f32| axis.extend(-axis.dot(relative)) / half;
             let rows = [
                 row(axes[0], cascade.radius),
                 row(axes[1], cascade.radius),
-                (row(sun, 1.2 * reach) + Vec4::W) / 2.0,
+                (row(sun, reach) + Vec4::W) / 2.0,
                 Vec4::W,
             ];
             Cover {

@@ -17,6 +17,8 @@ const QUADS: u32 = 16;
 const SPLIT: f64 = 2.2;
 /// The side of the smallest patch, in metres.
 const FINEST: f64 = 16.0;
+/// Metres.
+const OPAQUE_WATER: f32 = 8.0;
 const MOST_PATCHES: usize = 2048;
 const DISC_SIDES: u32 = 96;
 
@@ -77,10 +79,11 @@ fn select(terrain: &Terrain, lens: &Lens) -> Vec<Vec4> {
         let heights = (0..25)
             .map(|at| terrain.height((corner + DVec2::new((at % 5).into(), (at / 5).into()) * side / 4.0).as_vec2()));
         let [low, high] = heights.fold([f32::MAX, f32::MIN], |[low, high], height| [low.min(height), high.max(height)]);
-        let slack = 0.25 * side as f32;
+        let slack = 0.12 * side as f32;
         let min = Vec3::new(relative.x, low - slack - lens.origin.y as f32, relative.y);
         let max = min + Vec3::new(side as f32, high - low + 2.0 * slack + CANOPY_HEIGHT, side as f32);
-        if box_in_view(&planes, min, max) {
+        // Deep water hides its bed.
+        if box_in_view(&planes, min, max) && high + 0.02 * side as f32 > -OPAQUE_WATER {
             patches.push(Vec4::new(relative.x, relative.y, side as f32, altitude as f32));
         }
     }

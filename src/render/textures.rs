@@ -9,6 +9,7 @@ use super::{
 };
 use crate::{
     grammar::BarkKind,
+    random::{Purpose, Stream},
     world::{
         bark,
         foliage::{self, Sprig},
@@ -56,17 +57,17 @@ enum Alpha {
 }
 
 fn upload(gpu: &Gpu, label: &str, side: usize, layers: Vec<Vec<Vec4>>, alpha: Alpha) -> wgpu::Texture {
-    // Below 8 texels a mask has too few to keep its coverage.
-    let levels = side.ilog2() + 1 - if alpha == Alpha::Mask { 3 } else { 0 };
+    // Below 16 texels a spray would be a blob. Aliasing is the lesser evil, since samples are averaged anyway.
+    // `SPRIG_LEVELS` in `shaders/leaves.wgsl` must agree.
+    let levels = side.ilog2() + 1 - if alpha == Alpha::Mask { 4 } else { 0 };
     let count = layers.len();
     let chain = |mut texels: Vec<Vec4>| {
         let coverage = texels.iter().map(|texel| texel.w).sum::<f32>() / texels.len() as f32;
         let mut bytes = Vec::new();
         for level in 0..levels {
-            let shift = if alpha == Alpha::Mask && level > 0 { coverage_scale(&texels, coverage) } else { 1.0 };
-            bytes.extend(
-                texels.iter().flat_map(|texel| (texel.with_w(texel.w * shift) * 255.0).round().as_u8vec4().to_array()),
-            );
+            let shown =
+                if alpha == Alpha::Mask && level > 0 { with_coverage(&texels, coverage) } else { texels.clone() };
+            bytes.extend(shown.iter().flat_map(|texel| (*texel * 255.0).round().as_u8vec4().to_array()));
             texels = halve(&texels, side >> level, alpha);
         }
         bytes
@@ -75,11 +76,16 @@ fn upload(gpu: &Gpu, label: &str, side: usize, layers: Vec<Vec<Vec4>>, alpha: Al
     gpu.texture(label, side, count, levels, wgpu::TextureFormat::Rgba8Unorm, &bytes)
 }
 
-/// The factor on alpha that lets the share `coverage` of the texels pass.
-fn coverage_scale(texels: &[Vec4], coverage: f32) -> f32 {
+/// The texels with their alpha scaled so that the share `coverage` of them passes. Noise breaks up what is partly
+/// covered, or a tuft of needles would turn into one solid leaf.
+fn with_coverage(texels: &[Vec4], coverage: f32) -> Vec<Vec4> {
+    let mut random = Stream::new(3, Purpose::Texture, [0; 2]);
+    let texels: Vec<Vec4> =
+        texels.iter().map(|texel| texel.with_w(texel.w / random.between(0.2, 1.0).max(texel.w.powi(3)))).collect();
     let mut alphas: Vec<f32> = texels.iter().map(|texel| texel.w).collect();
     let failing = (((1.0 - coverage) * alphas.len() as f32) as usize).min(alphas.len() - 1);
-    0.52 / alphas.select_nth_unstable_by(failing, f32::total_cmp).1.max(0.01)
+    let scale = 0.52 / alphas.select_nth_unstable_by(failing, f32::total_cmp).1.max(0.01);
+    texels.into_iter().map(|texel| texel.with_w(texel.w * scale)).collect()
 }
 
 fn halve(texels: &[Vec4], side: usize, alpha: Alpha) -> Vec<Vec4> {

@@ -125,7 +125,7 @@ shared_struct! {
     /// Twin of `Frame` in `shaders/common/frame.wgsl`.
     struct FrameUniform {
         history_from_relative: Mat4,
-        shadow_from_relative: [Mat4; 4],
+        sun_axes: [Vec4; 2],
         cascades: [Vec4; 4],
         ray_corner: Vec3,
         time: f32,
@@ -154,7 +154,7 @@ shared_struct! {
         sample: u32,
         shows_levels: u32,
         is_clear: u32,
-        spare: u32,
+        shelter: f32,
     }
 }
 

@@ -13,7 +13,7 @@ mod word;
 
 pub use generate::{generate, try_generate};
 pub use word::Word;
-pub(crate) use word::{Cursor, Module, Modules};
+pub(crate) use word::{Cursor, Modules};
 
 use self::derivation::Derivation;
 use crate::{Grammar, Options, Progress, Result, options::DEFAULT_SEED};

@@ -238,3 +238,56 @@ fn width_rule(skeleton: &Skeleton, frame: &mut Frame) -> impl Fn(f32) -> Width +
     let pixels = PEN_PIXELS.min(WIDEST_PIXELS * factor / widest);
     move |width| if in_units { Width::Units(width) } else { Width::Pixels(width * pixels) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Grammar, Options};
+
+    fn sketch(text: &str, style: Style) -> Sketch {
+        let options = Options::default();
+        Sketch::new(
+            &Skeleton::new(&Grammar::parse(text).unwrap().derive(&options).unwrap(), &options).unwrap(),
+            style,
+            [1000, 1000],
+        )
+        .unwrap()
+    }
+
+    const KOCH: &str = "n: 6\nangle: 60\naxiom: F\nF -> F+F--F+F";
+
+    #[test]
+    fn jitter_is_a_seeded_gaussian_of_two_pixels_about_the_turtles_path() {
+        let (plain, jittered) = (sketch(KOCH, Style::Normal), sketch(KOCH, Style::Jitter));
+        assert_eq!(jittered.strokes, sketch(KOCH, Style::Jitter).strokes);
+        assert_eq!(plain.frame, jittered.frame);
+        let scale = plain.frame.fitted(DVec2::splat(1000.0)).scale as f32;
+        let pairs = || plain.strokes.iter().zip(&jittered.strokes);
+        let errors: Vec<f32> = pairs().flat_map(|(a, b)| ((b.to - a.to) * scale).to_array()).collect();
+        let deviation = (errors.iter().map(|error| error * error).sum::<f32>() / errors.len() as f32).sqrt();
+        assert!((deviation - 2.0).abs() < 0.06, "{deviation}");
+        assert!(pairs().all(|(a, b)| (0.0..=2.0).contains(&(b.width.pixels(scale) - a.width.pixels(scale)))));
+    }
+
+    #[test]
+    fn each_style_makes_its_strokes() {
+        for (style, each) in [(Style::Jitter3, 3), (Style::Broken, 2), (Style::Brush, 9)] {
+            assert_eq!(sketch(KOCH, style).strokes.len(), 4096 * each);
+        }
+        let inked = |style| {
+            sketch(KOCH, style).strokes.iter().map(|stroke| stroke.from.distance(stroke.to)).sum::<f32>() / 4096.0
+        };
+        assert!((inked(Style::Dashed) - 0.5).abs() < 0.01 && inked(Style::Dotted) == 0.0);
+    }
+
+    #[test]
+    fn cap3027_is_drawn_in_pixels_from_the_middle() {
+        let drawing = sketch("alphabet: cap3027\nlength: 20\nwidth: 3\naxiom: A*", Style::Normal);
+        assert_eq!(drawing.frame.opening(DVec2::splat(500.0), 1.0), View { centre: DVec2::ZERO, scale: 1.0 });
+        let marks: Vec<_> = drawing.strokes.iter().map(|stroke| (stroke.to.y, stroke.width, stroke.color)).collect();
+        assert_eq!(
+            marks,
+            [(20.0, Width::Units(3.0), Color::hex(0x00a000)), (20.0, Width::Units(10.0), Color::hex(0xff0000))]
+        );
+    }
+}

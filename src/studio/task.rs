@@ -48,14 +48,14 @@ pub(crate) struct Task {
 /// A task's subject, made but not yet on a GPU.
 pub(super) enum Subject {
     Forest(Box<Forest>),
-    Tree(Tree),
+    Tree(Box<Tree>),
     Drawing { sketch: Sketch, track: Box<Track> },
 }
 
 /// The same, ready to draw.
 pub(super) enum Staged {
     Forest { stage: Stage, forest: Box<Forest> },
-    Tree { stage: Stage, tree: Tree },
+    Tree { stage: Stage, tree: Box<Tree> },
     Drawing { inked: Inked, track: Box<Track> },
 }
 
@@ -66,6 +66,24 @@ pub(super) enum Frame<'a> {
 }
 
 impl Task {
+    pub fn new(scene: Scene, input: Input) -> Self {
+        Self {
+            mode: None,
+            scene,
+            input,
+            options: Options::default(),
+            quality: None,
+            picture: PictureOptions::default(),
+            is_full_detail: false,
+            shows_levels: false,
+            orbit: Orbit::default(),
+            pen: Pen::default(),
+            view: None,
+            step: None,
+            shows_turtle: false,
+        }
+    }
+
     pub(super) fn subject(&self, mode: Option<Mode>, warn: Warn) -> Result<Subject> {
         let (settings, options) = (&self.scene.settings, &self.options);
         if mode == Some(Mode::Forest) {
@@ -82,7 +100,7 @@ impl Task {
                 sketch: Sketch::with_pen(&skeleton, self.pen, self.picture.size, &options.progress)?,
                 track: Box::new(track),
             },
-            _ => Subject::Tree(Tree::new(&skeleton, options, settings.weather.season)?),
+            _ => Subject::Tree(Box::new(Tree::new(&skeleton, options, settings.weather.season)?)),
         })
     }
 

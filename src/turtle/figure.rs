@@ -51,6 +51,8 @@ pub(crate) struct Figure {
     pub corners: Vec<Vec3>,
     /// The strength that was applied; 0 for the exact geometry.
     pub taper: f32,
+    /// Whether it has branches or leaves of its own.
+    pub is_plant: bool,
     pub min: Vec3,
     pub max: Vec3,
 }
@@ -71,8 +73,8 @@ impl Shift {
 
 /// The share of its length that the farthest segment loses at a taper of 1.
 const SHORTENING: f32 = 0.3;
-/// A fork's limbs, each raised to this power, sum to their parent. Leonardo's rule has 2; real trees are a little above.
-const PIPE_EXPONENT: f32 = 2.2;
+/// A fork's radii, each raised to this power, sum to their parent's: Leonardo's rule, that the area of wood is kept.
+const PIPE_EXPONENT: f32 = 2.0;
 /// A trunk's diameter as a share of the tree's size, where the file doesn't say.
 const STOUTNESS: f32 = 0.032;
 
@@ -80,11 +82,12 @@ impl Figure {
     pub fn new(skeleton: &Skeleton, posture: Posture) -> Self {
         let mut limbs = exact_limbs(skeleton);
         let children = child_counts(&limbs);
-        let is_plant = posture.in_forest || is_plant(skeleton);
+        let is_plant = is_plant(skeleton);
+        let poses_as_plant = is_plant || posture.in_forest;
         let stated = posture.taper.or(skeleton.origin.taper.map(|taper| taper as f32));
-        let taper = stated.unwrap_or(f32::from(is_plant));
+        let taper = stated.unwrap_or(f32::from(poses_as_plant));
         // With no taper asked for, the geometry is exact; but a forest of flat trees would vanish edge-on.
-        let reshapes = is_plant && (taper > 0.0 || posture.in_forest);
+        let reshapes = poses_as_plant && (taper > 0.0 || posture.in_forest);
         let rotation = if reshapes { upright(&limbs) } else { Quat::IDENTITY };
         let root = Shift { old_end: Vec3::ZERO, new_end: Vec3::ZERO, rotation };
         let random = (reshapes && posture.deepen && skeleton.is_flat())
@@ -103,6 +106,7 @@ impl Figure {
             polygons: skeleton.polygons.clone(),
             corners: skeleton.corners.clone(),
             taper,
+            is_plant,
             min: Vec3::ZERO,
             max: Vec3::ZERO,
         };

@@ -1,1 +1,118 @@
+use std::collections::HashSet;
 
+use glam::Vec3;
+
+use super::*;
+use crate::{Grammar, Options};
+
+fn skeleton(grammar: &Grammar, iterations: Option<u64>) -> Skeleton {
+    let options = Options { iterations, ..Options::default() };
+    Skeleton::new(&grammar.derive(&options).unwrap(), &options).unwrap()
+}
+
+fn drawn(text: &str) -> Skeleton {
+    skeleton(&Grammar::parse(text).unwrap(), Some(0))
+}
+
+#[test]
+fn each_format_turns_its_own_way() {
+    for (text, end) in [
+        ("axiom: +F", [-1.0, 0.0, 0.0]),
+        ("axiom: &F", [0.0, 0.0, -1.0]),
+        ("axiom: \\^F", [-1.0, 0.0, 0.0]),
+        ("axiom: |F(2)", [0.0, -2.0, 0.0]),
+        ("axiom: ^/(50)$+F", [1.0, 0.0, 0.0]),
+        ("axiom: f[+F]%F", [-1.0, 1.0, 0.0]),
+        ("axiom: -t(0,-1,0,1.5707963)FF", [1.0, -1.0, 0.0]),
+        ("draw: A\nmove: G\naxiom: GAG", [0.0, 2.0, 0.0]),
+        ("len: 2\nrot: 1 90 90\nstart: &F", [0.0, 0.0, 2.0]),
+        ("rot: 1 90 90\nstart: \\&F", [1.0, 0.0, 0.0]),
+        ("base (90)-(3)f", [3.0, 0.0, 0.0]),
+        ("K {\nangle 4\naxiom !+F\\90@2D\n}", [0.0, -3.0, 0.0]),
+        ("K {\nangle 4\naxiom +D|F\n}", [1.0, -1.0, 0.0]),
+        ("alphabet: cap3027\nlength: 5\naxiom: >q", [5.0, 0.0, 0.0]),
+        ("1 2 3\n4,5,6", [4.0, 5.0, 6.0]),
+    ] {
+        let found = drawn(text).segments.last().unwrap().end;
+        assert!(found.abs_diff_eq(end.into(), 1e-5), "{text}: {found}");
+    }
+}
+
+#[test]
+fn the_hilbert_curve_visits_each_point_of_its_cube_once() {
+    for depth in 1..=4 {
+        let curve = skeleton(&Grammar::builtin("hilbert3d").unwrap(), Some(depth));
+        let points: HashSet<_> = curve
+            .segments
+            .iter()
+            .map(|segment| segment.end)
+            .chain([Vec3::ZERO])
+            .map(|point| point.as_ivec3())
+            .collect();
+        assert_eq!((points.len(), curve.segments.len() + 1), (8 << (3 * depth - 3), points.len()));
+        assert!((0..3).all(|axis| curve.bounds.max[axis] - curve.bounds.min[axis] == f64::from((1 << depth) - 1)));
+    }
+}
+
+#[test]
+fn polygons_nest_and_concave_ones_fill_exactly() {
+    let nested = drawn("axiom: {.f+[{f+f}]f.}");
+    assert_eq!(nested.polygons.iter().map(|polygon| polygon.corners.len()).collect::<Vec<_>>(), [3, 3]);
+    let letter_l = drawn("axiom: {ff-f-f+f-f}");
+    let area = |[a, b, c]: [Vec3; 3]| (b - a).cross(c - a).length() / 2.0;
+    let triangles = letter_l.polygons[0].triangles(&letter_l.corners);
+    assert_eq!(
+        triangles.iter().map(|triangle| area(triangle.map(|corner| letter_l.corners[corner]))).sum::<f32>(),
+        3.0
+    );
+}
+
+#[test]
+fn brackets_and_colour_stacks_save_what_their_format_says() {
+    let looks =
+        |text: &str| drawn(text).segments.iter().map(|segment| (segment.width, segment.color)).collect::<Vec<_>>();
+    assert_eq!(looks("axiom: [!(3)'F]F"), [(3.0, 1), (1.0, 0)]);
+    assert_eq!(looks("base (2)![!!gF]F<rF>F"), [(1.0, 1), (2.0, 1), (2.0, 3), (2.0, 1)]);
+    assert_eq!(looks("alphabet: cap3027\naxiom: ++A[-A]A"), [(3.0, 0), (2.0, 0), (3.0, 0)]);
+}
+
+#[test]
+fn a_figure_that_overflows_is_an_error() {
+    let word = Grammar::parse("axiom: F(1e300)F(1e300)").unwrap().derive(&Options::default()).unwrap();
+    assert_eq!(Skeleton::new(&word, &Options::default()).unwrap_err().kind(), crate::ErrorKind::Limit);
+}
+
+#[test]
+fn tapering_thins_and_shortens_and_zero_is_exact() {
+    let flat = skeleton(&Grammar::builtin("lsys1").unwrap(), None);
+    let posture = Posture { taper: None, deepen: true, in_forest: false, seed: 1 };
+    let figure = Figure::new(&flat, posture);
+    for limb in &figure.limbs[1..] {
+        let parent = &figure.limbs[limb.parent as usize];
+        assert!(limb.start == parent.end && limb.radii[0] <= parent.radii[1] && limb.radii[1] <= limb.radii[0]);
+        assert!(limb.length() <= parent.length() + 1e-4);
+    }
+    assert!(figure.limbs.last().unwrap().length() < 0.75);
+    let sides = figure.max - figure.min;
+    assert!(sides.z > 0.4 * sides.x, "a flat plant gets depth: {sides}");
+    assert_eq!(Figure::new(&flat, Posture { deepen: false, ..posture }).max.z, 0.0);
+    let exact = Figure::new(&flat, Posture { taper: Some(0.0), ..posture });
+    assert!(
+        exact
+            .limbs
+            .iter()
+            .zip(&flat.segments)
+            .all(|(limb, segment)| (limb.start, limb.end) == (segment.start, segment.end))
+    );
+}
+
+#[cfg(feature = "render")]
+#[test]
+fn the_track_finds_the_turtle_anywhere_in_a_long_word() {
+    let options = Options { iterations: Some(7), ..Options::default() };
+    let word = Grammar::builtin("lsys1").unwrap().derive(&options).unwrap();
+    let (skeleton, track) = Track::record(word.into(), &options).unwrap();
+    for segment in skeleton.segments.iter().step_by(4001) {
+        assert_eq!(track.pose_after(segment.symbol as usize + 1).position.as_vec3(), segment.end);
+    }
+}

@@ -63,11 +63,15 @@ fn surface(kind: BarkKind, tiling: &Tiling, uv: Vec2) -> Surface {
     // The pores of birch and cherry are short level dashes.
     let pores = |threshold: f32| smoothstep(threshold, threshold + 0.2, tiling.noise(uv, [9, 70]));
     match kind {
-        BarkKind::Furrowed => plates([15, 3], 0.5, 1.0),
+        BarkKind::Furrowed => {
+            // Long ridges, broken across by finer cracks.
+            let (ridges, cracks) = (plates([17, 3], 0.55, 1.0), plates([26, 15], 0.25, 0.3));
+            Surface { height: ridges.height + cracks.height, tone: ridges.tone * cracks.tone }
+        }
         BarkKind::Plated => plates([9, 5], 0.2, 0.9),
         BarkKind::Scaly => plates([19, 20], 0.3, 0.45),
         BarkKind::Papery => {
-            let scar = smoothstep(0.3, 0.42, tiling.fractal(bent, [3, 7], 4));
+            let scar = smoothstep(0.34, 0.46, tiling.fractal(bent, [2, 5], 2) + 0.35 * tiling.fractal(uv, [7, 40], 3));
             let tone = (1.0 - 0.9 * scar) * (1.0 - 0.6 * pores(0.45)) * (1.0 + 0.12 * blotches);
             Surface { height: scar * (0.3 * grain - 0.25) + 0.03 * grain, tone }
         }

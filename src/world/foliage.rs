@@ -178,15 +178,17 @@ impl Canvas {
     fn spray(&mut self, shape: OrganShape, count: usize) {
         const WOOD: f32 = 0.22;
         let is_strand = shape == OrganShape::Narrow;
-        let size = (if is_strand { 1.25 } else { 1.08 } / (count as f32).sqrt()).min(0.55);
+        let size = (if is_strand { 0.95 } else { 0.88 } / (count as f32).sqrt()).min(0.55);
         let mut shoots = vec![[Vec2::ZERO, Vec2::new(self.random.between(-0.04, 0.04), 1.0 - size)]];
         if count >= 10 && !is_strand {
-            for (side, fork) in [(-1.0, 0.1), (1.0, 0.22)] {
-                shoots.push([Vec2::Y * fork, Vec2::new(side * (self.aspect / 2.0 - 0.6 * size), fork + 0.42)]);
+            for &(side, fork) in
+                &[(-1.0, 0.04), (1.0, 0.14), (-1.0, 0.36), (1.0, 0.46)][..if count >= 20 { 4 } else { 2 }]
+            {
+                shoots.push([Vec2::Y * fork, Vec2::new(side * (self.aspect / 2.0 - (0.6 + fork) * size), fork + 0.36)]);
             }
         }
         for &[from, to] in &shoots {
-            self.line(from, to, 0.007, WOOD);
+            self.line(from, to, 0.005, WOOD);
         }
         let each = count.div_ceil(shoots.len());
         for index in 0..count {
@@ -199,8 +201,7 @@ impl Canvas {
             } else {
                 -1.0
             };
-            let angle =
-                side * if is_strand { self.random.between(0.25, 0.65) } else { self.random.between(0.65, 1.25) };
+            let angle = side * if is_strand { self.random.between(0.45, 1.0) } else { self.random.between(0.65, 1.25) };
             let reach = Vec2::from_angle(angle).rotate((to - from).normalize()) * size * self.random.between(0.8, 1.05);
             match shape {
                 OrganShape::Blossom | OrganShape::Fruit => {
@@ -223,7 +224,7 @@ impl Canvas {
                 Vec2::from_angle(angle).rotate((to - from).normalize()) * length * self.random.between(0.8, 1.1);
             // This year's growth, at the tip, is paler.
             let brightness = PLAIN * (0.75 + 0.4 * t * t) * self.random.between(0.8, 1.2);
-            self.line(base, base + self.fitted(base, reach, 0.0), 0.0055, brightness);
+            self.line(base, base + self.fitted(base, reach, 0.0), 0.0045, brightness);
         }
     }
 
@@ -233,13 +234,13 @@ impl Canvas {
             let angle = self.random.between(0.6, 0.85) * if index % 2 == 0 { 1.0 } else { -1.0 };
             let reach =
                 Vec2::from_angle(angle).rotate(Vec2::Y) * 0.52 * (1.0 - 0.85 * base.y) * self.random.between(0.8, 1.1);
-            self.needles(base, base + self.fitted(base, reach, 0.04), 0.05, [0.5, 1.1], 0.0045);
+            self.needles(base, base + self.fitted(base, reach, 0.04), 0.05, [0.5, 1.1], 0.0055);
         }
-        self.needles(Vec2::ZERO, Vec2::Y * 0.94, 0.05, [0.5, 1.1], 0.0045);
+        self.needles(Vec2::ZERO, Vec2::Y * 0.94, 0.05, [0.5, 1.1], 0.0055);
     }
 
     fn tufts(&mut self, count: usize) {
-        let length = 0.34 / (count as f32).powf(0.45);
+        let length = 0.42 / (count as f32).powf(0.45);
         for index in 0..count {
             let spread = (index as f32 + 0.5) / count as f32 * 2.0 - 1.0;
             let fork = Vec2::Y * 0.3 * (1.0 - spread.abs());
@@ -247,7 +248,7 @@ impl Canvas {
             let tip = fork + self.fitted(fork, reach, 0.7 * length);
             self.line(Vec2::ZERO, fork + Vec2::Y * 0.01, 0.009, 0.25);
             self.line(fork, tip, 0.008, 0.25);
-            self.needles(fork.lerp(tip, 0.45), tip, length, [0.05, 1.15], 0.004);
+            self.needles(fork.lerp(tip, 0.45), tip, length, [0.05, 1.25], 0.0075);
         }
     }
 

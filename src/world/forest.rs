@@ -6,7 +6,7 @@ use super::{Camera, Flora, Planting, Scene, Terrain, scene::Settings, viewpoint}
 use crate::{Options, Progress, Result, Warning};
 
 /// Square metres of terrain for each tree, water and clearings included.
-const AREA_PER_TREE: f64 = 78.0;
+const AREA_PER_TREE: f64 = 100.0;
 /// Smaller islands would have no room for a hill.
 const SMALLEST: f64 = 360.0;
 
@@ -81,8 +81,8 @@ impl Forest {
 
     /// `camera`, lifted if it is under the ground or the water.
     pub(crate) fn above_ground(&self, mut camera: Camera) -> Camera {
-        /// Metres, which keeps the near plane out of the steepest slope.
-        const LOWEST: f32 = 0.4;
+        /// Metres, which clears the grass and keeps the near plane out of the steepest slope.
+        const LOWEST: f32 = 1.0;
         let ground = self.terrain.surface(glam::vec2(camera.position.x as f32, camera.position.z as f32));
         camera.position.y = camera.position.y.max(f64::from(ground + LOWEST));
         camera

@@ -25,7 +25,9 @@ pub use camera::Camera;
 pub(crate) use flora::Flora;
 pub use forest::Forest;
 pub(crate) use grid::Grid;
-pub(crate) use planting::{Placement, Planting, TILE, Tile};
+#[cfg(test)]
+pub(crate) use planting::Tile;
+pub(crate) use planting::{Placement, Planting, TILE};
 pub use scene::Scene;
 pub(crate) use scene::{Settings, Species, Sun, Weather};
 pub(crate) use scene_file::MAX_TREES;

@@ -116,8 +116,10 @@ impl Planting {
             .map(|tile| progress.advance().map(|()| planter.room(tile)))
             .collect::<Result<Vec<f64>>>()?;
         let trees = settings.trees as usize;
-        let plots = planter.plant_trees(trees, room.clone(), progress)?;
+        let plots = planter.plant_trees(trees, room, progress)?;
         // An undergrowth's share is its number for each tree.
+        let liked = |tile| f64::from(planter.cell_weights(tile, UNDERGROWTH_LIKING).sum::<f32>());
+        let room: Vec<f64> = (0..plots.len()).into_par_iter().map(liked).collect();
         let shrubs =
             share_out(((trees as f64 * planter.undergrowth.share()) as usize).min(MAX_PLACEMENTS - trees), &room);
         let underplant = |tile: usize| {
@@ -212,6 +214,13 @@ struct Planter<'a> {
     ages: Field,
 }
 
+/// How thickly a layer grows, from how closed the forest is.
+type Liking = fn(f32) -> f32;
+/// Now and then a tree stands alone in a clearing.
+const TREES_LIKING: Liking = |woods| woods.max(0.012);
+/// Undergrowth is thickest at the forest's edge, where it has both shelter and light.
+const UNDERGROWTH_LIKING: Liking = |woods| woods.max(0.15) + 9.0 * woods * (1.0 - woods);
+
 /// What is known of a tile before anything is planted in it.
 struct Survey {
     corner: Vec2,
@@ -238,18 +247,17 @@ impl Survey {
 }
 
 impl Planter<'_> {
-    /// `thinning` is the weight of a clearing, where closed forest has 1.
-    fn cell_weights(&self, tile: usize, thinning: f32) -> impl Iterator<Item = f32> {
+    fn cell_weights(&self, tile: usize, liking: Liking) -> impl Iterator<Item = f32> {
         (0..CELLS * CELLS).map(move |cell| {
             let point = corner(self.side, tile)
                 + (USizeVec2::new(cell % CELLS, cell / CELLS).as_vec2() + 0.5) * (TILE / CELLS as f32);
-            Site::at(self.terrain, point).map_or(0.0, |_| self.terrain.woods.at(point).max(thinning))
+            Site::at(self.terrain, point).map_or(0.0, |_| liking(self.terrain.woods.at(point)))
         })
     }
 
-    fn survey(&self, tile: usize, stands: &Stands, thinning: f32) -> Survey {
+    fn survey(&self, tile: usize, stands: &Stands, liking: Liking) -> Survey {
         let corner = corner(self.side, tile);
-        let sums = self.cell_weights(tile, thinning).scan(0.0, |sum, weight| {
+        let sums = self.cell_weights(tile, liking).scan(0.0, |sum, weight| {
             *sum += weight;
             Some(*sum)
         });
@@ -260,12 +268,9 @@ impl Planter<'_> {
         }
     }
 
-    /// Now and then a tree stands alone in a clearing.
-    const LONE_TREES: f32 = 0.012;
-
     /// How many trees a tile should get, compared with others. Narrow crowns stand closer.
     fn room(&self, tile: usize) -> f64 {
-        let wooded = f64::from(self.cell_weights(tile, Self::LONE_TREES).sum::<f32>());
+        let wooded = f64::from(self.cell_weights(tile, TREES_LIKING).sum::<f32>());
         let middle = corner(self.side, tile) + TILE / 2.0;
         let Some(site) = Site::at(self.terrain, middle) else { return wooded / 4.5 };
         let patches = self.trees.patchiness(middle);
@@ -356,7 +361,7 @@ impl Planter<'_> {
         /// Crowns may overlap until their trunks are this share of their joint radii apart; less with each attempt.
         const SHYNESS: f32 = 0.8;
         let mut random = Stream::new(self.seed, Purpose::Tile, [tile as u64, round + 1]);
-        let survey = self.survey(tile, &self.trees, Self::LONE_TREES);
+        let survey = self.survey(tile, &self.trees, TREES_LIKING);
         let middle = survey.corner + TILE / 2.0;
         let neighbours = tiles_near(self.side, middle, TILE)
             .flat_map(|near| plots[near].iter().map(move |tree| self.footprint(tree, near)));
@@ -395,7 +400,7 @@ impl Planter<'_> {
             return Vec::new();
         }
         let mut random = Stream::new(self.seed, Purpose::Tile, [tile as u64, 0]);
-        let survey = self.survey(tile, &self.undergrowth, 0.1);
+        let survey = self.survey(tile, &self.undergrowth, UNDERGROWTH_LIKING);
         let trunks: Vec<Footprint> = trees.iter().map(|tree| self.footprint(tree, tile)).collect();
         let mut last = None::<(Placement, Vec2)>;
         let plant = |_| {

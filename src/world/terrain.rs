@@ -94,12 +94,23 @@ impl Terrain {
                 let mut coarse = island(settings, size, coarse_side, field);
                 let drained = erode(&mut coarse, settings.erosion as f32, progress)?;
                 let (bumps, roughness) = (field(4, 19.0), (settings.relief as f32 / 200.0).min(0.6));
-                (Grid::from_fn(side, size, |point| coarse.smoothly_at(point) + roughness * bumps.at(point, 2)), drained)
+                (
+                    Grid::from_fn(side, size, |point| {
+                        let height = coarse.smoothly_at(point) + roughness * bumps.at(point, 2);
+                        // Waves cut a low bank, so that the shore is a strip and no mudflat.
+                        height + 0.55 * (height / 0.5).tanh()
+                    }),
+                    drained,
+                )
             }
         };
         let mut mountains = mountains(near.extent, field);
-        erode(&mut mountains, 0.5, progress)?;
-        let far = Grid::from_fn(side, mountains.extent, |point| mountains.smoothly_at(point));
+        erode(&mut mountains, 1.3, progress)?;
+        let crags = field(9, 760.0);
+        let far = Grid::from_fn(side, mountains.extent, |point| {
+            let height = mountains.smoothly_at(point);
+            height + smoothstep(-10.0, 350.0, height) * 170.0 * (crags.ridges(point, 3) - 0.45)
+        });
         let highest = near.values.iter().copied().fold(1.0, f32::max);
         let moisture = moisture(&near, drained, highest, &field(5, 260.0));
         let glades = field(6, 210.0);
@@ -162,7 +173,7 @@ fn island(settings: &TerrainSettings, size: f32, side: usize, field: impl Fn(u64
         let above = *height - level;
         // Valley floors are flatter than ridges, and lakes shelve gently.
         let inland =
-            settings.relief as f32 * if above > 0.0 { above * (0.45 + 0.9 * above.min(0.7)) } else { 0.45 * above };
+            settings.relief as f32 * if above > 0.0 { above * (0.5 + 0.9 * above.min(0.7)) } else { 0.8 * above };
         let from_edge = size / 2.0 - squarish(point) - coast * 0.3 * (0.6 + warp.at(point * 1.3, 3)).max(0.0);
         let rise = smoothstep(-0.15 * coast, coast, from_edge)
             * smoothstep(0.0, 0.08 * coast, size / 2.0 - point.abs().max_element());
@@ -172,10 +183,10 @@ fn island(settings: &TerrainSettings, size: f32, side: usize, field: impl Fn(u64
 }
 
 fn mountains(island: f32, field: impl Fn(u64, f32) -> Field) -> Grid {
-    let (crests, bays) = (field(7, 4200.0), field(8, 2600.0));
+    let (crests, bays) = (field(7, 4200.0), field(8, 1900.0));
     Grid::from_fn(385, island + 2.0 * HORIZON, |point| {
         // The round corners of `squarish` must clear the island's square ones.
-        let out = squarish(point) - island * 0.6 - STRAIT - 500.0 * (0.7 + bays.at(point, 3)).max(0.0);
+        let out = squarish(point) - island * 0.6 - STRAIT - 900.0 * (0.55 + bays.at(point, 4)).max(0.0);
         let end = smoothstep(0.0, 1500.0, island / 2.0 + HORIZON - point.abs().max_element());
         let scale = 150.0 * smoothstep(-100.0, 700.0, out) + 1150.0 * smoothstep(300.0, 5000.0, out);
         LAKE_BED + end * scale * (0.12 + crests.ridges(point, 6))

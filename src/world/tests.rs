@@ -1,1 +1,207 @@
+use std::sync::Arc;
 
+use glam::Vec3Swizzles;
+
+use super::*;
+use crate::{Grammar, Options, Progress, Season, Skeleton, formats::TextFile};
+
+fn scene(text: &str) -> crate::Result<Scene> {
+    Scene::read(TextFile::new("scene.toml", text), None)
+}
+
+fn small(trees: u32, seed: u64) -> Scene {
+    let mut scene = Scene::default();
+    scene.settings.species.iter_mut().for_each(|species| species.variants = 1);
+    (scene.settings.trees, scene.settings.seed) = (trees, seed);
+    scene
+}
+
+fn grow(scene: &Scene) -> Forest {
+    Forest::new(scene, &Progress::default()).unwrap()
+}
+
+#[test]
+fn the_count_is_exact_and_every_tree_has_its_own_dry_ground() {
+    for trees in [0, 1, 77, 5000] {
+        let forest = grow(&small(trees, 3));
+        assert_eq!(forest.tree_count(), trees as usize);
+        let radius = |plant: &planting::Plant| {
+            forest.flora.prototypes[usize::from(plant.placement.prototype)].foot_radius() * plant.placement.factor()
+        };
+        for plant in forest.planting.plants().filter(|plant| plant.is_tree) {
+            let point = plant.position.xz();
+            assert!(
+                plant.position.y == forest.terrain.height(point)
+                    && plant.position.y > 0.5
+                    && forest.terrain.slope(point) < 38.0
+            );
+            let touches = |other: &planting::Plant| {
+                other.is_tree && other.position.xz().distance(point) < radius(&plant) + radius(other)
+            };
+            assert_eq!(forest.planting.plants_near(point, 5.0).filter(touches).count(), 1, "only itself");
+        }
+    }
+}
+
+#[test]
+fn species_keep_to_their_shares_and_their_sites() {
+    let forest = grow(&small(20_000, 1));
+    let named = |name: &'static str| {
+        forest
+            .planting
+            .plants()
+            .filter(|plant| forest.flora.kind_of(plant.placement.prototype.into()).name == name)
+            .collect::<Vec<_>>()
+    };
+    for (name, share) in [("spruce", 0.27), ("birch", 0.25), ("oak", 0.18), ("pine", 0.18)] {
+        let found = named(name).len() as f64 / 20_000.0;
+        assert!((found / share - 1.0).abs() < 0.35, "{name}: {found}");
+    }
+    let mean_height = |name| named(name).iter().map(|plant| plant.position.y).sum::<f32>() / named(name).len() as f32;
+    assert!(mean_height("willow") < 6.0 && mean_height("spruce") > 3.0 * mean_height("willow"));
+}
+
+#[test]
+fn a_forest_is_the_same_on_any_number_of_threads() {
+    let on = |threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| grow(&small(1500, 5)))
+    };
+    let (one, five) = (on(1), on(5));
+    assert!(one.terrain == five.terrain && one.planting == five.planting && one.camera() == five.camera());
+}
+
+#[test]
+fn editing_one_species_keeps_the_land_and_the_others() {
+    let mut scene = small(300, 1);
+    let before = grow(&scene);
+    scene.settings.species[0].iterations = Some(6);
+    let after = Forest::regrow(&scene.settings, Some(&before), u32::MAX, &Progress::default()).unwrap();
+    assert!(Arc::ptr_eq(&before.terrain, &after.terrain) && grow(&scene).terrain == before.terrain);
+    let kept: Vec<bool> =
+        before.flora.prototypes.iter().zip(&after.flora.prototypes).map(|(a, b)| Arc::ptr_eq(a, b)).collect();
+    assert!(!kept[0] && kept[1..].iter().all(|&is_kept| is_kept));
+}
+
+#[test]
+fn trees_stay_where_they_are_through_the_seasons() {
+    let mut scene = small(300, 1);
+    let summer = grow(&scene);
+    scene.set_season(Season::Winter);
+    let winter = grow(&scene);
+    assert!(summer.planting.placements == winter.planting.placements && summer.camera() == winter.camera());
+}
+
+#[test]
+fn the_first_view_is_in_the_open_for_ten_seeds() {
+    for seed in 1..=10 {
+        let forest = grow(&small(20_000, seed));
+        let (eye, forward) = (forest.camera().position.as_vec3(), forest.camera().forward().as_vec3());
+        assert!(forest.is_clear_of_crowns(eye, 3.0), "seed {seed}");
+        let is_above_ground = |metres: i32| {
+            Some(eye + forward * metres as f32).is_some_and(|point| point.y > forest.terrain.surface(point.xz()))
+        };
+        assert!((0..80).all(is_above_ground), "seed {seed} faces a slope");
+    }
+}
+
+#[test]
+fn too_many_trees_for_the_land_is_an_error() {
+    let mut scene = small(50_000, 1);
+    scene.settings.terrain.size = Some(300.0);
+    assert!(Forest::new(&scene, &Progress::default()).unwrap_err().message().contains("do not fit"));
+}
+
+#[test]
+fn tubes_meet_ring_to_ring_or_in_a_sphere() {
+    for name in ["oak", "lsys4", "hilbert3d", "knot"] {
+        let options = Options::default();
+        let skeleton = Skeleton::new(&Grammar::builtin(name).unwrap().derive(&options).unwrap(), &options).unwrap();
+        let tree = Tree::new(&skeleton, &options, Season::Summer).unwrap();
+        for tube in &tree.tubes {
+            assert!(tube.follows.is_none_or(|before| tree.tubes[before as usize].rings[1] == tube.rings[0]), "{name}");
+            let has_sphere = |ring: &Ring| {
+                tree.joints.iter().any(|joint| joint.centre == ring.centre && joint.radius == ring.radius)
+            };
+            assert!(tree.turtle_from_tree.is_none() || tube.rings.iter().all(has_sphere), "{name}");
+        }
+        assert_eq!(tree.cards.is_empty(), matches!(name, "hilbert3d" | "knot"), "{name}");
+    }
+}
+
+const MINIMAL: &str = "version = 1\n[[species]]\ngrammar = \"lsys3\"\n";
+
+#[test]
+fn scene_faults_name_their_line() {
+    assert_eq!(Scene::default().warnings(), []);
+    let warning = scene(&format!("{MINIMAL}hieght = 3")).unwrap().warnings()[0].clone();
+    assert!(warning.line() == Some(4) && warning.to_string().contains("did you mean `height`?"), "{warning}");
+    for (text, line, said) in [
+        ("seed = 1".to_owned(), 1, "version = 1"),
+        ("\nversion = 2".to_owned(), 2, "update"),
+        ("version = 1".to_owned(), 1, "no species"),
+        (format!("{MINIMAL}share = \"many\""), 4, "expected f64"),
+        (format!("{MINIMAL}[sun]\nhour = 25"), 5, "from 0 to 24"),
+        (format!("{MINIMAL}[sun]\nhour = nan"), 5, "from 0 to 24"),
+        (format!("{MINIMAL}[weather]\nseason = \"fall\""), 5, "autumn"),
+        (format!("{MINIMAL}[[species]]\ngrammar = \"oka\""), 5, "no file oka"),
+        (format!("{MINIMAL}[sun"), 4, "]"),
+    ] {
+        let error = scene(&text).unwrap_err();
+        assert!(error.line() == Some(line) && error.to_string().contains(said), "{error}");
+    }
+}
+
+#[test]
+fn scenes_read_as_people_save_them() {
+    let clean = format!("{MINIMAL}angle = -22.5\n[[species]]\ngrammar = \"oak\"\n[sun]\nhour = 9.5\n");
+    let shouted = clean.replace("species", "SPECIES").replace("hour", "Hour").replace("version", "Version");
+    for text in [
+        shouted,
+        clean.replace('\n', "\r"),
+        clean.replace(' ', "\u{a0}"),
+        clean.replace('-', "−"),
+        clean.replace(".5", ",5"),
+    ] {
+        let bytes: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let read = Scene::read(TextFile::read("scene.toml", &bytes[..]).unwrap(), None).unwrap();
+        assert_eq!((read.settings, read.warnings), (scene(&clean).unwrap().settings, Vec::new()), "{text}");
+    }
+}
+
+#[test]
+fn a_saved_scene_reads_back_whole_with_its_comments_and_paths() {
+    let folder = tempfile::tempdir().unwrap();
+    let grammar = folder.path().canonicalize().unwrap().join("own.lsys");
+    std::fs::write(&grammar, "axiom: F").unwrap();
+    std::fs::create_dir(folder.path().join("scenes")).unwrap();
+    let mut scene = Scene::default();
+    scene.set_seed(u64::MAX);
+    let settings = &mut scene.settings;
+    settings.species.remove(1);
+    settings.species.push(Species { grammar, defines: [("k".to_owned(), 0.1)].into(), ..Species::default() });
+    settings.species.push(Species {
+        grammar: "typed".into(),
+        text: Some("axiom: F\\\"'''\n# \"\"\"".into()),
+        ..Species::default()
+    });
+    settings.camera.keys =
+        [0.0, 2.0].map(|time| scene::CameraKey { time, position: [0.1, 2.0, 3.0], yaw: 4.0, pitch: 5.0 }).into();
+    let path = folder.path().join("scenes/saved.toml");
+    scene.save(&path).unwrap();
+    let text = std::fs::read_to_string(&path).unwrap();
+    assert_eq!(Scene::open(&path).unwrap().settings, scene.settings, "{text}");
+    assert!(text.contains("# dead trees stand anywhere") && text.contains("../own.lsys"), "{text}");
+}
+
+#[test]
+fn a_heightmap_shapes_the_land() {
+    let folder = tempfile::tempdir().unwrap();
+    image::ImageBuffer::from_fn(65, 65, |x, _| image::Luma([x as u16 * 1023]))
+        .save(folder.path().join("ramp.png"))
+        .unwrap();
+    let text = "version = 1\ntrees = 50\n[terrain]\nheightmap = \"ramp.png\"\nsize = 400\nrelief = 64\nlakes = 0\n[[species]]\ngrammar = \"lsys3\"";
+    std::fs::write(folder.path().join("scene.toml"), text).unwrap();
+    let forest = grow(&Scene::open(folder.path().join("scene.toml")).unwrap());
+    let rise = forest.ground_height(100.0, 0.0) - forest.ground_height(-100.0, 50.0);
+    assert!((rise - 32.0).abs() < 0.1 && forest.tree_count() == 50, "{rise}");
+}

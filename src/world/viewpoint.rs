@@ -18,17 +18,20 @@ pub(super) fn find(forest: &Forest) -> Camera {
     let terrain = &forest.terrain;
     let mut random = Stream::new(forest.settings.seed, Purpose::Viewpoint, [0; 2]);
     // The view must not jump when the hour changes, so this is the default hour's sun.
-    let sun = super::scene::Sun::default().direction().xz().normalize();
+    let sun = super::scene::Sun::default().direction();
     let mut best = (f32::MIN, Camera::new([0.0, f64::from(terrain.highest) + 60.0, 0.0], 0.0, -20.0));
     for _ in 0..PLACES {
         let point = Vec2::new(random.between(-0.45, 0.45), random.between(-0.45, 0.45)) * terrain.size.min(2000.0);
         let eye = Vec3::new(point.x, terrain.surface(point) + EYE, point.y);
-        if !forest.is_clear_of_crowns(eye, 5.0) {
+        if !forest.is_clear_of_crowns(eye, 9.0) {
             continue;
         }
         let crowns: Vec<Crown> = forest.crowns_near(point, 110.0).collect();
         for yaw in (0..DIRECTIONS).map(|step| step as f32 * 360.0 / DIRECTIONS as f32) {
-            let light = 1.0 - (heading(yaw).dot(sun) + 0.15).abs();
+            let lit = [25.0, 45.0, 80.0, 140.0]
+                .into_iter()
+                .filter(|&ahead| is_sunlit(terrain, point + heading(yaw) * ahead, sun));
+            let light = 0.4 * lit.count() as f32 - (heading(yaw).dot(sun.xz().normalize()) + 0.15).abs();
             let score = land_score(terrain, eye, yaw) + trees_score(&crowns, eye, yaw) + 1.2 * light;
             if score > best.0 {
                 best = (score, Camera::new(eye.as_dvec3().round().into(), yaw.into(), 1.0));
@@ -38,8 +41,15 @@ pub(super) fn find(forest: &Forest) -> Camera {
     best.1
 }
 
+/// Whether neither hills nor the forest on them shade the foot of a tree at `point`.
+fn is_sunlit(terrain: &Terrain, point: Vec2, sun: Vec3) -> bool {
+    let start = Vec3::new(point.x, terrain.surface(point) + 6.0, point.y);
+    let is_clear = |at: Vec3| at.y > terrain.surface(at.xz()) + 18.0 * terrain.woods.at(at.xz());
+    [18.0, 35.0, 60.0, 100.0, 170.0, 280.0].into_iter().all(|distance| is_clear(start + sun * distance))
+}
+
 fn land_score(terrain: &Terrain, eye: Vec3, yaw: f32) -> f32 {
-    let (mut water, mut woods, mut steepest) = (0.0, 0.0, f32::MIN);
+    let (mut water, mut woods, mut steepest) = (0.0_f32, 0.0, f32::MIN);
     for direction in [-22.0, 0.0, 22.0].map(|aside| heading(yaw + aside)) {
         let mut horizon = f32::MIN;
         for distance in (0..12).map(|step| 20.0 * 1.35_f32.powi(step)) {
@@ -65,7 +75,7 @@ fn trees_score(crowns: &[Crown], eye: Vec3, yaw: f32) -> f32 {
         if angle - size.to_degrees() < 16.0 {
             blocking += size * smoothstep(75.0, 35.0, distance);
         }
-        framing += size * f32::from((20.0..42.0).contains(&angle) && (16.0..60.0).contains(&distance));
+        framing += size * f32::from((20.0..42.0).contains(&angle) && (24.0..70.0).contains(&distance));
         middle += size * f32::from(angle < 38.0 && distance > 50.0);
     }
     1.6 * framing.min(1.0) + 0.7 * middle.min(1.5) - 6.0 * blocking
@@ -92,6 +102,17 @@ impl Forest {
             crown.foot.xz().distance(eye.xz()) > crown.radius + margin || eye.y > crown.foot.y + crown.height + margin
         };
         self.crowns_near(eye.xz(), 40.0).all(is_clear)
+    }
+
+    /// How much the trees close in over `eye`, from 0 to 1. It changes smoothly as the eye moves.
+    pub(crate) fn shelter_at(&self, eye: Vec3) -> f32 {
+        const REACH: f32 = 24.0;
+        let hidden = |crown: Crown| {
+            let is_overhead = smoothstep(0.0, 0.6 * crown.height, crown.foot.y + crown.height - eye.y);
+            crown.radius.powi(2) * is_overhead * smoothstep(REACH, 0.0, crown.foot.xz().distance(eye.xz()))
+        };
+        // The kernel covers as much as a disc of 0.3 times the reach's area.
+        smoothstep(0.15, 0.9, self.crowns_near(eye.xz(), REACH).map(hidden).sum::<f32>() / (0.3 * REACH * REACH))
     }
 
     /// Where a flight along the scene's camera keys is at `time`, on a Catmull–Rom spline through them.

@@ -155,7 +155,7 @@ pub(super) fn build(figure: &Figure, look: &Look, height: f32, in_ground: bool) 
         }
         match limb.leader.filter(|_| next.is_some()) {
             Some(leader) => waiting[leader as usize] = Some(tube),
-            None if is_exact || limb.leader.is_some() || last.radius > 0.001 * height => wood.joints.push(joint(last)),
+            None if is_exact || limb.leader.is_some() || last.radius > 0.0015 * height => wood.joints.push(joint(last)),
             None => {}
         }
     }

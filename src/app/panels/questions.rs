@@ -36,7 +36,7 @@ impl Panels {
 
     fn quitting(&mut self, ui: &Ui, Scope { state, desk, .. }: &mut Scope) {
         self.has_agreed_to_quit = !has_work_at_stake(state, desk);
-        let modal = Modal::new(ui.id().with("quit")).show(ui.ctx(), |ui| {
+        let modal = Modal::new(egui::Id::unique("quit")).show(ui.ctx(), |ui| {
             ui.heading("Quit?");
             for index in 0..state.documents.len() {
                 if state.documents[index].is_edited() {
@@ -59,7 +59,7 @@ impl Panels {
 }
 
 fn rivalry(ui: &Ui, document: &mut Document) {
-    Modal::new(ui.id().with("rivalry")).show(ui.ctx(), |ui| {
+    Modal::new(egui::Id::unique("rivalry")).show(ui.ctx(), |ui| {
         ui.label(format!(
             "Another program has changed {}, and you have edits here that are not saved.",
             document.input.file.name
@@ -78,7 +78,7 @@ fn path(ui: &Ui, Scope { state, desk, .. }: &mut Scope) {
     let Some(mut prompt) = desk.prompt.take() else { return };
     let is_open = matches!(prompt.errand, Errand::Open);
     let (mut is_agreed, mut is_dismissed) = (false, false);
-    let modal = Modal::new(ui.id().with("path")).show(ui.ctx(), |ui| {
+    let modal = Modal::new(egui::Id::unique("path")).show(ui.ctx(), |ui| {
         ui.label(if is_open { "The file to open:" } else { "The file to write:" });
         let field = ui.add(egui::TextEdit::singleline(&mut prompt.path).desired_width(420.0));
         let replaces = !is_open && Path::new(&prompt.path).exists();

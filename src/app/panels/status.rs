@@ -43,7 +43,7 @@ pub(super) fn show(ui: &mut Ui, Scope { state, viewport, desk }: &mut Scope) {
 /// Errors show here too, since the panel may be hidden or scrolled away.
 pub(super) fn over_view(ui: &Ui, view: egui::Rect, Scope { state, viewport, .. }: &mut Scope) {
     let area = |name: &'static str, anchor: Align2| {
-        egui::Area::new(ui.id().with(name))
+        egui::Area::new(egui::Id::unique(name))
             .pivot(anchor)
             .fixed_pos(anchor.pos_in_rect(&view.shrink(12.0)))
             .fade_in(false)

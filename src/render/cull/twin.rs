@@ -1,1 +1,147 @@
+//! Culling and the choice of detail, written plainly for the CPU, and a test that holds the shader to it.
 
+use std::collections::BTreeMap;
+
+use glam::{Vec2, Vec3};
+
+use super::*;
+use crate::{
+    Camera, Forest, Progress, Quality, Scene,
+    render::{
+        Backstage, Region, Shot, land,
+        parts::{FULL_CARDS, NO_IMPOSTOR},
+        uniforms::{FrameUniform, Lens, ViewBinding},
+    },
+};
+
+/// How many parts of each list a plant gets; the last is 1 if it has an impostor.
+type Choice = [u32; LISTS];
+
+/// Plants by where they stand relative to the camera, to the nearest quarter of a metre.
+type Choices = BTreeMap<[i32; 2], Choice>;
+
+fn key(foot: Vec3) -> [i32; 2] {
+    // The odd offset keeps the rounding away from the values that placements can have.
+    (foot.xz() * 4.0 + 0.0003).floor().as_ivec2().into()
+}
+
+fn on_cpu(forest: &Forest, stage: &Stage, view: &ViewUniform, eye: Vec3) -> Choices {
+    let terrain = &forest.terrain;
+    let nearest_height = |point: Vec2| {
+        let grid = if terrain.near.contains(point) { &terrain.near } else { &terrain.far };
+        let (corner, part) = grid.locate(point);
+        let at = corner + part.round().as_usizevec2();
+        grid.values[at.y * grid.side + at.x]
+    };
+    let mut choices = Choices::new();
+    for plant in forest.planting.plants() {
+        let (own, scale) = (&stage.records()[usize::from(plant.placement.prototype)], plant.placement.factor());
+        let centre = plant.position - eye + Vec3::Y * own.middle * scale;
+        let top = centre + Vec3::Y * (own.half_height + 0.5 * own.radius) * scale;
+        let is_hidden = |step: u8| {
+            Some(eye + top * f32::from(step) / 7.0)
+                .is_some_and(|point| nearest_height(point.xz()) - 2.0 - 0.006 * top.length() > point.y)
+        };
+        if centre.length() >= if plant.is_tree { view.range } else { view.undergrowth_range }
+            || view
+                .planes
+                .iter()
+                .any(|plane| plane.dot(centre.extend(1.0)) <= -own.radius.hypot(own.half_height) * scale)
+            || (view.hills_hide != 0 && (1..=6).any(is_hidden))
+        {
+            continue;
+        }
+        let pixels = view.focal * scale / (centre.length() - 0.5 * own.radius * scale).max(1.0);
+        let size = if own.layer == NO_IMPOSTOR { f32::MAX } else { own.extent() * pixels / view.impostor_pixels };
+        let tubes = own.tubes_thicker(view.wood_pixels * own.veil / pixels).ceil().min(view.most_parts);
+        let fine = own.tubes_thicker(view.fine_pixels / pixels).floor().min(tubes).min(view.most_parts / 8.0);
+        let joints = own.joints_thicker[own.table_place(view.fine_pixels / pixels) as usize].min(view.most_parts / 8.0);
+        let cards = ((own.card_size * pixels / view.card_pixels).powi(2) * own.cards)
+            .clamp(16.0, view.most_parts)
+            .min(own.cards / FULL_CARDS);
+        let parts = [fine, tubes - fine, joints, cards.ceil().min(own.cards)]
+            .map(|count| if size > 1.0 { count as u32 } else { 0 });
+        let choice = [parts[0], parts[1], parts[2], parts[3], u32::from(size < 1.15)];
+        if choice != Choice::default() {
+            let sum = choices.entry(key(plant.position - eye)).or_default();
+            *sum = std::array::from_fn(|list| sum[list] + choice[list]);
+        }
+    }
+    choices
+}
+
+fn read<T: bytemuck::Pod>(gpu: &Gpu, buffer: &wgpu::Buffer) -> Vec<T> {
+    let copy = gpu.empty_buffer("copy", buffer.size() as usize, BufferUsages::MAP_READ);
+    let mut encoder = gpu.encoder();
+    encoder.copy_buffer_to_buffer(buffer, 0, &copy, 0, buffer.size());
+    gpu.queue.submit([encoder.finish()]);
+    bytemuck::pod_collect_to_vec(&gpu.read(&copy).unwrap())
+}
+
+#[test]
+fn the_gpu_chooses_what_the_cpu_does() {
+    let mut scene = Scene::default();
+    scene.settings.species.iter_mut().for_each(|species| species.variants = 1);
+    let (gpu, forest) = (Gpu::headless().unwrap(), Forest::new(&scene, &Progress::default()).unwrap());
+    let backstage = Backstage::new(&gpu, Quality::Low);
+    let (shop, stage) = (&backstage.shop, backstage.forest(&forest, None, &Progress::default()).unwrap());
+    let (cull, lists) = (Cull::new(shop), Lists::new(shop, false));
+    let mut seen_in_all = Vec::new();
+    for (position, yaw, hills_hide) in
+        [([10, 0, 20], 30.0, 1), ([10, 0, 20], 30.0, 0), ([-300, 130, 200], 70.0, 1), ([900, 30, 0], 270.0, 1)]
+    {
+        let mut camera = forest.above_ground(Camera::new(position.map(f64::from), yaw, -5.0));
+        camera.position = camera.position.ceil();
+        let lens = Lens::new(&Shot::new(&forest.settings, camera), &Region::whole([1280, 720]), Vec2::ZERO);
+        let (eye, budget) = (lens.origin.as_vec3(), &shop.budget);
+        let view = ViewUniform {
+            focal: lens.focal,
+            range: 900.0,
+            undergrowth_range: budget.undergrowth_range,
+            impostor_pixels: budget.impostor_pixels,
+            card_pixels: budget.card_pixels,
+            wood_pixels: budget.wood_pixels,
+            fine_pixels: budget.fine_pixels,
+            most_parts: budget.most_parts,
+            hills_hide,
+            ..cull.search(&stage, &lists, lens.clip_from_relative, lens.origin, lens.origin, 900.0)
+        };
+        let frame = gpu.buffer(
+            "frame",
+            &[FrameUniform { origin: eye, extents: land::extents(Some(&forest)), ..FrameUniform::default() }],
+            BufferUsages::UNIFORM,
+        );
+        let binding = ViewBinding::new(shop, &frame);
+        binding.set(&gpu, &view);
+        let mut encoder = gpu.encoder();
+        cull.run(&gpu, &mut encoder, &stage, &lists, &binding.group, view.slots);
+        gpu.queue.submit([encoder.finish()]);
+
+        let (orders, instances) = (read::<Orders>(&gpu, &lists.orders)[0], read::<Instance>(&gpu, &lists.instances));
+        let mut on_gpu = Choices::new();
+        for list in 0..LISTS {
+            let start = lists.capacity.to_array()[..list].iter().sum::<u32>() as usize;
+            let drawn = &instances[start..][..orders.draws[list][1] as usize];
+            for instance in drawn {
+                let parts =
+                    if list == IMPOSTORS { 1 } else { (instance.parts.z - instance.parts.x).min(lists.batch[list]) };
+                on_gpu.entry(key(instance.place.truncate())).or_default()[list] += parts;
+            }
+            let is_ordered = |pair: &[Instance]| {
+                pair[0].place.truncate().xz().length() < pair[1].place.truncate().xz().length() + 3.0 * TILE
+            };
+            assert!(position[0] == 900 || drawn.windows(2).all(is_ordered), "front to back");
+        }
+        let expected = on_cpu(&forest, &stage, &view, eye);
+        let differing =
+            expected.keys().chain(on_gpu.keys()).filter(|place| expected.get(*place) != on_gpu.get(*place)).count();
+        // A few plants lie within rounding of a threshold.
+        assert!(
+            expected.len() > 200 && differing <= expected.len() / 200,
+            "{differing} of {} differ from {position:?}",
+            expected.len()
+        );
+        seen_in_all.push(on_gpu.len());
+    }
+    assert!(seen_in_all[0] < seen_in_all[1], "hills hide some trees: {seen_in_all:?}");
+}

@@ -1,0 +1,63 @@
+//! `lindenwood bench --regrow N`: whether memory grows when one forest follows another, as it does on `R`.
+
+use serde::Serialize;
+
+use super::{Spread, resident_mb};
+use crate::{
+    Forest, Renderer, Result,
+    cli::console,
+    render::{Region, Sampling, Shot, Stage},
+    studio::Task,
+};
+
+/// Median resident memory.
+#[derive(Serialize)]
+struct Report {
+    forests: u32,
+    first_quarter_mb: f64,
+    last_quarter_mb: f64,
+}
+
+pub(super) fn run(task: &Task, count: u32, is_json: bool) -> Result<()> {
+    let report = console::watching(&task.options.progress, || measure(task, count))?;
+    if is_json {
+        return console::print_json(&report);
+    }
+    let Report { forests, first_quarter_mb: first, last_quarter_mb: last } = report;
+    console::print(|out| {
+        writeln!(out, "{forests} forests: {first:.0} MB in the first quarter, {last:.0} MB in the last")
+    })
+}
+
+fn measure(task: &Task, count: u32) -> Result<Report> {
+    let (mut renderer, mut settings) = (Renderer::new(task.quality)?, task.scene.settings.clone());
+    let (progress, mut shown, mut memory) = (&task.options.progress, None::<Stage>, Vec::new());
+    progress.begin("regrowing", count as usize);
+    for _ in 0..count {
+        settings.seed = settings.seed.wrapping_add(1);
+        let forest = Forest::regrow(
+            &settings,
+            shown.as_ref().and_then(Stage::forest),
+            task.options.max_symbols,
+            &progress.part(),
+        )?;
+        let stage = shown.insert(renderer.backstage().forest(&forest, shown.as_ref(), &progress.part())?);
+        renderer.scenery().draw(
+            stage,
+            &Shot::new(&settings, forest.camera()),
+            Region::whole(task.picture.size),
+            Sampling::Moving,
+            false,
+        )?;
+        renderer.gpu.finish()?;
+        memory.push(resident_mb());
+        progress.advance()?;
+    }
+    let quarter = memory.len().div_ceil(4);
+    let median = |part: &[f64]| Spread::of(part.to_vec()).median;
+    Ok(Report {
+        forests: count,
+        first_quarter_mb: median(&memory[..quarter]),
+        last_quarter_mb: median(&memory[memory.len() - quarter..]),
+    })
+}

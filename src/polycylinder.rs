@@ -1,0 +1,12 @@
+//! Lines of points as skeletons, for callers that have no grammar.
+
+use crate::{Options, Result, Skeleton, formats::line_through};
+
+impl Skeleton {
+    /// A cylinder between each point and the next, and a sphere of the same diameter at each point. A
+    /// [`Tree`](crate::Tree) of it keeps that shape, for a picture or a mesh.
+    pub fn polycylinder(points: &[[f32; 3]], diameter: f64) -> Result<Self> {
+        let options = Options { width: Some(diameter), ..Options::default() };
+        Self::new(&line_through(points)?.derive(&options)?, &options)
+    }
+}

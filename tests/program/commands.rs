@@ -1,0 +1,129 @@
+use std::{io::Write, process::Stdio};
+
+use serde_json::{Value, json};
+
+use crate::harness::{Folder, GROVE, errors, succeed};
+
+#[test]
+fn expand_prints_the_word() {
+    let folder = Folder::new();
+    assert_eq!(folder.run("expand --axiom F+F --rule F=F-F+F-F -n 1"), "F-F+F-F+F-F+F-F\n");
+    assert_eq!(
+        folder.run("expand --alphabet cap3027 --axiom *A*>B* --rule A=A*>B --rule B=BB -n 2"),
+        "*A*>B*>BB*>BBBB*\n"
+    );
+    assert_eq!(folder.run("expand --axiom -A(1) --rule A(x):x==1->F(x*1.5) -n 1"), "-F(1.5)\n");
+    assert_eq!(folder.run("expand --format colby --axiom (4)F --rule (x)F=(x/2)F -n 1"), "F(2)\n");
+}
+
+#[test]
+fn stats_reads_standard_input_and_gives_the_exact_geometry() {
+    let folder = Folder::new();
+    let mut child =
+        folder.command("stats - --json --length 2").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(b"n: 1\naxiom: F~{f+f}\nF -> F-F").unwrap();
+    let stats: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+    let bounds = json!({"min": [0.0, 0.0, 0.0], "max": [2.0, 2.0, 0.0]});
+    assert_eq!(
+        stats,
+        json!({"format": "abop", "iterations": 1, "symbols": 9, "segments": 2, "length": 4.0, "leaves": 1, "polygons": 1, "bounds": bounds})
+    );
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let folder = Folder::new();
+    let mut child = folder.command("expand lsys1 -n 9").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), errors(&output).as_str()), (Some(0), ""));
+}
+
+#[test]
+fn bad_input_gets_a_clear_error_and_leaves_the_old_file() {
+    let folder = Folder::new();
+    folder.write("empty.txt", "");
+    folder.write("bad.txt", "len: 1\niter: many\n");
+    folder.write("deep.txt", "len: 1\niter: 60\nrot: 9\nstart: F\nF: FF\n");
+    folder.write("out.png", "old");
+    let before = folder.names();
+    for (arguments, status, said) in [
+        ("render missing.txt -o out.png", 1, "cannot read missing.txt"),
+        ("render oka -o out.png", 1, "did you mean `oak`?"),
+        ("render empty.txt -o out.png", 1, "empty.txt is empty"),
+        ("render bad.txt -o out.png", 1, "bad.txt:2:7"),
+        ("render lsys1 bad.txt -o out.png", 1, "bad.txt:2:7"),
+        ("render deep.txt -o out.png", 1, "deep.txt:2:7"),
+        ("render --trees 10000001 -o out.png", 1, "limit of 10,000,000"),
+        ("render --terrain-size 1e6 -o out.png", 1, "32000"),
+        ("render --size 16385x9 -o out.png", 1, "16384"),
+        ("render koch -o nowhere/out.png", 1, "folder does not exist"),
+        ("export oak -o out.png/oak.glb", 1, "cannot write"),
+        ("export oak -o oak.fbx", 1, ".glb"),
+        ("check lsys1 bad.txt deep.txt", 1, "deep.txt:2:7"),
+        ("render koch --size big -o out.png", 2, "1920x1080"),
+        ("render koch --angle nan -o out.png", 2, "number"),
+        ("stats", 2, "one grammar"),
+    ] {
+        let output = folder.command(arguments).output().unwrap();
+        assert!(
+            output.status.code() == Some(status) && errors(&output).contains(said),
+            "{arguments}: {}",
+            errors(&output)
+        );
+    }
+    assert_eq!((folder.names(), folder.text("out.png").as_str()), (before, "old"));
+}
+
+#[test]
+fn with_no_adapter_it_says_what_to_install_and_still_exports() {
+    let folder = Folder::new();
+    let command = |arguments| {
+        let mut command = folder.command(arguments);
+        command.env("WGPU_BACKEND", "vulkan").env("VK_ICD_FILENAMES", "none.json").env("VK_DRIVER_FILES", "none.json");
+        command
+    };
+    let output = command("render koch -o out.png").output().unwrap();
+    assert!(output.status.code() == Some(1) && errors(&output).contains("mesa-vulkan-drivers"), "{}", errors(&output));
+    succeed(&mut command("export koch -o koch.svg"));
+    succeed(&mut command("export lsys3 -o tree.glb"));
+    assert_eq!(folder.names(), ["koch.svg", "tree.glb"]);
+}
+
+#[test]
+fn with_no_display_it_writes_a_picture_under_a_new_name() {
+    let folder = Folder::new();
+    folder.write("lindenwood.png", "taken");
+    let output = folder.command("lsys1 lsys2 lsys3 lsys4 --trees 200 --size 96x54").output().unwrap();
+    assert!(output.status.success() && errors(&output).contains("no display"), "{}", errors(&output));
+    assert_eq!(
+        (folder.picture("lindenwood-2.png").dimensions(), folder.text("lindenwood.png").as_str()),
+        ((96, 54), "taken")
+    );
+}
+
+#[test]
+fn list_help_and_completions() {
+    let folder = Folder::new();
+    assert!(folder.run("list").lines().any(|line| line.starts_with("oak ")));
+    assert_eq!(folder.run("list fractint-library"), "Fern\nSnowflake\nSpiral\n");
+    assert!(folder.run("--help").contains("Examples:") && folder.run("completions bash").contains("--max-triangles"));
+}
+
+#[test]
+fn bench_reports_its_figures() {
+    let folder = Folder::new();
+    folder.write("grove.toml", GROVE);
+    let bench = |extra: &str| {
+        serde_json::from_str::<Value>(
+            &folder.run(&format!("bench grove.toml --size 160x90 --frames 2 --quality low --json {extra}")),
+        )
+        .unwrap()
+    };
+    let (usual, full) = (bench(""), bench("--full-detail"));
+    assert!(usual["trees"] == 400 && usual["adapter"].is_string() && usual["passes"].as_array().unwrap().len() == 6);
+    for figure in ["/generate_ms", "/frame_ms/median", "/frame_ms/p95", "/peak_memory_mb"] {
+        assert!(usual.pointer(figure).unwrap().as_f64().unwrap() > 0.0, "{figure}");
+    }
+    assert!(full["triangles"].as_u64().unwrap() > 5 * usual["triangles"].as_u64().unwrap());
+}

@@ -1,0 +1,145 @@
+use serde_json::Value;
+
+use crate::harness::{Folder, GROVE, difference, succeed};
+
+/// Validates a GLB file, and returns its JSON.
+fn validated(folder: &Folder, name: &str) -> Value {
+    let root = env!("CARGO_MANIFEST_DIR");
+    succeed(folder.tool("node", "").args([
+        &format!("{root}/tests/validate-gltf.cjs"),
+        &format!("{root}/target/tools/node_modules/gltf-validator"),
+        name,
+    ]));
+    let bytes = folder.read(name);
+    serde_json::from_slice(&bytes[20..][..u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize]).unwrap()
+}
+
+fn assimp_count(folder: &Folder, name: &str, what: &str) -> usize {
+    let info = succeed(folder.tool("assimp", "info").args([name, "--raw"]));
+    info.lines().find_map(|line| line.strip_prefix(what)?.trim().parse().ok()).unwrap_or_else(|| panic!("{info}"))
+}
+
+#[test]
+fn trees_are_valid_gltf_with_textured_bark_and_cut_out_leaves() {
+    let folder = Folder::new();
+    for subject in
+        ["abop-1-25 -n 4", "knot", "cap3027-plant", "cherry --season spring --lods", "oak --max-triangles 5000"]
+    {
+        folder.run(&format!("export {subject} -o tree.glb"));
+        assert!(!validated(&folder, "tree.glb")["meshes"].as_array().unwrap().is_empty());
+    }
+    let [bark, leaves] = [0, 1].map(|index| validated(&folder, "tree.glb")["materials"][index].clone());
+    assert!(bark["normalTexture"].is_object() && bark["pbrMetallicRoughness"]["baseColorTexture"].is_object());
+    assert!(leaves["alphaMode"] == "MASK" && leaves["doubleSided"] == true);
+    folder.run("export oak --max-triangles 5000 -o tree.obj");
+    let faces = assimp_count(&folder, "tree.glb", "Faces:");
+    assert!((4500..=5000).contains(&faces) && assimp_count(&folder, "tree.obj", "Faces:") == faces);
+    assert!(
+        folder
+            .text("tree.mtl")
+            .lines()
+            .filter_map(|line| line.strip_prefix("map_Kd "))
+            .filter(|name| folder.path(name).is_file())
+            .count()
+            == 2
+    );
+}
+
+#[test]
+fn levels_and_variants() {
+    let folder = Folder::new();
+    folder.run("export birch --lods --variants 2 -o birch.glb");
+    assert!(
+        folder.names() == ["birch-1.glb", "birch-2.glb"] && folder.read("birch-1.glb") != folder.read("birch-2.glb")
+    );
+    let meshes = validated(&folder, "birch-2.glb")["meshes"].clone();
+    assert_eq!(
+        (0..4).map(|level| meshes[level]["name"].as_str().unwrap()).collect::<Vec<_>>(),
+        ["birch_LOD0", "birch_LOD1", "birch_LOD2", "birch_LOD3"]
+    );
+}
+
+#[test]
+fn a_forest_holds_each_prototype_once() {
+    let folder = Folder::new();
+    folder.write("grove.toml", GROVE);
+    folder.run("export grove.toml -o nodes.glb");
+    let plain = validated(&folder, "nodes.glb");
+    let placed = plain["nodes"].as_array().unwrap().iter().filter(|node| node["translation"].is_array()).count();
+    assert_eq!((plain["meshes"].as_array().unwrap().len(), placed), (6, 400));
+    assert_eq!(assimp_count(&folder, "nodes.glb", "Meshes:"), 10);
+    folder.run("export grove.toml --gpu-instancing -o instanced.glb");
+    let instanced = validated(&folder, "instanced.glb");
+    let accessors = instanced["nodes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter_map(|node| node.pointer("/extensions/EXT_mesh_gpu_instancing/attributes/SCALE"));
+    assert_eq!(
+        accessors
+            .map(|index| instanced["accessors"][index.as_u64().unwrap() as usize]["count"].as_u64().unwrap())
+            .sum::<u64>(),
+        400
+    );
+}
+
+#[test]
+fn placements_stand_on_the_heightmap() {
+    let folder = Folder::new();
+    folder.write("grove.toml", GROVE);
+    folder.run("export grove.toml -o trees.csv");
+    let scale: Vec<f32> =
+        folder.run("export grove.toml -o heights.png").split(' ').filter_map(|word| word.parse().ok()).collect();
+    let (&[low, high, side], image::DynamicImage::ImageLuma16(map)) =
+        (&scale[..], image::open(folder.path("heights.png")).unwrap())
+    else {
+        panic!("not 16-bit grey")
+    };
+    let table = folder.text("trees.csv");
+    assert_eq!(table.lines().count(), 401);
+    for row in table.lines().skip(1) {
+        let [x, y, z] = [2, 3, 4].map(|column| row.split(',').nth(column).unwrap().parse::<f32>().unwrap());
+        let [column, line] = [x, z].map(|at| ((at / side + 0.5) * (map.width() - 1) as f32).round() as u32);
+        assert!((low + f32::from(map.get_pixel(column, line)[0]) / 65_535.0 * (high - low) - y).abs() < 1.0, "{row}");
+    }
+}
+
+#[test]
+fn another_renderer_draws_our_svg_as_we_do() {
+    let folder = Folder::new();
+    let styles = ["normal", "jitter", "jitter3", "broken", "dotted", "dashed", "brush"]
+        .map(|style| format!("koch -n 2 --style {style}"));
+    for subject in styles.iter().map(String::as_str).chain([
+        "colby-tree",
+        "cap3027-plant",
+        "fractint-library --entry Spiral",
+        "abop-1-25 -n 3 --mode 2d",
+    ]) {
+        let ours = folder.render(&format!("{subject} --size 400x300"));
+        folder.run(&format!("export {subject} --size 400x300 -o out.svg"));
+        succeed(&mut folder.tool("rsvg-convert", "out.svg -o theirs.png"));
+        let blank = image::RgbaImage::from_pixel(400, 300, *ours.get_pixel(0, 0));
+        let (wrong, ink) = (difference(&ours, &folder.picture("theirs.png"), 2), difference(&ours, &blank, 2));
+        assert!(wrong < 0.2 * ink, "{subject}: {wrong} of {ink}");
+    }
+    folder.run("export penrose --plotter --page 300x200 -o plot.svg");
+    succeed(&mut folder.tool("rsvg-convert", "plot.svg -o plot.png"));
+    assert!(folder.text("plot.svg").contains(r#"width="300mm" height="200mm""#));
+}
+
+#[test]
+fn names_stay_text() {
+    const NAME: &str = "=a\"<b>&,\nv 9 9 9 #";
+    let folder = Folder::new();
+    folder.write(&format!("{NAME}.lsys"), "n: 2\nangle: 30\naxiom: F\nF -> F[+F]F");
+    let export = |extra: &str| succeed(folder.command(&format!("export {extra}")).arg(format!("{NAME}.lsys")));
+    export("-o a.svg");
+    assert!(folder.text("a.svg").contains("<title>=a&#34;&#60;b&#62;&#38;, v 9 9 9 #</title>"));
+    export("-o a.glb");
+    assert_eq!(validated(&folder, "a.glb")["meshes"][0]["name"], NAME);
+    export("-o a#.obj");
+    assert!(folder.text("a#.obj").contains("mtllib a_.mtl\no _a__b____v_9_9_9__\n") && folder.path("a_.mtl").is_file());
+    export("--mode forest --trees 3 -o a.csv");
+    let rows: Vec<_> = csv::Reader::from_reader(&folder.read("a.csv")[..]).into_records().map(Result::unwrap).collect();
+    assert!(rows.len() == 3 && rows[0][0] == format!("'{NAME}"));
+}

@@ -1,0 +1,8 @@
+//! Tests of the built program, as its users run it. They need the packages that `scripts/test` installs, and fail
+//! without them.
+
+mod commands;
+mod exports;
+mod harness;
+mod pictures;
+mod window;

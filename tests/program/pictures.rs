@@ -1,0 +1,116 @@
+use std::path::Path;
+
+use image::RgbaImage;
+
+use crate::harness::{Folder, GROVE, difference, succeed};
+
+#[test]
+fn the_same_seed_gives_the_same_png_on_any_number_of_threads() {
+    let folder = Folder::new();
+    folder.write("grove.toml", GROVE);
+    let render = |seed: u32, threads: &str| {
+        let mut command =
+            folder.command(&format!("render grove.toml --size 320x180 --samples 2 --seed {seed} -o out.png"));
+        succeed(command.env("RAYON_NUM_THREADS", threads).env("LP_NUM_THREADS", threads));
+        folder.picture("out.png")
+    };
+    let first = render(1, "1");
+    assert!(first == render(1, "4"));
+    assert!(difference(&first, &render(2, "2"), 4) > 0.04);
+}
+
+#[test]
+fn levels_of_detail_look_like_full_detail() {
+    let folder = Folder::new();
+    folder.write("grove.toml", GROVE);
+    let [usual, full] =
+        ["", "--full-detail"].map(|flag| folder.render(&format!("grove.toml --size 480x272 --samples 2 {flag}")));
+    assert!((1e-4..0.03).contains(&difference(&usual, &full, 8)), "{}", difference(&usual, &full, 8));
+}
+
+#[test]
+fn the_animation_reads_one_symbol_a_step() {
+    let folder = Folder::new();
+    let at = |step: u32, turtle: &str| {
+        folder.render(&format!(
+            "--alphabet cap3027 --axiom A>B>A>B --length 40 --width 2 --size 120x120 --step {step} {turtle}"
+        ))
+    };
+    let green = |picture: &RgbaImage| picture.pixels().filter(|pixel| pixel.0 == [0, 0xa0, 0, 255]).count();
+    let (one, two, three) = (at(1, ""), at(2, ""), at(3, ""));
+    assert!(green(&at(0, "")) == 0 && green(&one) == 80 && one == two);
+    assert!((158..=160).contains(&green(&three)) && three.get_pixel(85, 20).0 == [0, 0xa0, 0, 255]);
+    // The turtle's tip is above the line's end after one step, and to its right after two.
+    let is_turtle = |picture: &RgbaImage, x, y| picture.get_pixel(x, y).0 == [0xf2, 0x7a, 0x1a, 255];
+    let (one, two) = (at(1, "--turtle"), at(2, "--turtle"));
+    assert!(is_turtle(&one, 60, 12) && !is_turtle(&one, 68, 20) && is_turtle(&two, 68, 20) && !is_turtle(&two, 60, 12));
+}
+
+#[test]
+fn a_picture_wider_than_the_adapter_allows_has_no_seams() {
+    let picture = Folder::new().render("--axiom -F --size 16384x9 --transparent --supersample 2");
+    let inked: Vec<u8> = (700..15_700).map(|x| picture.get_pixel(x, 4)[3]).collect();
+    assert!(inked.iter().all(|&alpha| alpha == 255) && picture.get_pixel(8000, 0)[3] == 0);
+}
+
+#[test]
+fn a_clear_background_leaves_only_the_tree_and_its_lawn() {
+    let picture = Folder::new().render("spruce --size 120x120 --transparent");
+    assert_eq!((picture.get_pixel(3, 3)[3], picture.get_pixel(60, 75)[3]), (0, 255));
+}
+
+#[test]
+fn any_range_of_a_film_is_the_same_on_its_own() {
+    let folder = Folder::new();
+    let keys = "[[camera.keys]]\ntime = 0\nposition = [0, 70, 100]\n[[camera.keys]]\ntime = 2\nposition = [40, 60, 60]\nyaw = 50\n";
+    folder.write("grove.toml", &format!("{GROVE}{keys}"));
+    for subject in [
+        "grove.toml --animate flight",
+        "birch --animate grow --seconds 2",
+        "lsys3 --animate turntable --seconds 2",
+        "koch --seconds 2",
+    ] {
+        let film = format!("render {subject} --fps 2 --size 96x64 --samples 1 --quality low");
+        folder.run(&format!("{film} -o all.png"));
+        folder.run(&format!("{film} --frames 2..3 -o part.png"));
+        assert!(folder.read("all-0002.png") == folder.read("part-0002.png"), "{subject}");
+        assert!(folder.read("all-0001.png") != folder.read("all-0002.png"), "{subject}");
+        assert!(
+            folder.path("all-0003.png").exists()
+                && !folder.path("all-0004.png").exists()
+                && !folder.path("part-0003.png").exists()
+        );
+    }
+    folder.run("render koch --seconds 1 --fps 5 --size 64x48 -o koch.gif");
+    let bytes = folder.read("koch.gif");
+    let delays: Vec<u16> = gif::DecodeOptions::new()
+        .read_info(&bytes[..])
+        .unwrap()
+        .into_iter()
+        .map(|frame| frame.unwrap().delay)
+        .collect();
+    assert_eq!(delays, [20; 5]);
+}
+
+/// `RENEW_SNAPSHOTS=1 scripts/test snapshots` renews them.
+#[test]
+fn pictures_match_their_snapshots() {
+    let folder = Folder::new();
+    for (name, arguments) in [
+        ("forest", "--trees 3000"),
+        ("autumn-dusk", "--trees 3000 --season autumn --hour 17.5 --camera 0,140,300,0,-15"),
+        ("course-winter", "lsys1 lsys2 lsys3 lsys4 --trees 1000 --season winter"),
+        ("oak", "oak"),
+        ("cherry-spring", "cherry --season spring"),
+        ("penrose-brush", "penrose -n 3 --style brush"),
+    ] {
+        let picture = folder.render(&format!("{arguments} --size 256x144"));
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/snapshots/{name}.png"));
+        if std::env::var_os("RENEW_SNAPSHOTS").is_some() {
+            std::fs::copy(folder.path("out.png"), &path).unwrap();
+        }
+        // Adapters round and filter differently.
+        let found = difference(&picture, &image::open(&path).unwrap().into_rgba8(), 4);
+        assert!(found < 0.012, "`lindenwood render {arguments}` differs from {} by {found}", path.display());
+    }
+}
