@@ -119,7 +119,11 @@ impl Error {
     pub(crate) fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         const SIMILAR: f64 = 0.75;
         let name: String = name.chars().take(64).flat_map(char::to_lowercase).collect();
-        let likeness = |candidate: &str| strsim::jaro_winkler(&name, &candidate.to_lowercase());
+        let likeness = |candidate: &str| match candidate.to_lowercase() {
+            // One slip is much of a short name, which the usual measure makes too much of.
+            candidate if name.len() > 2 && strsim::osa_distance(&name, &candidate) <= 1 => 1.0,
+            candidate => strsim::jaro_winkler(&name, &candidate),
+        };
         match candidates.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
             Some(best) if likeness(best) > SIMILAR => self.help(format!("did you mean `{best}`?")),
             _ => self,

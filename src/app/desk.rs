@@ -143,10 +143,8 @@ impl Desk {
                 state.report(result.map(saved));
             }
             Errand::SaveScene => {
-                let mut scene = state.scene.clone();
-                scene.settings.camera.state(state.flyer.camera);
-                state.scene_path = Some(path.to_owned());
-                state.report(scene.save(path).map(saved));
+                let result = state.save_scene(path);
+                state.report(result.map(saved));
             }
             Errand::Export { task, output } => self.export(*task, output, path.to_owned()),
         }
@@ -183,13 +181,22 @@ impl Desk {
             state.report(job.thread.join().unwrap_or_else(|_| Err(super::worker::bug())));
         }
         // Editors often save by renaming a new file over the old, so it is the folder that must be watched.
-        for folder in state.documents.iter().filter_map(|document| document.input.path.as_deref()).map(folder_of) {
+        for folder in state
+            .documents
+            .iter()
+            .filter_map(|document| document.input.path.as_deref())
+            .chain(state.scene_path.as_deref())
+            .map(folder_of)
+        {
             if let Some(watcher) = self.watcher.as_mut().filter(|_| !self.watched.contains(folder)) {
                 self.watched.insert(folder.to_owned());
                 let _ = watcher.watch(folder, notify::RecursiveMode::NonRecursive);
             }
         }
         let changed: HashSet<PathBuf> = self.changes.try_iter().flatten().collect();
+        if state.scene_path.as_ref().is_some_and(|path| changed.contains(path)) {
+            state.reload_scene();
+        }
         for document in &mut state.documents {
             if document.input.path.as_ref().is_some_and(|path| changed.contains(path)) && document.reload() {
                 state.files_revision += 1;

@@ -33,6 +33,7 @@ use crate::{
 pub(crate) struct Launch {
     pub task: Task,
     pub inputs: Vec<Input>,
+    pub scene_path: Option<std::path::PathBuf>,
     pub holds_clock: bool,
     pub shows_panel: bool,
 }

@@ -14,7 +14,7 @@ use super::{
 use crate::{
     Camera, Error, Forest, Options, PictureOptions, Quality, ReadOptions, Result, Scene, Style,
     files::folder_of,
-    formats::builtin,
+    formats::{TextFile, builtin},
     render::Orbit,
     sketch::{Frame, Pen, View},
     studio::{Input, Mode, Task},
@@ -69,6 +69,8 @@ pub(super) struct State {
     pub has_plant: bool,
     pub scene: Scene,
     pub scene_path: Option<PathBuf>,
+    /// The scene as it was last read or written.
+    pub stored_scene: Settings,
     /// Counts changes to the species' files.
     pub files_revision: u32,
     /// The forest on screen.
@@ -98,7 +100,7 @@ pub(super) struct State {
 }
 
 impl State {
-    pub fn new(Launch { task, inputs, holds_clock, shows_panel }: Launch) -> Result<Self> {
+    pub fn new(Launch { task, inputs, scene_path, holds_clock, shows_panel }: Launch) -> Result<Self> {
         let (knobs, style) = (Knobs::of(&task.options), task.pen.style);
         let mut playback = Playback::new(f64::MAX, Playback::DRAWING_SPEED);
         let mut growth = Playback::new(GROWING, 1.0);
@@ -113,8 +115,9 @@ impl State {
             documents: inputs.into_iter().map(|input| Document::new(input, knobs, style)).collect(),
             current: 0,
             has_plant: false,
+            stored_scene: task.scene.settings.clone(),
             scene: task.scene,
-            scene_path: None,
+            scene_path,
             files_revision: 0,
             forest: None,
             forest_error: None,
@@ -219,9 +222,39 @@ impl State {
         self.scene = Scene::read(input.file, Some(folder_of(path)))?;
         (self.mode, self.scene_path, self.stated_camera) =
             (Some(Mode::Forest), input.path, self.scene.settings.camera.stated());
+        self.stored_scene = self.scene.settings.clone();
         self.files_revision += 1;
         self.notice = self.scene.warnings().first().map(|warning| Notice::Done(warning.message().to_owned()));
         self.list_species()
+    }
+
+    /// Looks at the scene's file again, and takes what another program has written unless that would lose changes.
+    pub fn reload_scene(&mut self) {
+        let Some(path) = self.scene_path.clone() else { return };
+        // Editors empty or remove a file for a moment while they save it.
+        let is_news = |file: TextFile| !file.text.is_empty() && !file.text.eq_ignore_ascii_case(&self.scene.file.text);
+        if !TextFile::open(&path).is_ok_and(is_news) {
+            return;
+        }
+        if self.scene.settings != self.stored_scene {
+            return self.report(Err(Error::input(format!("{} has changed on disk", path.display()))
+                .help("open it to replace your changes here")));
+        }
+        let (mode, camera) = (self.mode, self.scene.settings.camera.stated());
+        self.open(&path).unwrap_or_else(|error| self.report(Err(error)));
+        (self.mode, self.stated_camera) = (mode, self.stated_camera.filter(|&stated| Some(stated) != camera));
+    }
+
+    /// Writes the scene, with the camera where it now is.
+    pub fn save_scene(&mut self, path: &Path) -> Result<()> {
+        let mut scene = self.scene.clone();
+        if self.forest.is_some() {
+            scene.settings.camera.state(self.flyer.camera);
+        }
+        scene.save(path)?;
+        (self.stored_scene, self.scene_path) = (scene.settings.clone(), path.canonicalize().ok());
+        self.scene = Scene { settings: scene.settings, warnings: Vec::new(), file: TextFile::open(path)? };
+        Ok(())
     }
 
     /// Puts the current grammar into the forest, in place of the species of its name if there is one.

@@ -16,7 +16,9 @@ use crate::{Camera, Forest, Progress, ReadOptions, Scene, Season, Style, formats
 
 fn state_of(input: Input) -> State {
     let task = Task { mode: Some(Mode::Drawing), ..Task::new(Scene::default(), input.clone()) };
-    let mut state = State::new(Launch { task, inputs: vec![input], holds_clock: false, shows_panel: true }).unwrap();
+    let mut state =
+        State::new(Launch { task, inputs: vec![input], scene_path: None, holds_clock: false, shows_panel: true })
+            .unwrap();
     state.document_mut().findings.grammar = state.document().input.grammar().ok().map(Arc::new);
     state
 }
@@ -48,7 +50,7 @@ fn each_change_redoes_only_the_stages_after_it() {
     assert_eq!(redone(&|state| state.document_mut().knobs.taper = Some(0.5)), "tree");
     assert_eq!(redone(&|state| state.scene.set_season(Season::Autumn)), "tree");
     assert_eq!(redone(&|state| state.scene.set_hour(9.0)), "");
-    assert_eq!(redone(&|state| state.document_mut().input.file.text.push('F')), "parse rewrite walk tree");
+    assert_eq!(redone(&|state| state.document_mut().input.file.text.push('#')), "parse rewrite walk tree");
 }
 
 #[test]
@@ -168,6 +170,25 @@ fn planting_puts_the_edited_text_and_sliders_into_the_scene() {
             && (new.share, new.altitude) == (old.share, old.altitude)
     );
     assert_eq!((state.scene.settings.species.len(), state.mode), (count, Some(Mode::Forest)));
+}
+
+#[test]
+fn a_changed_scene_file_reloads_unless_the_panel_has_changed_the_scene() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mine.toml");
+    let write = |trees: u32| {
+        std::fs::write(&path, format!("version = 1\ntrees = {trees}\n[[species]]\ngrammar = 'oak'")).unwrap()
+    };
+    let mut state = typed("mine", "axiom: F");
+    write(1);
+    state.open(&path).unwrap();
+    write(2);
+    state.reload_scene();
+    assert_eq!(state.scene.settings.trees, 2);
+    state.scene.set_hour(7.0);
+    write(3);
+    state.reload_scene();
+    assert!(state.scene.settings.trees == 2 && state.notice.is_some());
 }
 
 #[test]

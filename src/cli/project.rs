@@ -1,6 +1,6 @@
 //! From the command line's inputs and options to a task.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{
     arguments::{GrammarArguments, PictureArguments},
@@ -77,12 +77,14 @@ pub(super) struct Project {
     pub task: Task,
     /// The grammars that were named.
     pub inputs: Vec<Input>,
+    pub scene_path: Option<PathBuf>,
 }
 
 impl Project {
     pub fn open(grammar: &GrammarArguments, picture: &PictureArguments) -> Result<Self> {
         let options = grammar.options();
         let mut inputs = grammar.open_each().into_iter().collect::<Result<Vec<_>>>()?;
+        let scene_path = inputs.iter().find(|input| input.is_scene()).and_then(|input| input.path.clone());
         let mut scene = match inputs.iter().position(Input::is_scene) {
             Some(_) if inputs.len() > 1 => wrong_call("a scene must be the only input"),
             Some(_) => inputs.remove(0).scene()?,
@@ -127,6 +129,6 @@ impl Project {
             ..Task::new(scene, input)
         };
         task.watch();
-        Ok(Self { task, inputs })
+        Ok(Self { task, inputs, scene_path })
     }
 }

@@ -21,7 +21,7 @@ pub(super) struct View {
 
 impl View {
     pub fn run(self) -> Result<()> {
-        let Project { task, inputs } = Project::open(&self.grammar, &self.picture)?;
+        let Project { task, inputs, scene_path } = Project::open(&self.grammar, &self.picture)?;
         task.picture.check()?;
         let Some(display) = app::connect() else {
             let path = unused_name("lindenwood", "png");
@@ -36,7 +36,13 @@ impl View {
         }
         app::run(
             display,
-            Launch { task, inputs, holds_clock: self.picture.time.is_some(), shows_panel: !self.picture.no_panel },
+            Launch {
+                task,
+                inputs,
+                scene_path,
+                holds_clock: self.picture.time.is_some(),
+                shows_panel: !self.picture.no_panel,
+            },
         )
     }
 }

@@ -20,6 +20,8 @@ use crate::{
 
 /// Points are rounded to this many a millimetre, which is finer than any plotter moves.
 const STEPS: f64 = 200.0;
+/// How many of those steps rounding may put a point off its line.
+const ROUNDING: f64 = 1.5;
 /// The width of the line in the file, in millimetres. Dots no larger are one touch of the pen.
 const NIB: f64 = 0.35;
 
@@ -131,7 +133,7 @@ pub(super) fn plot(sketch: &Sketch, page: DVec2) -> BTreeMap<Color, Vec<Trail>> 
     layers.into_iter().map(|(color, lines)| (color, ordered(joined(without_repeats(lines))))).collect()
 }
 
-/// Drops lines that are drawn twice in either direction, and those that lie within a longer one from the same point.
+/// Drops lines that are drawn twice in either direction, and those that lie within a longer one.
 fn without_repeats(mut lines: Vec<Line>) -> Vec<Line> {
     let key = |point: IVec2| point.to_array();
     lines.iter_mut().for_each(|line| line.sort_by_key(|&end| key(end)));
@@ -139,26 +141,23 @@ fn without_repeats(mut lines: Vec<Line>) -> Vec<Line> {
         (std::cmp::Reverse(from.as_i64vec2().distance_squared(to.as_i64vec2())), key(from), key(to))
     });
     lines.dedup();
-    let mut kept_from = HashMap::<IVec2, Vec<IVec2>>::new();
-    lines.retain(|&[from, to]| {
-        let is_covered = |start: IVec2, end: IVec2| {
-            // A point with very many lines is a star, whose rays don't overlap.
-            kept_from.get(&start).is_some_and(|ends| ends.iter().take(16).any(|&far| lies_on(end, [start, far])))
-        };
-        let is_new = !is_covered(from, to) && !is_covered(to, from);
-        if is_new {
-            kept_from.entry(from).or_default().push(to);
-            kept_from.entry(to).or_default().push(from);
-        }
-        is_new
-    });
-    lines
+    let ends = |line: &Line| line.map(|end| end.as_dvec2().to_array());
+    let ranked = |(rank, line): (usize, &Line)| {
+        GeomWithData::new(rstar::primitives::Line::new(ends(line)[0], ends(line)[1]), rank)
+    };
+    let index = RTree::bulk_load(lines.iter().enumerate().map(ranked).collect());
+    let is_covered = |rank: usize, [from, to]: Line| {
+        let mut near =
+            index.locate_within_distance((from + to).as_dvec2().map(|sum| sum / 2.0).into(), ROUNDING * ROUNDING);
+        near.any(|other| other.data < rank && lies_on(from, lines[other.data]) && lies_on(to, lines[other.data]))
+    };
+    lines.iter().enumerate().filter(|&(rank, &line)| !is_covered(rank, line)).map(|(_, &line)| line).collect()
 }
 
 /// Whether `point` is on `line` but for rounding.
 fn lies_on(point: IVec2, line: Line) -> bool {
     let (offset, span) = ((point - line[0]).as_dvec2(), (line[1] - line[0]).as_dvec2());
-    (0.0..=span.length_squared()).contains(&offset.dot(span)) && offset.perp_dot(span).abs() <= 1.5 * span.length()
+    (0.0..=span.length_squared()).contains(&offset.dot(span)) && offset.perp_dot(span).abs() <= ROUNDING * span.length()
 }
 
 /// The fewest trails that draw every line once. Tying each point with an odd number of lines to one extra point gives

@@ -169,7 +169,7 @@ fn known_answers() {
 
 #[test]
 fn a_stored_seed_keeps_its_meaning() {
-    assert_eq!(word("axiom: AAAAAAAAAAAA\nA -> 0 : 1\nA -> 1 : 1", 1), "PINNED");
+    assert_eq!(word("axiom: AAAAAAAAAAAA\nA -> 0 : 1\nA -> 1 : 1", 1), "101001111110");
 }
 
 #[test]

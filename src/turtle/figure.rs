@@ -53,6 +53,8 @@ pub(crate) struct Figure {
     pub taper: f32,
     /// Whether it has branches or leaves of its own.
     pub is_plant: bool,
+    /// Whether its grammar gives a height, and so means it to stand on its root.
+    pub is_species: bool,
     pub min: Vec3,
     pub max: Vec3,
 }
@@ -107,6 +109,7 @@ impl Figure {
             corners: skeleton.corners.clone(),
             taper,
             is_plant,
+            is_species: skeleton.origin.look.height.is_some(),
             min: Vec3::ZERO,
             max: Vec3::ZERO,
         };
@@ -135,7 +138,10 @@ impl Figure {
     /// The height of a plant, or the larger side of a figure that is much wider than high.
     pub fn size(&self) -> f32 {
         let sides = self.max - self.min;
-        Some(sides.y.max(0.6 * sides.max_element())).filter(|size| size.is_normal()).unwrap_or(1.0)
+        let rise = self.max.y - self.limbs.first().map_or(0.0, |limb| limb.start.y);
+        let size =
+            if self.is_species { rise.max(0.1 * sides.max_element()) } else { sides.y.max(0.6 * sides.max_element()) };
+        if size.is_normal() { size } else { 1.0 }
     }
 
     fn measure(&mut self) {

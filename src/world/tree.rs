@@ -114,7 +114,7 @@ impl Tree {
             return Err(Error::limit(message).help("use fewer iterations, or the 2D mode"));
         }
         let mut figure = Figure::new(skeleton, habit.posture);
-        let tree_from_turtle = stand(&mut figure, habit.height, look.height.is_some());
+        let tree_from_turtle = stand(&mut figure, habit.height);
         let mut random = Stream::new(habit.posture.seed, Purpose::Foliage, [0; 2]);
         let mut organs = look.organs.clone();
         let has_own_leaves = !(figure.leaves.is_empty() && figure.polygons.is_empty());
@@ -197,10 +197,10 @@ impl Tree {
 }
 
 /// Scales a figure to `height` and puts its foot at the origin.
-fn stand(figure: &mut Figure, height: f32, is_species: bool) -> glam::Affine3A {
+fn stand(figure: &mut Figure, height: f32) -> glam::Affine3A {
     let root = figure.limbs.first().map_or(Vec3::ZERO, |limb| limb.start);
     // Weeping twigs may hang below the root, but a curve is simply set on the ground.
-    let is_rooted = is_species || (figure.is_plant && root.y - figure.min.y < 0.25 * figure.size());
+    let is_rooted = figure.is_species || (figure.is_plant && root.y - figure.min.y < 0.25 * figure.size());
     let thickest = figure.limbs.iter().fold(0.0_f32, |thickest, limb| thickest.max(limb.radii[0]));
     let foot = if is_rooted { root } else { figure.min.midpoint(figure.max).with_y(figure.min.y - thickest) };
     let scale = height / figure.size();

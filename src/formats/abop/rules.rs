@@ -42,7 +42,14 @@ impl<'a> Reader<'a> {
         let is_symbol = first.is_one_char() || self.modules.contains(&first.str);
         let is_usual_label =
             first.starts_with(|letter: char| letter.is_ascii_digit() || letter == 'p') && first.len() == 1;
-        let is_condition = || rest.str == "*" || self.scope(&[]).whole(rest).is_ok();
+        // With no parameters, a condition can only speak of numbers, constants and chance.
+        let is_known = |name: &str| {
+            name.starts_with(|letter: char| letter.is_ascii_digit())
+                || self.constants.contains_key(name)
+                || matches!(name, "ran" | "nran")
+        };
+        let names = || rest.str.split(|letter| !is_name_char(letter)).filter(|name| !name.is_empty());
+        let is_condition = || rest.str == "*" || (names().next().is_some() && names().all(is_known));
         let is_one_module = rest.before('(').trim().is_one_char() && rest.str != "*" && !is_condition();
         let has_second_colon = rest.split_outside_parentheses(':').is_some();
         let is_label = !is_symbol || has_second_colon || is_one_module || (is_usual_label && !is_condition());
