@@ -71,8 +71,8 @@ fn seen(in: Quad) -> @location(0) vec2u {
         discard;
     }
     var surface = unpack_baked(bits);
-    let tinted = surface.albedo * mix(vec3f(1.0), tint(in.looks.y), select(0.4, 1.0, surface.material == LEAF));
-    surface.albedo = select(tinted, IMPOSTOR_COLOR, frame.shows_levels != 0u);
+    let albedo = tinted(surface.albedo, in.looks.y, select(WOOD_TINTING, 1.0, surface.material == LEAF));
+    surface.albedo = select(albedo, IMPOSTOR_COLOR, frame.shows_levels != 0u);
     surface.normal = turned(surface.normal, in.pose.xy);
     surface.openness *= in.shelter;
     surface.nearer *= in.pose.z;

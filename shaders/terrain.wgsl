@@ -7,7 +7,7 @@ const QUADS = 16u;
 const SPLIT = 2.2;
 // Metres across one repeat of the small pattern, of the rock's, and of the rock's on distant mountains.
 const DETAIL_SIZE = 3.7;
-const ROCK_SIZE = 37.0;
+const ROCK_SIZE = 29.0;
 const CRAG_SIZE = 610.0;
 const ROCK = vec3f(0.13, 0.12, 0.105);
 const SHINGLE = vec3f(0.13, 0.11, 0.075);
@@ -48,19 +48,21 @@ fn patch_corner(@builtin(vertex_index) index: u32, @location(0) square: vec4f) -
 fn ground_surface(world: vec3f, land: vec4f, crags: vec4f) -> Surface {
     let normal = land_normal(land);
     let blotches = textureSample(ground_patterns, tiled, blotch_uv(world.xz));
-    // The blotches also bend the small pattern, which hides its repeats.
-    let detail = textureSample(ground_patterns, tiled, world.xz / DETAIL_SIZE + 0.35 * blotches.a);
-    let strata = textureSample(ground_patterns, tiled, vec2f(world.x * 0.8 + world.z * 0.6, world.y * 1.4) / ROCK_SIZE);
     let cover = soil(land, world.y, blotches);
+    // A pattern that was laid from above would be stretched on a cliff.
+    let upright = vec2f(select(world.x, world.z, abs(normal.x) - abs(normal.z) > blotches.g - 0.5), world.y * 1.5);
+    // The blotches also bend the small pattern, which hides its repeats.
+    let detail = textureSample(ground_patterns, tiled, select(world.xz, upright, cover.rock > 0.5) / DETAIL_SIZE + 0.35 * blotches.a);
+    let strata = textureSample(ground_patterns, tiled, upright / ROCK_SIZE);
     let turf = cover.turf_color * (0.45 + 0.9 * detail.g);
     let litter = frame.litter * (0.25 + 1.6 * detail.r) * mix(vec3f(0.8, 0.9, 1.0), vec3f(1.2, 1.0, 0.7), detail.r);
     // Leaves lie on the turf one by one before they cover it.
     var albedo = mix(turf, litter, saturate(cover.litter * (0.5 + 2.0 * detail.r) - 0.6 * (1.0 - cover.litter) * detail.g));
     let rock = smoothstep(0.3, 0.7, cover.rock * (0.2 + 0.9 * strata.g + 0.6 * strata.a));
-    albedo = mix(albedo, ROCK * (0.1 + 3.0 * strata.b * strata.b + 0.5 * detail.b) * (0.2 + 0.9 * crags.b + 0.9 * crags.g), rock);
+    albedo = mix(albedo, ROCK * (0.3 + 2.6 * strata.b * strata.b) * (0.1 + 1.3 * detail.b + 0.6 * detail.g) * (0.2 + 0.9 * crags.b + 0.9 * crags.g), rock);
     // Shingle is darker where it is wet.
     albedo = mix(albedo, SHINGLE * (0.1 + detail.r + blotches.r) * mix(0.5, 1.0, smoothstep(0.0, 0.2, world.y)), cover.shore);
-    let bumps = (detail.gr + blotches.gr - 1.0) * 0.5 + (strata.bg + crags.gb - 0.95) * 1.8 * rock;
+    let bumps = (detail.gr + blotches.gr - 1.0) * 0.5 + (strata.bg + crags.gb + detail.ab - 1.42) * 1.6 * rock;
     return Surface(albedo, floor_openness(land.w), normal + vec3f(bumps.x, 0.0, bumps.y), GROUND, 0.0);
 }
 

@@ -54,7 +54,7 @@ fn shown_radius(instance: Instance, radius: f32, reach: f32) -> f32 {
 }
 
 fn wood(instance: Instance, tube: Tube, point: vec3f, normal: vec3f, axis: vec3f, bark: vec3f) -> Wood {
-    let color = part_color(instance, vec4f(tube.color, tube.openness), point.y, 0.4);
+    let color = part_color(instance, vec4f(tube.color, tube.openness), point.y, WOOD_TINTING);
     let whole = vec2f(tube.layer, unpack4x8unorm(instance.parts.w).z);
     return Wood(clip_position(instance, point), turned(normal, instance.pose.xy), turned(axis, instance.pose.xy), color, bark, whole);
 }

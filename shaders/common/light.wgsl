@@ -104,9 +104,11 @@ fn shade(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: 
     // Where the sky is hidden, leaves hide it, and they pass on some sunlight of their own colour.
     let scattered = sun * frame.bounce * (1.0 - 0.6 * surface.openness) * (0.25 + 0.75 * sqrt(surface.openness));
     let sky = frame.skylight * (0.58 + 0.42 * normal.y + 0.22 * dot(normal.xz, frame.sun.xz)) * (0.06 + 0.94 * surface.openness);
+    // Under trees the eye adapts to the shade without being dazzled by the light, as no one exposure can.
+    let adapted = 1.0 + 0.65 * frame.shelter;
     // Waxy leaves also mirror a little of the sky.
     let gloss = sky * 0.02 * f32(is_leaf) * smoothstep(-0.2, 0.9, normal.y);
-    return direct * sun * past_trees(surface, point, noise) + (albedo * (sky + scattered) + gloss) * nearby;
+    return direct * sun * past_trees(surface, point, noise) + (albedo * (sky + scattered) + gloss) * nearby * adapted;
 }
 
 struct Seen {

@@ -54,14 +54,14 @@ fn clip_position(instance: Instance, point: vec3f) -> vec4f {
     return view.clip_from_relative * vec4f(instance.place.xyz + (upright + sway(instance, upright)) * instance.place.w, 1.0);
 }
 
-// The colour and openness of a part whose own are `own`, with the colour still as its square root.
+// The colour and openness of a part. `own` has the square root of its colour.
 fn part_color(instance: Instance, own: vec4f, height: f32, tinting: f32) -> vec4f {
     let color = own.rgb * own.rgb;
     if IS_BAKING {
         return vec4f(color, own.a);
     }
     let looks = unpack4x8unorm(instance.parts.w);
-    let shown = select(color * mix(vec3f(1.0), tint(looks.x), tinting), select(NEAR_COLOR, MIDDLE_COLOR, looks.w > 0.0), frame.shows_levels != 0u);
+    let shown = select(tinted(color, looks.x, tinting), select(NEAR_COLOR, MIDDLE_COLOR, looks.w > 0.0), frame.shows_levels != 0u);
     return vec4f(shown, own.a * shelter(height, instance.detail.x, looks.y));
 }
 

@@ -53,6 +53,13 @@ fn tint(value: f32) -> vec3f {
     return (0.8 + 0.4 * value) * (1.0 + warmth * vec3f(0.36, 0.06, -0.2));
 }
 
+const WOOD_TINTING = 0.4;
+
+// Pale things, such as blossom, would change their hue, so they take less of it.
+fn tinted(color: vec3f, value: f32, strength: f32) -> vec3f {
+    return color * mix(vec3f(1.0), tint(value), strength * saturate(1.0 - 1.5 * color.b));
+}
+
 // Neighbours hide the sky from the lower parts of a plant. `top` is the height of the forest around it.
 fn shelter(height: f32, top: f32, cover: f32) -> f32 {
     return floor_openness(cover * saturate(1.15 - height / max(top, 12.0)));

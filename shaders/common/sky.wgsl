@@ -78,14 +78,14 @@ fn through_haze(light: vec3f, direction: vec3f, distance: f32) -> vec3f {
     // Air seen against the land has the colour of the sky a little above the horizon, less what the land shades.
     let air = clear_sky(vec3f(direction.x, 0.1 * passed.g, direction.z)) * mix(1.0, 0.75, passed.g);
     // The air among trees is damp, which sets the far trunks back from the near ones.
-    let mist = frame.shelter * min(frame.haze, 2.0) * 0.04 * distance / (distance + 130.0);
+    let mist = frame.shelter * min(frame.haze, 2.0) * 0.05 * distance / (distance + 130.0);
     return mix(mix(air, light, passed), frame.skylight * 0.3 + frame.sunlight * frame.bounce * 0.8, mist);
 }
 
 // Narkowicz's fit of the ACES filmic curve (2016), then sRGB's.
 fn develop(light: vec3f) -> vec3f {
     // The eye opens up under trees; and film's dyes are not pure, which takes the edge off the greens.
-    let exposed = max(mix(light, vec3f(dot(light, LUMINANCE)), 0.12), vec3f(0.0)) * (1.0 + 1.0 * frame.shelter);
+    let exposed = max(mix(light, vec3f(dot(light, LUMINANCE)), 0.12), vec3f(0.0)) * (1.0 + 0.25 * frame.shelter);
     let linear = saturate(exposed * (2.51 * exposed + 0.09) / (exposed * (2.43 * exposed + 0.75) + 0.17));
     return select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear <= vec3f(0.0031308));
 }

@@ -58,11 +58,10 @@ fn dead_rules(builder: &mut Builder, rules: &[Rule], reachable: &PerSymbol<bool>
             match alphabet.symbols().find(|&other| reachable[other] && alphabet.names[other] == *name) {
                 Some(other) => {
                     let (wanted, found) = (alphabet.arities[rule.predecessor], alphabet.arities[other]);
-                    never(format!("it takes {wanted} parameters, but `{name}` appears with {found}"))
+                    never(format!("the number of its parameters is {wanted}, but `{name}` appears with {found}"))
                 }
-                None => never(format!("`{name}` never appears")).map(|report| {
-                    report.help(format!("use `{name}` in the axiom or in a successor; letter case counts"))
-                }),
+                None => never(format!("`{name}` never appears"))
+                    .map(|report| report.help(format!("use `{name}` in the axiom or in a successor"))),
             }
         } else if let Some(missing) = context().find(|&symbol| !reachable[symbol]) {
             never(format!("its context `{}` never appears", alphabet.names[missing]))

@@ -69,11 +69,11 @@ pub(crate) struct Organ {
 }
 
 impl Organ {
-    pub const GREEN: Color = Color::hex(0x4f7a28);
+    pub const GREEN: Color = Color::hex(0x526f2e);
 
     /// A single green leaf that turns in autumn and falls in winter.
     pub fn leaf(name: &str) -> Self {
-        let [spring, summer, autumn] = [Color::hex(0x7fa336), Self::GREEN, Color::hex(0xc08a2a)].map(Dress::Colored);
+        let [spring, summer, autumn] = [Color::hex(0x7c9a3c), Self::GREEN, Color::hex(0xc08a2a)].map(Dress::Colored);
         Self {
             name: name.into(),
             shape: OrganShape::Oval,

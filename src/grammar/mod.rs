@@ -17,7 +17,7 @@ pub(crate) use look::{BarkKind, Dress, Look, Organ, OrganShape};
 pub(crate) use rule::{Pattern, Rule, RuleSet, Template};
 pub(crate) use source::{Source, Span};
 
-use crate::{Warning, named::named_enum};
+use crate::{Warning, error::Place, named::named_enum};
 
 named_enum! {
     /// A notation that grammars are written in.
@@ -66,6 +66,11 @@ impl Grammar {
     /// Likely slips that were noticed while reading it.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// What to point at when the depth is too great.
+    pub(crate) fn depth_place(&self) -> Place {
+        self.source.place(&self.settings.span(Setting::Iterations).unwrap_or_else(|| self.axiom.span.clone()))
     }
 }
 

@@ -107,9 +107,9 @@ impl Daylight {
         let sunlight = sunlight * (1.0 - 0.8 * smoothstep(0.65, 1.0, clouds));
         // An eye adapts, but not wholly: dusk stays darker than noon.
         let brightness = (skylight + 0.4 * sunlight).dot(LUMINANCE);
-        let exposure = (1.75 - 0.85 * snow) / (brightness + 0.004).powf(0.8);
+        let exposure = (1.58 - 0.45 * snow) / (brightness + 0.004).powf(0.8);
         // A photographer would hold back the sky, which is far brighter than a forest.
-        let sky_exposure = exposure * (0.72 + 0.6 * snow);
+        let sky_exposure = exposure * (0.8 + 0.3 * snow);
         Self {
             sun: toward_sun.with_y(toward_sun.y.max(0.03)).normalize(),
             sunlight: sunlight * exposure,

@@ -17,7 +17,7 @@ pub(crate) struct Orbit {
 
 impl Default for Orbit {
     fn default() -> Self {
-        Self { yaw: 0.0, pitch: -7.0, zoom: 1.0, lift: 0.0 }
+        Self { yaw: 20.0, pitch: -8.0, zoom: 1.0, lift: 0.0 }
     }
 }
 
@@ -28,7 +28,7 @@ impl Orbit {
     pub fn camera(&self, tree: &Tree, [width, height]: [u32; 2]) -> Camera {
         let (tall, wide) = (f64::from(tree.height()), f64::from(tree.radius));
         let half = (0.56 * tall).max(1.05 * wide * f64::from(height) / f64::from(width));
-        let distance = (half / (f64::from(Self::FOV) / 2.0).to_radians().tan() + 0.6 * wide) / self.zoom;
+        let distance = (half / (f64::from(Self::FOV) / 2.0).to_radians().tan() + 0.75 * wide) / self.zoom;
         let mut camera = Camera::new([0.0; 3], self.yaw, self.pitch);
         camera.position = DVec3::Y * tall * (0.47 + self.lift) - camera.forward() * distance;
         camera

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     Error, Result,
     error::grouped,
-    grammar::{Action, Grammar, PerSymbol, Setting, Span, Symbol},
+    grammar::{Action, Grammar, PerSymbol, Span, Symbol},
     random::Purpose,
 };
 
@@ -44,10 +44,6 @@ impl<'a> Derivation<'a> {
         }
     }
 
-    fn forecast(&self) -> Forecast {
-        Forecast::new(&self.productions, &self.grammar.alphabet, &self.grammar.axiom.symbols)
-    }
-
     /// Whether the productions alone decide the word's length.
     fn is_foreseeable(&self) -> bool {
         !self.has_cuts && self.grammar.decomposition.is_empty()
@@ -60,7 +56,8 @@ impl<'a> Derivation<'a> {
         if self.grammar.productions.is_empty() {
             return u64::from(!self.grammar.decomposition.is_empty());
         }
-        self.forecast().skip(1).take(DEEPEST).take_while(|size| size.likely <= SYMBOLS).count().max(1) as u64
+        let forecast = Forecast::new(&self.productions, &self.grammar.alphabet, &self.grammar.axiom.symbols);
+        forecast.skip(1).take(DEEPEST).take_while(|size| size.likely <= SYMBOLS).count().max(1) as u64
     }
 
     pub fn run(&self, depth: u64) -> Result<Modules> {
@@ -95,31 +92,37 @@ impl<'a> Derivation<'a> {
         Ok(Modules { symbols: axiom.symbols.clone(), parameters })
     }
 
-    /// Refuses a depth that surely won't fit. Returns the least length at `depth`, if that could be worked out.
+    /// Refuses a depth that won't fit. Returns the least length at `depth`, if that could be worked out.
     pub fn foresee(&self, depth: u64) -> Result<Option<usize>> {
+        self.foresee_from(&self.grammar.axiom.symbols, 0, depth)
+    }
+
+    /// The same, from the word that `done` steps have made.
+    fn foresee_from(&self, symbols: &[Symbol], done: u64, depth: u64) -> Result<Option<usize>> {
         const ARITHMETIC: usize = 30_000_000;
         if !self.is_foreseeable() {
             return Ok(None);
         }
-        let forecast = self.forecast();
-        let reach = depth.min(MAX_STEPS).min((ARITHMETIC / forecast.cost()) as u64);
+        let forecast = Forecast::new(&self.productions, &self.grammar.alphabet, symbols);
+        let reach = depth.min(MAX_STEPS).min(done + (ARITHMETIC / forecast.cost()) as u64);
         let limit = self.limits.max_symbols;
-        let (mut size, mut likely_fits) = (Size::default(), 0);
-        for (step, next) in (0..=reach).zip(forecast) {
+        let is_near_its_mean = forecast.is_averaged_out();
+        let (mut size, mut likely_fits) = (Size::default(), done);
+        for (step, next) in (done..=reach).zip(forecast) {
             size = next;
-            if size.surely_exceeds(limit) {
-                let error = self.too_long(step);
+            if size.surely_exceeds(limit) || (is_near_its_mean && size.likely > 1.25 * limit as f64) {
+                let fits = match (self.productions.is_fixed(), step) {
+                    (_, 0) => String::new(),
+                    (true, _) => format!("the greatest depth that fits is {}; ", step - 1),
+                    (false, _) => format!("the greatest depth that is likely to fit is {likely_fits}; "),
+                };
                 let error = Error::limit(format!(
                     "at depth {depth} the word would be longer than the limit of {} symbols",
                     grouped(limit)
-                ))
-                .help(match self.productions.is_fixed() {
-                    true => error.report.help.unwrap_or_default(),
-                    false => format!(
-                        "the greatest depth that is likely to fit is {likely_fits}; `--max-symbols` changes the limit"
-                    ),
-                });
-                return Err(error.at(self.grammar.source.place(&self.depth_span())));
+                ));
+                return Err(error
+                    .at(self.grammar.depth_place())
+                    .help(format!("{fits}`--max-symbols` changes the limit")));
             }
             if size.likely <= limit as f64 {
                 likely_fits = step;
@@ -134,7 +137,7 @@ impl<'a> Derivation<'a> {
         let is_random = self.productions.is_random() || self.decomposition.is_random();
         // Brent's cycle detection: each word is compared with the one from the last power of two.
         let (mut kept, mut kept_at) = (None, 0);
-        let (mut step, mut work) = (0, 0);
+        let (mut step, mut work, mut has_looked_again) = (0, 0, false);
         self.limits.progress.begin("rewriting", depth as usize);
         while step < depth {
             work += word.symbols.len();
@@ -151,6 +154,10 @@ impl<'a> Derivation<'a> {
                 None => break,
             }
             self.limits.progress.advance()?;
+            // By now chance has evened out, so a second look ahead is a much better one.
+            if is_random && word.symbols.len() > LONGEST_KEPT && !std::mem::replace(&mut has_looked_again, true) {
+                self.foresee_from(&word.symbols, step, depth)?;
+            }
             if kept.as_ref() == Some(&word) {
                 depth = step + (depth - step) % (step - kept_at);
                 kept = None;
@@ -188,7 +195,7 @@ impl<'a> Derivation<'a> {
         } else {
             return Ok(());
         };
-        Err(error.at(self.grammar.source.place(&self.depth_span())))
+        Err(error.at(self.grammar.depth_place()))
     }
 
     /// The word without each `%` and the rest of its branch, if it has any.
@@ -304,17 +311,13 @@ impl<'a> Derivation<'a> {
         }
     }
 
-    fn depth_span(&self) -> Span {
-        self.grammar.settings.span(Setting::Iterations).unwrap_or_else(|| self.grammar.axiom.span.clone())
-    }
-
     /// `step` is the first depth that doesn't fit.
     fn too_long(&self, step: u64) -> Error {
         let limit = grouped(self.limits.max_symbols);
         let fits =
             step.checked_sub(1).map_or(String::new(), |fits| format!("the greatest depth that fits is {fits}; "));
         Error::limit(format!("at depth {step} the word is longer than the limit of {limit} symbols"))
-            .at(self.grammar.source.place(&self.depth_span()))
+            .at(self.grammar.depth_place())
             .help(format!("{fits}`--max-symbols` changes the limit"))
     }
 }

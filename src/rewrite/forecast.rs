@@ -72,6 +72,16 @@ impl Forecast {
         }
     }
 
+    /// Whether the word has so many of each symbol with a choice that its growth will be close to the mean.
+    pub fn is_averaged_out(&self) -> bool {
+        const MANY: f64 = 10_000.0;
+        let is_many = |symbol: Symbol| self.axiom.iter().any(|count| count.symbol == symbol && count.times >= MANY);
+        // A rule with a condition or a context has an outcome of no known chance, and a rare outcome may be huge.
+        self.outcomes.iter().all(|(symbol, outcomes)| {
+            outcomes.len() == 1 || (is_many(*symbol) && outcomes.iter().all(|outcome| outcome.chance > 0.001))
+        })
+    }
+
     /// The arithmetic that each depth takes.
     pub fn cost(&self) -> usize {
         1 + self

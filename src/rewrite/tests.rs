@@ -217,6 +217,7 @@ fn a_depth_that_cannot_fit_is_refused_with_the_one_that_does() {
     assert_eq!((error.kind(), error.line()), (ErrorKind::Limit, Some(1)));
     assert!(error.to_string().contains("the greatest depth that fits is 27"), "{error}");
     assert!(derive(STOCHASTIC, u64::MAX).unwrap_err().to_string().contains("likely to fit is 14"));
+    assert!(derive(STOCHASTIC, 15).unwrap_err().message().contains("would be"), "refused before it is made");
     let conditional = Grammar::parse("axiom: A(0)\nA(x) : x < 99 -> A(x+1)A(x+1)").unwrap();
     let error =
         conditional.derive(&Options { iterations: Some(50), max_symbols: 1000, ..Options::default() }).unwrap_err();

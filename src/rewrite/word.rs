@@ -46,14 +46,14 @@ impl Modules {
 }
 
 impl Module<'_> {
-    pub fn write(self, alphabet: &Alphabet, out: &mut impl fmt::Write) -> fmt::Result {
+    /// Parameters are rounded to `digits` significant digits.
+    pub fn write(self, alphabet: &Alphabet, digits: usize, out: &mut impl fmt::Write) -> fmt::Result {
         out.write_str(&alphabet.names[self.symbol])?;
         for (index, &value) in self.parameters.iter().enumerate() {
             out.write_char(if index == 0 { '(' } else { ',' })?;
-            // Twelve digits hide the rounding of binary fractions: 0.1 * 3 prints as 0.3.
             let rounded = match value.fract() == 0.0 {
                 true => value + 0.0,
-                false => format!("{value:.11e}").parse().unwrap_or(value),
+                false => format!("{value:.*e}", digits - 1).parse().unwrap_or(value),
             };
             match rounded.abs() {
                 0.0 | 1e-6..1e15 => write!(out, "{rounded}")?,
@@ -101,7 +101,8 @@ impl fmt::Display for Word {
         let alphabet = &self.grammar.alphabet;
         match alphabet.spells_itself() {
             true => f.write_str(str::from_utf8(&self.modules.symbols).map_err(|_| fmt::Error)?),
-            false => self.modules.iter(alphabet).try_for_each(|module| module.write(alphabet, f)),
+            // Twelve digits hide the rounding of binary fractions: 0.1 * 3 prints as 0.3.
+            false => self.modules.iter(alphabet).try_for_each(|module| module.write(alphabet, 12, f)),
         }
     }
 }

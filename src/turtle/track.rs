@@ -80,7 +80,7 @@ impl Track {
             && let Some(module) = modules.next(alphabet, &mut cursor)
         {
             // Writing to a string cannot fail.
-            let _ = module.write(alphabet, &mut text);
+            let _ = module.write(alphabet, 3, &mut text);
         }
         text
     }

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     Error, Grammar, Options, Result, Word,
     error::grouped,
-    grammar::{Action, Setting},
+    grammar::Action,
     rewrite::{Cursor, Modules},
 };
 
@@ -62,9 +62,8 @@ pub(super) fn walk(
     let grammar = &word.grammar;
     let alphabet = &grammar.alphabet;
     let too_large = |what: String| {
-        let span = grammar.settings.span(Setting::Iterations).unwrap_or_else(|| grammar.axiom.span.clone());
         Error::limit(format!("at depth {} the figure has more than {what}", word.iterations))
-            .at(grammar.source.place(&span))
+            .at(grammar.depth_place())
             .help("use fewer iterations")
     };
     let too_many_parts = || too_large(format!("the limit of {} parts", grouped(MAX_PARTS)));

@@ -71,8 +71,8 @@ fn surface(kind: BarkKind, tiling: &Tiling, uv: Vec2) -> Surface {
         BarkKind::Plated => plates([9, 5], 0.2, 0.9),
         BarkKind::Scaly => plates([19, 20], 0.3, 0.45),
         BarkKind::Papery => {
-            let scar = smoothstep(0.34, 0.46, tiling.fractal(bent, [2, 5], 2) + 0.35 * tiling.fractal(uv, [7, 40], 3));
-            let tone = (1.0 - 0.9 * scar) * (1.0 - 0.6 * pores(0.45)) * (1.0 + 0.12 * blotches);
+            let scar = smoothstep(0.22, 0.36, tiling.fractal(bent, [2, 4], 2) + 0.35 * tiling.fractal(uv, [7, 40], 3));
+            let tone = (1.0 - 0.9 * scar) * (1.0 - 0.6 * pores(0.45)) * (1.0 + 0.2 * blotches);
             Surface { height: scar * (0.3 * grain - 0.25) + 0.03 * grain, tone }
         }
         BarkKind::Banded => Surface {

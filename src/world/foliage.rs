@@ -54,7 +54,7 @@ impl Sprig {
             OrganShape::Needles => canvas.needle_spray(count),
             OrganShape::Tuft => canvas.tufts(count),
             OrganShape::Frond => canvas.frond(),
-            OrganShape::Twigs => canvas.twigs(Vec2::ZERO, Vec2::Y * 0.9, 0.008, count),
+            OrganShape::Twigs => canvas.twigs(Vec2::ZERO, Vec2::Y * 0.9, 0.005, count),
             OrganShape::Blossom | OrganShape::Fruit if count == 1 => canvas.flower(self.shape, Vec2::Y * 0.5, 0.48),
             shape if count == 1 => canvas.leaf(shape, Vec2::ZERO, Vec2::Y * 0.98),
             shape => canvas.spray(shape, count),
@@ -253,7 +253,7 @@ impl Canvas {
     }
 
     fn frond(&mut self) {
-        const PINNAE: usize = 44;
+        const PINNAE: usize = 34;
         self.line(Vec2::ZERO, Vec2::Y * 0.98, 0.005, 0.5);
         for index in 0..PINNAE {
             let t = index as f32 / PINNAE as f32;

@@ -166,14 +166,15 @@ fn island(settings: &TerrainSettings, size: f32, side: usize, field: impl Fn(u64
     let mut sorted = grid.values.clone();
     let flooded = ((sorted.len() - 1) as f64 * settings.lakes) as usize;
     let level = *sorted.select_nth_unstable_by(flooded, f32::total_cmp).1 - if flooded == 0 { 0.05 } else { 0.0 };
+    // A small island with the full relief would be all cliffs.
+    let relief = settings.relief as f32 * (size / 1300.0).min(1.0);
     let coast = (0.2 * size).min(330.0);
     let raw = grid.clone();
     for (index, height) in grid.values.iter_mut().enumerate() {
         let point = raw.point(index);
         let above = *height - level;
         // Valley floors are flatter than ridges, and lakes shelve gently.
-        let inland =
-            settings.relief as f32 * if above > 0.0 { above * (0.5 + 0.9 * above.min(0.7)) } else { 0.8 * above };
+        let inland = relief * if above > 0.0 { above * (0.5 + 0.9 * above.min(0.7)) } else { 0.8 * above };
         let from_edge = size / 2.0 - squarish(point) - coast * 0.3 * (0.6 + warp.at(point * 1.3, 3)).max(0.0);
         let rise = smoothstep(-0.15 * coast, coast, from_edge)
             * smoothstep(0.0, 0.08 * coast, size / 2.0 - point.abs().max_element());

@@ -241,7 +241,8 @@ fn leaves_at_tips(figure: &Figure, random: &mut Stream) -> Vec<Leaf> {
     let each = (WANTED / bearers.len().max(1)).clamp(1, MOST_ON_A_LIMB);
     let sides = figure.max - figure.min;
     let silhouette = sides.y * sides.x.max(sides.z).max(0.2 * sides.y);
-    let size = (7.0 * silhouette / (each * bearers.len()) as f32).sqrt().min(0.06 * figure.size());
+    let size =
+        (7.0 * silhouette / (each * bearers.len()) as f32).sqrt().clamp(0.018 * figure.size(), 0.06 * figure.size());
     let mut leaves = Vec::new();
     for index in bearers {
         let limb = &limbs[index];
@@ -282,7 +283,7 @@ fn cards(figure: &Figure, organs: &[Organ], look: &Look, season: Season, random:
         let (sprig, color) = match organ.dress[season as usize] {
             Dress::Colored(color) => (own, color),
             Dress::Turtle => (own, look.color(leaf.color)),
-            Dress::Bare => (Sprig { shape: OrganShape::Twigs, count: 7 }, look.bark.twig),
+            Dress::Bare => (Sprig { shape: OrganShape::Twigs, count: 6 }, look.bark.twig),
             Dress::Absent => continue,
         };
         let [across, along] =
