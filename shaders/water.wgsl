@@ -4,7 +4,7 @@
 const DEEP = vec3f(0.006, 0.02, 0.022);
 const CLARITY = 0.7;
 const UNSEEN_FOREST = vec3f(0.05, 0.06, 0.035);
-const ICE = vec3f(0.55, 0.63, 0.7);
+const ICE = vec3f(0.1, 0.17, 0.22);
 // The plane's half side: as good as the horizon from any height that the camera reaches.
 const EXTENT = 3e5;
 
@@ -63,17 +63,21 @@ fn water(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let direction = bed.direction;
     let distance = frame.origin.y / max(-direction.y, 1e-5);
     let point = direction * distance;
-    let normal = ripples(frame.origin.xz + point.xz, distance);
+    let flat = frame.origin.xz + point.xz;
+    let normal = ripples(flat, distance);
     let noise = dither(at.xy, 1.0);
     var outgoing = reflect(direction, normal);
     outgoing.y = abs(outgoing.y);
+    // In winter the wind lays snow on the ice in long drifts.
+    let drifts = textureSampleLevel(ground_patterns, tiled, vec2f(dot(flat, DOWNWIND) / 420.0, dot(flat, DOWNWIND.yx * vec2f(-1.0, 1.0)) / 110.0), 0.0).a;
+    let covered = frame.snow * smoothstep(0.35, 0.62, drifts + 0.3 * saturate(1.0 + (frame.origin.y + bed.point.y) / 1.5));
     // Schlick's approximation of Fresnel's equations, with a little more than water's 2% head-on.
     let grazing = 1.0 - saturate(-dot(direction, normal));
-    let mirror = (0.04 + 0.96 * pow(grazing, 4.5)) * (1.0 - 0.7 * frame.snow);
+    let mirror = (0.04 + 0.96 * pow(grazing, 4.5)) * (1.0 - 0.35 * frame.snow) * (1.0 - covered);
     let depth = max(bed.distance - distance, 0.0) * (0.25 - 0.75 * direction.y);
     let murk = max(1.0 - exp(-depth / CLARITY), frame.snow);
-    let body = Surface(mix(bed.surface.albedo * vec3f(0.6, 0.75, 0.6), mix(DEEP, ICE, frame.snow), murk), 1.0, UP * 0.7, GROUND, 0.0);
-    let light = mix(shade(body, point, -direction, noise, 1.0), mirrored(point, outgoing, noise), mirror);
+    let body = Surface(mix(bed.surface.albedo * vec3f(0.6, 0.75, 0.6), mix(mix(DEEP, ICE, frame.snow), SNOW, covered), murk), 1.0, UP, GROUND, 0.0);
+    let light = mix(shade_bare(body, point, -direction, noise, 1.0), mirrored(point, outgoing, noise), mirror);
     let developed = develop(through_haze(light, direction, distance) + shafts(direction, distance, dither(at.xy, 2.0)));
     // The very edge fades, so that the shore is no hard line.
     let edge = saturate(depth * 25.0);

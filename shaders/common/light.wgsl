@@ -6,7 +6,7 @@
 @group(2) @binding(4) var shadow_test: sampler_comparison;
 @group(2) @binding(5) var hill_shadows: texture_2d_array<f32>;
 
-const SNOW = vec3f(0.8, 0.83, 0.88);
+const SNOW = vec3f(0.76, 0.84, 0.92);
 // Light that has passed through a leaf is yellower than light off it.
 const THROUGH_LEAF = vec3f(1.25, 1.2, 0.5);
 // The golden angle in radians, which spreads any number of taps evenly around a disc.
@@ -83,13 +83,10 @@ fn past_hills_and_clouds(point: vec3f) -> f32 {
 }
 
 // `noise` is from 0 to 1, and `nearby` is how little the surroundings on screen hide of the sky.
-fn shade(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: f32) -> vec3f {
+fn shade_bare(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: f32) -> vec3f {
     let normal = surface.normal;
     let is_leaf = surface.material == LEAF || surface.material == CANOPY;
-    let settled = smoothstep(0.45, 0.8, normal.y + 0.25 * surface.openness - 0.2 * f32(is_leaf));
-    let snow = frame.snow * settled * select(1.0, 0.55 * surface.openness, is_leaf);
-    let albedo = mix(surface.albedo, SNOW, snow);
-
+    let albedo = surface.albedo;
     let facing = dot(normal, frame.sun);
     // Ground is rough, and partly in its own shadow.
     var direct = albedo * saturate(facing) * select(1.0, 0.8, surface.material == GROUND);
@@ -111,6 +108,15 @@ fn shade(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: 
     return direct * sun * past_trees(surface, point, noise) + (albedo * (sky + scattered) + gloss) * nearby * adapted;
 }
 
+// The same, with the snow that lies on it.
+fn shade(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: f32) -> vec3f {
+    let is_leaf = surface.material == LEAF || surface.material == CANOPY;
+    let settled = smoothstep(0.45, 0.8, surface.normal.y + 0.25 * surface.openness - 0.2 * f32(is_leaf));
+    var snowy = surface;
+    snowy.albedo = mix(surface.albedo, SNOW, frame.snow * settled * select(1.0, 0.55 * surface.openness, is_leaf));
+    return shade_bare(snowy, point, toward_eye, noise, nearby);
+}
+
 struct Seen {
     surface: Surface,
     point: vec3f,
@@ -130,9 +136,9 @@ fn shafts(direction: vec3f, distance: f32, noise: f32) -> vec3f {
     if SHAFT_STEPS == 0u {
         return vec3f(0.0);
     }
-    // Metres of air that count, and the share of light that each scatters.
+    // Metres of air that count, and the share of light that each scatters among trees. In the open it is only a veil.
     const REACH = 70.0;
-    const DENSITY = 1.1e-4;
+    const DENSITY = 0.9e-4;
     let length = min(distance, REACH);
     var lit = 0.0;
     for (var step = 0u; step < SHAFT_STEPS; step++) {
@@ -140,5 +146,5 @@ fn shafts(direction: vec3f, distance: f32, noise: f32) -> vec3f {
         let cascade = cascade_at(point, 0.0);
         lit += select(1.0, shadow_tap(cascade, point, vec2f(0.0)), cascade.is_found);
     }
-    return frame.sunlight * phase(dot(direction, frame.sun), 0.65) * DENSITY * frame.haze * length * lit / f32(max(SHAFT_STEPS, 1u));
+    return frame.sunlight * phase(dot(direction, frame.sun), 0.65) * DENSITY * (0.15 + 0.85 * frame.shelter * frame.shelter) * frame.haze * length * lit / f32(max(SHAFT_STEPS, 1u));
 }

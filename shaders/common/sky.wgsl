@@ -57,7 +57,7 @@ fn clouds(direction: vec3f, noise: f32) -> vec4f {
         let opacity = 1.0 - exp(-max(depth, 0.0) * 0.17 * step_length);
         // The sun reaches the top and the thin parts.
         let lit = exp(-max(depth + 0.05 - 0.1 * billows, 0.0) * 11.0) * (0.3 + 1.1 * mix(0.35, up, CLOUD_STEP * f32(CLOUD_STEPS) / CLOUD_TOP));
-        light += passed * opacity * (frame.skylight * (0.4 + 0.5 * tall) + frame.sunlight * (0.05 + lit * (0.75 + 0.12 * toward_sun)));
+        light += passed * opacity * (frame.skylight * (0.4 + 0.5 * tall) + frame.sunlight * (0.1 + lit * (0.75 + 0.12 * toward_sun)));
         passed *= 1.0 - opacity;
     }
     return mix(vec4f(0.0, 0.0, 0.0, 1.0), vec4f(light, passed), smoothstep(0.0, 0.2, direction.y));
@@ -78,7 +78,7 @@ fn through_haze(light: vec3f, direction: vec3f, distance: f32) -> vec3f {
     // Air seen against the land has the colour of the sky a little above the horizon, less what the land shades.
     let air = clear_sky(vec3f(direction.x, 0.1 * passed.g, direction.z)) * mix(1.0, 0.75, passed.g);
     // The air among trees is damp, which sets the far trunks back from the near ones.
-    let mist = frame.shelter * min(frame.haze, 2.0) * 0.05 * distance / (distance + 130.0);
+    let mist = frame.shelter * frame.shelter * min(frame.haze, 2.0) * 0.05 * distance / (distance + 130.0);
     return mix(mix(air, light, passed), frame.skylight * 0.3 + frame.sunlight * frame.bounce * 0.8, mist);
 }
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{
     Species, Tree,
     scene::Settings,
-    scene_file::MAX_PROTOTYPES,
+    scene_check::MAX_PROTOTYPES,
     tree::{Habit, USUAL_HEIGHT},
 };
 use crate::{

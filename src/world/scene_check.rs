@@ -1,0 +1,104 @@
+//! The limits on a scene's values, wherever they came from.
+
+use std::ops::RangeInclusive;
+
+use super::scene::Settings;
+use crate::{Error, Result, error::grouped};
+
+pub(crate) const MAX_TREES: u32 = 10_000_000;
+/// A placement names its prototype in one byte.
+pub(crate) const MAX_PROTOTYPES: u32 = 256;
+
+/// A value that a scene may not have.
+pub(super) struct Fault {
+    /// Keys and indices from the top of the file, joined by dots.
+    pub path: String,
+    pub error: Error,
+}
+
+impl Settings {
+    pub fn validate(&self) -> Result<()> {
+        self.check().map_err(|fault| fault.error)
+    }
+
+    pub(super) fn check(&self) -> Result<(), Fault> {
+        let within = |path: &str, value: f64, range: RangeInclusive<f64>| match range.contains(&value) {
+            true => Ok(()),
+            false => {
+                let key = path.rsplit('.').next().unwrap_or(path);
+                let error =
+                    Error::input(format!("`{key}` must be from {} to {}, not {value}", range.start(), range.end()));
+                Err(Fault { path: path.to_owned(), error })
+            }
+        };
+        let fault = |path: &str, error: Error| Err(Fault { path: path.to_owned(), error });
+        if self.trees > MAX_TREES {
+            return fault(
+                "trees",
+                Error::limit(format!(
+                    "{} trees are more than the limit of {}",
+                    grouped(self.trees),
+                    grouped(MAX_TREES)
+                )),
+            );
+        }
+        let Self { terrain, weather, camera, .. } = self;
+        within("terrain.size", terrain.size.unwrap_or(1000.0), 50.0..=32_000.0)?;
+        within("terrain.relief", terrain.relief, 0.0..=3000.0)?;
+        within("terrain.hills", terrain.hills, 50.0..=20_000.0)?;
+        within("terrain.erosion", terrain.erosion, 0.0..=4.0)?;
+        within("terrain.lakes", terrain.lakes, 0.0..=0.9)?;
+        within("terrain.clearings", terrain.clearings, 0.0..=0.8)?;
+        within("sun.hour", self.sun.hour, 0.0..=24.0)?;
+        within("weather.wind", weather.wind, 0.0..=2.0)?;
+        within("weather.clouds", weather.clouds, 0.0..=1.0)?;
+        within("weather.haze", weather.haze, 0.0..=20.0)?;
+        within("camera.fov", camera.fov, 5.0..=120.0)?;
+        for value in camera.position.into_iter().flatten().chain([camera.yaw, camera.pitch]) {
+            within("camera", value, -1e6..=1e6)?;
+        }
+        let mut earlier = f64::MIN;
+        for (index, key) in camera.keys.iter().enumerate() {
+            for value in key.position.into_iter().chain([key.time, key.yaw, key.pitch]) {
+                within(&format!("camera.keys.{index}.position"), value, -1e6..=1e6)?;
+            }
+            if key.time <= std::mem::replace(&mut earlier, key.time) {
+                return fault(
+                    &format!("camera.keys.{index}.time"),
+                    Error::input("each camera key must come later than the one before"),
+                );
+            }
+        }
+        for (index, species) in self.species.iter().enumerate() {
+            let path = |key: &str| format!("species.{index}.{key}");
+            if species.grammar.as_os_str().is_empty() && species.text.is_none() {
+                return fault(
+                    &path("grammar"),
+                    Error::input("this species has no grammar").help("add a line such as `grammar = \"oak\"`"),
+                );
+            }
+            within(&path("share"), species.share, 0.0..=1e6)?;
+            within(&path("height"), species.height.unwrap_or(1.0), 0.05..=200.0)?;
+            within(&path("variants"), species.variants.into(), 1.0..=32.0)?;
+            within(&path("clumping"), species.clumping, 0.0..=4.0)?;
+            within(&path("taper"), species.taper.unwrap_or(0.0), 0.0..=2.0)?;
+            for (key, range, most) in [
+                ("altitude", species.altitude, 1.0),
+                ("slope", species.slope, 90.0),
+                ("moisture", species.moisture, 1.0),
+            ] {
+                let [low, high] = range.unwrap_or_default();
+                within(&path(key), low, 0.0..=most)?;
+                within(&path(key), high, low..=most)?;
+            }
+        }
+        if self.species.len() > MAX_PROTOTYPES as usize {
+            return fault("species", Error::limit(format!("a scene can have at most {MAX_PROTOTYPES} species")));
+        }
+        if self.trees > 0 && !self.species.iter().any(|species| !species.undergrowth && species.share > 0.0) {
+            let error = Error::input("this scene has trees, but no species of tree with a share above 0");
+            return fault("species", error.help("add `[[species]]` and under it `grammar = \"oak\"`"));
+        }
+        Ok(())
+    }
+}
