@@ -20,8 +20,8 @@ use crate::{
 };
 
 /// Over 50 million symbols, and stochastic, so that every step is worked out.
-const LONG_WORD: &str =
-    "iterations: 13\nangle: 25.7\naxiom: F\nF -> F[+F]F[-F]F : 0.33\nF -> F[+F]F : 0.33\nF -> F[-F]F : 0.34";
+const LONG_WORD: &str = "iterations: 11\nangle: 25.7\naxiom: FFFFFFFFFFFFFFFFF\n\
+                         F -> F[+F]F[-F]F : 0.33\nF -> F[+F]F : 0.33\nF -> F[-F]F : 0.34";
 
 #[derive(Serialize)]
 struct Report {
