@@ -33,18 +33,35 @@ pub(super) enum Errand {
     Export { task: Box<Task>, output: Output },
 }
 
-/// A question for a path, where the system has no file dialog.
+/// A question for a path, where the system's file dialog is missing or has not settled it.
 pub(super) struct Prompt {
     pub errand: Errand,
     pub path: String,
 }
 
+/// What came of a file dialog.
+#[derive(Debug, PartialEq)]
+pub(super) enum Choice {
+    Chosen(PathBuf),
+    /// The window must ask itself, starting from this path.
+    Ask(PathBuf),
+    Dismissed,
+}
+
+impl Choice {
+    /// Some dialogs don't add the ending, which says what to write. They then haven't asked about replacing the file
+    /// that has it.
+    pub fn of(path: PathBuf, suggestion: &Path) -> Self {
+        match suggestion.extension().filter(|_| path.extension().is_none()).map(|ending| path.with_extension(ending)) {
+            Some(completed) if completed.exists() => Self::Ask(completed),
+            completed => Self::Chosen(completed.unwrap_or(path)),
+        }
+    }
+}
+
 struct Reply {
     errand: Errand,
-    suggestion: PathBuf,
-    path: Option<PathBuf>,
-    /// A dialog that returns faster than a person could dismiss it never showed.
-    was_shown: bool,
+    choice: Choice,
 }
 
 pub(super) struct Job {
@@ -107,14 +124,13 @@ impl Desk {
             } else {
                 pollster::block_on(dialog.save_file())
             };
-            let mut path = file.map(|file| file.path().to_owned());
-            // Some dialogs don't add the ending, which says what to write.
-            if let (Some(path), Some(ending)) =
-                (path.as_mut().filter(|path| path.extension().is_none()), suggestion.extension())
-            {
-                path.set_extension(ending);
-            }
-            let _ = sender.send(Reply { errand, suggestion, path, was_shown: start.elapsed().as_millis() > 600 });
+            let choice = match file {
+                Some(file) => Choice::of(file.path().to_owned(), &suggestion),
+                // A dialog that returns faster than a person could dismiss it never showed.
+                None if start.elapsed().as_millis() <= 600 => Choice::Ask(suggestion),
+                None => Choice::Dismissed,
+            };
+            let _ = sender.send(Reply { errand, choice });
             wake();
         });
         self.dialog = Some(receiver);
@@ -169,12 +185,12 @@ impl Desk {
     pub fn collect(&mut self, state: &mut State) {
         if let Some(reply) = self.dialog.as_ref().and_then(|dialog| dialog.try_recv().ok()) {
             self.dialog = None;
-            match reply.path {
-                Some(path) => self.run(state, reply.errand, &path),
-                None if reply.was_shown => {}
-                None => {
-                    self.prompt = Some(Prompt { errand: reply.errand, path: reply.suggestion.display().to_string() })
+            match reply.choice {
+                Choice::Chosen(path) => self.run(state, reply.errand, &path),
+                Choice::Ask(path) => {
+                    self.prompt = Some(Prompt { errand: reply.errand, path: path.display().to_string() })
                 }
+                Choice::Dismissed => {}
             }
         }
         for job in self.jobs.extract_if(.., |job| job.thread.is_finished()) {

@@ -192,6 +192,17 @@ fn a_changed_scene_file_reloads_unless_the_panel_has_changed_the_scene() {
 }
 
 #[test]
+fn an_added_ending_never_replaces_a_file_unasked() {
+    use desk::Choice;
+    let folder = tempfile::tempdir().unwrap();
+    let (bare, whole) = (folder.path().join("oak"), folder.path().join("oak.glb"));
+    assert_eq!(Choice::of(bare.clone(), "tree.glb".as_ref()), Choice::Chosen(whole.clone()));
+    std::fs::write(&whole, "old").unwrap();
+    assert_eq!(Choice::of(bare, "tree.glb".as_ref()), Choice::Ask(whole.clone()));
+    assert_eq!(Choice::of(whole.clone(), "tree.glb".as_ref()), Choice::Chosen(whole));
+}
+
+#[test]
 fn each_grammar_keeps_its_own_style() {
     let mut state = state_of(Input::builtin("fractint-library").unwrap());
     state.apply(Control::NextStyle);
