@@ -4,7 +4,7 @@
 // to its own stretch of the lists. So the lists run front to back, and in the same order every time, as appending with
 // atomics would not. Its twin on the CPU is src/render/cull/twin.rs.
 
-// Twins of `Placement` and `Tile` in src/world/planting.rs.
+// Twins of `Placement` and `Tile` in src/forest/planting.rs.
 struct Placement {
     offset: u32,
     height: f32,

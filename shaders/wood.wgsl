@@ -1,6 +1,6 @@
 // Tubes and the spheres at their joints, built in the vertex shader from the records of src/render/parts.rs.
 
-// Metres of limb that one picture of bark covers. Twin of `LENGTH` in src/world/bark.rs.
+// Metres of limb that one picture of bark covers. Twin of `LENGTH` in src/plant/bark.rs.
 const BARK_LENGTH = 0.9;
 // A reach is stored from this many metres below the root. Twin of `ROOT_DEPTH` in src/render/parts.rs.
 const ROOT_DEPTH = 4.0;
@@ -73,7 +73,7 @@ fn tube(@builtin(vertex_index) index: u32, instance: Instance) -> Wood {
     let circle = vec2f(cos(angle), sin(angle));
     let normal = rotated(turn, vec3f(circle.x, 0.0, -circle.y));
     let reach = mix(tube.reaches.x, tube.reaches.y, along);
-    // Three buttresses, from sin 3a. Twin of `Ring::swell` in src/world/wood.rs.
+    // Three buttresses, from sin 3a. Twin of `Ring::swell` in src/plant/wood.rs.
     let flare = select(tube.flares.x, tube.flares.y, is_end);
     let swell = 1.0 + 0.22 * flare * circle.y * (3.0 - 4.0 * circle.y * circle.y);
     let radius = shown_radius(instance, mix(tube.radii.x, tube.radii.y, along), reach) * swell;

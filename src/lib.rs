@@ -44,34 +44,41 @@ mod color;
 mod error;
 mod export;
 mod files;
+mod forest;
 mod formats;
 mod grammar;
+mod land;
 mod named;
 mod options;
+mod plant;
 mod polycylinder;
 mod progress;
 mod random;
 #[cfg(feature = "render")]
 mod render;
 mod rewrite;
+mod scene;
 mod sketch;
+mod smoothstep;
 #[cfg(feature = "app")]
 mod studio;
+mod tiling;
 mod turtle;
-mod world;
 
 #[cfg(feature = "app")]
 #[doc(hidden)]
 pub use cli::run as run_program;
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use export::{ForestExport, Mesh, MeshPart, Paper};
+pub use forest::Forest;
 pub use formats::{ReadOptions, TurtleAlphabet};
 pub use grammar::{Format, Grammar, Season};
 pub use options::Options;
+pub use plant::Tree;
 pub use progress::Progress;
 #[cfg(feature = "render")]
 pub use render::{Picture, PictureOptions, Quality, Renderer};
 pub use rewrite::{Word, generate, try_generate};
+pub use scene::{Camera, Scene};
 pub use sketch::{Sketch, Style};
 pub use turtle::{Bounds, Segment, Skeleton};
-pub use world::{Camera, Forest, Scene, Tree};

@@ -5,7 +5,7 @@
 @group(1) @binding(1) var land_map: texture_2d_array<f32>;
 // The square root of the crowns' colour, and their height as a share of CANOPY_HEIGHT.
 @group(1) @binding(2) var canopy_map: texture_2d_array<f32>;
-// Fallen leaves, turf, rock and soft blotches; see src/world/ground.rs.
+// Fallen leaves, turf, rock and soft blotches; see src/land/ground.rs.
 @group(1) @binding(3) var ground_patterns: texture_2d<f32>;
 @group(1) @binding(4) var clamped: sampler;
 @group(1) @binding(5) var tiled: sampler;
@@ -29,7 +29,7 @@ fn map_value(map: texture_2d_array<f32>, place: MapPlace) -> vec4f {
     return textureSampleLevel(map, clamped, (place.part * (side - 1.0) + 0.5) / side, place.layer, 0.0);
 }
 
-// Twin of `Grid::at` in src/world/grid.rs.
+// Twin of `Grid::at` in src/land/grid.rs.
 fn grid_height(place: MapPlace) -> f32 {
     let last = f32(textureDimensions(heights).x) - 1.0;
     let corner = min(floor(place.part * last), vec2f(last - 1.0));

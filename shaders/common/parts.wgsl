@@ -11,7 +11,7 @@ override SIDES: u32 = 4u;
 @group(1) @binding(8) var barks: texture_2d_array<f32>;
 @group(1) @binding(9) var sprigs: texture_2d_array<f32>;
 
-// The brightness at which a texel of bark or foliage has just the part's colour. Twin of `PLAIN` in src/world.
+// The brightness at which a texel of bark or foliage has just the part's colour. Twin of `PLAIN` in src/plant.
 const PLAIN = 0.7;
 
 fn toward_viewer(instance: Instance, point: vec3f) -> vec3f {

@@ -16,9 +16,9 @@ use crate::{
     files::folder_of,
     formats::{TextFile, builtin},
     render::Orbit,
+    scene::{Settings, Species},
     sketch::{Frame, Pen, View},
     studio::{Input, Mode, Task},
-    world::{Settings, Species},
 };
 
 /// Seconds that a tree takes to grow.

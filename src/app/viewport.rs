@@ -16,9 +16,9 @@ use crate::{
     Camera, ErrorKind, Forest, Grammar, Picture, Progress, Quality, Renderer, Result, Tree, Warning,
     files::unused_name,
     render::{Backstage, Counts, Gpu, Inked, Orbit, Page, PassTime, Region, Sampling, Shot, Stage},
+    scene::Settings,
     studio::Mode,
     turtle::{Figure, Track},
-    world::Settings,
 };
 
 struct Specimen {

@@ -16,9 +16,9 @@ use super::{
 use crate::{
     Error, Forest, Quality, Renderer, Result,
     error::grouped,
+    forest::Ascent,
     render::{PassTime, Region, Sampling, Shot},
     studio::{Mode, Task},
-    world::Ascent,
 };
 
 #[derive(clap::Args)]

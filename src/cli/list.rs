@@ -6,8 +6,8 @@ use super::console;
 use crate::{
     Format, ReadOptions, Result,
     formats::{builtin, entry_names},
+    scene::Species,
     studio::Input,
-    world::Species,
 };
 
 #[derive(clap::Args)]

@@ -13,7 +13,9 @@ use super::{
 use crate::{
     Forest,
     color::Color,
-    world::{Grid, ground::GroundColors, smoothstep, tiling::texel_centre},
+    land::{Grid, ground::GroundColors},
+    smoothstep::smoothstep,
+    tiling::texel_centre,
 };
 
 /// The most samples along the mesh's side: half a million triangles.

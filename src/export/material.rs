@@ -8,10 +8,7 @@ use crate::{
     color::Color,
     files::write_png,
     grammar::BarkKind,
-    world::{
-        bark,
-        foliage::{self, Sprig},
-    },
+    plant::{bark, foliage, foliage::Sprig},
 };
 
 /// A square sRGB picture in rows from the top.

@@ -8,7 +8,7 @@ use super::{material::Material, model::Model, tubes};
 use crate::{
     Error, Result, Tree,
     color::Color,
-    world::{Card, Outline},
+    plant::{Card, Outline},
 };
 
 /// The most of a budget that wood takes from a tree with enough leaves to use the rest.

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Tree,
-    world::{Joint, Ring, Tube, bark},
+    plant::{Joint, Ring, Tube, bark},
 };
 
 /// How far the surface may stray at full detail, as a share of the tree's height.

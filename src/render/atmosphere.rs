@@ -6,7 +6,7 @@ use std::f32::consts::PI;
 use glam::Vec3;
 use half::f16;
 
-use crate::world::{Sun, smoothstep, tiling::texel_centre};
+use crate::{scene::Sun, smoothstep::smoothstep, tiling::texel_centre};
 
 /// Texels along each side of the sky's map: bearing from the sun across, elevation down, both as square roots.
 pub(super) const SIDE: usize = 48;

@@ -13,7 +13,7 @@ use super::{
     shaders::{Shader, shared_struct},
     uniforms::{ViewUniform, side_planes},
 };
-use crate::world::TILE;
+use crate::forest::TILE;
 
 /// The farthest that any plant is drawn, in metres.
 pub(super) const MAX_RANGE: f32 = 4096.0;

@@ -68,7 +68,7 @@ fn select(shop: &Workshop, stage: &Stage, lens: &Lens) -> Vec<[Vec4; 2]> {
         let kept = budget.grass_density * SQUARE * SQUARE * share;
         // Fewer blades are wider, and at the end of the range they sink into the ground.
         let width = 0.125 / (budget.grass_density * share).sqrt() * tallness.sqrt();
-        let height = tallness * crate::world::smoothstep(1.0, 0.65, distance / budget.grass_range);
+        let height = tallness * crate::smoothstep::smoothstep(1.0, 0.65, distance / budget.grass_range);
         let corner = relative.xz() - SQUARE / 2.0;
         let batch =
             |first: u32| [Vec4::new(corner.x, corner.y, first as f32, kept), Vec4::new(width, height, distance, 0.0)];

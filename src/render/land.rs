@@ -4,10 +4,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use rayon::prelude::*;
 
 use super::{Gpu, gpu::array_view};
-use crate::{
-    Forest, Tree,
-    world::{Grid, smoothstep, tiling::Tiling},
-};
+use crate::{Forest, Tree, land::Grid, smoothstep::smoothstep, tiling::Tiling};
 
 /// Twin of the constant in `shaders/common/land.wgsl`.
 pub(super) const CANOPY_HEIGHT: f32 = 40.0;

@@ -13,7 +13,10 @@ use super::{
     shaders::Shader,
     shadows::Shadows,
 };
-use crate::world::{Sun, Weather, ground::GroundColors};
+use crate::{
+    land::ground::GroundColors,
+    scene::{Sun, Weather},
+};
 
 struct Sky {
     sun: Sun,

@@ -12,7 +12,7 @@ use super::shaders::shared_struct;
 use crate::{
     Tree,
     color::Color,
-    world::{Card, Joint, Outline, Tube, bark, foliage::Sprig},
+    plant::{Card, Joint, Outline, Tube, bark, foliage::Sprig},
 };
 
 /// What WebGPU lets a shader bind.

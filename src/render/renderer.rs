@@ -8,7 +8,7 @@ use super::{
     Backstage, Canvas, Gpu, Inked, Orbit, Page, Picture, Quality, Region, Shot, Stage,
     scenery::{Sampling, Scenery},
 };
-use crate::{Camera, Error, Forest, Progress, Result, Sketch, Tree, world::Settings};
+use crate::{Camera, Error, Forest, Progress, Result, Sketch, Tree, scene::Settings};
 
 pub(crate) const MAX_SIDE: u32 = 16_384;
 

@@ -19,7 +19,7 @@ use super::{
     terrain::Ground,
     uniforms::{FrameUniform, Lens, NEAR, ViewBinding, ViewUniform},
 };
-use crate::{Error, Result, world::ground::GroundColors};
+use crate::{Error, Result, land::ground::GroundColors};
 
 /// The camera, then up to four cascades.
 const VIEWS: usize = 5;

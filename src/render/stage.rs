@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     Forest, Progress, Result, Tree,
-    world::{Placement, Planting},
+    forest::{Placement, Planting},
 };
 
 /// Makes stages. It can work on another thread while a window draws the last one.

@@ -9,7 +9,7 @@ use super::{
     shaders::Shader,
     uniforms::{Lens, box_in_view, side_planes},
 };
-use crate::world::Terrain;
+use crate::land::Terrain;
 
 /// Quads along a patch's side.
 const QUADS: u32 = 16;

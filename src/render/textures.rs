@@ -9,12 +9,9 @@ use super::{
 };
 use crate::{
     grammar::BarkKind,
+    land::ground,
+    plant::{bark, foliage, foliage::Sprig},
     random::{Purpose, Stream},
-    world::{
-        bark,
-        foliage::{self, Sprig},
-        ground,
-    },
 };
 
 pub(super) fn barks(gpu: &Gpu) -> wgpu::TextureView {

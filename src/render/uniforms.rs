@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     Camera,
-    world::{Settings, Sun, Weather},
+    scene::{Settings, Sun, Weather},
 };
 
 /// Metres from the eye to the near plane.

@@ -4,10 +4,9 @@ mod pen;
 mod view;
 
 use glam::{DVec2, Vec2, Vec3};
-use rayon::prelude::*;
-
 pub(crate) use pen::Pen;
 pub use pen::Style;
+use rayon::prelude::*;
 pub(crate) use view::View;
 
 use crate::{

@@ -10,12 +10,7 @@ use super::{
     Mode, Task, Warn,
     task::{Frame, Staged},
 };
-use crate::{
-    Error, Picture, PictureOptions, Result,
-    files::{self, Draft},
-    named::named_enum,
-    world::Ascent,
-};
+use crate::{Error, Picture, PictureOptions, Result, files, files::Draft, forest::Ascent, named::named_enum};
 
 named_enum! {
     pub(crate) enum Animation as "animation" {

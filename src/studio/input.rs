@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::{
     Grammar, Options, ReadOptions, Result,
     formats::{TextFile, builtin},
-    world::Species,
+    scene::Species,
 };
 
 #[derive(Clone, Debug, PartialEq)]

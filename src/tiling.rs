@@ -2,8 +2,10 @@
 
 use glam::{IVec2, Vec2};
 
-use super::smoothstep;
-use crate::random::{Purpose, Stream};
+use crate::{
+    random::{Purpose, Stream},
+    smoothstep::smoothstep,
+};
 
 /// Random values on a lattice that wraps. The `noise` crate's functions don't tile in two dimensions.
 pub(crate) struct Tiling(Vec<Vec2>);

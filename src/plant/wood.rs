@@ -74,7 +74,7 @@ pub(super) fn build(figure: &Figure, look: &Look, height: f32, in_ground: bool) 
     let is_exact = figure.taper == 0.0;
     let color = |limb: &Limb| match limb.color == look.start_color {
         true => {
-            let thickness = super::smoothstep(0.0008 * height, 0.0035 * height, limb.radii[0]);
+            let thickness = crate::smoothstep::smoothstep(0.0008 * height, 0.0035 * height, limb.radii[0]);
             Color::from_linear(look.bark.twig.linear().lerp(look.bark.color.linear(), thickness))
         }
         false => look.color(limb.color),

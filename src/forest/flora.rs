@@ -4,15 +4,11 @@ use std::{ops::Range, sync::Arc};
 
 use rayon::prelude::*;
 
-use super::{
-    Species, Tree,
-    scene::Settings,
-    scene_check::MAX_PROTOTYPES,
-    tree::{Habit, USUAL_HEIGHT},
-};
 use crate::{
     Error, Grammar, Options, Progress, Result, Season, Skeleton, Warning,
+    plant::{Habit, Tree, USUAL_HEIGHT},
     random::{Purpose, Stream},
+    scene::{MAX_PROTOTYPES, Settings, Species},
     turtle::Posture,
 };
 

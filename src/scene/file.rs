@@ -8,8 +8,8 @@ use std::{
 use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
 use super::{
-    scene::{Scene, Settings, VERSION},
-    scene_check::Fault,
+    limits::Fault,
+    settings::{Scene, Settings, VERSION},
 };
 use crate::{
     Error, ErrorKind, Result,

@@ -3,13 +3,11 @@
 use glam::{IVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::{
-    smoothstep,
-    tiling::{Tiling, texel_centre},
-};
 use crate::{
     Season,
     random::{Purpose, Stream},
+    smoothstep::smoothstep,
+    tiling::{Tiling, texel_centre},
 };
 
 /// The ground's colours in a season, in linear light.

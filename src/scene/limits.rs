@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::scene::Settings;
+use super::settings::Settings;
 use crate::{Error, Result, error::grouped};
 
 pub(crate) const MAX_TREES: u32 = 10_000_000;

@@ -8,10 +8,12 @@ use std::path::Path;
 use glam::{Vec2, Vec3};
 use noise::{NoiseFn, Perlin};
 
-use super::{Grid, erosion::erode, scene::TerrainSettings, smoothstep};
+use super::{Grid, erosion::erode};
 use crate::{
     Error, Progress, Result,
     random::{Purpose, Stream},
+    scene::TerrainSettings,
+    smoothstep::smoothstep,
 };
 
 /// Metres of open water around the island, at the least.
@@ -22,7 +24,7 @@ const HORIZON: f32 = 9000.0;
 const LAKE_BED: f32 = -14.0;
 
 /// Fractal noise from about −1 to 1.
-pub(super) struct Field {
+pub(crate) struct Field {
     noise: Perlin,
     offset: glam::DVec2,
     wavelength: f32,
@@ -78,7 +80,7 @@ pub(crate) struct Terrain {
 }
 
 impl Terrain {
-    pub(super) fn new(settings: &TerrainSettings, size: f32, seed: u64, progress: &Progress) -> Result<Self> {
+    pub(crate) fn new(settings: &TerrainSettings, size: f32, seed: u64, progress: &Progress) -> Result<Self> {
         let field = |key: u64, wavelength: f32| Field::new(seed, Purpose::Terrain, key, wavelength);
         // About 2.5 m between samples, while that takes no more than 2049².
         let side = ((size / 3.0) as usize).next_power_of_two().clamp(256, 2048) + 1;

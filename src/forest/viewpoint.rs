@@ -2,8 +2,13 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use super::{Camera, Forest, Terrain, smoothstep};
-use crate::random::{Purpose, Stream};
+use super::Forest;
+use crate::{
+    land::Terrain,
+    random::{Purpose, Stream},
+    scene::Camera,
+    smoothstep::smoothstep,
+};
 
 fn heading(yaw: f32) -> Vec2 {
     Vec2::new(yaw.to_radians().sin(), -yaw.to_radians().cos())
@@ -18,7 +23,7 @@ pub(super) fn find(forest: &Forest) -> Camera {
     let terrain = &forest.terrain;
     let mut random = Stream::new(forest.settings.seed, Purpose::Viewpoint, [0; 2]);
     // The view must not jump when the hour changes, so this is the default hour's sun.
-    let sun = super::scene::Sun::default().direction();
+    let sun = crate::scene::Sun::default().direction();
     let mut best = (f32::MIN, Camera::new([0.0, f64::from(terrain.highest) + 60.0, 0.0], 0.0, -20.0));
     for _ in 0..PLACES {
         let point = Vec2::new(random.between(-0.45, 0.45), random.between(-0.45, 0.45)) * terrain.size.min(2000.0);
@@ -125,7 +130,7 @@ impl Forest {
             [next.saturating_sub(2), next.saturating_sub(1), next, (next + 1).min(last)].map(|index| &keys[index]);
         let span = (c.time - b.time).max(f64::MIN_POSITIVE);
         let t = ((time - b.time) / span).clamp(0.0, 1.0);
-        let curve = |value: &dyn Fn(&super::scene::CameraKey) -> f64| {
+        let curve = |value: &dyn Fn(&crate::scene::CameraKey) -> f64| {
             let slope = |from, to| (value(to) - value(from)) / (to.time - from.time).max(f64::MIN_POSITIVE) * span;
             let (rise, out, back) = (value(c) - value(b), slope(a, c), slope(b, d));
             value(b) + t * (out + t * (3.0 * rise - 2.0 * out - back + t * (out + back - 2.0 * rise)))

@@ -2,8 +2,12 @@
 
 use glam::Vec2;
 
-use super::{Species, Terrain, smoothstep, terrain::Field};
-use crate::random::{Purpose, Stream};
+use crate::{
+    land::{Field, Terrain},
+    random::{Purpose, Stream},
+    scene::Species,
+    smoothstep::smoothstep,
+};
 
 /// Metres across a typical stand.
 const STAND_SIZE: f32 = 190.0;

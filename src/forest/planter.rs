@@ -9,16 +9,16 @@ use glam::{USizeVec2, Vec2};
 use rayon::prelude::*;
 
 use super::{
-    Flora, Terrain,
+    Flora,
     planting::{Placement, Planting, TILE, corner, tiles_near},
-    scene::Settings,
     stands::{Site, Stands},
-    terrain::Field,
 };
 use crate::{
     Error, Progress, Result,
     error::grouped,
+    land::{Field, Terrain},
     random::{Purpose, Stream},
+    scene::Settings,
 };
 
 /// A tile is surveyed in this many cells along each side.

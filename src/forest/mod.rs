@@ -1,9 +1,27 @@
-//! A scene, grown.
+//! A scene, grown: its species' prototypes, who stands where, and places to look from.
+
+mod flora;
+mod planter;
+mod planting;
+mod stands;
+#[cfg(test)]
+mod tests;
+mod viewpoint;
 
 use std::sync::Arc;
 
-use super::{Camera, Flora, Planting, Scene, Terrain, scene::Settings, viewpoint};
-use crate::{Options, Progress, Result, Warning};
+pub(crate) use flora::Flora;
+#[cfg(test)]
+pub(crate) use planting::Tile;
+pub(crate) use planting::{Placement, Planting, TILE};
+#[cfg(feature = "app")]
+pub(crate) use viewpoint::Ascent;
+
+use crate::{
+    Options, Progress, Result, Warning,
+    land::Terrain,
+    scene::{Camera, Scene, Settings},
+};
 
 /// Square metres of terrain for each tree, water and clearings included.
 const AREA_PER_TREE: f64 = 100.0;

@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// Metres, for a grammar that gives no height.
-pub(super) const USUAL_HEIGHT: f32 = 15.0;
+pub(crate) const USUAL_HEIGHT: f32 = 15.0;
 /// The most parts of a skeleton that is made into a tree.
 const MAX_PARTS: usize = 4_000_000;
 
@@ -80,7 +80,7 @@ pub struct Tree {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Habit {
+pub(crate) struct Habit {
     pub posture: Posture,
     pub height: f32,
     pub season: Season,
@@ -103,7 +103,7 @@ impl Tree {
         Self::grow(skeleton, Habit { posture, height: origin.look.height.unwrap_or(USUAL_HEIGHT), season })
     }
 
-    pub(super) fn grow(skeleton: &Skeleton, habit: Habit) -> Result<Self> {
+    pub(crate) fn grow(skeleton: &Skeleton, habit: Habit) -> Result<Self> {
         let (name, look) = (&skeleton.origin.name, &skeleton.origin.look);
         if skeleton.part_count() > MAX_PARTS {
             let message = format!(

@@ -3,11 +3,11 @@
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::{
-    smoothstep,
+use crate::{
+    grammar::BarkKind,
+    smoothstep::smoothstep,
     tiling::{Tiling, texel_centre},
 };
-use crate::grammar::BarkKind;
 
 pub(crate) const SIDE: usize = 256;
 /// The brightness at which a texel has just the limb's colour.

@@ -1,0 +1,13 @@
+//! One tree in metres: its wood, foliage and organs, and their painted textures.
+
+pub(crate) mod bark;
+mod crown;
+pub(crate) mod foliage;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod wood;
+
+pub use tree::Tree;
+pub(crate) use tree::{Card, Habit, Outline, USUAL_HEIGHT};
+pub(crate) use wood::{Joint, Ring, Tube};
