@@ -47,6 +47,8 @@ mod files;
 mod forest;
 mod formats;
 mod grammar;
+#[cfg(feature = "app")]
+mod jobs;
 mod land;
 mod named;
 mod options;
@@ -60,8 +62,6 @@ mod rewrite;
 mod scene;
 mod sketch;
 mod smoothstep;
-#[cfg(feature = "app")]
-mod studio;
 mod tiling;
 mod turtle;
 

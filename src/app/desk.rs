@@ -14,7 +14,7 @@ use super::{Wake, state::State};
 use crate::{
     Progress, Result,
     files::{self, folder_of, unused_name},
-    studio::{Export, Film, Task},
+    jobs::{Export, Film, Task},
 };
 
 #[derive(Clone, Debug)]
@@ -229,7 +229,7 @@ impl Desk {
 
 /// Writes each edited grammar to a new file, for when the window can't go on. Returns their paths.
 pub(super) fn rescue(state: &State) -> Vec<PathBuf> {
-    let rescue_one = |input: &crate::studio::Input| {
+    let rescue_one = |input: &crate::jobs::Input| {
         let name = format!("{}-rescued", input.short_name().replace(['/', '\\'], "_"));
         let folders = input
             .path

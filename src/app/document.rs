@@ -6,7 +6,7 @@ use crate::{
     Error, Grammar, Options, Result, Style, Warning, files,
     formats::{TextFile, entry_names, restate::restate},
     grammar::Setting,
-    studio::Input,
+    jobs::Input,
 };
 
 /// The sliders' values. `None` is the file's own.

@@ -26,7 +26,7 @@ use winit::event_loop::EventLoop;
 
 use crate::{
     Error, ErrorKind, Result,
-    studio::{Input, Task},
+    jobs::{Input, Task},
 };
 
 /// What the command line asked for.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::document::Knobs;
 use crate::{
     Grammar, Options, Progress, Result, Season, Skeleton, Sketch, Tree, Word,
+    jobs::{Input, Mode},
     sketch::Pen,
-    studio::{Input, Mode},
     turtle::Track,
 };
 

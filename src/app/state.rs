@@ -15,10 +15,10 @@ use crate::{
     Camera, Error, Forest, Options, PictureOptions, Quality, ReadOptions, Result, Scene, Style,
     files::folder_of,
     formats::{TextFile, builtin},
+    jobs::{Input, Mode, Task},
     render::Orbit,
     scene::{Settings, Species},
     sketch::{Frame, Pen, View},
-    studio::{Input, Mode, Task},
 };
 
 /// Seconds that a tree takes to grow.

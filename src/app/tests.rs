@@ -12,7 +12,7 @@ use super::{
     worker::Worker,
     *,
 };
-use crate::{Camera, Forest, Progress, ReadOptions, Scene, Season, Style, formats::TextFile, studio::Mode};
+use crate::{Camera, Forest, Progress, ReadOptions, Scene, Season, Style, formats::TextFile, jobs::Mode};
 
 fn state_of(input: Input) -> State {
     let task = Task { mode: Some(Mode::Drawing), ..Task::new(Scene::default(), input.clone()) };

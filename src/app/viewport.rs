@@ -15,9 +15,9 @@ use super::{
 use crate::{
     Camera, ErrorKind, Forest, Grammar, Picture, Progress, Quality, Renderer, Result, Tree, Warning,
     files::unused_name,
+    jobs::Mode,
     render::{Backstage, Counts, Gpu, Inked, Orbit, Page, PassTime, Region, Sampling, Shot, Stage},
     scene::Settings,
-    studio::Mode,
     turtle::{Figure, Track},
 };
 

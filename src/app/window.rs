@@ -23,7 +23,7 @@ use super::{
     viewport::Viewport,
     window_error,
 };
-use crate::{Error, Quality, Result, render::Region, studio::Mode};
+use crate::{Error, Quality, Result, jobs::Mode, render::Region};
 
 /// How often a progress bar moves.
 const PROGRESS_TICK: Duration = Duration::from_millis(120);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::{Camera, Format, Options, Quality, ReadOptions, Season, Style, TurtleAlphabet, studio::Mode};
+use crate::{Camera, Format, Options, Quality, ReadOptions, Season, Style, TurtleAlphabet, jobs::Mode};
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Grammar")]

@@ -17,8 +17,8 @@ use crate::{
     Error, Forest, Quality, Renderer, Result,
     error::grouped,
     forest::Ascent,
+    jobs::{Mode, Task},
     render::{PassTime, Region, Sampling, Shot},
-    studio::{Mode, Task},
 };
 
 #[derive(clap::Args)]

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::{arguments::GrammarArguments, console, wrong_call};
-use crate::{Options, Result, Skeleton, formats::entry_names, studio::Input};
+use crate::{Options, Result, Skeleton, formats::entry_names, jobs::Input};
 
 #[derive(clap::Args)]
 pub(super) struct Check {

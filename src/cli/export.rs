@@ -7,7 +7,7 @@ use super::{
     console,
     project::Project,
 };
-use crate::{Paper, Result, studio};
+use crate::{Paper, Result, jobs};
 
 #[derive(clap::Args)]
 pub(super) struct Export {
@@ -50,7 +50,7 @@ impl Export {
         task.picture.transparent = self.transparent;
         let Self { max_triangles, lods: has_levels, variants, gpu_instancing, undergrowth, .. } = self;
         let plotter = self.plotter.then(|| self.page.unwrap_or_default());
-        let export = studio::Export { max_triangles, has_levels, variants, gpu_instancing, undergrowth, plotter };
+        let export = jobs::Export { max_triangles, has_levels, variants, gpu_instancing, undergrowth, plotter };
         let remark = console::watching(&task.options.progress, || export.save(&task, &self.output, &console::warn))?;
         console::print(|out| remark.iter().try_for_each(|remark| writeln!(out, "{remark}")))
     }

@@ -6,8 +6,8 @@ use super::console;
 use crate::{
     Format, ReadOptions, Result,
     formats::{builtin, entry_names},
+    jobs::Input,
     scene::Species,
-    studio::Input,
 };
 
 #[derive(clap::Args)]

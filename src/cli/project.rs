@@ -10,8 +10,8 @@ use crate::{
     Error, Format, PictureOptions, Result, Scene,
     files::folder_of,
     formats::TextFile,
+    jobs::{Input, Mode, Task},
     sketch::Pen,
-    studio::{Input, Mode, Task},
 };
 
 impl GrammarArguments {

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Error, Result,
-    studio::{Animation, Film},
+    jobs::{Animation, Film},
 };
 
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use crate::{
     Style,
     app::{controls::Control, playback::Playback, state::State},
     error::grouped,
-    studio::Mode,
+    jobs::Mode,
     turtle::Track,
 };
 

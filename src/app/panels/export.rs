@@ -7,7 +7,7 @@ use crate::{
     Paper,
     app::desk::{Errand, Output},
     files::unused_name,
-    studio::{Animation, Export, Film, Mode},
+    jobs::{Animation, Export, Film, Mode},
 };
 
 const PAPERS: [&str; 4] = ["a4", "a3", "a2", "letter"];

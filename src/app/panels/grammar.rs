@@ -5,7 +5,7 @@ use egui::Ui;
 use super::slider;
 use crate::{
     app::{document::Document, state::State},
-    studio::Mode,
+    jobs::Mode,
 };
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {

@@ -17,7 +17,7 @@ use super::{
     state::State,
     viewport::Viewport,
 };
-use crate::{files::unused_name, studio::Mode};
+use crate::{files::unused_name, jobs::Mode};
 
 /// Behind a view that has no picture yet.
 pub(super) const BACKDROP: wgpu::Color = wgpu::Color { r: 0.07, g: 0.085, b: 0.075, a: 1.0 };

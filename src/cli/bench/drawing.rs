@@ -15,8 +15,8 @@ use crate::{
     cli::console,
     error::grouped,
     formats::TextFile,
+    jobs::{Input, Mode, Task},
     render::Inked,
-    studio::{Input, Mode, Task},
 };
 
 /// Over 50 million symbols, and stochastic, so that every step is worked out.

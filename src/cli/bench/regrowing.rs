@@ -6,8 +6,8 @@ use super::{Spread, resident_mb};
 use crate::{
     Forest, Renderer, Result,
     cli::console,
+    jobs::Task,
     render::{Region, Sampling, Shot, Stage},
-    studio::Task,
 };
 
 /// Median resident memory.
