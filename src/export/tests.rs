@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use glam::{DVec2, Vec3};
 
-use super::*;
+use super::{writers::plotter, *};
 use crate::{Grammar, Options, Season, Skeleton, Sketch, Style, Tree};
 
 fn skeleton(grammar: &Grammar) -> Skeleton {

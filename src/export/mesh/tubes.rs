@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 
 use super::{
     material::Material,
-    mesh::{MeshPart, Parts, Vertex, shade},
+    part::{MeshPart, Parts, Vertex, shade},
 };
 use crate::{
     Tree,

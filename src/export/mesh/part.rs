@@ -1,31 +1,27 @@
-//! A tree as triangles.
+//! The triangles of one material, and how vertices and cards are added to them.
 
-use std::{collections::BTreeMap, path::Path};
+use std::collections::BTreeMap;
 
-use glam::{Affine3A, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 
-use super::{material::Material, model::Model, tubes};
+use super::material::Material;
 use crate::{
-    Error, Result, Tree,
     color::Color,
     plant::{Card, Outline},
 };
 
-/// The most of a budget that wood takes from a tree with enough leaves to use the rest.
-const WOOD_SHARE: f64 = 0.45;
-
 /// The triangles of a mesh that have one material.
 #[derive(Clone, Debug)]
 pub struct MeshPart {
-    pub(super) material: Material,
-    pub(super) positions: Vec<[f32; 3]>,
-    pub(super) normals: Vec<[f32; 3]>,
-    pub(super) uvs: Vec<[f32; 2]>,
+    pub(in crate::export) material: Material,
+    pub(in crate::export) positions: Vec<[f32; 3]>,
+    pub(in crate::export) normals: Vec<[f32; 3]>,
+    pub(in crate::export) uvs: Vec<[f32; 2]>,
     /// Only bark has them, for its normal map.
-    pub(super) tangents: Vec<[f32; 4]>,
+    pub(in crate::export) tangents: Vec<[f32; 4]>,
     /// Factors on the material's colour, in linear light.
-    pub(super) shades: Vec<[u8; 4]>,
-    pub(super) triangles: Vec<[u32; 3]>,
+    pub(in crate::export) shades: Vec<[u8; 4]>,
+    pub(in crate::export) triangles: Vec<[u32; 3]>,
 }
 
 #[derive(Clone, Copy)]
@@ -92,7 +88,7 @@ impl MeshPart {
         self.positions.len() as u32 - 1
     }
 
-    fn add_card(&mut self, card: &Card, enlargement: f32) {
+    pub(super) fn add_card(&mut self, card: &Card, enlargement: f32) {
         // As in the renderer, an enlarged card is drawn back into the crown so that the outline stays.
         let centre = card.centre - card.outward * card.along.length() * 0.55 * (enlargement - 1.0);
         let facing = card.across.cross(card.along).normalize_or(Vec3::Y);
@@ -114,7 +110,7 @@ impl MeshPart {
 
 /// Parts by their material.
 #[derive(Default)]
-pub(super) struct Parts(BTreeMap<Material, MeshPart>);
+pub(super) struct Parts(pub(super) BTreeMap<Material, MeshPart>);
 
 impl Parts {
     pub fn of(&mut self, material: Material) -> &mut MeshPart {
@@ -123,76 +119,5 @@ impl Parts {
 
     pub fn triangle_count(&self) -> usize {
         self.0.values().map(|part| part.triangles.len()).sum()
-    }
-}
-
-/// A tree as closed tubes and cut-out cards, with generated textures: in metres, with +Y up.
-#[derive(Clone, Debug)]
-pub struct Mesh {
-    pub(crate) name: String,
-    pub(super) parts: Vec<MeshPart>,
-}
-
-impl Mesh {
-    /// Fewer triangles can't make a trunk and a crown.
-    pub(crate) const LEAST_BUDGET: usize = 50;
-
-    /// With `max_triangles`, thin wood is left out and fewer, larger leaves keep the crown's outline and density.
-    ///
-    /// ```
-    /// # use lindenwood::*;
-    /// let options = Options::default();
-    /// let skeleton = Skeleton::new(&Grammar::builtin("birch")?.derive(&options)?, &options)?;
-    /// let mesh = Mesh::new(&Tree::new(&skeleton, &options, Season::Summer)?, Some(3000))?;
-    /// assert!(mesh.triangle_count() <= 3000);
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn new(tree: &Tree, max_triangles: Option<usize>) -> Result<Self> {
-        let budget = max_triangles.unwrap_or(usize::MAX);
-        if budget < Self::LEAST_BUDGET {
-            return Err(Error::input(format!("a tree needs at least {} triangles, not {budget}", Self::LEAST_BUDGET)));
-        }
-        let cost = |card: &Card| if card.outline == Outline::Triangle { 1 } else { 2 };
-        let for_wood =
-            budget.saturating_sub(tree.cards.iter().map(cost).sum()).max((budget as f64 * WOOD_SHARE) as usize);
-        let mut parts = tubes::build(tree, for_wood);
-        let mut left = budget - parts.triangle_count();
-        let kept =
-            tree.cards.iter().take_while(|card| left.checked_sub(cost(card)).map(|rest| left = rest).is_some()).count();
-        let enlargement = (tree.cards.len() as f32 / kept as f32).sqrt();
-        for card in tree.cards[..kept].iter().filter(|card| card.area() > 0.0) {
-            let material = match card.outline {
-                Outline::Sprig(sprig) => Material::Foliage { sprig, color: card.base_color },
-                Outline::Triangle => Material::Plain(card.base_color),
-            };
-            parts.of(material).add_card(card, enlargement);
-        }
-        let mut mesh = Self { name: super::short_name(&tree.name), parts: parts.0.into_values().collect() };
-        if mesh.triangle_count() == 0 {
-            return Err(Error::input(format!("{} draws nothing, so there is no mesh", tree.name)));
-        }
-        tree.turtle_from_tree.into_iter().for_each(|transform| mesh.scale_and_move(transform));
-        Ok(mesh)
-    }
-
-    fn scale_and_move(&mut self, transform: Affine3A) {
-        for position in self.parts.iter_mut().flat_map(|part| &mut part.positions) {
-            *position = transform.transform_point3((*position).into()).into();
-        }
-    }
-
-    /// One for each material.
-    pub fn parts(&self) -> &[MeshPart] {
-        &self.parts
-    }
-
-    /// In all parts.
-    pub fn triangle_count(&self) -> usize {
-        self.parts.iter().map(|part| part.triangles.len()).sum()
-    }
-
-    /// Writes a `.glb` file, or an `.obj` file with its materials and textures beside it.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        Model::of_levels(vec![self.clone()]).save(path.as_ref())
     }
 }

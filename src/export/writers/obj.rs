@@ -4,8 +4,12 @@ use std::{collections::BTreeSet, fmt::Write as _, io, path::Path};
 
 use glam::Vec3;
 
-use super::{material::Material, model::Model};
-use crate::{Error, Result, error::grouped, files::Draft};
+use crate::{
+    Error, Result,
+    error::grouped,
+    export::mesh::{Material, Model},
+    files::Draft,
+};
 
 /// OBJ can't instance, so each tree is written out. This many triangles are some 2 GB of text.
 const MAX_TRIANGLES: usize = 15_000_000;
@@ -18,7 +22,7 @@ fn word(name: &str) -> String {
     name.char_indices().map(safe).collect()
 }
 
-pub(super) fn save(model: &Model, path: &Path) -> Result<()> {
+pub(in crate::export) fn save(model: &Model, path: &Path) -> Result<()> {
     let triangles: usize = model.groups.iter().map(|group| group.mesh.triangle_count() * group.poses.len()).sum();
     if triangles > MAX_TRIANGLES {
         let message = format!(

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{
     Mesh, MeshPart,
     material::{Image, Material},
-    mesh::Vertex,
+    part::Vertex,
 };
 use crate::{
     Forest,

@@ -13,7 +13,7 @@ use crate::{
 
 /// A square sRGB picture in rows from the top.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Image {
+pub(in crate::export) struct Image {
     pub side: usize,
     pub pixels: Vec<[u8; 4]>,
 }
@@ -31,7 +31,7 @@ impl Image {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Material {
+pub(in crate::export) enum Material {
     Bark {
         kind: BarkKind,
         color: Color,

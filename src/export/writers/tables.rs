@@ -4,8 +4,7 @@ use std::{io, path::Path};
 
 use serde::Serialize;
 
-use super::model::prototype_name;
-use crate::{Forest, Result, files::Draft};
+use crate::{Forest, Result, export::names::prototype_name, files::Draft};
 
 #[derive(Serialize)]
 struct Row<'a> {
@@ -25,7 +24,7 @@ fn as_text(name: &str) -> String {
     if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.to_owned() }
 }
 
-pub(super) fn save_placements(forest: &Forest, path: &Path, with_undergrowth: bool) -> Result<()> {
+pub(in crate::export) fn save_placements(forest: &Forest, path: &Path, with_undergrowth: bool) -> Result<()> {
     let names = |prototype| {
         [&forest.flora.kind_of(prototype).name, &prototype_name(forest, prototype)].map(|name| as_text(name))
     };
@@ -63,7 +62,7 @@ fn height_range(forest: &Forest) -> [f32; 2] {
 }
 
 /// Rows run from −Z to +Z. The side is a power of two plus one, as engines want.
-pub(super) fn save_heightmap(forest: &Forest, path: &Path) -> Result<()> {
+pub(in crate::export) fn save_heightmap(forest: &Forest, path: &Path) -> Result<()> {
     let ([low, high], grid) = (height_range(forest), &forest.terrain.near);
     let grey = |height: &f32| (((height - low) / (high - low) * f32::from(u16::MAX)).round() as u16).to_be_bytes();
     let write = |out: &mut dyn io::Write| {

@@ -14,12 +14,11 @@ use gltf_json::{
 };
 use serde::Serialize;
 
-use super::{
-    MeshPart,
-    material::{Image, Material},
-    model::{Group, Model, Pose},
+use crate::{
+    Result,
+    export::mesh::{Group, Image, Material, MeshPart, Model, Pose},
+    files::Draft,
 };
-use crate::{Result, files::Draft};
 
 const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 
@@ -36,7 +35,7 @@ struct InstanceAttributes {
     scale: Index<json::Accessor>,
 }
 
-pub(super) fn save(model: &Model, path: &Path) -> Result<()> {
+pub(in crate::export) fn save(model: &Model, path: &Path) -> Result<()> {
     Draft::with(path, |out| write(model, out))?.commit()
 }
 

@@ -6,6 +6,7 @@ use glam::{DVec2, UVec2, Vec2};
 
 use crate::{
     Result, Sketch,
+    export::names::short_name,
     files::Draft,
     sketch::{Mark, Stroke, View},
 };
@@ -58,7 +59,7 @@ fn write(
         out,
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
     )?;
-    writeln!(out, "<title>{}</title>", escaped(&super::short_name(&sketch.name)))?;
+    writeln!(out, "<title>{}</title>", escaped(&short_name(&sketch.name)))?;
     if !is_clear {
         writeln!(out, r#"<rect width="{width}" height="{height}" fill="{}"/>"#, sketch.background)?;
     }

@@ -14,6 +14,7 @@ use super::svg::{escaped, number, path_data};
 use crate::{
     Error, Result, Sketch,
     color::Color,
+    export::names::short_name,
     files::Draft,
     sketch::{Mark, Width},
 };
@@ -70,7 +71,7 @@ impl FromStr for Paper {
 }
 
 type Line = [IVec2; 2];
-pub(super) type Trail = Vec<IVec2>;
+pub(in crate::export) type Trail = Vec<IVec2>;
 
 impl Sketch {
     /// Writes an SVG file for a pen plotter, fitted to `paper`. Filled shapes are drawn as their outlines.
@@ -85,7 +86,7 @@ impl Sketch {
                 r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" "#
             )?;
             writeln!(out, r#"width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">"#)?;
-            writeln!(out, "<title>{}</title>", escaped(&super::short_name(&self.name)))?;
+            writeln!(out, "<title>{}</title>", escaped(&short_name(&self.name)))?;
             for ((color, trails), layer) in plot(self, page).into_iter().zip(1..) {
                 write!(
                     out,
@@ -107,7 +108,7 @@ impl Sketch {
 }
 
 /// Each colour's trails in the order of drawing, on a page of that many millimetres.
-pub(super) fn plot(sketch: &Sketch, page: DVec2) -> BTreeMap<Color, Vec<Trail>> {
+pub(in crate::export) fn plot(sketch: &Sketch, page: DVec2) -> BTreeMap<Color, Vec<Trail>> {
     let view = sketch.frame.fitted(page - 0.04 * page.min_element());
     let place = |point: Vec2| {
         ((view.screen_from_plane(point.as_dvec2()) + page / 2.0).clamp(DVec2::ZERO, page) * STEPS).round().as_ivec2()

@@ -1,12 +1,10 @@
 //! What a 3D file holds: meshes, and the places where each stands.
 
-use std::path::Path;
-
 use glam::{Quat, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::{Mesh, gltf, land, obj, tables};
-use crate::{Error, Forest, Progress, Result};
+use super::{land, tree::Mesh};
+use crate::{Forest, Progress, Result, export::names::prototype_name};
 
 /// How to export a forest.
 #[derive(Clone, Debug)]
@@ -29,7 +27,7 @@ impl Default for ForestExport {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Pose {
+pub(in crate::export) struct Pose {
     pub position: Vec3,
     pub rotation: Quat,
     pub scale: f32,
@@ -39,20 +37,16 @@ impl Pose {
     pub const REST: Self = Self { position: Vec3::ZERO, rotation: Quat::IDENTITY, scale: 1.0 };
 }
 
-pub(super) struct Group {
+pub(in crate::export) struct Group {
     pub mesh: Mesh,
     /// Never empty.
     pub poses: Vec<Pose>,
 }
 
 pub(crate) struct Model {
-    pub(super) name: String,
-    pub(super) groups: Vec<Group>,
-    pub(super) gpu_instancing: bool,
-}
-
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    pub(in crate::export) name: String,
+    pub(in crate::export) groups: Vec<Group>,
+    pub(in crate::export) gpu_instancing: bool,
 }
 
 impl Model {
@@ -68,7 +62,7 @@ impl Model {
         Self { name, groups: levels.into_iter().enumerate().map(group).collect(), gpu_instancing: false }
     }
 
-    fn of_forest(forest: &Forest, options: &ForestExport) -> Result<Self> {
+    pub(in crate::export) fn of_forest(forest: &Forest, options: &ForestExport) -> Result<Self> {
         let heights = land::heights(forest);
         let mut poses = vec![Vec::new(); forest.flora.prototypes.len()];
         for plant in forest.planting.plants().filter(|plant| plant.is_tree || options.undergrowth) {
@@ -100,41 +94,5 @@ impl Model {
                 .collect::<Result<Vec<_>>>()?,
         );
         Ok(Self { name: "forest".into(), groups, gpu_instancing: options.gpu_instancing })
-    }
-
-    pub fn save(&self, path: &Path) -> Result<()> {
-        match extension(path).as_str() {
-            "glb" => gltf::save(self, path),
-            "obj" => obj::save(self, path),
-            _ => Err(Error::input(format!("cannot write a mesh as {}", path.display()))
-                .help("end the name with .glb or .obj")),
-        }
-    }
-}
-
-/// Such as `oak_3`. Two species of one name are told apart by their place in the scene.
-pub(super) fn prototype_name(forest: &Forest, prototype: usize) -> String {
-    let kind = forest.flora.kind_of(prototype);
-    let earlier =
-        forest.flora.kinds.iter().filter(|other| other.name == kind.name && other.variants.start < kind.variants.start);
-    format!(
-        "{}_{}",
-        kind.name,
-        earlier.map(|other| other.variants.len()).sum::<usize>() + prototype - kind.variants.start
-    )
-}
-
-impl Forest {
-    /// Writes what the name's ending asks for: `.glb` or `.obj` for the terrain with its trees, `.csv` for where each
-    /// tree stands, or `.png` for the heightmap in 16 bits.
-    pub fn export(&self, path: impl AsRef<Path>, options: &ForestExport) -> Result<()> {
-        let path = path.as_ref();
-        match extension(path).as_str() {
-            "csv" => tables::save_placements(self, path, options.undergrowth),
-            "png" => tables::save_heightmap(self, path),
-            "glb" | "obj" => Model::of_forest(self, options)?.save(path),
-            _ => Err(Error::input(format!("cannot write a forest as {}", path.display()))
-                .help("end the name with .glb, .obj, .csv or .png")),
-        }
     }
 }

@@ -1,0 +1,15 @@
+//! Building meshes of trees and land. Nothing here knows of a file format.
+
+mod land;
+mod material;
+mod model;
+mod part;
+mod tree;
+mod tubes;
+
+pub(super) use material::{Image, Material};
+pub use model::ForestExport;
+pub(crate) use model::Model;
+pub(super) use model::{Group, Pose};
+pub use part::MeshPart;
+pub use tree::Mesh;

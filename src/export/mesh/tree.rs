@@ -1,0 +1,79 @@
+//! A tree as triangles.
+
+use glam::Affine3A;
+
+use super::{material::Material, part::MeshPart, tubes};
+use crate::{
+    Error, Result, Tree,
+    export::names::short_name,
+    plant::{Card, Outline},
+};
+
+/// The most of a budget that wood takes from a tree with enough leaves to use the rest.
+const WOOD_SHARE: f64 = 0.45;
+
+/// A tree as closed tubes and cut-out cards, with generated textures: in metres, with +Y up.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub(crate) name: String,
+    pub(in crate::export) parts: Vec<MeshPart>,
+}
+
+impl Mesh {
+    /// Fewer triangles can't make a trunk and a crown.
+    pub(crate) const LEAST_BUDGET: usize = 50;
+
+    /// With `max_triangles`, thin wood is left out and fewer, larger leaves keep the crown's outline and density.
+    ///
+    /// ```
+    /// # use lindenwood::*;
+    /// let options = Options::default();
+    /// let skeleton = Skeleton::new(&Grammar::builtin("birch")?.derive(&options)?, &options)?;
+    /// let mesh = Mesh::new(&Tree::new(&skeleton, &options, Season::Summer)?, Some(3000))?;
+    /// assert!(mesh.triangle_count() <= 3000);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn new(tree: &Tree, max_triangles: Option<usize>) -> Result<Self> {
+        let budget = max_triangles.unwrap_or(usize::MAX);
+        if budget < Self::LEAST_BUDGET {
+            return Err(Error::input(format!("a tree needs at least {} triangles, not {budget}", Self::LEAST_BUDGET)));
+        }
+        let cost = |card: &Card| if card.outline == Outline::Triangle { 1 } else { 2 };
+        let for_wood =
+            budget.saturating_sub(tree.cards.iter().map(cost).sum()).max((budget as f64 * WOOD_SHARE) as usize);
+        let mut parts = tubes::build(tree, for_wood);
+        let mut left = budget - parts.triangle_count();
+        let kept =
+            tree.cards.iter().take_while(|card| left.checked_sub(cost(card)).map(|rest| left = rest).is_some()).count();
+        let enlargement = (tree.cards.len() as f32 / kept as f32).sqrt();
+        for card in tree.cards[..kept].iter().filter(|card| card.area() > 0.0) {
+            let material = match card.outline {
+                Outline::Sprig(sprig) => Material::Foliage { sprig, color: card.base_color },
+                Outline::Triangle => Material::Plain(card.base_color),
+            };
+            parts.of(material).add_card(card, enlargement);
+        }
+        let mut mesh = Self { name: short_name(&tree.name), parts: parts.0.into_values().collect() };
+        if mesh.triangle_count() == 0 {
+            return Err(Error::input(format!("{} draws nothing, so there is no mesh", tree.name)));
+        }
+        tree.turtle_from_tree.into_iter().for_each(|transform| mesh.scale_and_move(transform));
+        Ok(mesh)
+    }
+
+    fn scale_and_move(&mut self, transform: Affine3A) {
+        for position in self.parts.iter_mut().flat_map(|part| &mut part.positions) {
+            *position = transform.transform_point3((*position).into()).into();
+        }
+    }
+
+    /// One for each material.
+    pub fn parts(&self) -> &[MeshPart] {
+        &self.parts
+    }
+
+    /// In all parts.
+    pub fn triangle_count(&self) -> usize {
+        self.parts.iter().map(|part| part.triangles.len()).sum()
+    }
+}
