@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::text::Text;
+use super::{lint, text::Text};
 use crate::{
     Error, Result, Warning,
     grammar::{
@@ -157,7 +157,10 @@ impl<'a> Builder<'a> {
                 self.warn(dash, report.help("word processors make it from two hyphens; type `--` or `-` to be sure"));
             }
         }
-        super::lint::check(&mut self, &axiom);
+        let sets = [&self.productions, &self.decomposition, &self.replacements, &self.homomorphism];
+        for slip in lint::check(&self.alphabet, &axiom, sets) {
+            self.warn(&slip.span, slip.report);
+        }
         self.warnings.sort_by_key(Warning::line);
         self.warnings.dedup();
         Ok(Grammar {

@@ -2,27 +2,27 @@
 
 use std::collections::HashSet;
 
-use super::builder::Builder;
 use crate::{
     Error,
-    grammar::{PerSymbol, Rule, Span, Template},
+    grammar::{Alphabet, PerSymbol, Rule, RuleSet, Span, Template},
 };
 
-pub(super) fn check(builder: &mut Builder, axiom: &Template) {
-    let sets = [&builder.productions, &builder.decomposition, &builder.replacements, &builder.homomorphism];
-    let sets = sets.map(|set| set.rules.clone());
-    let reachable = reachable(axiom, sets.iter().flat_map(|rules| rules.iter()));
-    for rules in &sets {
-        dead_rules(builder, rules, &reachable);
-    }
-    for word in sets.iter().flat_map(|rules| rules.iter().map(|rule| &rule.successor)).chain([axiom]) {
-        brackets(builder, word);
-    }
-    let alphabet = &builder.alphabet;
+/// A likely slip. Its report has no place yet.
+pub(super) struct Slip {
+    pub span: Span,
+    pub report: Error,
+}
+
+pub(super) fn check(alphabet: &Alphabet, axiom: &Template, sets: [&RuleSet; 4]) -> Vec<Slip> {
+    let rules = || sets.iter().flat_map(|set| set.rules.iter());
+    let reachable = reachable(axiom, rules());
+    let mut slips: Vec<Slip> = sets.iter().flat_map(|set| dead_rules(alphabet, &set.rules, &reachable)).collect();
+    slips.extend(rules().map(|rule| &rule.successor).chain([axiom]).filter_map(|word| brackets(alphabet, word)));
     if !alphabet.symbols().any(|symbol| reachable[symbol] && alphabet.actions[symbol].leaves_a_mark()) {
         let help = "the turtle draws on `F`; in a .lsys file, `draw: A B` makes other symbols draw too";
-        builder.warn(&axiom.span, Error::input("this grammar draws nothing").help(help));
+        slips.push(Slip { span: axiom.span.clone(), report: Error::input("this grammar draws nothing").help(help) });
     }
+    slips
 }
 
 /// The symbols that some word may hold.
@@ -43,14 +43,13 @@ fn reachable<'a>(axiom: &Template, rules: impl Iterator<Item = &'a Rule>) -> Per
     seen
 }
 
-fn dead_rules(builder: &mut Builder, rules: &[Rule], reachable: &PerSymbol<bool>) {
+fn dead_rules(alphabet: &Alphabet, rules: &[Rule], reachable: &PerSymbol<bool>) -> Vec<Slip> {
     // For each symbol, whether the first rule that always matches it is a weighted one.
     let mut settled = PerSymbol::<Option<bool>>::default();
     // A reader may lower one written rule to several; it is dead only if they all are.
     let mut alive = HashSet::<Span>::new();
     let mut dead = Vec::new();
     for rule in rules {
-        let alphabet = &builder.alphabet;
         let name = &alphabet.names[rule.predecessor];
         let context = || rule.context.left.iter().chain(&rule.context.right).copied();
         let never = |cause: String| Some(Error::input(format!("this rule never fires: {cause}")));
@@ -79,21 +78,18 @@ fn dead_rules(builder: &mut Builder, rules: &[Rule], reachable: &PerSymbol<bool>
             settled[rule.predecessor].get_or_insert(rule.weight.is_some());
         }
         match fault {
-            Some(report) => dead.push((&rule.span, report)),
+            Some(report) => dead.push(Slip { span: rule.span.clone(), report }),
             None => drop(alive.insert(rule.span.clone())),
         }
     }
-    for (span, report) in dead {
-        if alive.insert(span.clone()) {
-            builder.warn(span, report);
-        }
-    }
+    dead.retain(|slip| alive.insert(slip.span.clone()));
+    dead
 }
 
-fn brackets(builder: &mut Builder, word: &Template) {
+fn brackets(alphabet: &Alphabet, word: &Template) -> Option<Slip> {
     let (mut open, mut stray) = (0_usize, false);
     for &symbol in &word.symbols {
-        let action = builder.alphabet.actions[symbol];
+        let action = alphabet.actions[symbol];
         if action.opens_branch() {
             open += 1;
         } else if action.closes_branch() {
@@ -104,7 +100,8 @@ fn brackets(builder: &mut Builder, word: &Template) {
     let message = match (stray, open) {
         (true, _) => "unbalanced brackets: a `]` here has no `[`",
         (_, 1..) => "unbalanced brackets: a `[` here has no `]`",
-        _ => return,
+        _ => return None,
     };
-    builder.warn(&word.span, Error::input(message).help("the turtle skips a bracket that has no partner"));
+    let report = Error::input(message).help("the turtle skips a bracket that has no partner");
+    Some(Slip { span: word.span.clone(), report })
 }
