@@ -3,7 +3,7 @@
 // Positions are whole numbers on a fine grid over the drawing. At a zoom of a million a line's ends may be a billion
 // pixels away, where floats would make it wobble by tens of pixels; whole numbers subtract and multiply exactly.
 
-// Twin of `CanvasUniform` in src/render/canvas.rs.
+// Twin of `CanvasUniform` in src/render/passes/canvas.rs.
 struct Canvas {
     // The middle of the view on the grid: a whole part and the rest.
     centre: vec2i,
@@ -15,7 +15,7 @@ struct Canvas {
 
 @group(0) @binding(0) var<uniform> canvas: Canvas;
 
-// Twin of `Shape` in src/render/canvas.rs.
+// Twin of `Shape` in src/render/resources/sketch.rs.
 struct Shape {
     @location(0) a: vec2i,
     @location(1) b: vec2i,

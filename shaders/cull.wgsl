@@ -2,7 +2,7 @@
 //
 // Tiles are visited in a spiral from the camera outward. They are counted, the counts are summed, and then each writes
 // to its own stretch of the lists. So the lists run front to back, and in the same order every time, as appending with
-// atomics would not. Its twin on the CPU is src/render/cull/twin.rs.
+// atomics would not. Its twin on the CPU is src/render/cull_tests.rs.
 
 // Twins of `Placement` and `Tile` in src/forest/planting.rs.
 struct Placement {
@@ -34,7 +34,7 @@ struct Detailed {
     detail: vec4f,
 }
 
-// Twin of `Orders` in src/render/cull.rs.
+// Twin of `Orders` in src/render/passes/cull.rs.
 struct Orders {
     // Five indexed draws of five words each.
     draws: array<u32, 25>,

@@ -1,7 +1,7 @@
 // Blades of grass and flowers near the camera. They exist only here: each comes from its square and its rank.
 // Farther squares draw fewer, wider blades.
 
-// Twins of `SQUARE` and `CORNERS` in src/render/grass.rs.
+// Twins of `SQUARE` and `CORNERS` in src/render/passes/grass.rs.
 const SQUARE = 4.0;
 const CORNERS = 5u;
 // Metres.

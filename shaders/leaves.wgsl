@@ -1,8 +1,8 @@
-// Cards of foliage, built in the vertex shader from the records of src/render/parts.rs.
+// Cards of foliage, built in the vertex shader from the records of src/render/resources/parts.rs.
 
-// The layer of a card that is a plain triangle. Twin of `TRIANGLE` in src/render/parts.rs.
+// The layer of a card that is a plain triangle. Twin of `TRIANGLE` in src/render/resources/parts.rs.
 const TRIANGLE = 0u;
-// The foliage's pictures; see src/render/textures.rs.
+// The foliage's pictures; see src/render/resources/textures.rs.
 const SPRIG_SIDE = 256.0;
 const SPRIG_LEVELS = 5.0;
 // How much a card's own facing counts in its normal, beside the crown's outward direction.

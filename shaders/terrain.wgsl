@@ -2,7 +2,7 @@
 // takes over, so there are no cracks and nothing pops (Strugar's CDLOD, 2009). Beyond the impostors, the ground rises
 // to the height of the crowns and takes their colour.
 
-// Twins of `QUADS` and `SPLIT` in src/render/terrain.rs.
+// Twins of `QUADS` and `SPLIT` in src/render/passes/terrain.rs.
 const QUADS = 16u;
 const SPLIT = 2.2;
 // Metres across one repeat of the small pattern, of the rock's, and of the rock's on distant mountains.

@@ -1,8 +1,8 @@
-// Tubes and the spheres at their joints, built in the vertex shader from the records of src/render/parts.rs.
+// Tubes and the spheres at their joints, built in the vertex shader from the records of src/render/resources/parts.rs.
 
 // Metres of limb that one picture of bark covers. Twin of `LENGTH` in src/plant/bark.rs.
 const BARK_LENGTH = 0.9;
-// A reach is stored from this many metres below the root. Twin of `ROOT_DEPTH` in src/render/parts.rs.
+// A reach is stored from this many metres below the root. Twin of `ROOT_DEPTH` in src/render/resources/parts.rs.
 const ROOT_DEPTH = 4.0;
 const MOSS = vec3f(0.05, 0.075, 0.015);
 

@@ -18,7 +18,7 @@ const NOWHERE = vec4f(0.0, 0.0, -1.0, 1.0);
 // Which way the wind blows, on the ground plane.
 const DOWNWIND = vec2f(0.8, -0.6);
 
-// Twin of `FrameUniform` in src/render/uniforms.rs.
+// Twin of `FrameUniform` in src/render/resources/uniforms.rs.
 struct Frame {
     history_from_relative: mat4x4f,
     // The shadow maps' right and down, each with how many metres deeper than its radius a map reaches in w.
@@ -58,7 +58,7 @@ struct Frame {
     shelter: f32,
 }
 
-// The camera, or one of the sun's cascades. Twin of `ViewUniform` in src/render/uniforms.rs.
+// The camera, or one of the sun's cascades. Twin of `ViewUniform` in src/render/resources/uniforms.rs.
 struct View {
     clip_from_relative: mat4x4f,
     planes: array<vec4f, 4>,

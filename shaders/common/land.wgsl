@@ -10,7 +10,7 @@
 @group(1) @binding(4) var clamped: sampler;
 @group(1) @binding(5) var tiled: sampler;
 
-// Twin of `CANOPY_HEIGHT` in src/render/land.rs.
+// Twin of `CANOPY_HEIGHT` in src/render/resources/land_maps.rs.
 const CANOPY_HEIGHT = 40.0;
 
 struct MapPlace {

@@ -1,6 +1,6 @@
 // Plants as the culling pass hands them to the passes that draw them.
 
-// Twin of `PrototypeRecord` in src/render/parts.rs.
+// Twin of `PrototypeRecord` in src/render/resources/parts.rs.
 struct Prototype {
     // The upright cylinder around it.
     radius: f32,
@@ -26,7 +26,7 @@ struct Prototype {
 
 const NO_IMPOSTOR = 0xffffffffu;
 
-// Some parts of one plant, or its impostor. Twin of `Instance` in src/render/cull.rs.
+// Some parts of one plant, or its impostor. Twin of `Instance` in src/render/passes/cull.rs.
 struct Instance {
     // The foot in relative space, and the scale.
     @location(0) place: vec4f,
@@ -47,7 +47,7 @@ fn turned(point: vec3f, turn: vec2f) -> vec3f {
     return vec3f(turn.x * point.x + turn.y * point.z, point.y, turn.x * point.z - turn.y * point.x);
 }
 
-// One plant is lighter or yellower than the next. Twin of `tint` in src/render/land.rs.
+// One plant is lighter or yellower than the next. Twin of `tint` in src/render/resources/land_maps.rs.
 fn tint(value: f32) -> vec3f {
     let warmth = fract(value * 15.9375) - 0.5;
     return (0.8 + 0.4 * value) * (1.0 + warmth * vec3f(0.36, 0.06, -0.2));

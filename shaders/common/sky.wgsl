@@ -1,6 +1,6 @@
 // The sky, its clouds, the haze, and the film that all light ends on. Light here is already scaled by the exposure.
 
-// Scattered light by bearing from the sun and by elevation; see src/render/atmosphere.rs.
+// Scattered light by bearing from the sun and by elevation; see src/render/resources/atmosphere.rs.
 @group(2) @binding(0) var sky_map: texture_2d<f32>;
 
 // Metres.

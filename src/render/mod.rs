@@ -2,42 +2,34 @@
 //!
 //! [`Scenery`] draws a [`Stage`] in 3D, and its `draw` lists the passes. [`Canvas`] draws a sketch in 2D.
 
-mod atmosphere;
-mod canvas;
-mod cull;
+#[cfg(test)]
+mod cull_tests;
+mod frame;
 mod gpu;
-mod grass;
-mod impostors;
-mod land;
-mod lighting;
 mod orbit;
-mod parts;
+mod passes;
 mod picture;
-mod pipelines;
-mod plants;
 mod quality;
-mod recorder;
 mod renderer;
-mod resolve;
-mod scenery;
-mod shaders;
-mod shadows;
-mod stage;
-mod terrain;
-mod textures;
-mod uniforms;
+mod resources;
+#[cfg(test)]
+mod shader_tests;
+mod uploader;
 
-pub(crate) use canvas::{Canvas, Inked, Page};
 pub(crate) use gpu::Gpu;
-#[cfg(feature = "app")]
-pub(crate) use gpu::whole_view;
 pub(crate) use orbit::Orbit;
 pub use picture::Picture;
 pub use quality::Quality;
-#[cfg(feature = "app")]
-pub(crate) use recorder::PassTime;
 pub use renderer::{PictureOptions, Renderer};
-#[cfg(feature = "app")]
-pub(crate) use scenery::{Counts, Sampling};
-pub(crate) use stage::{Backstage, Stage};
-pub(crate) use uniforms::{Region, Shot};
+
+pub(crate) use self::{
+    frame::{Counts, Sampling},
+    gpu::{device::whole_view, recorder::PassTime},
+    passes::canvas::Page,
+    resources::{
+        scene::Stage,
+        sketch::Inked,
+        uniforms::{Region, Shot},
+    },
+    uploader::Backstage,
+};

@@ -1,6 +1,9 @@
 //! Everything that differs between the levels of quality.
 
-use super::Gpu;
+use super::{
+    Gpu,
+    resources::budget::{Budget, Cascade},
+};
 use crate::named::named_enum;
 
 named_enum! {
@@ -13,54 +16,6 @@ named_enum! {
         /// For other GPUs and for stills.
         High = "high",
     }
-}
-
-/// One of the sun's shadow maps.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Cascade {
-    /// Metres around the camera.
-    pub radius: f32,
-    /// The pixels a metre that casters are simplified for, or `None` for impostors.
-    pub detail: Option<f32>,
-    /// Whether it is drawn again as the wind blows, and not only when the camera has moved on.
-    pub sways: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Budget {
-    /// Samples a pixel in a still.
-    pub samples: u32,
-    /// Cards are thinned out and enlarged so as to stay this large on screen.
-    pub card_pixels: f32,
-    /// Wood is dropped below this radius on screen, and gets `fine_sides` above the second.
-    pub wood_pixels: f32,
-    pub fine_pixels: f32,
-    pub fine_sides: u32,
-    pub coarse_sides: u32,
-    /// The most tubes, and the most cards, of one tree in a forest.
-    pub most_parts: f32,
-    /// A tree this large on screen is an impostor.
-    pub impostor_pixels: f32,
-    /// Pictures along each side of an impostor's grid, an even number; and texels along each side of one.
-    pub impostor_views: u32,
-    pub impostor_cell: u32,
-    /// A tree of 20 m that is this large on screen is part of the terrain.
-    pub canopy_pixels: f32,
-    /// Metres.
-    pub undergrowth_range: f32,
-    pub grass_range: f32,
-    /// Blades a square metre, out to `grass_near` metres.
-    pub grass_density: f32,
-    pub grass_near: f32,
-    pub grass_bends: bool,
-    pub cascades: &'static [Cascade],
-    pub shadow_size: u32,
-    pub shadow_taps: u32,
-    pub occlusion_taps: u32,
-    pub shaft_steps: u32,
-    pub mirror_steps: u32,
-    pub cloud_steps: u32,
-    pub filters_foliage: bool,
 }
 
 const fn cascade(radius: f32, detail: Option<f32>, sways: bool) -> Cascade {
@@ -169,21 +124,5 @@ impl Quality {
             Self::Medium => MEDIUM,
             Self::High => HIGH,
         }
-    }
-}
-
-impl Budget {
-    /// The overrides of `shaders/common/frame.wgsl`.
-    pub fn constants(&self) -> Vec<(&'static str, f64)> {
-        vec![
-            ("SHADOW_TAPS", self.shadow_taps.into()),
-            ("SHADOW_SIZE", self.shadow_size.into()),
-            ("OCCLUSION_TAPS", self.occlusion_taps.into()),
-            ("SHAFT_STEPS", self.shaft_steps.into()),
-            ("MIRROR_STEPS", self.mirror_steps.into()),
-            ("CLOUD_STEPS", self.cloud_steps.into()),
-            ("FILTERS_FOLIAGE", self.filters_foliage.into()),
-            ("IMPOSTOR_VIEWS", self.impostor_views.into()),
-        ]
     }
 }

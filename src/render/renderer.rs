@@ -5,8 +5,15 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use super::{
-    Backstage, Canvas, Gpu, Inked, Orbit, Page, Picture, Quality, Region, Shot, Stage,
-    scenery::{Sampling, Scenery},
+    Gpu, Orbit, Picture, Quality,
+    frame::{Sampling, Scenery},
+    passes::canvas::{Canvas, Page},
+    resources::{
+        scene::Stage,
+        sketch::Inked,
+        uniforms::{Region, Shot},
+    },
+    uploader::Backstage,
 };
 use crate::{Camera, Error, Forest, Progress, Result, Sketch, Tree, scene::Settings};
 

@@ -4,17 +4,17 @@
 
 use wgpu::{CompareFunction, TextureSampleType};
 
-use super::{
-    Shot,
-    atmosphere::{self, Daylight},
-    gpu::{array_view, whole_view},
-    pipelines::{self, Bound, DepthTest, FILTERED, PICTURE, Recipe, Slot, UNFILTERED, Workshop},
-    resolve::Targets,
-    shaders::Shader,
-    shadows::Shadows,
-};
+use super::{resolve::Targets, shadows::Shadows};
 use crate::{
     land::ground::GroundColors,
+    render::{
+        gpu::{
+            device::{array_view, whole_view},
+            pipelines,
+            pipelines::{Bound, DepthTest, FILTERED, PICTURE, Recipe, Slot, UNFILTERED},
+        },
+        resources::{atmosphere, atmosphere::Daylight, context::Workshop, shaders::Shader, uniforms::Shot},
+    },
     scene::{Sun, Weather},
 };
 
@@ -25,7 +25,7 @@ struct Sky {
     map: wgpu::TextureView,
 }
 
-pub(super) struct Lighting {
+pub(crate) struct Lighting {
     layout: wgpu::BindGroupLayout,
     lit: wgpu::RenderPipeline,
     backdrop: wgpu::RenderPipeline,

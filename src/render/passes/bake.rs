@@ -5,19 +5,30 @@ use glam::{UVec4, Vec4};
 
 use super::{
     cull::Instance,
-    gpu::{layer_view, whole_view},
-    parts::{FULL_CARDS, NO_IMPOSTOR, PrototypeRecord},
-    pipelines::{self, Batch, DEPTH, Depth, Workshop},
-    plants::{self, BAKED, CARDS, COARSE_TUBES, JOINTS, LISTS, Plants, Purpose},
-    uniforms::{FrameUniform, ViewBinding},
+    plants,
+    plants::{BAKED, CARDS, COARSE_TUBES, JOINTS, LISTS, Plants, Purpose},
 };
-use crate::{Progress, Result};
+use crate::{
+    Progress, Result,
+    render::{
+        gpu::{
+            device::{layer_view, whole_view},
+            pipelines,
+            pipelines::{Batch, DEPTH, Depth},
+        },
+        resources::{
+            context::Workshop,
+            parts::{FULL_CARDS, NO_IMPOSTOR, PrototypeRecord},
+            uniforms::{FrameUniform, ViewBinding},
+        },
+    },
+};
 
 /// With more layers than this, the pictures shrink so that the atlas takes no more memory.
 const MOST_LAYERS: f32 = 72.0;
 const BATCH: UVec4 = UVec4::new(1, 32, 4, 64);
 
-pub(super) struct Bakery {
+pub(crate) struct Bakery {
     plants: Plants,
     batches: [Batch; LISTS],
     view: ViewBinding,

@@ -9,7 +9,7 @@ use half::f16;
 use crate::{scene::Sun, smoothstep::smoothstep, tiling::texel_centre};
 
 /// Texels along each side of the sky's map: bearing from the sun across, elevation down, both as square roots.
-pub(super) const SIDE: usize = 48;
+pub(crate) const SIDE: usize = 48;
 
 // Lengths are in kilometres.
 const EARTH: f32 = 6360.0;
@@ -27,7 +27,7 @@ const NIGHT: Vec3 = Vec3::new(1.2e-4, 2e-4, 4.5e-4);
 const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
 /// All of it scaled by the exposure.
-pub(super) struct Daylight {
+pub(crate) struct Daylight {
     /// Toward the sun, kept just above the horizon so that shadows stay finite.
     pub sun: Vec3,
     /// What a white surface sends back when it faces the sun, and when it faces the open sky.

@@ -5,19 +5,27 @@ use std::sync::Arc;
 use glam::{Mat4, Vec2};
 
 use super::{
-    Backstage, Region, Shot, Stage,
-    cull::{Cull, Lists, MAX_RANGE, Orders},
-    grass::Grass,
-    land,
-    lighting::Lighting,
-    pipelines::{self, Depth},
-    plants::{Plants, Purpose},
-    recorder::{PassTime, Recorder},
-    resolve::{self, Resolve, Targets},
-    shadows::{Cover, Shadows},
-    stage::Setting,
-    terrain::Ground,
-    uniforms::{FrameUniform, Lens, NEAR, ViewBinding, ViewUniform},
+    gpu::{
+        pipelines,
+        pipelines::Depth,
+        recorder::{PassTime, Recorder},
+    },
+    passes::{
+        cull::{Cull, Lists, MAX_RANGE, Orders},
+        grass::Grass,
+        lighting::Lighting,
+        plants::{Plants, Purpose},
+        resolve,
+        resolve::{Resolve, Targets},
+        shadows::{Cover, Shadows},
+        terrain::Ground,
+    },
+    resources::{
+        land_maps,
+        scene::{Setting, Stage},
+        uniforms::{FrameUniform, Lens, NEAR, Region, Shot, ViewBinding, ViewUniform},
+    },
+    uploader::Backstage,
 };
 use crate::{Error, Result, land::ground::GroundColors};
 
@@ -238,7 +246,7 @@ impl Scenery {
             flowers: colors.flowers,
             litter: colors.litter,
             near: NEAR,
-            extents: land::extents(stage.forest()),
+            extents: land_maps::extents(stage.forest()),
             size: glam::UVec2::from(region.size).as_vec2(),
             sample: self.sample,
             shows_levels: shot.shows_levels.into(),

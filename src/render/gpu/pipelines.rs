@@ -1,18 +1,16 @@
-//! Short ways to describe bindings, pipelines and passes, and the layouts that the 3D passes share.
+//! Short ways to describe bindings, pipelines and passes.
 
 use wgpu::{BindingResource, CompareFunction, ShaderStages, TextureFormat, TextureSampleType, TextureViewDimension};
 
-use super::{Gpu, quality::Budget, shaders::Shader};
+use super::device::Gpu;
 
-/// What each pixel shows before it is lit; see `shaders/common/surface.wgsl`.
-pub(super) const SURFACES: TextureFormat = TextureFormat::Rg32Uint;
 /// Reversed: 1 is nearest, which spreads a float's precision evenly over distance.
-pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
+pub(crate) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 /// Shaders write sRGB values themselves, as egui and PNG files expect them.
-pub(super) const PICTURE: TextureFormat = TextureFormat::Rgba8Unorm;
+pub(crate) const PICTURE: TextureFormat = TextureFormat::Rgba8Unorm;
 
 #[derive(Clone, Copy)]
-pub(super) enum Slot {
+pub(crate) enum Slot {
     Uniform,
     Storage,
     WritableStorage,
@@ -22,12 +20,12 @@ pub(super) enum Slot {
     Comparison,
 }
 
-pub(super) const FILTERED: TextureSampleType = TextureSampleType::Float { filterable: true };
-pub(super) const UNFILTERED: TextureSampleType = TextureSampleType::Float { filterable: false };
+pub(crate) const FILTERED: TextureSampleType = TextureSampleType::Float { filterable: true };
+pub(crate) const UNFILTERED: TextureSampleType = TextureSampleType::Float { filterable: false };
 
 /// A layout with `slots` at bindings 0, 1, 2 and so on. Storage buffers are only visible to `storage_stage`, since
 /// WebGPU allows a stage eight.
-pub(super) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[Slot]) -> wgpu::BindGroupLayout {
+pub(crate) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[Slot]) -> wgpu::BindGroupLayout {
     let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
     let texture =
         |sample_type, view_dimension| wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false };
@@ -52,13 +50,13 @@ pub(super) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[Slot]) -> 
     gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
 }
 
-pub(super) enum Bound<'a> {
+pub(crate) enum Bound<'a> {
     Buffer(&'a wgpu::Buffer),
     View(&'a wgpu::TextureView),
     Sampler(&'a wgpu::Sampler),
 }
 
-pub(super) fn bind(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: &[Bound]) -> wgpu::BindGroup {
+pub(crate) fn bind(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: &[Bound]) -> wgpu::BindGroup {
     let entries: Vec<_> = (resources.iter().zip(0..))
         .map(|(resource, binding)| wgpu::BindGroupEntry {
             binding,
@@ -72,66 +70,15 @@ pub(super) fn bind(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: &[Bound
     gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
 }
 
-/// What every 3D pipeline is made from.
-pub(super) struct Workshop {
-    pub gpu: Gpu,
-    pub budget: Budget,
-    /// Group 0: the frame and the view.
-    pub view_layout: wgpu::BindGroupLayout,
-    /// Group 1: the land and the prototypes.
-    pub stage_layout: wgpu::BindGroupLayout,
-}
-
-impl Workshop {
-    pub fn new(gpu: &Gpu, budget: Budget) -> Self {
-        let land = [
-            Slot::Layers(UNFILTERED),
-            Slot::Layers(FILTERED),
-            Slot::Layers(FILTERED),
-            Slot::Texture(FILTERED),
-            Slot::Sampler,
-            Slot::Sampler,
-        ];
-        let plants = [
-            Slot::Storage,
-            Slot::Storage,
-            Slot::Layers(FILTERED),
-            Slot::Layers(FILTERED),
-            Slot::Layers(TextureSampleType::Uint),
-        ];
-        Self {
-            gpu: gpu.clone(),
-            budget,
-            view_layout: layout(gpu, ShaderStages::NONE, &[Slot::Uniform; 2]),
-            stage_layout: layout(gpu, ShaderStages::VERTEX, &[&land[..], &plants[..]].concat()),
-        }
-    }
-
-    /// A recipe that draws surfaces, with the depth test that keeps the nearest.
-    pub fn recipe<'a>(&'a self, module: &'a wgpu::ShaderModule, vertex: &'a str, fragment: &'a str) -> Recipe<'a> {
-        Recipe {
-            layouts: vec![&self.view_layout, &self.stage_layout],
-            constants: self.budget.constants(),
-            targets: &[SURFACES],
-            depth: Some(DepthTest { compare: CompareFunction::Greater, writes: true }),
-            ..Recipe::new(module, vertex, fragment)
-        }
-    }
-
-    pub fn module(&self, shader: Shader) -> wgpu::ShaderModule {
-        shader.compile(&self.gpu)
-    }
-}
-
 #[derive(Clone, Copy)]
-pub(super) struct DepthTest {
+pub(crate) struct DepthTest {
     pub compare: CompareFunction,
     pub writes: bool,
 }
 
 /// A render pipeline, with only what differs between ours.
 #[derive(Clone)]
-pub(super) struct Recipe<'a> {
+pub(crate) struct Recipe<'a> {
     pub module: &'a wgpu::ShaderModule,
     pub vertex: &'a str,
     pub fragment: Option<&'a str>,
@@ -207,7 +154,7 @@ impl<'a> Recipe<'a> {
     }
 }
 
-pub(super) fn pipeline_layout(gpu: &Gpu, layouts: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
+pub(crate) fn pipeline_layout(gpu: &Gpu, layouts: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
     let layouts: Vec<_> = layouts.iter().copied().map(Some).collect();
     gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
         label: None,
@@ -218,7 +165,7 @@ pub(super) fn pipeline_layout(gpu: &Gpu, layouts: &[&wgpu::BindGroupLayout]) -> 
 
 /// What a pass does with a depth buffer.
 #[derive(Clone, Copy)]
-pub(super) enum Depth<'a> {
+pub(crate) enum Depth<'a> {
     None,
     Clear(&'a wgpu::TextureView),
     Keep(&'a wgpu::TextureView),
@@ -226,7 +173,7 @@ pub(super) enum Depth<'a> {
 }
 
 /// Starts a pass that clears its colour targets to `clear`, or else keeps them.
-pub(super) fn begin<'a>(
+pub(crate) fn begin<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     targets: &[&wgpu::TextureView],
     clear: Option<wgpu::Color>,
@@ -256,14 +203,14 @@ pub(super) fn begin<'a>(
 }
 
 /// Binds `groups` as groups 0, 1 and so on.
-pub(super) fn set_groups(pass: &mut wgpu::RenderPass, groups: &[&wgpu::BindGroup]) {
+pub(crate) fn set_groups(pass: &mut wgpu::RenderPass, groups: &[&wgpu::BindGroup]) {
     for (group, index) in groups.iter().zip(0..) {
         pass.set_bind_group(index, *group, &[]);
     }
 }
 
 /// Indices for `count` copies of a shape that has `corners` vertices and these `triangles`.
-pub(super) struct Batch {
+pub(crate) struct Batch {
     pub buffer: wgpu::Buffer,
     pub indices: u32,
 }
@@ -281,7 +228,7 @@ impl Batch {
 }
 
 /// The triangles of `columns` by `rows` quads, whose vertices are numbered up each column in turn.
-pub(super) fn grid_triangles(columns: u32, rows: u32) -> Vec<[u32; 3]> {
+pub(crate) fn grid_triangles(columns: u32, rows: u32) -> Vec<[u32; 3]> {
     let corners = (0..columns).flat_map(|column| (0..rows).map(move |row| column * (rows + 1) + row));
     corners.flat_map(|at| [[at, at + rows + 1, at + 1], [at + 1, at + rows + 1, at + rows + 2]]).collect()
 }

@@ -2,16 +2,22 @@
 
 use glam::Vec2;
 
-use super::{
-    Gpu,
-    gpu::whole_view,
-    pipelines::{self, Bound, DEPTH, Depth, FILTERED, PICTURE, Recipe, SURFACES, Slot, UNFILTERED, Workshop},
-    shaders::Shader,
+use crate::render::{
+    gpu::{
+        Gpu,
+        device::whole_view,
+        pipelines,
+        pipelines::{Bound, DEPTH, Depth, FILTERED, PICTURE, Recipe, Slot, UNFILTERED},
+    },
+    resources::{
+        context::{SURFACES, Workshop},
+        shaders::Shader,
+    },
 };
 
 const HISTORY: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
-pub(super) struct Targets {
+pub(crate) struct Targets {
     pub size: [u32; 2],
     pub surfaces: wgpu::TextureView,
     pub depth: wgpu::TextureView,
@@ -37,11 +43,11 @@ impl Targets {
 }
 
 /// Where in its pixel a sample lies, from the middle. Any run of Roberts's R2 sequence is evenly spread.
-pub(super) fn jitter(sample: u32) -> Vec2 {
+pub(crate) fn jitter(sample: u32) -> Vec2 {
     (0.5 + Vec2::new(0.754_877_7, 0.569_840_3) * sample as f32).fract() - 0.5
 }
 
-pub(super) struct Resolve {
+pub(crate) struct Resolve {
     layout: wgpu::BindGroupLayout,
     still: wgpu::RenderPipeline,
     moving: wgpu::RenderPipeline,

@@ -1,4 +1,4 @@
-//! What stands in a 3D picture, on the GPU: a forest, or one tree on a lawn.
+//! Putting a forest, or one tree on a lawn, on the GPU.
 
 use std::sync::{
     Arc, OnceLock,
@@ -9,13 +9,18 @@ use wgpu::BufferUsages;
 
 use super::{
     Gpu, Quality,
-    gpu::array_view,
-    impostors::Bakery,
-    land::LandMaps,
-    parts::{Parts, PrototypeRecord},
-    pipelines::{Bound, Workshop, bind},
-    plants::BAKED,
-    textures,
+    gpu::{
+        device::array_view,
+        pipelines::{Bound, bind},
+    },
+    passes::{bake::Bakery, plants::BAKED},
+    resources::{
+        context::Workshop,
+        land_maps::LandMaps,
+        parts::Parts,
+        scene::{Flora, Setting, Stage},
+        textures,
+    },
 };
 use crate::{
     Forest, Progress, Result, Tree,
@@ -32,49 +37,6 @@ pub(crate) struct Backstage {
     no_atlas: wgpu::TextureView,
     clamped: wgpu::Sampler,
     tiled: wgpu::Sampler,
-}
-
-/// The prototypes' buffers and pictures.
-#[derive(Clone)]
-struct Flora {
-    records: Vec<PrototypeRecord>,
-    tubes: wgpu::Buffer,
-    cards: wgpu::Buffer,
-    sprigs: wgpu::TextureView,
-    atlas: wgpu::TextureView,
-}
-
-pub(super) enum Setting {
-    Forest(Box<Forest>),
-    Lawn { radius: f32, height: f32 },
-}
-
-pub(crate) struct Stage {
-    /// Differs between any two stages, so that what was drawn for one isn't kept for another.
-    pub(super) id: u64,
-    pub(super) setting: Setting,
-    flora: Flora,
-    pub(super) prototypes: wgpu::Buffer,
-    pub(super) tiles: wgpu::Buffer,
-    pub(super) placements: wgpu::Buffer,
-    pub(super) tiles_side: usize,
-    /// The greatest radius of any plant, in metres.
-    pub(super) widest_crown: f32,
-    pub(super) group: wgpu::BindGroup,
-}
-
-impl Stage {
-    pub fn forest(&self) -> Option<&Forest> {
-        match &self.setting {
-            Setting::Forest(forest) => Some(forest),
-            Setting::Lawn { .. } => None,
-        }
-    }
-
-    #[cfg(test)]
-    pub(super) fn records(&self) -> &[PrototypeRecord] {
-        &self.flora.records
-    }
 }
 
 impl Backstage {

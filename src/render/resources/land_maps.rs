@@ -3,15 +3,20 @@
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use rayon::prelude::*;
 
-use super::{Gpu, gpu::array_view};
-use crate::{Forest, Tree, land::Grid, smoothstep::smoothstep, tiling::Tiling};
+use crate::{
+    Forest, Tree,
+    land::Grid,
+    render::gpu::{Gpu, device::array_view},
+    smoothstep::smoothstep,
+    tiling::Tiling,
+};
 
 /// Twin of the constant in `shaders/common/land.wgsl`.
-pub(super) const CANOPY_HEIGHT: f32 = 40.0;
+pub(crate) const CANOPY_HEIGHT: f32 = 40.0;
 
 /// Each has the island in layer 0 and the mountains in layer 1.
 #[derive(Clone)]
-pub(super) struct LandMaps {
+pub(crate) struct LandMaps {
     pub heights: wgpu::TextureView,
     pub land: wgpu::TextureView,
     pub canopy: wgpu::TextureView,
@@ -162,6 +167,6 @@ impl Crowns {
 }
 
 /// The sides of the island's and the mountains' grids, in metres.
-pub(super) fn extents(forest: Option<&Forest>) -> Vec2 {
+pub(crate) fn extents(forest: Option<&Forest>) -> Vec2 {
     forest.map_or(Vec2::splat(1e6), |forest| Vec2::new(forest.terrain.near.extent, forest.terrain.far.extent))
 }

@@ -3,18 +3,18 @@
 use glam::Vec4;
 use rayon::prelude::*;
 
-use super::{
-    Gpu,
-    gpu::{array_view, whole_view},
-};
 use crate::{
     grammar::BarkKind,
     land::ground,
     plant::{bark, foliage, foliage::Sprig},
     random::{Purpose, Stream},
+    render::gpu::{
+        Gpu,
+        device::{array_view, whole_view},
+    },
 };
 
-pub(super) fn barks(gpu: &Gpu) -> wgpu::TextureView {
+pub(crate) fn barks(gpu: &Gpu) -> wgpu::TextureView {
     let paint = |&kind| {
         bark::paint(kind).iter().map(|texel| (texel.tilt * 0.5 + 0.5).extend(texel.brightness).extend(1.0)).collect()
     };
@@ -22,7 +22,7 @@ pub(super) fn barks(gpu: &Gpu) -> wgpu::TextureView {
 }
 
 /// Layer 0 is solid, for polygons; the sprigs follow.
-pub(super) fn sprigs(gpu: &Gpu, sprigs: &[Sprig]) -> wgpu::TextureView {
+pub(crate) fn sprigs(gpu: &Gpu, sprigs: &[Sprig]) -> wgpu::TextureView {
     let paint = |sprig: &Sprig| {
         sprig
             .paint()
@@ -35,7 +35,7 @@ pub(super) fn sprigs(gpu: &Gpu, sprigs: &[Sprig]) -> wgpu::TextureView {
     array_view(&upload(gpu, "sprigs", foliage::SIDE, layers, Alpha::Mask))
 }
 
-pub(super) fn ground(gpu: &Gpu) -> wgpu::TextureView {
+pub(crate) fn ground(gpu: &Gpu) -> wgpu::TextureView {
     whole_view(&upload(
         gpu,
         "ground",

@@ -13,7 +13,7 @@ pub(crate) struct PassTime {
 
 /// Timing waits for the device after each pass. That slows the frame, but works on every adapter, and timestamps say
 /// little on a software one, which rasterises long after a pass has begun.
-pub(super) struct Recorder<'a> {
+pub(crate) struct Recorder<'a> {
     gpu: &'a Gpu,
     pub encoder: wgpu::CommandEncoder,
     since: Option<Instant>,

@@ -2,17 +2,24 @@
 
 use std::collections::BTreeMap;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3Swizzles};
+use wgpu::BufferUsages;
 
-use super::*;
-use crate::{
-    Camera, Forest, Progress, Quality, Scene,
-    render::{
-        Backstage, Region, Shot, land,
-        parts::{FULL_CARDS, NO_IMPOSTOR},
-        uniforms::{FrameUniform, Lens, ViewBinding},
+use super::{
+    gpu::Gpu,
+    passes::{
+        cull::{Cull, Instance, Lists, Orders},
+        plants::{IMPOSTORS, LISTS},
     },
+    resources::{
+        land_maps,
+        parts::{FULL_CARDS, NO_IMPOSTOR},
+        scene::Stage,
+        uniforms::{FrameUniform, Lens, Region, Shot, ViewBinding, ViewUniform},
+    },
+    uploader::Backstage,
 };
+use crate::{Camera, Forest, Progress, Quality, Scene, forest::TILE};
 
 /// How many parts of each list a plant gets; the last is 1 if it has an impostor.
 type Choice = [u32; LISTS];
@@ -108,7 +115,7 @@ fn the_gpu_chooses_what_the_cpu_does() {
         };
         let frame = gpu.buffer(
             "frame",
-            &[FrameUniform { origin: eye, extents: land::extents(Some(&forest)), ..FrameUniform::default() }],
+            &[FrameUniform { origin: eye, extents: land_maps::extents(Some(&forest)), ..FrameUniform::default() }],
             BufferUsages::UNIFORM,
         );
         let binding = ViewBinding::new(shop, &frame);

@@ -5,15 +5,20 @@
 
 use glam::{DVec3, Mat4, Vec3, Vec3Swizzles, Vec4};
 
-use super::{
-    Shot, Stage,
-    gpu::{array_view, layer_view},
-    pipelines::{self, DEPTH, Depth, Recipe, Workshop},
-    plants::{Plants, Purpose},
-    quality::Cascade,
-    shaders::Shader,
-    stage::Setting,
-    uniforms::ViewBinding,
+use super::plants::{Plants, Purpose};
+use crate::render::{
+    gpu::{
+        device::{array_view, layer_view},
+        pipelines,
+        pipelines::{DEPTH, Depth, Recipe},
+    },
+    resources::{
+        budget::Cascade,
+        context::Workshop,
+        scene::{Setting, Stage},
+        shaders::Shader,
+        uniforms::{Shot, ViewBinding},
+    },
 };
 
 /// Texels along each side of the hills' map.
@@ -26,7 +31,7 @@ const LONGEST_SHADOW: f32 = 160.0;
 
 /// Where one cascade lies in this frame.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cover {
+pub(crate) struct Cover {
     pub cascade: Cascade,
     pub centre: DVec3,
     /// Metres around the centre in which casters may stand.
@@ -44,7 +49,7 @@ struct Content {
     pose: Vec3,
 }
 
-pub(super) struct Shadows {
+pub(crate) struct Shadows {
     pub plants: Plants,
     pub maps: wgpu::TextureView,
     pub layers: Vec<wgpu::TextureView>,

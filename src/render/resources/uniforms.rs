@@ -2,18 +2,18 @@
 
 use glam::{DVec3, IVec2, Mat4, UVec4, Vec2, Vec3, Vec4};
 
-use super::{
-    Gpu,
-    pipelines::{Bound, Workshop, bind},
-    shaders::shared_struct,
-};
+use super::{context::Workshop, shaders::shared_struct};
 use crate::{
     Camera,
+    render::gpu::{
+        Gpu,
+        pipelines::{Bound, bind},
+    },
     scene::{Settings, Sun, Weather},
 };
 
 /// Metres from the eye to the near plane.
-pub(super) const NEAR: f32 = 0.05;
+pub(crate) const NEAR: f32 = 0.05;
 
 /// Everything about a frame but what stands on the stage.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,7 +69,7 @@ impl Region {
     }
 
     /// Pixels from the picture's middle to the region's, with +Y down.
-    pub(super) fn offset(&self) -> Vec2 {
+    pub(crate) fn offset(&self) -> Vec2 {
         let [picture, corner, size] =
             [self.picture, self.corner, self.size].map(|pair| glam::UVec2::from(pair).as_vec2());
         corner + (size - picture) / 2.0
@@ -78,7 +78,7 @@ impl Region {
 
 /// How the camera's rays cross a region.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lens {
+pub(crate) struct Lens {
     pub origin: DVec3,
     /// Pixels for a metre that is a metre away.
     pub focal: f32,
@@ -111,13 +111,13 @@ impl Lens {
 }
 
 /// The left, right, bottom and top planes of what a matrix sees, facing inward (Gribb and Hartmann).
-pub(super) fn side_planes(clip_from_relative: Mat4) -> [Vec4; 4] {
+pub(crate) fn side_planes(clip_from_relative: Mat4) -> [Vec4; 4] {
     let [x, y, w] = [0, 1, 3].map(|row| clip_from_relative.row(row));
     [w + x, w - x, w + y, w - y].map(|plane| plane / plane.truncate().length())
 }
 
 /// Whether any of a box may be inside the planes.
-pub(super) fn box_in_view(planes: &[Vec4; 4], min: Vec3, max: Vec3) -> bool {
+pub(crate) fn box_in_view(planes: &[Vec4; 4], min: Vec3, max: Vec3) -> bool {
     planes.iter().all(|plane| plane.dot(Vec3::select(plane.truncate().cmpgt(Vec3::ZERO), max, min).extend(1.0)) > 0.0)
 }
 
@@ -186,7 +186,7 @@ shared_struct! {
 }
 
 /// Group 0 for one view.
-pub(super) struct ViewBinding {
+pub(crate) struct ViewBinding {
     buffer: wgpu::Buffer,
     pub group: wgpu::BindGroup,
 }

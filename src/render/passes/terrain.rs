@@ -2,14 +2,21 @@
 
 use glam::{DVec2, Vec3, Vec3Swizzles, Vec4};
 
-use super::{
-    Gpu,
-    land::CANOPY_HEIGHT,
-    pipelines::{Batch, Recipe, Workshop, grid_triangles},
-    shaders::Shader,
-    uniforms::{Lens, box_in_view, side_planes},
+use crate::{
+    land::Terrain,
+    render::{
+        gpu::{
+            Gpu,
+            pipelines::{Batch, Recipe, grid_triangles},
+        },
+        resources::{
+            context::Workshop,
+            land_maps::CANOPY_HEIGHT,
+            shaders::Shader,
+            uniforms::{Lens, box_in_view, side_planes},
+        },
+    },
 };
-use crate::land::Terrain;
 
 /// Quads along a patch's side.
 const QUADS: u32 = 16;
@@ -22,7 +29,7 @@ const OPAQUE_WATER: f32 = 8.0;
 const MOST_PATCHES: usize = 2048;
 const DISC_SIDES: u32 = 96;
 
-pub(super) struct Ground {
+pub(crate) struct Ground {
     patches: wgpu::RenderPipeline,
     disc: wgpu::RenderPipeline,
     grid: Batch,

@@ -2,12 +2,14 @@
 
 use glam::{IVec2, Vec3, Vec3Swizzles, Vec4};
 
-use super::{
-    Stage,
-    pipelines::{Batch, Recipe, Workshop},
-    shaders::Shader,
-    stage::Setting,
-    uniforms::{Lens, box_in_view, side_planes},
+use crate::render::{
+    gpu::pipelines::{Batch, Recipe},
+    resources::{
+        context::Workshop,
+        scene::{Setting, Stage},
+        shaders::Shader,
+        uniforms::{Lens, box_in_view, side_planes},
+    },
 };
 
 /// A square's side in metres, and a blade's vertices.
@@ -16,7 +18,7 @@ const CORNERS: u32 = 5;
 const BLADES_A_BATCH: u32 = 32;
 const MOST_BATCHES: usize = 1 << 15;
 
-pub(super) struct Grass {
+pub(crate) struct Grass {
     pipeline: wgpu::RenderPipeline,
     blades: Batch,
     instances: wgpu::Buffer,

@@ -5,32 +5,32 @@
 
 use glam::UVec4;
 
-use super::{
-    pipelines::{Batch, Recipe, Workshop, grid_triangles},
-    shaders::Shader,
+use crate::render::{
+    gpu::pipelines::{Batch, Recipe, grid_triangles},
+    resources::{context::Workshop, shaders::Shader},
 };
 
-pub(super) const LISTS: usize = 5;
-pub(super) const COARSE_TUBES: usize = 1;
-pub(super) const JOINTS: usize = 2;
-pub(super) const CARDS: usize = 3;
-pub(super) const IMPOSTORS: usize = 4;
+pub(crate) const LISTS: usize = 5;
+pub(crate) const COARSE_TUBES: usize = 1;
+pub(crate) const JOINTS: usize = 2;
+pub(crate) const CARDS: usize = 3;
+pub(crate) const IMPOSTORS: usize = 4;
 
 /// What impostors are baked into; see `pack_baked` in `shaders/common/surface.wgsl`.
-pub(super) const BAKED: wgpu::TextureFormat = wgpu::TextureFormat::R32Uint;
+pub(crate) const BAKED: wgpu::TextureFormat = wgpu::TextureFormat::R32Uint;
 
 const INSTANCE: [wgpu::VertexAttribute; 4] =
     wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Uint32x4, 3 => Float32x4];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
+pub(crate) enum Purpose {
     Seen,
     Shadow,
     Baked,
 }
 
 /// The pipelines for one purpose, by list.
-pub(super) struct Plants {
+pub(crate) struct Plants {
     pub pipelines: [Option<wgpu::RenderPipeline>; LISTS],
 }
 
@@ -39,7 +39,7 @@ impl Plants {
         let [wood, leaves, impostors] =
             [Shader::Wood, Shader::Leaves, Shader::Impostors].map(|shader| shop.module(shader));
         let (fragment, targets): (_, &[_]) = match purpose {
-            Purpose::Seen => ("seen", &[super::pipelines::SURFACES]),
+            Purpose::Seen => ("seen", &[crate::render::resources::context::SURFACES]),
             Purpose::Shadow => ("shadow", &[]),
             Purpose::Baked => ("baked", &[BAKED]),
         };
@@ -70,7 +70,7 @@ impl Plants {
 }
 
 /// The indices of one instance of each list, where `batch` says how many parts the first four have.
-pub(super) fn batches(shop: &Workshop, batch: UVec4) -> [Batch; LISTS] {
+pub(crate) fn batches(shop: &Workshop, batch: UVec4) -> [Batch; LISTS] {
     let (fine, coarse) = (shop.budget.fine_sides, shop.budget.coarse_sides);
     let grid = |columns: u32, rows: u32, count| {
         Batch::new(&shop.gpu, &grid_triangles(columns, rows), (columns + 1) * (rows + 1), count)

@@ -20,8 +20,8 @@ const BINDING_BYTES: usize = 128 << 20;
 /// Twins of the constants in `shaders/wood.wgsl`, `shaders/leaves.wgsl` and `shaders/common/plant.wgsl`.
 const ROOT_DEPTH: f32 = 4.0;
 const TRIANGLE: u8 = 0;
-pub(super) const NO_IMPOSTOR: u32 = u32::MAX;
-pub(super) const FULL_CARDS: f32 = 0.75;
+pub(crate) const NO_IMPOSTOR: u32 = u32::MAX;
+pub(crate) const FULL_CARDS: f32 = 0.75;
 
 shared_struct! {
     /// Twin of `Prototype` in `shaders/common/plant.wgsl`.
@@ -64,7 +64,7 @@ impl PrototypeRecord {
 /// Read by `read_tube` in `shaders/wood.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct TubeRecord {
+pub(crate) struct TubeRecord {
     start: Vec3,
     radii: [f16; 2],
     end: Vec3,
@@ -79,7 +79,7 @@ pub(super) struct TubeRecord {
 /// Read by `card` in `shaders/leaves.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct CardRecord {
+pub(crate) struct CardRecord {
     centre: Vec3,
     color: [u8; 4],
     axes: [[f16; 3]; 2],
@@ -89,7 +89,7 @@ pub(super) struct CardRecord {
 }
 
 #[derive(Default)]
-pub(super) struct Parts {
+pub(crate) struct Parts {
     pub prototypes: Vec<PrototypeRecord>,
     /// Joints too.
     pub tubes: Vec<TubeRecord>,

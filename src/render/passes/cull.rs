@@ -1,22 +1,30 @@
 //! Runs `shaders/cull.wgsl` for a view, and draws the lists that it fills.
 
-#[cfg(test)]
-mod twin;
-
 use glam::{DVec3, IVec2, Mat4, UVec4, Vec3Swizzles, Vec4};
 use wgpu::BufferUsages;
 
 use super::{
-    Gpu, Stage,
-    pipelines::{self, Batch, Bound, Slot, Workshop},
-    plants::{self, IMPOSTORS, LISTS, Plants},
-    shaders::{Shader, shared_struct},
-    uniforms::{ViewUniform, side_planes},
+    plants,
+    plants::{IMPOSTORS, LISTS, Plants},
 };
-use crate::forest::TILE;
+use crate::{
+    forest::TILE,
+    render::{
+        gpu::{
+            Gpu, pipelines,
+            pipelines::{Batch, Bound, Slot},
+        },
+        resources::{
+            context::Workshop,
+            scene::Stage,
+            shaders::{Shader, shared_struct},
+            uniforms::{ViewUniform, side_planes},
+        },
+    },
+};
 
 /// The farthest that any plant is drawn, in metres.
-pub(super) const MAX_RANGE: f32 = 4096.0;
+pub(crate) const MAX_RANGE: f32 = 4096.0;
 const IMPOSTOR_CAPACITY: u32 = 1 << 18;
 /// One workgroup for each, and WebGPU allows no more.
 const DETAILED_CAPACITY: usize = 65_535;
@@ -59,12 +67,12 @@ impl Orders {
 }
 
 /// The lists for one level of demand. All views of a frame use them in turn.
-pub(super) struct Lists {
-    batch: UVec4,
-    capacity: UVec4,
+pub(crate) struct Lists {
+    pub batch: UVec4,
+    pub capacity: UVec4,
     batches: [Batch; LISTS],
-    instances: wgpu::Buffer,
-    orders: wgpu::Buffer,
+    pub instances: wgpu::Buffer,
+    pub orders: wgpu::Buffer,
 }
 
 impl Lists {
@@ -124,7 +132,7 @@ impl Lists {
     }
 }
 
-pub(super) struct Cull {
+pub(crate) struct Cull {
     layout: wgpu::BindGroupLayout,
     stages: [wgpu::ComputePipeline; 4],
     /// Steps from a tile to those around it, nearest first.

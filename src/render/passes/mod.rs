@@ -1,0 +1,12 @@
+//! One module for each pass, named as its shader is. `plants`, `shadows` and `bake` draw with those of `wood`, `leaves`
+//! and `impostors`.
+
+pub(super) mod bake;
+pub(super) mod canvas;
+pub(super) mod cull;
+pub(super) mod grass;
+pub(super) mod lighting;
+pub(super) mod plants;
+pub(super) mod resolve;
+pub(super) mod shadows;
+pub(super) mod terrain;

@@ -1,0 +1,12 @@
+//! What is uploaded: prototypes, maps, textures, uniforms and shaders.
+
+pub(super) mod atmosphere;
+pub(super) mod budget;
+pub(super) mod context;
+pub(super) mod land_maps;
+pub(super) mod parts;
+pub(super) mod scene;
+pub(super) mod shaders;
+pub(super) mod sketch;
+pub(super) mod textures;
+pub(super) mod uniforms;

@@ -1,0 +1,47 @@
+//! What stands in a 3D picture, on the GPU: a forest, or one tree on a lawn.
+
+use super::parts::PrototypeRecord;
+use crate::forest::Forest;
+
+/// The prototypes' buffers and pictures.
+#[derive(Clone)]
+pub(crate) struct Flora {
+    pub(crate) records: Vec<PrototypeRecord>,
+    pub(crate) tubes: wgpu::Buffer,
+    pub(crate) cards: wgpu::Buffer,
+    pub(crate) sprigs: wgpu::TextureView,
+    pub(crate) atlas: wgpu::TextureView,
+}
+
+pub(crate) enum Setting {
+    Forest(Box<Forest>),
+    Lawn { radius: f32, height: f32 },
+}
+
+pub(crate) struct Stage {
+    /// Differs between any two stages, so that what was drawn for one isn't kept for another.
+    pub(crate) id: u64,
+    pub(crate) setting: Setting,
+    pub(crate) flora: Flora,
+    pub(crate) prototypes: wgpu::Buffer,
+    pub(crate) tiles: wgpu::Buffer,
+    pub(crate) placements: wgpu::Buffer,
+    pub(crate) tiles_side: usize,
+    /// The greatest radius of any plant, in metres.
+    pub(crate) widest_crown: f32,
+    pub(crate) group: wgpu::BindGroup,
+}
+
+impl Stage {
+    pub fn forest(&self) -> Option<&Forest> {
+        match &self.setting {
+            Setting::Forest(forest) => Some(forest),
+            Setting::Lawn { .. } => None,
+        }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn records(&self) -> &[PrototypeRecord] {
+        &self.flora.records
+    }
+}
