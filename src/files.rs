@@ -8,7 +8,7 @@ use std::{
 
 use tempfile::NamedTempFile;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// A file being written beside its target. Dropping it before [`Draft::commit`] leaves no trace.
 pub(crate) struct Draft {

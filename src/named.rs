@@ -1,6 +1,6 @@
 //! Closed sets whose members people name in files and on the command line.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Declares an enum with `ALL`, `name`, `Display` and a `FromStr` that ignores letter case and suggests fixes.
 macro_rules! named_enum {
@@ -31,9 +31,9 @@ macro_rules! named_enum {
         }
 
         impl std::str::FromStr for $type {
-            type Err = $crate::Error;
+            type Err = $crate::error::Error;
 
-            fn from_str(text: &str) -> $crate::Result<Self> {
+            fn from_str(text: &str) -> $crate::error::Result<Self> {
                 $crate::named::position($noun, text, &[$($name),+]).map(|index| Self::ALL[index])
             }
         }
@@ -43,7 +43,7 @@ macro_rules! named_enum {
             type Error = String;
 
             fn try_from(text: String) -> Result<Self, String> {
-                text.parse().map_err(|error: $crate::Error| error.message().to_owned())
+                text.parse().map_err(|error: $crate::error::Error| error.message().to_owned())
             }
         }
 

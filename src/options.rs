@@ -1,6 +1,6 @@
 //! What a caller may change about a grammar without editing it.
 
-use crate::Progress;
+use crate::progress::Progress;
 
 /// The seed used when neither the options nor the file give one.
 pub(crate) const DEFAULT_SEED: u64 = 1;

@@ -1,6 +1,6 @@
 //! Lines of points as skeletons, for callers that have no grammar.
 
-use crate::{Options, Result, Skeleton, formats::line_through};
+use crate::{error::Result, formats::line_through, options::Options, turtle::Skeleton};
 
 impl Skeleton {
     /// A cylinder between each point and the next, and a sphere of the same diameter at each point. A

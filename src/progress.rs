@@ -5,7 +5,7 @@ use std::sync::{
     atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
 };
 
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// A handle on running work. Clones share their state, so one thread can watch or cancel what another does.
 #[derive(Clone, Debug, Default)]

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::{fly::Direction, state::State};
-use crate::{Camera, Style, jobs::Mode};
+use crate::{jobs::Mode, scene::Camera, sketch::Style};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Control {

@@ -12,9 +12,11 @@ use notify::Watcher;
 
 use super::{Wake, state::State};
 use crate::{
-    Progress, Result,
-    files::{self, folder_of, unused_name},
+    error::Result,
+    files,
+    files::{folder_of, unused_name},
     jobs::{Export, Film, Task},
+    progress::Progress,
 };
 
 #[derive(Clone, Debug)]

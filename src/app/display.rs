@@ -7,7 +7,7 @@ use winit::{event_loop::ActiveEventLoop, window::Window};
 
 use super::window_error;
 use crate::{
-    Result,
+    error::Result,
     render::{Gpu, Region, whole_view},
 };
 

@@ -3,10 +3,13 @@
 use std::{path::Path, sync::Arc};
 
 use crate::{
-    Error, Grammar, Options, Result, Style, Warning, files,
+    error::{Error, Result, Warning},
+    files,
     formats::{TextFile, entry_names, restate::restate},
-    grammar::Setting,
+    grammar::{Grammar, Setting},
     jobs::Input,
+    options::Options,
+    sketch::Style,
 };
 
 /// The sliders' values. `None` is the file's own.

@@ -25,7 +25,7 @@ use std::sync::Arc;
 use winit::event_loop::EventLoop;
 
 use crate::{
-    Error, ErrorKind, Result,
+    error::{Error, ErrorKind, Result},
     jobs::{Input, Task},
 };
 

@@ -4,10 +4,15 @@ use std::sync::Arc;
 
 use super::document::Knobs;
 use crate::{
-    Grammar, Options, Progress, Result, Season, Skeleton, Sketch, Tree, Word,
+    error::Result,
+    grammar::{Grammar, Season},
     jobs::{Input, Mode},
-    sketch::Pen,
-    turtle::Track,
+    options::Options,
+    plant::Tree,
+    progress::Progress,
+    rewrite::Word,
+    sketch::{Pen, Sketch},
+    turtle::{Skeleton, Track},
 };
 
 #[derive(Clone, Debug, PartialEq)]

@@ -12,13 +12,15 @@ use super::{
     stages::Request,
 };
 use crate::{
-    Camera, Error, Forest, Options, PictureOptions, Quality, ReadOptions, Result, Scene, Style,
+    error::{Error, Result},
     files::folder_of,
-    formats::{TextFile, builtin},
+    forest::Forest,
+    formats::{ReadOptions, TextFile, builtin},
     jobs::{Input, Mode, Task},
-    render::Orbit,
-    scene::{Settings, Species},
-    sketch::{Frame, Pen, View},
+    options::Options,
+    render::{Orbit, PictureOptions, Quality},
+    scene::{Camera, Scene, Settings, Species},
+    sketch::{Frame, Pen, Style, View},
 };
 
 /// Seconds that a tree takes to grow.

@@ -12,7 +12,15 @@ use super::{
     worker::Worker,
     *,
 };
-use crate::{Camera, Forest, Progress, ReadOptions, Scene, Season, Style, formats::TextFile, jobs::Mode};
+use crate::{
+    forest::Forest,
+    formats::{ReadOptions, TextFile},
+    grammar::Season,
+    jobs::Mode,
+    progress::Progress,
+    scene::{Camera, Scene},
+    sketch::Style,
+};
 
 fn state_of(input: Input) -> State {
     let task = Task { mode: Some(Mode::Drawing), ..Task::new(Scene::default(), input.clone()) };
@@ -216,15 +224,18 @@ fn each_grammar_keeps_its_own_style() {
 
 #[test]
 fn a_lost_device_is_an_error_and_no_panic() {
-    let mut renderer = crate::Renderer::new(None).unwrap();
-    let options = crate::Options::default();
-    let skeleton =
-        crate::Skeleton::new(&crate::Grammar::builtin("lsys3").unwrap().derive(&options).unwrap(), &options).unwrap();
+    let mut renderer = crate::render::Renderer::new(None).unwrap();
+    let options = crate::options::Options::default();
+    let skeleton = crate::turtle::Skeleton::new(
+        &crate::grammar::Grammar::builtin("lsys3").unwrap().derive(&options).unwrap(),
+        &options,
+    )
+    .unwrap();
     let (tree, sketch) = (
-        crate::Tree::new(&skeleton, &options, Season::Summer).unwrap(),
-        crate::Sketch::new(&skeleton, Style::Normal, [64; 2]).unwrap(),
+        crate::plant::Tree::new(&skeleton, &options, Season::Summer).unwrap(),
+        crate::sketch::Sketch::new(&skeleton, Style::Normal, [64; 2]).unwrap(),
     );
-    let picture = crate::PictureOptions { size: [64; 2], ..Default::default() };
+    let picture = crate::render::PictureOptions { size: [64; 2], ..Default::default() };
     renderer.tree(&tree, &picture).unwrap();
     renderer.gpu.device.destroy();
     for result in [renderer.tree(&tree, &picture), renderer.sketch(&sketch, &picture)] {

@@ -13,11 +13,17 @@ use super::{
     worker::Worker,
 };
 use crate::{
-    Camera, ErrorKind, Forest, Grammar, Picture, Progress, Quality, Renderer, Result, Tree, Warning,
+    error::{ErrorKind, Result, Warning},
     files::unused_name,
+    forest::Forest,
+    grammar::Grammar,
     jobs::Mode,
-    render::{Backstage, Counts, Gpu, Inked, Orbit, Page, PassTime, Region, Sampling, Shot, Stage},
-    scene::Settings,
+    plant::Tree,
+    progress::Progress,
+    render::{
+        Backstage, Counts, Gpu, Inked, Orbit, Page, PassTime, Picture, Quality, Region, Renderer, Sampling, Shot, Stage,
+    },
+    scene::{Camera, Settings},
     turtle::{Figure, Track},
 };
 

@@ -23,7 +23,11 @@ use super::{
     viewport::Viewport,
     window_error,
 };
-use crate::{Error, Quality, Result, jobs::Mode, render::Region};
+use crate::{
+    error::{Error, Result},
+    jobs::Mode,
+    render::{Quality, Region},
+};
 
 /// How often a progress bar moves.
 const PROGRESS_TICK: Duration = Duration::from_millis(120);

@@ -6,7 +6,10 @@ use std::{
 };
 
 use super::Wake;
-use crate::{Error, Progress, Result};
+use crate::{
+    error::{Error, Result},
+    progress::Progress,
+};
 
 /// One core is left for drawing frames.
 static POOL: LazyLock<Option<rayon::ThreadPool>> = LazyLock::new(|| {

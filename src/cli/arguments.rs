@@ -4,7 +4,15 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::{Camera, Format, Options, Quality, ReadOptions, Season, Style, TurtleAlphabet, jobs::Mode};
+use crate::{
+    formats::{ReadOptions, TurtleAlphabet},
+    grammar::{Format, Season},
+    jobs::Mode,
+    options::Options,
+    render::Quality,
+    scene::Camera,
+    sketch::Style,
+};
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Grammar")]
@@ -132,8 +140,8 @@ pub(super) struct PictureArguments {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Size(pub [u32; 2]);
 
-pub(super) fn parsed<T: std::str::FromStr<Err = crate::Error>>(text: &str) -> Result<T, String> {
-    text.parse().map_err(|error: crate::Error| error.message().to_owned())
+pub(super) fn parsed<T: std::str::FromStr<Err = crate::error::Error>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: crate::error::Error| error.message().to_owned())
 }
 
 fn finite(text: &str) -> Result<f64, String> {

@@ -14,11 +14,10 @@ use super::{
     wrong_call,
 };
 use crate::{
-    Error, Forest, Quality, Renderer, Result,
-    error::grouped,
-    forest::Ascent,
+    error::{Error, Result, grouped},
+    forest::{Ascent, Forest},
     jobs::{Mode, Task},
-    render::{PassTime, Region, Sampling, Shot},
+    render::{PassTime, Quality, Region, Renderer, Sampling, Shot},
 };
 
 #[derive(clap::Args)]

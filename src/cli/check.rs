@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::{arguments::GrammarArguments, console, wrong_call};
-use crate::{Options, Result, Skeleton, formats::entry_names, jobs::Input};
+use crate::{error::Result, formats::entry_names, jobs::Input, options::Options, turtle::Skeleton};
 
 #[derive(clap::Args)]
 pub(super) struct Check {
@@ -44,7 +44,10 @@ impl Check {
         }
         let check = |name| {
             check_grammar(
-                &Input { read: crate::ReadOptions { entry: Some(name), ..input.read.clone() }, ..input.clone() },
+                &Input {
+                    read: crate::formats::ReadOptions { entry: Some(name), ..input.read.clone() },
+                    ..input.clone()
+                },
                 &options,
             )
         };

@@ -13,7 +13,10 @@ use std::{
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
-use crate::{Error, Progress, Result, Warning};
+use crate::{
+    error::{Error, Result, Warning},
+    progress::Progress,
+};
 
 /// Shown only on a terminal.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);

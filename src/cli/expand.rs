@@ -1,7 +1,7 @@
 //! `lindenwood expand`
 
 use super::{arguments::GrammarArguments, console};
-use crate::Result;
+use crate::error::Result;
 
 #[derive(clap::Args)]
 pub(super) struct Expand {

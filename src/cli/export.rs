@@ -7,7 +7,7 @@ use super::{
     console,
     project::Project,
 };
-use crate::{Paper, Result, jobs};
+use crate::{error::Result, export::Paper, jobs};
 
 #[derive(clap::Args)]
 pub(super) struct Export {

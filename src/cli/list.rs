@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::{
-    Format, ReadOptions, Result,
-    formats::{builtin, entry_names},
+    error::Result,
+    formats::{ReadOptions, builtin, entry_names},
+    grammar::Format,
     jobs::Input,
     scene::Species,
 };

@@ -7,10 +7,13 @@ use super::{
     console, wrong_call,
 };
 use crate::{
-    Error, Format, PictureOptions, Result, Scene,
+    error::{Error, Result},
     files::folder_of,
     formats::TextFile,
+    grammar::Format,
     jobs::{Input, Mode, Task},
+    render::PictureOptions,
+    scene::Scene,
     sketch::Pen,
 };
 
@@ -22,14 +25,14 @@ impl GrammarArguments {
             Some(axiom) => {
                 let format = self.format.unwrap_or(Format::Abop);
                 let file = TextFile::new("<command line>", &typed_grammar(format, axiom, &self.rule));
-                vec![Ok(Input { file, path: None, read: crate::ReadOptions { format: Some(format), ..read } })]
+                vec![Ok(Input { file, path: None, read: crate::formats::ReadOptions { format: Some(format), ..read } })]
             }
             None => self.inputs.iter().map(|name| Input::open(name, &read)).collect(),
         }
     }
 
     /// The one grammar that `expand` and `stats` work on.
-    pub fn single(&self) -> Result<crate::Grammar> {
+    pub fn single(&self) -> Result<crate::grammar::Grammar> {
         let Ok([input]) = <[_; 1]>::try_from(self.open_each()) else {
             wrong_call("give one grammar: a file, a built-in name, - or --axiom")
         };

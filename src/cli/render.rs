@@ -9,7 +9,7 @@ use super::{
     wrong_call,
 };
 use crate::{
-    Error, Result,
+    error::{Error, Result},
     jobs::{Animation, Film},
 };
 

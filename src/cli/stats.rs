@@ -1,7 +1,11 @@
 //! `lindenwood stats`
 
 use super::{arguments::GrammarArguments, console};
-use crate::{Bounds, Format, Result, Skeleton, error::grouped};
+use crate::{
+    error::{Result, grouped},
+    grammar::Format,
+    turtle::{Bounds, Skeleton},
+};
 
 #[derive(clap::Args)]
 pub(super) struct Stats {

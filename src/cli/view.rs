@@ -5,11 +5,7 @@ use super::{
     console,
     project::Project,
 };
-use crate::{
-    Result,
-    app::{self, Launch},
-    files::unused_name,
-};
+use crate::{app, app::Launch, error::Result, files::unused_name};
 
 #[derive(clap::Args)]
 pub(super) struct View {

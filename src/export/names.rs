@@ -1,6 +1,6 @@
 //! What things are called in exported files.
 
-use crate::Forest;
+use crate::forest::Forest;
 
 /// A file's or a species' name without its folder and ending, for naming things in exported files.
 pub(super) fn short_name(name: &str) -> String {

@@ -3,7 +3,13 @@ use std::collections::HashMap;
 use glam::{DVec2, Vec3};
 
 use super::{writers::plotter, *};
-use crate::{Grammar, Options, Season, Skeleton, Sketch, Style, Tree};
+use crate::{
+    grammar::{Grammar, Season},
+    options::Options,
+    plant::Tree,
+    sketch::{Sketch, Style},
+    turtle::Skeleton,
+};
 
 fn skeleton(grammar: &Grammar) -> Skeleton {
     Skeleton::new(&grammar.derive(&Options::default()).unwrap(), &Options::default()).unwrap()

@@ -5,11 +5,14 @@ use std::{ops::Range, sync::Arc};
 use rayon::prelude::*;
 
 use crate::{
-    Error, Grammar, Options, Progress, Result, Season, Skeleton, Warning,
+    error::{Error, Result, Warning},
+    grammar::{Grammar, Season},
+    options::Options,
     plant::{Habit, Tree, USUAL_HEIGHT},
+    progress::Progress,
     random::{Purpose, Stream},
     scene::{MAX_PROTOTYPES, Settings, Species},
-    turtle::Posture,
+    turtle::{Posture, Skeleton},
 };
 
 /// A species gets fewer variants if they would have more parts than this together.

@@ -18,8 +18,10 @@ pub(crate) use planting::{Placement, Planting, TILE};
 pub(crate) use viewpoint::Ascent;
 
 use crate::{
-    Options, Progress, Result, Warning,
+    error::{Result, Warning},
     land::Terrain,
+    options::Options,
+    progress::Progress,
     scene::{Camera, Scene, Settings},
 };
 

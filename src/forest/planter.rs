@@ -14,9 +14,9 @@ use super::{
     stands::{Site, Stands},
 };
 use crate::{
-    Error, Progress, Result,
-    error::grouped,
+    error::{Error, Result, grouped},
     land::{Field, Terrain},
+    progress::Progress,
     random::{Purpose, Stream},
     scene::Settings,
 };

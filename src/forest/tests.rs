@@ -3,7 +3,7 @@ use std::sync::Arc;
 use glam::Vec3Swizzles;
 
 use super::*;
-use crate::{Progress, Season};
+use crate::{grammar::Season, progress::Progress};
 
 fn small(trees: u32, seed: u64) -> Scene {
     let mut scene = Scene::default();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{lint, text::Text};
 use crate::{
-    Error, Result, Warning,
+    error::{Error, Result, Warning},
     grammar::{
         Alphabet, Constant, Expression, Format, Grammar, Look, RuleSet, Setting, Settings, Source, Span, Stated,
         Symbol, Template,

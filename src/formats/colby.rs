@@ -9,8 +9,8 @@ use super::{
     text::{Text, is_name_char},
 };
 use crate::{
-    Error, Result,
     color::Color,
+    error::{Error, Result},
     grammar::{Action, Alphabet, Axis, Dress, Expression, Format, Grammar, Organ, PerSymbol, Rule, RuleSet, Template},
 };
 

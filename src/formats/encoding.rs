@@ -4,7 +4,7 @@ use std::{fs::File, io::Read, path::Path};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(crate) const MAX_FILE_BYTES: usize = 16 << 20;
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::text::{Text, is_name_char};
 use crate::{
-    Error, Result,
+    error::{Error, Result},
     grammar::{Binary, Expression, Op, Source, Unary},
 };
 

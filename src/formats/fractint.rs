@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{builder::Builder, text::Text};
 use crate::{
-    Error, Result,
     color::Color,
+    error::{Error, Result},
     grammar::{Action, Axis, Expression, Format, Grammar, Rule, RuleSet, Setting, Span, Template},
 };
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::{
-    Error,
+    error::Error,
     grammar::{Alphabet, PerSymbol, Rule, RuleSet, Span, Template},
 };
 

@@ -23,7 +23,7 @@ pub(crate) use points::line_through;
 
 use self::{builder::Builder, text::Text};
 use crate::{
-    Result,
+    error::Result,
     grammar::{Format, Grammar, Source},
     named::named_enum,
 };
@@ -78,7 +78,7 @@ impl Grammar {
         }
         let format = options.format.unwrap_or_else(|| detect(name, text));
         let misplaced = |what: &str, owner: Format| {
-            crate::Error::input(format!("{what} applies to {owner} files, and {name} is read as {format}"))
+            crate::error::Error::input(format!("{what} applies to {owner} files, and {name} is read as {format}"))
         };
         match format {
             Format::Fractint | Format::Wpi | Format::Colby | Format::Xyz if options.alphabet.is_some() => {

@@ -4,7 +4,7 @@ use std::{fmt::Write, sync::Arc};
 
 use super::{builder::Builder, content_lines, text::Text};
 use crate::{
-    Result,
+    error::Result,
     grammar::{Action, Expression, Format, Grammar, Source, Template},
 };
 

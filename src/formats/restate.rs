@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::{
-    Options,
     grammar::{Format, Grammar, Setting, Span},
+    options::Options,
 };
 
 pub(crate) struct Restated {

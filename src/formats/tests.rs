@@ -1,7 +1,7 @@
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::*;
-use crate::{Options, Skeleton};
+use crate::{options::Options, turtle::Skeleton};
 
 fn word(text: &str) -> String {
     Grammar::parse(text).unwrap().derive(&Options::default()).unwrap().to_string()
@@ -22,7 +22,7 @@ const SAMPLES: [(Format, &str); 5] = [
     (Format::Xyz, "# caf\u{e9}\n0 0 0\n-1 22.5 0\n\n1 1 1\n2 2 2\n"),
 ];
 
-fn outcome(bytes: &[u8]) -> (Format, String, Vec<crate::Segment>, usize) {
+fn outcome(bytes: &[u8]) -> (Format, String, Vec<crate::turtle::Segment>, usize) {
     let file = TextFile::read("sample", bytes).unwrap();
     let grammar = Grammar::parse(&file.text).unwrap();
     let word = grammar.derive(&Options { iterations: Some(2), ..Options::default() }).unwrap();

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{builder::Builder, content_lines, text::Text};
 use crate::{
-    Error, Result,
+    error::{Error, Result},
     grammar::{Action, Axis, Expression, Format, Grammar, PerSymbol, Rule, RuleSet, Setting, Symbol},
 };
 

@@ -17,7 +17,10 @@ pub(crate) use look::{BarkKind, Dress, Look, Organ, OrganShape};
 pub(crate) use rule::{Pattern, Rule, RuleSet, Template};
 pub(crate) use source::{Source, Span};
 
-use crate::{Warning, error::Place, named::named_enum};
+use crate::{
+    error::{Place, Warning},
+    named::named_enum,
+};
 
 named_enum! {
     /// A notation that grammars are written in.

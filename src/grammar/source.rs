@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Error, error::Place};
+use crate::error::{Error, Place};
 
 /// Bytes of [`Source::plain`].
 pub(crate) type Span = Range<usize>;

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::{Mode, Task, Warn, task::Subject};
 use crate::{
-    Error, ForestExport, Mesh, Paper, Result, Tree,
-    export::{Model, heightmap_scale},
-    files::{self, Draft},
+    error::{Error, Result},
+    export::{ForestExport, Mesh, Model, Paper, heightmap_scale},
+    files,
+    files::Draft,
+    plant::Tree,
 };
 
 /// Each level of detail has this share of the triangles of the one before.

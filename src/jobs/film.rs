@@ -10,7 +10,14 @@ use super::{
     Mode, Task, Warn,
     task::{Frame, Staged},
 };
-use crate::{Error, Picture, PictureOptions, Result, files, files::Draft, forest::Ascent, named::named_enum};
+use crate::{
+    error::{Error, Result},
+    files,
+    files::Draft,
+    forest::Ascent,
+    named::named_enum,
+    render::{Picture, PictureOptions},
+};
 
 named_enum! {
     pub(crate) enum Animation as "animation" {

@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use crate::{
-    Grammar, Options, ReadOptions, Result,
-    formats::{TextFile, builtin},
+    error::Result,
+    formats::{ReadOptions, TextFile, builtin},
+    grammar::Grammar,
+    options::Options,
     scene::Species,
 };
 

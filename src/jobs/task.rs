@@ -4,12 +4,16 @@ use std::{path::Path, sync::Arc};
 
 use super::Input;
 use crate::{
-    Forest, Options, Picture, PictureOptions, Quality, Renderer, Result, Scene, Skeleton, Sketch, Tree, Warning,
+    error::{Result, Warning},
     files::Draft,
+    forest::Forest,
     named::named_enum,
-    render::{Inked, Orbit, Page, Shot, Stage},
-    sketch::{Pen, View},
-    turtle::Track,
+    options::Options,
+    plant::Tree,
+    render::{Inked, Orbit, Page, Picture, PictureOptions, Quality, Renderer, Shot, Stage},
+    scene::Scene,
+    sketch::{Pen, Sketch, View},
+    turtle::{Skeleton, Track},
 };
 
 named_enum! {
@@ -158,8 +162,8 @@ impl Task {
     }
 
     /// Gives the task a progress of its own, and returns it.
-    pub fn watch(&mut self) -> crate::Progress {
-        let progress = crate::Progress::default();
+    pub fn watch(&mut self) -> crate::progress::Progress {
+        let progress = crate::progress::Progress::default();
         (self.options.progress, self.picture.progress) = (progress.clone(), progress.clone());
         progress
     }

@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 
 use super::Grid;
-use crate::{Progress, Result};
+use crate::{error::Result, progress::Progress};
 
 const ROUNDS: usize = 14;
 /// The share of a slope that one round takes away, where the drained area is the square of the cell.

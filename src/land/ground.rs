@@ -4,7 +4,7 @@ use glam::{IVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use crate::{
-    Season,
+    grammar::Season,
     random::{Purpose, Stream},
     smoothstep::smoothstep,
     tiling::{Tiling, texel_centre},

@@ -10,7 +10,8 @@ use noise::{NoiseFn, Perlin};
 
 use super::{Grid, erosion::erode};
 use crate::{
-    Error, Progress, Result,
+    error::{Error, Result},
+    progress::Progress,
     random::{Purpose, Stream},
     scene::TerrainSettings,
     smoothstep::smoothstep,

@@ -1,5 +1,9 @@
 use super::*;
-use crate::{Grammar, Options, Season, Skeleton};
+use crate::{
+    grammar::{Grammar, Season},
+    options::Options,
+    turtle::Skeleton,
+};
 
 #[test]
 fn tubes_meet_ring_to_ring_or_in_a_sphere() {

@@ -8,12 +8,12 @@ use super::{
     wood::{self, Joint, Tube},
 };
 use crate::{
-    Error, Options, Result, Season, Skeleton,
     color::Color,
-    error::grouped,
-    grammar::{BarkKind, Dress, Look, Organ, OrganShape},
+    error::{Error, Result, grouped},
+    grammar::{BarkKind, Dress, Look, Organ, OrganShape, Season},
+    options::Options,
     random::{Purpose, Stream},
-    turtle::{Figure, Leaf, Posture, ROOT},
+    turtle::{Figure, Leaf, Posture, ROOT, Skeleton},
 };
 
 /// Metres, for a grammar that gives no height.

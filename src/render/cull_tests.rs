@@ -11,6 +11,7 @@ use super::{
         cull::{Cull, Instance, Lists, Orders},
         plants::{IMPOSTORS, LISTS},
     },
+    quality::Quality,
     resources::{
         land_maps,
         parts::{FULL_CARDS, NO_IMPOSTOR},
@@ -19,7 +20,11 @@ use super::{
     },
     uploader::Backstage,
 };
-use crate::{Camera, Forest, Progress, Quality, Scene, forest::TILE};
+use crate::{
+    forest::{Forest, TILE},
+    progress::Progress,
+    scene::{Camera, Scene},
+};
 
 /// How many parts of each list a plant gets; the last is 1 if it has an impostor.
 type Choice = [u32; LISTS];

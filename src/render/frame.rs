@@ -27,7 +27,10 @@ use super::{
     },
     uploader::Backstage,
 };
-use crate::{Error, Result, land::ground::GroundColors};
+use crate::{
+    error::{Error, Result},
+    land::ground::GroundColors,
+};
 
 /// The camera, then up to four cascades.
 const VIEWS: usize = 5;

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::{Camera, Tree};
+use crate::{plant::Tree, scene::Camera};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Orbit {

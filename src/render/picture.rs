@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Gpu;
-use crate::{Result, files::Draft};
+use crate::{error::Result, files::Draft};
 
 /// A picture in 8-bit sRGB with straight alpha.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -15,7 +15,14 @@ use super::{
     },
     uploader::Backstage,
 };
-use crate::{Camera, Error, Forest, Progress, Result, Sketch, Tree, scene::Settings};
+use crate::{
+    error::{Error, Result},
+    forest::Forest,
+    plant::Tree,
+    progress::Progress,
+    scene::{Camera, Settings},
+    sketch::Sketch,
+};
 
 pub(crate) const MAX_SIDE: u32 = 16_384;
 

@@ -23,8 +23,10 @@ use super::{
     },
 };
 use crate::{
-    Forest, Progress, Result, Tree,
-    forest::{Placement, Planting},
+    error::Result,
+    forest::{Forest, Placement, Planting},
+    plant::Tree,
+    progress::Progress,
 };
 
 /// Makes stages. It can work on another thread while a window draws the last one.

@@ -8,8 +8,9 @@ use super::{
     word::Modules,
 };
 use crate::{
-    Progress, Result,
+    error::Result,
     grammar::{Alphabet, PerSymbol, Symbol},
+    progress::Progress,
 };
 
 /// The table of expansions has a row for each depth.

@@ -8,8 +8,7 @@ use super::{
     word::Modules,
 };
 use crate::{
-    Error, Result,
-    error::grouped,
+    error::{Error, Result, grouped},
     grammar::{Action, Grammar, PerSymbol, Span, Symbol},
     random::Purpose,
 };

@@ -3,8 +3,9 @@
 use std::{fmt::Write, sync::Arc};
 
 use crate::{
-    Error, Options, Result,
+    error::{Error, Result},
     grammar::{Alphabet, Format, Grammar, Look, Rule, RuleSet, Settings, Source, Span, Template},
+    options::Options,
 };
 
 /// Rewrites `axiom` with rules on single characters. Every character is a symbol, spaces too, and one with no rule is

@@ -16,7 +16,12 @@ pub use word::Word;
 pub(crate) use word::{Cursor, Modules};
 
 use self::derivation::Derivation;
-use crate::{Grammar, Options, Progress, Result, options::DEFAULT_SEED};
+use crate::{
+    error::Result,
+    grammar::Grammar,
+    options::{DEFAULT_SEED, Options},
+    progress::Progress,
+};
 
 struct Limits<'a> {
     max_symbols: usize,

@@ -13,7 +13,7 @@ use super::{
     word::{Cursor, Modules},
 };
 use crate::{
-    Error, Result,
+    error::{Error, Result},
     grammar::{Evaluator, Expression, Grammar, Rule, Span},
     random::{Purpose, Stream},
 };

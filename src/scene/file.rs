@@ -12,8 +12,7 @@ use super::{
     settings::{Scene, Settings, VERSION},
 };
 use crate::{
-    Error, ErrorKind, Result,
-    error::Place,
+    error::{Error, ErrorKind, Place, Result},
     files,
     formats::{TextFile, builtin},
     grammar::Source,

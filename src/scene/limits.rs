@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::settings::Settings;
-use crate::{Error, Result, error::grouped};
+use crate::error::{Error, Result, grouped};
 
 pub(crate) const MAX_TREES: u32 = 10_000_000;
 /// A placement names its prototype in one byte.

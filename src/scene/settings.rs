@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Camera;
 use crate::{
-    Format, Grammar, Options, ReadOptions, Result, Season, TurtleAlphabet, Warning,
-    formats::{TextFile, builtin},
-    options::DEFAULT_SEED,
+    error::{Result, Warning},
+    formats::{ReadOptions, TextFile, TurtleAlphabet, builtin},
+    grammar::{Format, Grammar, Season},
+    options::{DEFAULT_SEED, Options},
 };
 
 pub(super) const VERSION: u32 = 1;

@@ -10,11 +10,12 @@ use rayon::prelude::*;
 pub(crate) use view::View;
 
 use crate::{
-    Error, Progress, Result, Season, Skeleton,
     color::Color,
-    error::grouped,
-    grammar::{Dress, Units},
+    error::{Error, Result, grouped},
+    grammar::{Dress, Season, Units},
+    progress::Progress,
     random::{Purpose, Stream},
+    turtle::Skeleton,
 };
 
 const MAX_STROKES: usize = 40_000_000;
@@ -129,7 +130,7 @@ impl Sketch {
             return Err(Error::limit(message).help("use fewer iterations or the normal style"));
         }
         progress.begin("inking", skeleton.segments.len().div_ceil(CHUNK));
-        let ink = |(index, segments): (usize, &[crate::Segment])| {
+        let ink = |(index, segments): (usize, &[crate::turtle::Segment])| {
             let plain = segments.iter().map(|segment| Stroke {
                 from: segment.start.truncate(),
                 to: segment.end.truncate(),
@@ -241,7 +242,7 @@ fn width_rule(skeleton: &Skeleton, frame: &mut Frame) -> impl Fn(f32) -> Width +
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Grammar, Options};
+    use crate::{grammar::Grammar, options::Options};
 
     fn sketch(text: &str, style: Style) -> Sketch {
         let options = Options::default();

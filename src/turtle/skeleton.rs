@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{Quat, Vec3};
 
 use crate::{
-    Warning,
+    error::Warning,
     grammar::{Look, Units},
 };
 

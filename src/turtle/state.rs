@@ -3,8 +3,8 @@
 use glam::{DQuat, DVec2, DVec3};
 
 use crate::{
-    Options,
     grammar::{Action, Axis, Grammar, Tropism},
+    options::Options,
 };
 
 /// All that `[` saves.

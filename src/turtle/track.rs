@@ -6,8 +6,9 @@ use glam::DVec3;
 
 use super::{Skeleton, state::Turtle, walk::walk};
 use crate::{
-    Options, Result, Word,
-    rewrite::{Cursor, Modules},
+    error::Result,
+    options::Options,
+    rewrite::{Cursor, Modules, Word},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]

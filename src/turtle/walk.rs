@@ -7,10 +7,10 @@ use super::{
     state::{Mark, State, Turtle},
 };
 use crate::{
-    Error, Grammar, Options, Result, Word,
-    error::grouped,
-    grammar::Action,
-    rewrite::{Cursor, Modules},
+    error::{Error, Result, grouped},
+    grammar::{Action, Grammar},
+    options::Options,
+    rewrite::{Cursor, Modules, Word},
 };
 
 /// The most segments, leaves, spheres and polygon corners in one skeleton: about 1.2 GB.

@@ -4,10 +4,10 @@ use egui::{Color32, Slider, TextFormat, Ui, text::LayoutJob};
 
 use super::{Scope, choice, slider};
 use crate::{
-    Style,
     app::{controls::Control, playback::Playback, state::State},
     error::grouped,
     jobs::Mode,
+    sketch::Style,
     turtle::Track,
 };
 

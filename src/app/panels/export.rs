@@ -4,8 +4,8 @@ use egui::{DragValue, Ui};
 
 use super::Scope;
 use crate::{
-    Paper,
     app::desk::{Errand, Output},
+    export::Paper,
     files::unused_name,
     jobs::{Animation, Export, Film, Mode},
 };
@@ -129,7 +129,7 @@ impl Choices {
             ui.checkbox(&mut self.has_budget, "Triangles a tree, at most");
             ui.add_enabled(
                 self.has_budget,
-                DragValue::new(&mut self.max_triangles).range(crate::Mesh::LEAST_BUDGET..=10_000_000).speed(50),
+                DragValue::new(&mut self.max_triangles).range(crate::export::Mesh::LEAST_BUDGET..=10_000_000).speed(50),
             );
         });
         if is_tree {

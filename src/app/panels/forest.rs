@@ -3,7 +3,7 @@
 use egui::{SliderClamping, Ui};
 
 use super::{Scope, choice, slider};
-use crate::{Quality, Season, app::state::State, error::grouped, scene::MAX_TREES};
+use crate::{app::state::State, error::grouped, grammar::Season, render::Quality, scene::MAX_TREES};
 
 fn bounded(ui: &mut Ui, value: &mut f64, range: std::ops::RangeInclusive<f64>, label: &str) {
     ui.add(slider(value, range, label).clamping(SliderClamping::Edits));

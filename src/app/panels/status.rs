@@ -3,7 +3,7 @@
 use egui::{Align2, ProgressBar, RichText, Ui};
 
 use super::{ERROR, Scope};
-use crate::{Progress, app::state::Notice, error::grouped, jobs::Mode};
+use crate::{app::state::Notice, error::grouped, jobs::Mode, progress::Progress};
 
 fn bar(progress: &Progress, text: &str) -> ProgressBar {
     ProgressBar::new(progress.fraction()).desired_width(200.0).text(text)

@@ -7,16 +7,17 @@ use serde::Serialize;
 
 use super::{Spread, milliseconds};
 use crate::{
-    Progress, Renderer, Result, Sketch,
     app::{
         stages::{Request, Stages},
         worker::Worker,
     },
     cli::console,
-    error::grouped,
+    error::{Result, grouped},
     formats::TextFile,
     jobs::{Input, Mode, Task},
-    render::Inked,
+    progress::Progress,
+    render::{Inked, Renderer},
+    sketch::Sketch,
 };
 
 /// Over 50 million symbols, and stochastic, so that every step is worked out.
@@ -60,7 +61,7 @@ pub(super) fn run(task: &Task, frames: u32, is_json: bool) -> Result<()> {
 }
 
 fn measure(task: &Task, frames: u32) -> Result<Report> {
-    let skeleton = crate::Skeleton::new(&task.input.grammar()?.derive(&task.options)?, &task.options)?;
+    let skeleton = crate::turtle::Skeleton::new(&task.input.grammar()?.derive(&task.options)?, &task.options)?;
     let sketch = Sketch::with_pen(&skeleton, task.pen, task.picture.size, &Progress::default())?;
     let mut renderer = Renderer::new(task.quality)?;
     let gpu = renderer.gpu.clone();

@@ -4,10 +4,11 @@ use serde::Serialize;
 
 use super::{Spread, resident_mb};
 use crate::{
-    Forest, Renderer, Result,
     cli::console,
+    error::Result,
+    forest::Forest,
     jobs::Task,
-    render::{Region, Sampling, Shot, Stage},
+    render::{Region, Renderer, Sampling, Shot, Stage},
 };
 
 /// Median resident memory.

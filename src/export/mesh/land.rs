@@ -11,8 +11,8 @@ use super::{
     part::Vertex,
 };
 use crate::{
-    Forest,
     color::Color,
+    forest::Forest,
     land::{Grid, ground::GroundColors},
     smoothstep::smoothstep,
     tiling::texel_centre,

@@ -4,7 +4,7 @@ use glam::{Quat, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::{land, tree::Mesh};
-use crate::{Forest, Progress, Result, export::names::prototype_name};
+use crate::{error::Result, export::names::prototype_name, forest::Forest, progress::Progress};
 
 /// How to export a forest.
 #[derive(Clone, Debug)]

@@ -4,9 +4,9 @@ use glam::Affine3A;
 
 use super::{material::Material, part::MeshPart, tubes};
 use crate::{
-    Error, Result, Tree,
+    error::{Error, Result},
     export::names::short_name,
-    plant::{Card, Outline},
+    plant::{Card, Outline, Tree},
 };
 
 /// The most of a budget that wood takes from a tree with enough leaves to use the rest.

@@ -8,10 +8,7 @@ use super::{
     material::Material,
     part::{MeshPart, Parts, Vertex, shade},
 };
-use crate::{
-    Tree,
-    plant::{Joint, Ring, Tube, bark},
-};
+use crate::plant::{Joint, Ring, Tree, Tube, bark};
 
 /// How far the surface may stray at full detail, as a share of the tree's height.
 const FINEST: f32 = 0.0003;

@@ -15,7 +15,7 @@ use gltf_json::{
 use serde::Serialize;
 
 use crate::{
-    Result,
+    error::Result,
     export::mesh::{Group, Image, Material, MeshPart, Model, Pose},
     files::Draft,
 };

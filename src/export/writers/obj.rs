@@ -5,8 +5,7 @@ use std::{collections::BTreeSet, fmt::Write as _, io, path::Path};
 use glam::Vec3;
 
 use crate::{
-    Error, Result,
-    error::grouped,
+    error::{Error, Result, grouped},
     export::mesh::{Material, Model},
     files::Draft,
 };

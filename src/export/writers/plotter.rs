@@ -12,11 +12,11 @@ use rstar::{RTree, primitives::GeomWithData};
 
 use super::svg::{escaped, number, path_data};
 use crate::{
-    Error, Result, Sketch,
     color::Color,
+    error::{Error, Result},
     export::names::short_name,
     files::Draft,
-    sketch::{Mark, Width},
+    sketch::{Mark, Sketch, Width},
 };
 
 /// Points are rounded to this many a millimetre, which is finer than any plotter moves.

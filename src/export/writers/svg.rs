@@ -5,10 +5,10 @@ use std::{io, path::Path};
 use glam::{DVec2, UVec2, Vec2};
 
 use crate::{
-    Result, Sketch,
+    error::Result,
     export::names::short_name,
     files::Draft,
-    sketch::{Mark, Stroke, View},
+    sketch::{Mark, Sketch, Stroke, View},
 };
 
 /// Text that can stand in an element or a quoted attribute. XML has no way to write most control characters.

@@ -1,7 +1,7 @@
 //! Telling comments from code. `#` and `/` are also turtle symbols, so this takes some care.
 
 use crate::{
-    Result,
+    error::Result,
     formats::text::{Text, is_name_char},
     grammar::Source,
 };

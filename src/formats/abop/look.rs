@@ -4,10 +4,10 @@ use std::str::FromStr;
 
 use super::Reader;
 use crate::{
-    Error, Result, Season,
     color::Color,
+    error::{Error, Result},
     formats::text::Text,
-    grammar::{Alphabet, Dress, Organ, OrganShape},
+    grammar::{Alphabet, Dress, Organ, OrganShape, Season},
 };
 
 const ORGAN_PROPERTIES: [&str; 8] = ["shape", "count", "size", "color", "spring", "summer", "autumn", "winter"];

@@ -13,7 +13,7 @@ use std::collections::{HashMap, HashSet};
 use self::statement::{Key, Statement};
 use super::{ReadOptions, TurtleAlphabet, builder::Builder, expression::Scope, text::Text};
 use crate::{
-    Result,
+    error::Result,
     grammar::{Format, Grammar, Rule, RuleSet},
 };
 

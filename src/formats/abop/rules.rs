@@ -5,7 +5,7 @@ use super::{
     statement::{RuleText, unsupported},
 };
 use crate::{
-    Result,
+    error::Result,
     formats::{
         TurtleAlphabet,
         text::{Text, is_name_char},

@@ -7,7 +7,7 @@ use super::{
     statement::{self, KEYS, Key, RuleText, Statement},
 };
 use crate::{
-    Error, Result,
+    error::{Error, Result},
     formats::{ReadOptions, TurtleAlphabet, builder::Builder, text::Text},
     grammar::{Alphabet, Constant, Setting, Tropism},
 };

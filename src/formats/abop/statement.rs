@@ -2,7 +2,7 @@
 
 use super::Section;
 use crate::{
-    Error, Result,
+    error::{Error, Result},
     formats::{
         TurtleAlphabet,
         builder::Builder,

@@ -2,7 +2,7 @@
 
 use super::{Reader, statement::unsupported};
 use crate::{
-    Error, Result,
+    error::{Error, Result},
     formats::{
         TurtleAlphabet,
         text::{Text, is_name_char},

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bytemuck::Pod;
 use wgpu::{BufferUsages, TextureUsages, util::DeviceExt};
 
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 #[derive(Clone)]
 pub(crate) struct Gpu {

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Gpu;
-use crate::Result;
+use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub(crate) struct PassTime {

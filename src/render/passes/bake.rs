@@ -9,7 +9,8 @@ use super::{
     plants::{BAKED, CARDS, COARSE_TUBES, JOINTS, LISTS, Plants, Purpose},
 };
 use crate::{
-    Progress, Result,
+    error::Result,
+    progress::Progress,
     render::{
         gpu::{
             device::{layer_view, whole_view},

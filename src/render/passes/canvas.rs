@@ -6,7 +6,7 @@
 use glam::{DVec2, IVec2, Vec2};
 
 use crate::{
-    Result,
+    error::Result,
     render::{
         gpu::{
             Gpu,
@@ -199,7 +199,14 @@ impl Canvas {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Grammar, Options, Picture, Skeleton, Style, progress::Progress, sketch::Sketch};
+    use crate::{
+        grammar::Grammar,
+        options::Options,
+        progress::Progress,
+        render::picture::Picture,
+        sketch::{Sketch, Style},
+        turtle::Skeleton,
+    };
 
     /// The mean row of the ink in the middle column.
     fn ink_row(picture: &Picture) -> f64 {

@@ -4,8 +4,9 @@ use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use rayon::prelude::*;
 
 use crate::{
-    Forest, Tree,
+    forest::Forest,
     land::Grid,
+    plant::Tree,
     render::gpu::{Gpu, device::array_view},
     smoothstep::smoothstep,
     tiling::Tiling,

@@ -10,9 +10,8 @@ use rayon::prelude::*;
 
 use super::shaders::shared_struct;
 use crate::{
-    Tree,
     color::Color,
-    plant::{Card, Joint, Outline, Tube, bark, foliage::Sprig},
+    plant::{Card, Joint, Outline, Tree, Tube, bark, foliage::Sprig},
 };
 
 /// What WebGPU lets a shader bind.

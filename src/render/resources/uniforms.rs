@@ -4,12 +4,11 @@ use glam::{DVec3, IVec2, Mat4, UVec4, Vec2, Vec3, Vec4};
 
 use super::{context::Workshop, shaders::shared_struct};
 use crate::{
-    Camera,
     render::gpu::{
         Gpu,
         pipelines::{Bound, bind},
     },
-    scene::{Settings, Sun, Weather},
+    scene::{Camera, Settings, Sun, Weather},
 };
 
 /// Metres from the eye to the near plane.
