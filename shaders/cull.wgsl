@@ -34,8 +34,8 @@ struct Detailed {
     detail: vec4f,
 }
 
-// Twin of `Orders` in src/render/passes/cull.rs.
-struct Orders {
+// Twin of `IndirectArgs` in src/render/passes/cull.rs.
+struct IndirectArgs {
     // Five indexed draws of five words each.
     draws: array<u32, 25>,
     dispatch: array<u32, 3>,
@@ -49,7 +49,7 @@ struct Orders {
 @group(2) @binding(4) var<storage, read_write> tallies: array<Tally>;
 @group(2) @binding(5) var<storage, read_write> detailed: array<Detailed>;
 @group(2) @binding(6) var<storage, read_write> instances: array<Instance>;
-@group(2) @binding(7) var<storage, read_write> orders: Orders;
+@group(2) @binding(7) var<storage, read_write> args: IndirectArgs;
 
 const TILE = 32.0;
 const UNSCALED = 160.0;
@@ -234,11 +234,11 @@ fn add_up(@builtin(local_invocation_index) lane: u32) {
         tallies[view.slots] = total;
         let plants = vec2u(view.impostor_capacity, arrayLength(&detailed));
         for (var list = 0u; list < 4u; list++) {
-            orders.draws[5u * list + 1u] = min(total.batches[list], view.capacity[list]);
+            args.draws[5u * list + 1u] = min(total.batches[list], view.capacity[list]);
         }
-        orders.draws[21] = min(total.plants.x, plants.x);
-        orders.dispatch[0] = min(total.plants.y, plants.y);
-        orders.overflowed = u32(any(total.batches > view.capacity) || any(total.plants > plants));
+        args.draws[21] = min(total.plants.x, plants.x);
+        args.dispatch[0] = min(total.plants.y, plants.y);
+        args.overflowed = u32(any(total.batches > view.capacity) || any(total.plants > plants));
     }
 }
 

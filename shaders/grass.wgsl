@@ -62,6 +62,6 @@ fn blade(@builtin(vertex_index) index: u32, @location(0) square: vec4f, @locatio
 }
 
 @fragment
-fn seen(in: Blade) -> @location(0) vec2u {
+fn gbuffer(in: Blade) -> @location(0) vec2u {
     return pack_surface(Surface(select(in.color.rgb, in.petals.rgb, in.petals.w > 0.0), in.color.a, in.normal, LEAF, 0.0));
 }

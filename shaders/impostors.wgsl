@@ -63,7 +63,7 @@ fn texel(cell: vec2f, place: vec2f, layer: f32) -> u32 {
 }
 
 @fragment
-fn seen(in: Quad) -> @location(0) vec2u {
+fn gbuffer(in: Quad) -> @location(0) vec2u {
     let noise = dither(in.clip.xy, 0.0);
     let is_second = fract(noise * 5.0) < in.pose.w;
     let bits = texel(select(in.cells.xy, in.cells.zw, is_second), select(in.places.xy, in.places.zw, is_second), in.looks.x);

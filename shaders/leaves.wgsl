@@ -29,7 +29,7 @@ fn card(@builtin(vertex_index) index: u32, instance: Instance) -> Leaf {
     let along = vec3f(middle.y, unpack2x16float(b.z));
     let extras = unpack4x8unorm(b.w);
     let layer = b.w & 0xffu;
-    let outward = normalize(unfold(extras.zw * 2.0 - 1.0));
+    let outward = normalize(oct_decode(extras.zw * 2.0 - 1.0));
     var uv = vec2f(f32(index & 1u), f32((index >> 1u) & 1u));
     uv.y = select(uv.y, uv.y * (1.0 - uv.x), layer == TRIANGLE);
 
@@ -72,7 +72,7 @@ fn leaf_surface(in: Leaf, texel: vec4f) -> Surface {
 }
 
 @fragment
-fn seen(in: Leaf) -> @location(0) vec2u {
+fn gbuffer(in: Leaf) -> @location(0) vec2u {
     let texel = sprig(in);
     if texel.a < 0.5 || dither(in.clip.xy, 0.0) < in.across.w {
         discard;

@@ -7,7 +7,7 @@ fn far_corner(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
 }
 
 // How little the surfaces around a pixel hide of its sky, after McGuire's Alchemy occlusion (2011).
-fn open_nearby(pixel: vec2f, seen: Seen) -> f32 {
+fn ambient_occlusion(pixel: vec2f, seen: GBufferSample) -> f32 {
     if OCCLUSION_TAPS == 0u {
         return 1.0;
     }
@@ -17,7 +17,7 @@ fn open_nearby(pixel: vec2f, seen: Seen) -> f32 {
     let noise = dither(pixel, 3.0);
     var hidden = 0.0;
     for (var tap = 0u; tap < OCCLUSION_TAPS; tap++) {
-        let other = seen_at(floor(clamp(pixel + spiral_tap(tap, OCCLUSION_TAPS, noise) * pixels, vec2f(0.0), frame.size - 1.0)) + 0.5);
+        let other = read_gbuffer(floor(clamp(pixel + spiral_tap(tap, OCCLUSION_TAPS, noise) * pixels, vec2f(0.0), frame.size - 1.0)) + 0.5);
         let offset = other.point - seen.point;
         let apart = length(offset) + 1e-4;
         hidden += saturate(dot(offset, seen.surface.normal) / apart - 0.15) * saturate(2.0 - apart / radius);
@@ -27,9 +27,9 @@ fn open_nearby(pixel: vec2f, seen: Seen) -> f32 {
 
 @fragment
 fn lit(@builtin(position) at: vec4f) -> @location(0) vec4f {
-    let seen = seen_at(at.xy);
-    let light = shade(seen.surface, seen.point, -seen.direction, dither(at.xy, 1.0), open_nearby(at.xy, seen));
-    return vec4f(develop(through_haze(light, seen.direction, seen.distance) + shafts(seen.direction, seen.distance, dither(at.xy, 2.0))), 1.0);
+    let seen = read_gbuffer(at.xy);
+    let light = shade(seen.surface, seen.point, -seen.direction, dither(at.xy, 1.0), ambient_occlusion(at.xy, seen));
+    return vec4f(tone_map(through_haze(light, seen.direction, seen.distance) + light_shafts(seen.direction, seen.distance, dither(at.xy, 2.0))), 1.0);
 }
 
 @fragment
@@ -37,5 +37,5 @@ fn backdrop(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let direction = normalize(ray(at.xy));
     // Below the horizon there is only the air around a single tree's lawn.
     let light = sky(direction, dither(at.xy, 1.0)) * mix(1.0, 0.45, smoothstep(0.0, -0.5, direction.y));
-    return vec4f(develop(light + shafts(direction, 1e4, dither(at.xy, 2.0))), 1.0) * f32(frame.is_clear == 0u);
+    return vec4f(tone_map(light + light_shafts(direction, 1e4, dither(at.xy, 2.0))), 1.0) * f32(frame.is_clear == 0u);
 }

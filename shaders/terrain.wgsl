@@ -82,7 +82,7 @@ fn canopy_surface(world: vec3f, land: vec4f, color: vec3f, crags: vec4f) -> Surf
 }
 
 @fragment
-fn seen(in: Ground) -> @location(0) vec2u {
+fn gbuffer(in: Ground) -> @location(0) vec2u {
     let place = map_place(in.world.xz);
     let land = map_value(land_map, place);
     let crags = textureSample(ground_patterns, tiled, (in.world.xz + in.world.y) / CRAG_SIZE);

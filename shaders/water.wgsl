@@ -28,7 +28,7 @@ fn ripples(point: vec2f, distance: f32) -> vec3f {
 }
 
 // Follows the mirrored ray across the screen until it passes behind something.
-fn mirrored(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
+fn screen_space_reflection(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
     // Metres: the first step, and the far shore.
     const NEAREST = 3.0;
     const FARTHEST = 9000.0;
@@ -50,7 +50,7 @@ fn mirrored(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
         }
         travelled *= stride;
     }
-    let seen = seen_at(max(hit, vec2f(0.5)));
+    let seen = read_gbuffer(max(hit, vec2f(0.5)));
     let light = through_haze(shade(seen.surface, seen.point, -direction, noise, 0.85), direction, travelled);
     // A low ray that can't be followed most likely ends in the forest.
     let unseen = mix(sky(direction, noise), frame.skylight * UNSEEN_FOREST, f32(is_hidden) * smoothstep(0.3, 0.15, direction.y));
@@ -59,7 +59,7 @@ fn mirrored(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
 
 @fragment
 fn water(@builtin(position) at: vec4f) -> @location(0) vec4f {
-    let bed = seen_at(at.xy);
+    let bed = read_gbuffer(at.xy);
     let direction = bed.direction;
     let distance = frame.origin.y / max(-direction.y, 1e-5);
     let point = direction * distance;
@@ -77,9 +77,9 @@ fn water(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let depth = max(bed.distance - distance, 0.0) * (0.25 - 0.75 * direction.y);
     let murk = max(1.0 - exp(-depth / CLARITY), frame.snow);
     let body = Surface(mix(bed.surface.albedo * vec3f(0.6, 0.75, 0.6), mix(mix(DEEP, ICE, frame.snow), SNOW, covered), murk), 1.0, UP, GROUND, 0.0);
-    let light = mix(shade_bare(body, point, -direction, noise, 1.0), mirrored(point, outgoing, noise), mirror);
-    let developed = develop(through_haze(light, direction, distance) + shafts(direction, distance, dither(at.xy, 2.0)));
+    let light = mix(shade_bare(body, point, -direction, noise, 1.0), screen_space_reflection(point, outgoing, noise), mirror);
+    let mapped = tone_map(through_haze(light, direction, distance) + light_shafts(direction, distance, dither(at.xy, 2.0)));
     // The very edge fades, so that the shore is no hard line.
     let edge = saturate(depth * 25.0);
-    return vec4f(developed, 1.0) * edge;
+    return vec4f(mapped, 1.0) * edge;
 }

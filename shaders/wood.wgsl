@@ -109,7 +109,7 @@ fn bark_surface(in: Wood) -> Surface {
 }
 
 @fragment
-fn seen(in: Wood) -> @location(0) vec2u {
+fn gbuffer(in: Wood) -> @location(0) vec2u {
     let surface = bark_surface(in);
     if dither(in.clip.xy, 0.0) < in.whole.y {
         discard;

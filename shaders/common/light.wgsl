@@ -1,6 +1,6 @@
 // Sun and sky on a surface.
 
-@group(2) @binding(1) var surfaces: texture_2d<u32>;
+@group(2) @binding(1) var gbuffer: texture_2d<u32>;
 @group(2) @binding(2) var depths: texture_2d<f32>;
 @group(2) @binding(3) var shadow_maps: texture_depth_2d_array;
 @group(2) @binding(4) var shadow_test: sampler_comparison;
@@ -53,7 +53,7 @@ fn shadow_tap(cascade: Cascade, point: vec3f, aside: vec2f) -> f32 {
 }
 
 // How much of the sun the trees let through.
-fn past_trees(surface: Surface, point: vec3f, noise: f32) -> f32 {
+fn tree_shadow(surface: Surface, point: vec3f, noise: f32) -> f32 {
     let cascade = cascade_at(point, noise);
     let texel = 2.0 * cascade.sphere.w / SHADOW_SIZE;
     // Leaves are lit from both sides, and a texel of an impostor may be most of a metre from where it belongs.
@@ -70,7 +70,7 @@ fn past_trees(surface: Surface, point: vec3f, noise: f32) -> f32 {
 }
 
 // How much of the sun the hills and clouds let through.
-fn past_hills_and_clouds(point: vec3f) -> f32 {
+fn hill_and_cloud_shadow(point: vec3f) -> f32 {
     let world = frame.origin + point;
     let place = map_place(world.xz);
     // The edge is as soft as the map is coarse.
@@ -97,7 +97,7 @@ fn shade_bare(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nea
         let sheen4 = sheen * sheen * sheen * sheen;
         direct = albedo * (0.85 * saturate(facing * 0.78 + 0.22) + THROUGH_LEAF * glow) + 0.03 * sheen4 * sheen4 * sheen4 * sheen4 * saturate(facing * 4.0);
     }
-    let sun = frame.sunlight * past_hills_and_clouds(point);
+    let sun = frame.sunlight * hill_and_cloud_shadow(point);
     // Where the sky is hidden, leaves hide it, and they pass on some sunlight of their own colour.
     let scattered = sun * frame.bounce * (1.0 - 0.6 * surface.openness) * (0.25 + 0.75 * sqrt(surface.openness));
     let sky = frame.skylight * (0.58 + 0.42 * normal.y + 0.22 * dot(normal.xz, frame.sun.xz)) * (0.06 + 0.94 * surface.openness);
@@ -105,7 +105,7 @@ fn shade_bare(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nea
     let adapted = 1.0 + 0.65 * frame.shelter;
     // Waxy leaves also mirror a little of the sky.
     let gloss = sky * 0.02 * f32(is_leaf) * smoothstep(-0.2, 0.9, normal.y);
-    return direct * sun * past_trees(surface, point, noise) + (albedo * (sky + scattered) + gloss) * nearby * adapted;
+    return direct * sun * tree_shadow(surface, point, noise) + (albedo * (sky + scattered) + gloss) * nearby * adapted;
 }
 
 // The same, with the snow that lies on it.
@@ -117,22 +117,22 @@ fn shade(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: 
     return shade_bare(snowy, point, toward_eye, noise, nearby);
 }
 
-struct Seen {
+struct GBufferSample {
     surface: Surface,
     point: vec3f,
     direction: vec3f,
     distance: f32,
 }
 
-fn seen_at(pixel: vec2f) -> Seen {
-    let surface = unpack_surface(textureLoad(surfaces, vec2i(pixel), 0).xy);
+fn read_gbuffer(pixel: vec2f) -> GBufferSample {
+    let surface = unpack_surface(textureLoad(gbuffer, vec2i(pixel), 0).xy);
     let through = ray(pixel);
     let distance = length(through) * depth_at(pixel) - surface.nearer;
-    return Seen(surface, normalize(through) * distance, normalize(through), distance);
+    return GBufferSample(surface, normalize(through) * distance, normalize(through), distance);
 }
 
 // Sunlight that the air near the camera scatters toward it, which shows as shafts between the trees.
-fn shafts(direction: vec3f, distance: f32, noise: f32) -> vec3f {
+fn light_shafts(direction: vec3f, distance: f32, noise: f32) -> vec3f {
     if SHAFT_STEPS == 0u {
         return vec3f(0.0);
     }

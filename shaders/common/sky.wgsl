@@ -83,7 +83,7 @@ fn through_haze(light: vec3f, direction: vec3f, distance: f32) -> vec3f {
 }
 
 // Narkowicz's fit of the ACES filmic curve (2016), then sRGB's.
-fn develop(light: vec3f) -> vec3f {
+fn tone_map(light: vec3f) -> vec3f {
     // The eye opens up under trees; and film's dyes are not pure, which takes the edge off the greens.
     let exposed = max(mix(light, vec3f(dot(light, LUMINANCE)), 0.12), vec3f(0.0)) * (1.0 + 0.25 * frame.shelter);
     let linear = saturate(exposed * (2.51 * exposed + 0.09) / (exposed * (2.43 * exposed + 0.75) + 0.17));

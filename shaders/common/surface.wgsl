@@ -27,21 +27,21 @@ struct Surface {
 }
 
 // The octahedral map of directions onto the square from -1 to 1 (Cigolle et al. 2014).
-fn fold(direction: vec3f) -> vec2f {
+fn oct_encode(direction: vec3f) -> vec2f {
     let flat = direction.xz / (abs(direction.x) + abs(direction.y) + abs(direction.z));
     let below = (1.0 - abs(flat.yx)) * select(vec2f(-1.0), vec2f(1.0), flat >= vec2f(0.0));
     return select(flat, below, direction.y < 0.0);
 }
 
 // Its inverse. The result is not of unit length.
-fn unfold(flat: vec2f) -> vec3f {
+fn oct_decode(flat: vec2f) -> vec3f {
     let y = 1.0 - abs(flat.x) - abs(flat.y);
     let side = flat + select(vec2f(-1.0), vec2f(1.0), flat >= vec2f(0.0)) * min(y, 0.0);
     return vec3f(side.x, y, side.y);
 }
 
 fn pack_surface(surface: Surface) -> vec2u {
-    let normal = vec2u(fold(surface.normal) * 511.0 + 511.5);
+    let normal = vec2u(oct_encode(surface.normal) * 511.0 + 511.5);
     let nearer = u32(clamp(surface.nearer * NEARER_STEPS + NEARER_ZERO, 0.0, 1023.0));
     let color = pack4x8unorm(vec4f(sqrt(surface.albedo), surface.openness));
     return vec2u(color, normal.x | (normal.y << 10u) | (nearer << 20u) | (surface.material << 30u));
@@ -50,7 +50,7 @@ fn pack_surface(surface: Surface) -> vec2u {
 fn unpack_surface(bits: vec2u) -> Surface {
     let color = unpack4x8unorm(bits.x);
     let fields = vec3f((vec3u(bits.y) >> vec3u(0u, 10u, 20u)) & vec3u(1023u));
-    let normal = normalize(unfold(fields.xy / 511.0 - 1.0));
+    let normal = normalize(oct_decode(fields.xy / 511.0 - 1.0));
     return Surface(color.rgb * color.rgb, color.a, normal, bits.y >> 30u, (fields.z - NEARER_ZERO) / NEARER_STEPS);
 }
 
@@ -65,7 +65,7 @@ const BAKED_SHAPE_SHIFTS = vec3u(18u, 22u, 26u);
 fn pack_baked(surface: Surface, at: vec4f) -> u32 {
     let rounding = 0.999 * hash4(cell_key(vec3i(at.xyz)));
     let color = vec4u(saturate(vec4f(sqrt(surface.albedo), surface.openness)) * BAKED_COLOR_STEPS + rounding.x) << BAKED_COLOR_SHIFTS;
-    let shape = vec3u(saturate(vec3f(fold(surface.normal) * 0.5 + 0.5, at.z)) * BAKED_SHAPE_STEPS + rounding.yzw) << BAKED_SHAPE_SHIFTS;
+    let shape = vec3u(saturate(vec3f(oct_encode(surface.normal) * 0.5 + 0.5, at.z)) * BAKED_SHAPE_STEPS + rounding.yzw) << BAKED_SHAPE_SHIFTS;
     return max(color.x | color.y | color.z | color.w | shape.x | shape.y | shape.z | (surface.material << 31u), 1u);
 }
 
@@ -73,5 +73,5 @@ fn pack_baked(surface: Surface, at: vec4f) -> u32 {
 fn unpack_baked(bits: u32) -> Surface {
     let color = vec4f((vec4u(bits) >> BAKED_COLOR_SHIFTS) & vec4u(BAKED_COLOR_STEPS)) / BAKED_COLOR_STEPS;
     let shape = vec3f((vec3u(bits) >> BAKED_SHAPE_SHIFTS) & vec3u(BAKED_SHAPE_STEPS)) * (2.0 / BAKED_SHAPE_STEPS) - 1.0;
-    return Surface(color.rgb * color.rgb, color.a, unfold(shape.xy), bits >> 31u, shape.z);
+    return Surface(color.rgb * color.rgb, color.a, oct_decode(shape.xy), bits >> 31u, shape.z);
 }

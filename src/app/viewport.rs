@@ -21,7 +21,8 @@ use crate::{
     plant::Tree,
     progress::Progress,
     render::{
-        Backstage, Counts, Gpu, Inked, Orbit, Page, PassTime, Picture, Quality, Region, Renderer, Sampling, Shot, Stage,
+        Counts, Gpu, GpuScene, GpuSketch, Orbit, Page, PassTime, Picture, Quality, Region, Renderer, Sampling, Shot,
+        Uploader,
     },
     scene::{Camera, Settings},
     turtle::{Figure, Track},
@@ -29,15 +30,15 @@ use crate::{
 
 struct Specimen {
     tree: Arc<Tree>,
-    stage: Arc<Stage>,
+    gpu_scene: Arc<GpuScene>,
 }
 
 pub(super) struct Drawing {
-    inked: Inked,
+    gpu_sketch: GpuSketch,
     pub track: Arc<Track>,
 }
 
-enum Staged {
+enum Uploaded {
     Nothing,
     Specimen(Specimen),
     Drawing(Drawing),
@@ -49,7 +50,7 @@ struct Plant {
     segments: usize,
     taper: f64,
     warnings: Vec<Warning>,
-    staged: Staged,
+    uploaded: Uploaded,
 }
 
 /// A grammar that reads well may still fail to grow, and its sliders are then needed most.
@@ -67,13 +68,13 @@ struct ForestRequest {
 }
 
 struct ForestAnswer {
-    stage: Arc<Stage>,
+    gpu_scene: Arc<GpuScene>,
     view: Camera,
 }
 
 /// What the last 3D frame showed, and how many samples of it there are.
 struct Settling {
-    stage: Arc<Stage>,
+    gpu_scene: Arc<GpuScene>,
     shot: Shot,
     samples: u32,
 }
@@ -93,7 +94,7 @@ pub(super) struct Viewport {
     renderer: Renderer,
     plants: Worker<Request, PlantAnswer>,
     forests: Worker<ForestRequest, ForestAnswer>,
-    forest: Option<Arc<Stage>>,
+    forest: Option<Arc<GpuScene>>,
     specimen: Option<Specimen>,
     pub drawing: Option<Drawing>,
     /// The request that the tree or drawing on screen answers.
@@ -108,18 +109,19 @@ pub(super) struct Viewport {
 fn grow_plant(
     stages: &mut Stages,
     gpu: &Gpu,
-    backstage: &Backstage,
+    uploader: &Uploader,
     request: &Request,
     progress: &Progress,
 ) -> Result<Plant> {
     let grown = stages.grow(request, progress)?;
     let skeleton = &grown.walked.skeleton;
-    let staged = match grown.product {
-        Product::Nothing => Staged::Nothing,
-        Product::Tree(tree) => Staged::Specimen(Specimen { stage: Arc::new(backstage.specimen(&tree)?), tree }),
-        Product::Sketch(sketch) => {
-            Staged::Drawing(Drawing { inked: Inked::new(gpu, &sketch, progress)?, track: grown.walked.track })
-        }
+    let uploaded = match grown.product {
+        Product::Nothing => Uploaded::Nothing,
+        Product::Tree(tree) => Uploaded::Specimen(Specimen { gpu_scene: Arc::new(uploader.specimen(&tree)?), tree }),
+        Product::Sketch(sketch) => Uploaded::Drawing(Drawing {
+            gpu_sketch: GpuSketch::new(gpu, &sketch, progress)?,
+            track: grown.walked.track,
+        }),
     };
     let (iterations, symbols, segments) = (grown.word.iterations(), grown.word.len(), skeleton.segments().len());
     Ok(Plant {
@@ -128,30 +130,30 @@ fn grow_plant(
         segments,
         taper: Figure::own_taper(skeleton).into(),
         warnings: skeleton.warnings().to_vec(),
-        staged,
+        uploaded,
     })
 }
 
 impl Viewport {
     pub fn new(gpu: &Gpu, quality: Quality, wake: &Wake) -> Self {
         let mut renderer = Renderer::on(gpu.clone(), quality);
-        let (own_gpu, backstage, mut stages) = (gpu.clone(), renderer.backstage(), Stages::default());
+        let (own_gpu, uploader, mut stages) = (gpu.clone(), renderer.uploader(), Stages::default());
         let plants = Worker::new(wake.clone(), move |request: &Request, progress| {
-            match grow_plant(&mut stages, &own_gpu, &backstage, request, progress) {
+            match grow_plant(&mut stages, &own_gpu, &uploader, request, progress) {
                 Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
                 plant => Ok(PlantAnswer { request: request.clone(), grammar: stages.grammar(request).ok(), plant }),
             }
         });
-        let (backstage, mut last) = (renderer.backstage(), None::<Arc<Stage>>);
+        let (uploader, mut last) = (renderer.uploader(), None::<Arc<GpuScene>>);
         let forests = Worker::new(wake.clone(), move |request: &ForestRequest, progress| {
             let forest = Forest::regrow(
                 &request.settings,
-                last.as_ref().and_then(|stage| stage.forest()),
+                last.as_ref().and_then(|gpu_scene| gpu_scene.forest()),
                 request.max_symbols,
                 progress,
             )?;
-            let stage = last.insert(Arc::new(backstage.forest(&forest, last.as_deref(), progress)?)).clone();
-            Ok(ForestAnswer { stage, view: forest.camera() })
+            let gpu_scene = last.insert(Arc::new(uploader.forest(&forest, last.as_deref(), progress)?)).clone();
+            Ok(ForestAnswer { gpu_scene, view: forest.camera() })
         });
         let pacing = Pacing::new(gpu.is_software());
         Self {
@@ -203,14 +205,14 @@ impl Viewport {
         }
     }
 
-    fn take_forest(&mut self, state: &mut State, ForestAnswer { stage, view }: ForestAnswer) {
-        let (old, new) = (state.forest.take(), stage.forest().cloned());
+    fn take_forest(&mut self, state: &mut State, ForestAnswer { gpu_scene, view }: ForestAnswer) {
+        let (old, new) = (state.forest.take(), gpu_scene.forest().cloned());
         let land = |forest: &Forest| (forest.settings.seed, forest.terrain.size);
         let stated = state.stated_camera.take().or(state.scene.settings.camera.stated().filter(|_| old.is_none()));
         if let Some(camera) = stated.or((old.as_ref().map(land) != new.as_ref().map(land)).then_some(view)) {
             state.flyer.camera = camera;
         }
-        (state.forest, state.forest_error, self.forest) = (new, None, Some(stage));
+        (state.forest, state.forest_error, self.forest) = (new, None, Some(gpu_scene));
         state.flyer.advance(0.0, state.forest.as_ref());
     }
 
@@ -233,15 +235,15 @@ impl Viewport {
             (&shown.input, shown.knobs.iterations, shown.knobs.seed)
                 != (&request.input, request.knobs.iterations, request.knobs.seed)
         };
-        let mode = match plant.staged {
-            Staged::Nothing => return,
-            Staged::Specimen(specimen) => {
+        let mode = match plant.uploaded {
+            Uploaded::Nothing => return,
+            Uploaded::Specimen(specimen) => {
                 self.specimen = Some(specimen);
                 Mode::Tree
             }
-            Staged::Drawing(drawing) => {
+            Uploaded::Drawing(drawing) => {
                 (state.board.frame, state.board.playback.length) =
-                    (Some(drawing.inked.frame), drawing.track.len() as f64);
+                    (Some(drawing.gpu_sketch.frame), drawing.track.len() as f64);
                 (self.drawing, self.page) = (Some(drawing), None);
                 Mode::Drawing
             }
@@ -270,14 +272,14 @@ impl Viewport {
             ..Shot::new(settings, camera)
         };
         let due = match (state.mode, &self.forest, &self.specimen) {
-            (Some(Mode::Forest), Some(stage), _) => {
+            (Some(Mode::Forest), Some(gpu_scene), _) => {
                 let mut shot = shot(state.flyer.camera);
                 // The ground's colours change when the trees do.
                 shot.weather.season =
-                    stage.forest().map_or(shot.weather.season, |forest| forest.settings.weather.season);
-                self.draw_solid(stage.clone(), shot, state)?
+                    gpu_scene.forest().map_or(shot.weather.season, |forest| forest.settings.weather.season);
+                self.draw_solid(gpu_scene.clone(), shot, state)?
             }
-            (Some(Mode::Tree), _, Some(Specimen { tree, stage })) => {
+            (Some(Mode::Tree), _, Some(Specimen { tree, gpu_scene })) => {
                 let camera = state.stated_camera.unwrap_or_else(|| state.orbit.camera(tree, state.size));
                 let mut shot = Shot {
                     fov: Orbit::FOV,
@@ -285,7 +287,7 @@ impl Viewport {
                     ..shot(camera)
                 };
                 shot.weather.season = tree.season;
-                self.draw_solid(stage.clone(), shot, state)?
+                self.draw_solid(gpu_scene.clone(), shot, state)?
             }
             (Some(Mode::Drawing), ..) => self.draw_flat(state)?,
             _ => None,
@@ -302,38 +304,40 @@ impl Viewport {
 
     /// What there is to show in the present mode.
     pub fn picture(&mut self, state: &State) -> Option<wgpu::Texture> {
-        let is_drawn =
-            |stage: &Arc<Stage>| self.settling.as_ref().is_some_and(|settling| Arc::ptr_eq(&settling.stage, stage));
+        let is_drawn = |gpu_scene: &Arc<GpuScene>| {
+            self.settling.as_ref().is_some_and(|settling| Arc::ptr_eq(&settling.gpu_scene, gpu_scene))
+        };
         match state.mode? {
             Mode::Forest if self.forest.as_ref().is_some_and(is_drawn) => {
-                Some(self.renderer.scenery().picture().clone())
+                Some(self.renderer.frame_renderer().picture().clone())
             }
-            Mode::Tree if self.specimen.as_ref().is_some_and(|specimen| is_drawn(&specimen.stage)) => {
-                Some(self.renderer.scenery().picture().clone())
+            Mode::Tree if self.specimen.as_ref().is_some_and(|specimen| is_drawn(&specimen.gpu_scene)) => {
+                Some(self.renderer.frame_renderer().picture().clone())
             }
             Mode::Drawing if self.drawing.is_some() => Some(self.renderer.canvas().picture().clone()),
             _ => None,
         }
     }
 
-    fn draw_solid(&mut self, stage: Arc<Stage>, shot: Shot, state: &State) -> Result<Option<Duration>> {
+    fn draw_solid(&mut self, gpu_scene: Arc<GpuScene>, shot: Shot, state: &State) -> Result<Option<Duration>> {
         let (gpu, start) = (self.renderer.gpu.clone(), Instant::now());
-        let scenery = self.renderer.scenery();
-        let last = self.settling.take().filter(|last| Arc::ptr_eq(&last.stage, &stage));
+        let frame_renderer = self.renderer.frame_renderer();
+        let last = self.settling.take().filter(|last| Arc::ptr_eq(&last.gpu_scene, &gpu_scene));
         let is_moving = last.as_ref().is_some_and(|last| last.shot != shot) && !state.wants_screenshot;
         let effort = if is_moving { self.pacing.effort() } else { Pacing::FULL };
         let region = Region::whole(state.size.map(|side| ((side as f32 * effort.resolution) as u32).max(1)));
-        let is_same_size = [scenery.picture().width(), scenery.picture().height()] == region.size;
+        let is_same_size = [frame_renderer.picture().width(), frame_renderer.picture().height()] == region.size;
         let mut samples = last.filter(|last| last.shot == shot && is_same_size).map_or(0, |last| last.samples);
         let gauges = &mut self.gauges;
         let is_timed = std::mem::take(&mut gauges.wants_passes)
             && gauges.last_timed.is_none_or(|last| last.elapsed().as_secs() >= 1);
-        while is_moving || samples < scenery.samples() {
+        while is_moving || samples < frame_renderer.samples() {
             let sampling = if is_moving { Sampling::Moving } else { Sampling::Still(samples) };
-            let passes = scenery.draw(&stage, &Shot { detail: effort.detail, ..shot }, region, sampling, is_timed)?;
+            let passes =
+                frame_renderer.draw(&gpu_scene, &Shot { detail: effort.detail, ..shot }, region, sampling, is_timed)?;
             samples += 1;
             if is_timed {
-                (gauges.passes, gauges.counts, gauges.last_timed) = (passes, scenery.counts()?, Some(start));
+                (gauges.passes, gauges.counts, gauges.last_timed) = (passes, frame_renderer.counts()?, Some(start));
             }
             if !state.wants_screenshot {
                 // Waiting keeps frames from queueing up behind the user's hand, and gives their true time.
@@ -346,9 +350,9 @@ impl Viewport {
             self.pacing.record(gauges.frame_ms);
         }
         let is_alive =
-            !state.holds_clock || state.flyer.is_moving() || (state.growth.is_playing && stage.forest().is_none());
-        let due = (is_alive || samples < scenery.samples()).then_some(Duration::ZERO);
-        self.settling = Some(Settling { stage, shot, samples });
+            !state.holds_clock || state.flyer.is_moving() || (state.growth.is_playing && gpu_scene.forest().is_none());
+        let due = (is_alive || samples < frame_renderer.samples()).then_some(Duration::ZERO);
+        self.settling = Some(Settling { gpu_scene, shot, samples });
         Ok(due)
     }
 
@@ -367,7 +371,7 @@ impl Viewport {
         };
         if self.page != Some(page) {
             let most = if state.wants_screenshot { usize::MAX } else { gpu.shapes_a_frame() };
-            self.page = self.renderer.canvas().draw(&drawing.inked, &page, most)?.then_some(page);
+            self.page = self.renderer.canvas().draw(&drawing.gpu_sketch, &page, most)?.then_some(page);
             gpu.finish()?;
             self.gauges.frame_ms = start.elapsed().as_secs_f64() * 1e3;
         }

@@ -133,32 +133,38 @@ fn fly(task: &Task, frames: u32) -> Result<Report> {
     const TIMED_EVERY: u32 = 4;
     let (settings, progress) = (&task.scene.settings, &task.options.progress);
     let mut renderer = Renderer::new(task.quality)?;
-    let (gpu, backstage) = (renderer.gpu.clone(), renderer.backstage());
+    let (gpu, uploader) = (renderer.gpu.clone(), renderer.uploader());
     let start = Instant::now();
     let forest = Forest::regrow(settings, None, task.options.max_symbols, progress)?;
-    let stage = backstage.forest(&forest, None, progress)?;
+    let gpu_scene = uploader.forest(&forest, None, progress)?;
     gpu.finish()?;
     let generate_ms = milliseconds(start);
     forest.warnings().for_each(console::warn);
 
     let (path, region, quality) = (Ascent::new(&forest.terrain), Region::whole(task.picture.size), renderer.quality);
-    let scenery = renderer.scenery();
+    let frame_renderer = renderer.frame_renderer();
     let shot = |frame: u32, seconds: f32| {
         let camera = task.picture.camera.unwrap_or_else(|| path.camera((frame as f32 + 0.5) / frames as f32));
         Shot { time: frame as f32 / 3.0 + seconds, is_full_detail: task.is_full_detail, ..Shot::new(settings, camera) }
     };
     progress.begin("flying", frames as usize);
     // A software adapter compiles each shader when it is first used.
-    scenery.draw(&stage, &Shot { is_full_detail: false, ..shot(0, -0.1) }, region, Sampling::Moving, true)?;
+    frame_renderer.draw(
+        &gpu_scene,
+        &Shot { is_full_detail: false, ..shot(0, -0.1) },
+        region,
+        Sampling::Moving,
+        true,
+    )?;
     let (mut times, mut triangles, mut timed) = (Vec::new(), Vec::new(), Vec::new());
     for frame in 0..frames {
         let start = Instant::now();
-        scenery.draw(&stage, &shot(frame, 0.0), region, Sampling::Moving, false)?;
+        frame_renderer.draw(&gpu_scene, &shot(frame, 0.0), region, Sampling::Moving, false)?;
         gpu.finish()?;
         times.push(milliseconds(start));
-        triangles.push(scenery.complete_counts()?.triangles as f64);
+        triangles.push(frame_renderer.complete_counts()?.triangles as f64);
         if frame % TIMED_EVERY == (TIMED_EVERY / 2).min(frames / 2) {
-            timed.push(scenery.draw(&stage, &shot(frame, 0.1), region, Sampling::Moving, true)?);
+            timed.push(frame_renderer.draw(&gpu_scene, &shot(frame, 0.1), region, Sampling::Moving, true)?);
         }
         progress.advance()?;
     }

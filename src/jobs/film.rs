@@ -8,7 +8,7 @@ use std::{
 
 use super::{
     Mode, Task, Warn,
-    task::{Frame, Staged},
+    task::{Frame, Uploaded},
 };
 use crate::{
     error::{Error, Result},
@@ -88,12 +88,12 @@ impl Film {
             return Err(Error::input(format!("there are no frames in that range: this film has frames 0..{count}")));
         }
         let mut draft = Draft::new(&if is_gif { path.to_owned() } else { frame_path(path, range.start) })?;
-        let (mut renderer, staged) = task.stage(mode, warn)?;
+        let (mut renderer, uploaded) = task.upload(mode, warn)?;
         let progress = &task.options.progress;
         progress.begin("rendering frames", range.len());
         let options = PictureOptions { progress: progress.part(), ..task.picture.clone() };
         let mut draw = |frame: u32| {
-            let picture = self.frame(task, &staged, frame, count, key_span.clone()).draw(&mut renderer, &options)?;
+            let picture = self.frame(task, &uploaded, frame, count, key_span.clone()).draw(&mut renderer, &options)?;
             progress.advance().map(|()| picture)
         };
         if !is_gif {
@@ -106,7 +106,7 @@ impl Film {
     fn frame<'a>(
         &self,
         task: &Task,
-        staged: &'a Staged,
+        uploaded: &'a Uploaded,
         frame: u32,
         count: u32,
         key_span: Option<Range<f64>>,
@@ -115,19 +115,19 @@ impl Film {
         let mut task = task.clone();
         task.picture.time += frame as f32 / self.frames_a_second as f32;
         let is_turning = self.animation == Some(Animation::Turntable);
-        match staged {
-            Staged::Drawing { track, .. } => task.step = Some((part * track.len() as f64).round() as usize),
+        match uploaded {
+            Uploaded::Drawing { track, .. } => task.step = Some((part * track.len() as f64).round() as usize),
             // The last frame stops short of the first, so that the film loops.
-            Staged::Tree { .. } if is_turning => task.orbit.yaw += 360.0 * f64::from(frame) / f64::from(count),
-            Staged::Tree { .. } => {}
-            Staged::Forest { forest, .. } => {
+            Uploaded::Tree { .. } if is_turning => task.orbit.yaw += 360.0 * f64::from(frame) / f64::from(count),
+            Uploaded::Tree { .. } => {}
+            Uploaded::Forest { forest, .. } => {
                 let keyed = key_span.and_then(|span| forest.camera_at(span.start + part * (span.end - span.start)));
                 task.picture.camera = keyed.or_else(|| Some(Ascent::new(&forest.terrain).camera(part as f32)));
             }
         }
-        match task.frame(staged) {
-            Frame::Solid(stage, shot) if stage.forest().is_none() && !is_turning => {
-                Frame::Solid(stage, crate::render::Shot { growth: part as f32, ..shot })
+        match task.frame(uploaded) {
+            Frame::Solid(gpu_scene, shot) if gpu_scene.forest().is_none() && !is_turning => {
+                Frame::Solid(gpu_scene, crate::render::Shot { growth: part as f32, ..shot })
             }
             frame => frame,
         }

@@ -10,7 +10,7 @@ use crate::{
     named::named_enum,
     options::Options,
     plant::Tree,
-    render::{Inked, Orbit, Page, Picture, PictureOptions, Quality, Renderer, Shot, Stage},
+    render::{GpuScene, GpuSketch, Orbit, Page, Picture, PictureOptions, Quality, Renderer, Shot},
     scene::Scene,
     sketch::{Pen, Sketch, View},
     turtle::{Skeleton, Track},
@@ -57,16 +57,16 @@ pub(super) enum Subject {
 }
 
 /// The same, ready to draw.
-pub(super) enum Staged {
-    Forest { stage: Stage, forest: Box<Forest> },
-    Tree { stage: Stage, tree: Box<Tree> },
-    Drawing { inked: Inked, track: Box<Track> },
+pub(super) enum Uploaded {
+    Forest { gpu_scene: GpuScene, forest: Box<Forest> },
+    Tree { gpu_scene: GpuScene, tree: Box<Tree> },
+    Drawing { gpu_sketch: GpuSketch, track: Box<Track> },
 }
 
 /// What differs between the frames of a film.
 pub(super) enum Frame<'a> {
-    Solid(&'a Stage, Shot),
-    Flat(&'a Inked, Page),
+    Solid(&'a GpuScene, Shot),
+    Flat(&'a GpuSketch, Page),
 }
 
 impl Task {
@@ -109,40 +109,43 @@ impl Task {
     }
 
     /// Faults of the input show before the wait for an adapter.
-    pub(super) fn stage(&self, mode: Option<Mode>, warn: Warn) -> Result<(Renderer, Staged)> {
+    pub(super) fn upload(&self, mode: Option<Mode>, warn: Warn) -> Result<(Renderer, Uploaded)> {
         self.picture.check()?;
         self.scene.settings.validate()?;
         let subject = self.subject(mode, warn)?;
         let mut renderer = Renderer::new(self.quality)?;
         let progress = &self.options.progress;
-        let staged = match subject {
+        let uploaded = match subject {
             Subject::Forest(forest) => {
-                Staged::Forest { stage: renderer.backstage().forest(&forest, None, progress)?, forest }
+                Uploaded::Forest { gpu_scene: renderer.uploader().forest(&forest, None, progress)?, forest }
             }
-            Subject::Tree(tree) => Staged::Tree { stage: renderer.backstage().specimen(&tree)?, tree },
+            Subject::Tree(tree) => Uploaded::Tree { gpu_scene: renderer.uploader().specimen(&tree)?, tree },
             Subject::Drawing { sketch, track } => {
-                Staged::Drawing { inked: Inked::new(&renderer.gpu, &sketch, progress)?, track }
+                Uploaded::Drawing { gpu_sketch: GpuSketch::new(&renderer.gpu, &sketch, progress)?, track }
             }
         };
-        Ok((renderer, staged))
+        Ok((renderer, uploaded))
     }
 
-    pub(super) fn frame<'a>(&self, staged: &'a Staged) -> Frame<'a> {
+    pub(super) fn frame<'a>(&self, uploaded: &'a Uploaded) -> Frame<'a> {
         let settings = &self.scene.settings;
-        let solid = |stage, shot| {
-            Frame::Solid(stage, Shot { is_full_detail: self.is_full_detail, shows_levels: self.shows_levels, ..shot })
+        let solid = |gpu_scene, shot| {
+            Frame::Solid(
+                gpu_scene,
+                Shot { is_full_detail: self.is_full_detail, shows_levels: self.shows_levels, ..shot },
+            )
         };
-        match staged {
-            Staged::Forest { stage, forest } => {
+        match uploaded {
+            Uploaded::Forest { gpu_scene, forest } => {
                 let mut shot = self.picture.shot(settings, || forest.camera());
                 shot.camera = forest.above_ground(shot.camera);
-                solid(stage, shot)
+                solid(gpu_scene, shot)
             }
-            Staged::Tree { stage, tree } => solid(stage, self.picture.portrait(settings, tree, self.orbit)),
-            Staged::Drawing { inked, track } => {
-                let (page, step) = (self.picture.page(inked), self.step.unwrap_or(usize::MAX));
+            Uploaded::Tree { gpu_scene, tree } => solid(gpu_scene, self.picture.portrait(settings, tree, self.orbit)),
+            Uploaded::Drawing { gpu_sketch, track } => {
+                let (page, step) = (self.picture.page(gpu_sketch), self.step.unwrap_or(usize::MAX));
                 Frame::Flat(
-                    inked,
+                    gpu_sketch,
                     Page {
                         view: self.view.unwrap_or(page.view),
                         step,
@@ -157,8 +160,8 @@ impl Task {
     pub fn save_picture(&self, path: &Path, warn: Warn) -> Result<()> {
         // A folder that can't be written should not cost a long render.
         drop(Draft::new(path)?);
-        let (mut renderer, staged) = self.stage(self.mode, warn)?;
-        self.frame(&staged).draw(&mut renderer, &self.picture)?.save_png(path)
+        let (mut renderer, uploaded) = self.upload(self.mode, warn)?;
+        self.frame(&uploaded).draw(&mut renderer, &self.picture)?.save_png(path)
     }
 
     /// Gives the task a progress of its own, and returns it.
@@ -178,8 +181,8 @@ impl Mode {
 impl Frame<'_> {
     pub(super) fn draw(&self, renderer: &mut Renderer, options: &PictureOptions) -> Result<Picture> {
         match self {
-            Self::Solid(stage, shot) => renderer.still(stage, shot, options),
-            Self::Flat(inked, page) => renderer.drawing(inked, page, options),
+            Self::Solid(gpu_scene, shot) => renderer.still(gpu_scene, shot, options),
+            Self::Flat(gpu_sketch, page) => renderer.drawing(gpu_sketch, page, options),
         }
     }
 }

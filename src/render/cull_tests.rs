@@ -8,17 +8,17 @@ use wgpu::BufferUsages;
 use super::{
     gpu::Gpu,
     passes::{
-        cull::{Cull, Instance, Lists, Orders},
+        cull::{CullPass, DrawLists, IndirectArgs, Instance},
         plants::{IMPOSTORS, LISTS},
     },
     quality::Quality,
     resources::{
         land_maps,
         parts::{FULL_CARDS, NO_IMPOSTOR},
-        scene::Stage,
-        uniforms::{FrameUniform, Lens, Region, Shot, ViewBinding, ViewUniform},
+        scene::GpuScene,
+        uniforms::{FrameUniform, Projection, Region, Shot, ViewBinding, ViewUniform},
     },
-    uploader::Backstage,
+    uploader::Uploader,
 };
 use crate::{
     forest::{Forest, TILE},
@@ -37,7 +37,7 @@ fn key(foot: Vec3) -> [i32; 2] {
     (foot.xz() * 4.0 + 0.0003).floor().as_ivec2().into()
 }
 
-fn on_cpu(forest: &Forest, stage: &Stage, view: &ViewUniform, eye: Vec3) -> Choices {
+fn on_cpu(forest: &Forest, scene: &GpuScene, view: &ViewUniform, eye: Vec3) -> Choices {
     let terrain = &forest.terrain;
     let nearest_height = |point: Vec2| {
         let grid = if terrain.near.contains(point) { &terrain.near } else { &terrain.far };
@@ -47,7 +47,7 @@ fn on_cpu(forest: &Forest, stage: &Stage, view: &ViewUniform, eye: Vec3) -> Choi
     };
     let mut choices = Choices::new();
     for plant in forest.planting.plants() {
-        let (own, scale) = (&stage.records()[usize::from(plant.placement.prototype)], plant.placement.factor());
+        let (own, scale) = (&scene.records()[usize::from(plant.placement.prototype)], plant.placement.factor());
         let centre = plant.position - eye + Vec3::Y * own.middle * scale;
         let top = centre + Vec3::Y * (own.half_height + 0.5 * own.radius) * scale;
         let is_hidden = |step: u8| {
@@ -95,19 +95,19 @@ fn the_gpu_chooses_what_the_cpu_does() {
     let mut scene = Scene::default();
     scene.settings.species.iter_mut().for_each(|species| species.variants = 1);
     let (gpu, forest) = (Gpu::headless().unwrap(), Forest::new(&scene, &Progress::default()).unwrap());
-    let backstage = Backstage::new(&gpu, Quality::Low);
-    let (shop, stage) = (&backstage.shop, backstage.forest(&forest, None, &Progress::default()).unwrap());
-    let (cull, lists) = (Cull::new(shop), Lists::new(shop, false));
+    let uploader = Uploader::new(&gpu, Quality::Low);
+    let (context, scene) = (&uploader.context, uploader.forest(&forest, None, &Progress::default()).unwrap());
+    let (cull, lists) = (CullPass::new(context), DrawLists::new(context, false));
     let mut seen_in_all = Vec::new();
     for (position, yaw, hills_hide) in
         [([10, 0, 20], 30.0, 1), ([10, 0, 20], 30.0, 0), ([-300, 130, 200], 70.0, 1), ([900, 30, 0], 270.0, 1)]
     {
         let mut camera = forest.above_ground(Camera::new(position.map(f64::from), yaw, -5.0));
         camera.position = camera.position.ceil();
-        let lens = Lens::new(&Shot::new(&forest.settings, camera), &Region::whole([1280, 720]), Vec2::ZERO);
-        let (eye, budget) = (lens.origin.as_vec3(), &shop.budget);
+        let projection = Projection::new(&Shot::new(&forest.settings, camera), &Region::whole([1280, 720]), Vec2::ZERO);
+        let (eye, budget) = (projection.origin.as_vec3(), &context.budget);
         let view = ViewUniform {
-            focal: lens.focal,
+            focal: projection.focal,
             range: 900.0,
             undergrowth_range: budget.undergrowth_range,
             impostor_pixels: budget.impostor_pixels,
@@ -116,24 +116,24 @@ fn the_gpu_chooses_what_the_cpu_does() {
             fine_pixels: budget.fine_pixels,
             most_parts: budget.most_parts,
             hills_hide,
-            ..cull.search(&stage, &lists, lens.clip_from_relative, lens.origin, lens.origin, 900.0)
+            ..cull.search(&scene, &lists, projection.clip_from_relative, projection.origin, projection.origin, 900.0)
         };
         let frame = gpu.buffer(
             "frame",
             &[FrameUniform { origin: eye, extents: land_maps::extents(Some(&forest)), ..FrameUniform::default() }],
             BufferUsages::UNIFORM,
         );
-        let binding = ViewBinding::new(shop, &frame);
+        let binding = ViewBinding::new(context, &frame);
         binding.set(&gpu, &view);
         let mut encoder = gpu.encoder();
-        cull.run(&gpu, &mut encoder, &stage, &lists, &binding.group, view.slots);
+        cull.run(&gpu, &mut encoder, &scene, &lists, &binding.group, view.slots);
         gpu.queue.submit([encoder.finish()]);
 
-        let (orders, instances) = (read::<Orders>(&gpu, &lists.orders)[0], read::<Instance>(&gpu, &lists.instances));
+        let (args, instances) = (read::<IndirectArgs>(&gpu, &lists.args)[0], read::<Instance>(&gpu, &lists.instances));
         let mut on_gpu = Choices::new();
         for list in 0..LISTS {
             let start = lists.capacity.to_array()[..list].iter().sum::<u32>() as usize;
-            let drawn = &instances[start..][..orders.draws[list][1] as usize];
+            let drawn = &instances[start..][..args.draws[list][1] as usize];
             for instance in drawn {
                 let parts =
                     if list == IMPOSTORS { 1 } else { (instance.parts.z - instance.parts.x).min(lists.batch[list]) };
@@ -144,7 +144,7 @@ fn the_gpu_chooses_what_the_cpu_does() {
             };
             assert!(position[0] == 900 || drawn.windows(2).all(is_ordered), "front to back");
         }
-        let expected = on_cpu(&forest, &stage, &view, eye);
+        let expected = on_cpu(&forest, &scene, &view, eye);
         let differing =
             expected.keys().chain(on_gpu.keys()).filter(|place| expected.get(*place) != on_gpu.get(*place)).count();
         // A few plants lie within rounding of a threshold.

@@ -11,21 +11,21 @@ use super::{
         recorder::{PassTime, Recorder},
     },
     passes::{
-        cull::{Cull, Lists, MAX_RANGE, Orders},
-        grass::Grass,
-        lighting::Lighting,
-        plants::{Plants, Purpose},
+        cull::{CullPass, DrawLists, IndirectArgs, MAX_RANGE},
+        grass::GrassPass,
+        lighting::LightingPass,
+        plants::{PlantPipelines, Target},
         resolve,
-        resolve::{Resolve, Targets},
-        shadows::{Cover, Shadows},
-        terrain::Ground,
+        resolve::{RenderTargets, ResolvePass},
+        shadows::{CascadeView, ShadowPass},
+        terrain::TerrainPass,
     },
     resources::{
         land_maps,
-        scene::{Setting, Stage},
-        uniforms::{FrameUniform, Lens, NEAR, Region, Shot, ViewBinding, ViewUniform},
+        scene::{Environment, GpuScene},
+        uniforms::{FrameUniform, NEAR, Projection, Region, Shot, ViewBinding, ViewUniform},
     },
-    uploader::Backstage,
+    uploader::Uploader,
 };
 use crate::{
     error::{Error, Result},
@@ -61,46 +61,46 @@ pub(crate) struct Counts {
     pub overflowed: bool,
 }
 
-pub(crate) struct Scenery {
-    backstage: Arc<Backstage>,
+pub(crate) struct FrameRenderer {
+    uploader: Arc<Uploader>,
     frame: wgpu::Buffer,
     camera: ViewBinding,
-    cull: Cull,
-    lists: Lists,
-    full_lists: Option<Lists>,
-    plants: Plants,
-    ground: Ground,
-    grass: Grass,
-    shadows: Shadows,
-    lighting: Lighting,
-    resolve: Resolve,
-    targets: Targets,
-    /// The orders of each view that the last frame drew.
+    cull: CullPass,
+    lists: DrawLists,
+    full_lists: Option<DrawLists>,
+    plants: PlantPipelines,
+    ground: TerrainPass,
+    grass: GrassPass,
+    shadows: ShadowPass,
+    lighting: LightingPass,
+    resolve: ResolvePass,
+    targets: RenderTargets,
+    /// The args of each view that the last frame drew.
     report: wgpu::Buffer,
     ground_triangles: u64,
-    /// The lens of the picture in the history, without jitter.
-    previous: Option<Lens>,
+    /// The projection of the picture in the history, without jitter.
+    previous: Option<Projection>,
     sample: u32,
 }
 
-impl Scenery {
-    pub fn new(backstage: &Arc<Backstage>) -> Self {
-        let shop = &backstage.shop;
-        let frame = shop.gpu.empty_buffer("frame", size_of::<FrameUniform>(), wgpu::BufferUsages::UNIFORM);
+impl FrameRenderer {
+    pub fn new(uploader: &Arc<Uploader>) -> Self {
+        let context = &uploader.context;
+        let frame = context.gpu.empty_buffer("frame", size_of::<FrameUniform>(), wgpu::BufferUsages::UNIFORM);
         Self {
-            backstage: backstage.clone(),
-            camera: ViewBinding::new(shop, &frame),
-            cull: Cull::new(shop),
-            lists: Lists::new(shop, false),
+            uploader: uploader.clone(),
+            camera: ViewBinding::new(context, &frame),
+            cull: CullPass::new(context),
+            lists: DrawLists::new(context, false),
             full_lists: None,
-            plants: Plants::new(shop, Purpose::Seen),
-            ground: Ground::new(shop),
-            grass: Grass::new(shop),
-            shadows: Shadows::new(shop, &frame),
-            lighting: Lighting::new(shop),
-            resolve: Resolve::new(shop),
-            targets: Targets::new(&shop.gpu, [1; 2]),
-            report: shop.gpu.empty_buffer("report", VIEWS * size_of::<Orders>(), wgpu::BufferUsages::MAP_READ),
+            plants: PlantPipelines::new(context, Target::GBuffer),
+            ground: TerrainPass::new(context),
+            grass: GrassPass::new(context),
+            shadows: ShadowPass::new(context, &frame),
+            lighting: LightingPass::new(context),
+            resolve: ResolvePass::new(context),
+            targets: RenderTargets::new(&context.gpu, [1; 2]),
+            report: context.gpu.empty_buffer("report", VIEWS * size_of::<IndirectArgs>(), wgpu::BufferUsages::MAP_READ),
             ground_triangles: 0,
             previous: None,
             sample: 0,
@@ -110,7 +110,7 @@ impl Scenery {
 
     /// Samples a pixel that a still gets at this quality.
     pub fn samples(&self) -> u32 {
-        self.backstage.shop.budget.samples
+        self.uploader.context.budget.samples
     }
 
     /// What has been drawn, with premultiplied alpha.
@@ -121,57 +121,56 @@ impl Scenery {
     /// Draws one sample. With `is_timed` it waits for each pass, and returns their times.
     pub fn draw(
         &mut self,
-        stage: &Stage,
+        scene: &GpuScene,
         shot: &Shot,
         region: Region,
         sampling: Sampling,
         is_timed: bool,
     ) -> Result<Vec<PassTime>> {
-        let backstage = self.backstage.clone();
-        let (shop, gpu) = (&backstage.shop, &backstage.shop.gpu);
-        let (lens, covers, frame) = self.prepare(stage, shot, region, sampling);
+        let uploader = self.uploader.clone();
+        let (context, gpu) = (&uploader.context, &uploader.context.gpu);
+        let (projection, cascade_views, frame) = self.prepare(scene, shot, region, sampling);
         let mut recorder = Recorder::new(gpu, is_timed)?;
         recorder.encoder.clear_buffer(&self.report, 0, None);
 
-        self.shadows.draw_hills(&mut recorder.encoder, stage, &self.camera.group, frame.sun);
-        for (index, cover) in covers.iter().enumerate() {
-            if self.shadows.take_due(index, cover, stage, shot, frame.sun) {
-                self.draw_cascade(&mut recorder.encoder, index, cover, stage, &lens);
+        self.shadows.draw_hills(&mut recorder.encoder, scene, &self.camera.group, frame.sun);
+        for (index, cascade_view) in cascade_views.iter().enumerate() {
+            if self.shadows.take_due(index, cascade_view, scene, shot, frame.sun) {
+                self.draw_cascade(&mut recorder.encoder, index, cascade_view, scene, &projection);
             }
         }
         recorder.lap("shadows")?;
 
         let lists = self.full_lists.as_ref().unwrap_or(&self.lists);
-        let view = self.camera_view(stage, lists, shot, &lens, frame.canopy_range);
+        let view = self.camera_view(scene, lists, shot, &projection, frame.canopy_range);
         self.camera.set(gpu, &view);
-        self.cull.run(gpu, &mut recorder.encoder, stage, lists, &self.camera.group, view.slots);
+        self.cull.run(gpu, &mut recorder.encoder, scene, lists, &self.camera.group, view.slots);
         lists.report(&mut recorder.encoder, &self.report, 0);
         recorder.lap("culling")?;
 
         let targets = &self.targets;
-        let groups = [&self.camera.group, &stage.group];
-        let mut pass =
-            pipelines::begin(&mut recorder.encoder, &[&targets.surfaces], None, Depth::Clear(&targets.depth));
+        let groups = [&self.camera.group, &scene.group];
+        let mut pass = pipelines::begin(&mut recorder.encoder, &[&targets.gbuffer], None, Depth::Clear(&targets.depth));
         pipelines::set_groups(&mut pass, &groups);
         lists.draw(&mut pass, &self.plants);
         drop(pass);
         recorder.lap("plants")?;
 
         // The ground comes after the plants, which hide most of it and cost less for each pixel.
-        let mut pass = pipelines::begin(&mut recorder.encoder, &[&targets.surfaces], None, Depth::Keep(&targets.depth));
+        let mut pass = pipelines::begin(&mut recorder.encoder, &[&targets.gbuffer], None, Depth::Keep(&targets.depth));
         pipelines::set_groups(&mut pass, &groups);
-        let blades = if frame.snow < 1.0 { self.grass.draw(shop, &mut pass, stage, &lens) } else { 0 };
+        let blades = if frame.snow < 1.0 { self.grass.draw(context, &mut pass, scene, &projection) } else { 0 };
         self.ground_triangles =
-            blades + self.ground.draw(gpu, &mut pass, stage.forest().map(|forest| &*forest.terrain), &lens);
+            blades + self.ground.draw(gpu, &mut pass, scene.forest().map(|forest| &*forest.terrain), &projection);
         drop(pass);
         recorder.lap("ground")?;
 
-        let light_group = self.lighting.group(shop, targets, &self.shadows);
+        let light_group = self.lighting.group(context, targets, &self.shadows);
         let mut pass =
             pipelines::begin(&mut recorder.encoder, &[&targets.latest], None, Depth::ReadOnly(&targets.depth));
-        pipelines::set_groups(&mut pass, &[&self.camera.group, &stage.group, &light_group]);
+        pipelines::set_groups(&mut pass, &[&self.camera.group, &scene.group, &light_group]);
         self.lighting.draw_light_and_sky(&mut pass);
-        if stage.forest().is_some() {
+        if scene.forest().is_some() {
             self.lighting.draw_water(&mut pass);
         }
         drop(pass);
@@ -186,54 +185,55 @@ impl Scenery {
     /// Makes the frame's resources fit, and writes its uniform.
     fn prepare(
         &mut self,
-        stage: &Stage,
+        scene: &GpuScene,
         shot: &Shot,
         region: Region,
         sampling: Sampling,
-    ) -> (Lens, Vec<Cover>, FrameUniform) {
+    ) -> (Projection, Vec<CascadeView>, FrameUniform) {
         /// Moving pictures go round this many sample positions.
         const CYCLE: u32 = 64;
-        let shop = &self.backstage.shop;
+        let context = &self.uploader.context;
         if self.targets.size != region.size {
-            (self.targets, self.previous) = (Targets::new(&shop.gpu, region.size), None);
+            (self.targets, self.previous) = (RenderTargets::new(&context.gpu, region.size), None);
         }
         if shot.is_full_detail != self.full_lists.is_some() {
-            self.full_lists = shot.is_full_detail.then(|| Lists::new(shop, true));
+            self.full_lists = shot.is_full_detail.then(|| DrawLists::new(context, true));
         }
         let history_weight;
         (self.sample, history_weight) = match sampling {
             Sampling::Still(drawn) => (drawn, drawn as f32 / (drawn + 1) as f32),
             #[cfg(feature = "app")]
-            Sampling::Moving => (self.sample + 1, if shop.gpu.is_software() { 0.7 } else { 0.9 }),
+            Sampling::Moving => (self.sample + 1, if context.gpu.is_software() { 0.7 } else { 0.9 }),
         };
         if sampling == Sampling::Still(0) {
             self.shadows.forget();
         }
         self.sample %= CYCLE;
-        let (lens, steady) =
-            (Lens::new(shot, &region, resolve::jitter(self.sample)), Lens::new(shot, &region, Vec2::ZERO));
+        let (projection, steady) =
+            (Projection::new(shot, &region, resolve::jitter(self.sample)), Projection::new(shot, &region, Vec2::ZERO));
         let previous = self.previous.replace(steady);
         let before = previous.unwrap_or(steady);
         // Undoing the jitter keeps a pixel that hasn't moved on its own history.
         let unjitter = (resolve::jitter(self.sample) * Vec2::new(-2.0, 2.0) / glam::UVec2::from(region.size).as_vec2())
             .extend(0.0);
-        let daylight = self.lighting.daylight(shop, shot);
-        let covers = Shadows::covers(shop, stage, shot, daylight.sun);
+        let daylight = self.lighting.daylight(context, shot);
+        let cascade_views = ShadowPass::cascade_views(context, scene, shot, daylight.sun);
         let colors = GroundColors::of(shot.weather.season);
         // The tree that `canopy_pixels` is about is 20 m high.
-        let canopy_range = (lens.focal * shot.detail * 20.0 / shop.budget.canopy_pixels).clamp(900.0, MAX_RANGE);
+        let canopy_range =
+            (projection.focal * shot.detail * 20.0 / context.budget.canopy_pixels).clamp(900.0, MAX_RANGE);
         let mut frame = FrameUniform {
             history_from_relative: Mat4::from_translation(unjitter)
                 * before.clip_from_relative
-                * Mat4::from_translation((lens.origin - before.origin).as_vec3()),
-            sun_axes: Shadows::sun_axes(daylight.sun),
-            ray_corner: lens.ray_corner,
+                * Mat4::from_translation((projection.origin - before.origin).as_vec3()),
+            sun_axes: ShadowPass::sun_axes(daylight.sun),
+            ray_corner: projection.ray_corner,
             time: shot.time,
-            ray_x: lens.ray_x,
+            ray_x: projection.ray_x,
             growth: shot.growth,
-            ray_y: lens.ray_y,
+            ray_y: projection.ray_y,
             wind: shot.weather.wind as f32,
-            origin: lens.origin.as_vec3(),
+            origin: projection.origin.as_vec3(),
             snow: colors.snow,
             sun: daylight.sun,
             clouds: shot.weather.clouds as f32,
@@ -242,34 +242,35 @@ impl Scenery {
             skylight: daylight.skylight,
             canopy_range: if shot.is_full_detail { MAX_RANGE } else { canopy_range },
             bounce: colors.bounce,
-            disc_radius: if let Setting::Lawn { radius, .. } = stage.setting { radius } else { 0.0 },
+            disc_radius: if let Environment::Lawn { radius, .. } = scene.environment { radius } else { 0.0 },
             lush: colors.lush,
             history_weight: if previous.is_some() { history_weight } else { 0.0 },
             dry: colors.dry,
             flowers: colors.flowers,
             litter: colors.litter,
             near: NEAR,
-            extents: land_maps::extents(stage.forest()),
+            extents: land_maps::extents(scene.forest()),
             size: glam::UVec2::from(region.size).as_vec2(),
             sample: self.sample,
             shows_levels: shot.shows_levels.into(),
             is_clear: shot.is_clear.into(),
-            shelter: stage.forest().map_or(0.0, |forest| forest.shelter_at(lens.origin.as_vec3()))
+            shelter: scene.forest().map_or(0.0, |forest| forest.shelter_at(projection.origin.as_vec3()))
                 * (1.0 - colors.snow),
             ..FrameUniform::default()
         };
-        for (index, cover) in covers.iter().enumerate() {
-            frame.cascades[index] = (cover.centre - lens.origin).as_vec3().extend(cover.cascade.radius);
+        for (index, cascade_view) in cascade_views.iter().enumerate() {
+            frame.cascades[index] =
+                (cascade_view.centre - projection.origin).as_vec3().extend(cascade_view.cascade.radius);
         }
-        shop.gpu.write(&self.frame, &[frame]);
-        (lens, covers, frame)
+        context.gpu.write(&self.frame, &[frame]);
+        (projection, cascade_views, frame)
     }
 
     /// The thresholds of detail, added to a view's search.
-    fn with_detail(&self, stage: &Stage, search: ViewUniform) -> ViewUniform {
-        let budget = &self.backstage.shop.budget;
+    fn with_detail(&self, scene: &GpuScene, search: ViewUniform) -> ViewUniform {
+        let budget = &self.uploader.context.budget;
         // One tree alone can have the whole frame's triangles.
-        let is_alone = stage.forest().is_none();
+        let is_alone = scene.forest().is_none();
         ViewUniform {
             card_pixels: budget.card_pixels * if is_alone { 0.15 } else { 1.0 },
             wood_pixels: budget.wood_pixels * if is_alone { 0.1 } else { 1.0 },
@@ -281,22 +282,23 @@ impl Scenery {
 
     pub(super) fn camera_view(
         &self,
-        stage: &Stage,
-        lists: &Lists,
+        scene: &GpuScene,
+        lists: &DrawLists,
         shot: &Shot,
-        lens: &Lens,
+        projection: &Projection,
         range: f32,
     ) -> ViewUniform {
-        let budget = &self.backstage.shop.budget;
-        let search = self.cull.search(stage, lists, lens.clip_from_relative, lens.origin, lens.origin, range);
+        let budget = &self.uploader.context.budget;
+        let search =
+            self.cull.search(scene, lists, projection.clip_from_relative, projection.origin, projection.origin, range);
         ViewUniform {
-            focal: lens.focal * shot.detail,
-            range: if stage.forest().is_some() { range } else { ENDLESS },
+            focal: projection.focal * shot.detail,
+            range: if scene.forest().is_some() { range } else { ENDLESS },
             undergrowth_range: budget.undergrowth_range * shot.detail.sqrt(),
             impostor_pixels: budget.impostor_pixels,
             is_full_detail: shot.is_full_detail.into(),
-            hills_hide: stage.forest().is_some().into(),
-            ..self.with_detail(stage, search)
+            hills_hide: scene.forest().is_some().into(),
+            ..self.with_detail(scene, search)
         }
     }
 
@@ -304,30 +306,37 @@ impl Scenery {
         &self,
         encoder: &mut wgpu::CommandEncoder,
         index: usize,
-        cover: &Cover,
-        stage: &Stage,
-        lens: &Lens,
+        cascade_view: &CascadeView,
+        scene: &GpuScene,
+        projection: &Projection,
     ) {
-        let (shop, binding, detail) = (&self.backstage.shop, &self.shadows.views[index], cover.cascade.detail);
-        let search =
-            self.cull.search(stage, &self.lists, cover.clip_from_relative, lens.origin, cover.centre, cover.reach);
+        let (context, binding, detail) =
+            (&self.uploader.context, &self.shadows.views[index], cascade_view.cascade.detail);
+        let search = self.cull.search(
+            scene,
+            &self.lists,
+            cascade_view.clip_from_relative,
+            projection.origin,
+            cascade_view.centre,
+            cascade_view.reach,
+        );
         let view = ViewUniform {
             focal: detail.unwrap_or(1.0),
             is_sun: 1,
             range: ENDLESS,
-            undergrowth_range: if detail.is_some() { shop.budget.undergrowth_range } else { 0.0 },
+            undergrowth_range: if detail.is_some() { context.budget.undergrowth_range } else { 0.0 },
             impostor_pixels: if detail.is_some() { 1.0 / ENDLESS } else { ENDLESS },
-            ..self.with_detail(stage, search)
+            ..self.with_detail(scene, search)
         };
-        binding.set(&shop.gpu, &view);
-        self.cull.run(&shop.gpu, encoder, stage, &self.lists, &binding.group, view.slots);
+        binding.set(&context.gpu, &view);
+        self.cull.run(&context.gpu, encoder, scene, &self.lists, &binding.group, view.slots);
         self.lists.report(encoder, &self.report, 1 + index);
         let mut pass = pipelines::begin(encoder, &[], None, Depth::Clear(&self.shadows.layers[index]));
-        pipelines::set_groups(&mut pass, &[&binding.group, &stage.group]);
+        pipelines::set_groups(&mut pass, &[&binding.group, &scene.group]);
         self.lists.draw(&mut pass, &self.shadows.plants);
     }
 
-    /// As [`Scenery::counts`], but it is an error if a frame in full detail left anything out.
+    /// As [`FrameRenderer::counts`], but it is an error if a frame in full detail left anything out.
     pub fn complete_counts(&self) -> Result<Counts> {
         match self.counts()? {
             counts if counts.overflowed && self.full_lists.is_some() => {
@@ -339,15 +348,15 @@ impl Scenery {
 
     /// Waits for the last frame, and says what it drew.
     pub fn counts(&self) -> Result<Counts> {
-        let orders: Vec<Orders> = bytemuck::pod_collect_to_vec(&self.backstage.shop.gpu.read(&self.report)?);
-        let shadow_triangles = orders[1..].iter().map(Orders::triangles).sum();
+        let args: Vec<IndirectArgs> = bytemuck::pod_collect_to_vec(&self.uploader.context.gpu.read(&self.report)?);
+        let shadow_triangles = args[1..].iter().map(IndirectArgs::triangles).sum();
         Ok(Counts {
-            triangles: orders[0].triangles() + shadow_triangles + self.ground_triangles,
+            triangles: args[0].triangles() + shadow_triangles + self.ground_triangles,
             shadow_triangles,
             ground_triangles: self.ground_triangles,
-            detailed_plants: orders[0].detailed_plants(),
-            impostors: orders[0].impostors(),
-            overflowed: orders[0].overflowed != 0,
+            detailed_plants: args[0].detailed_plants(),
+            impostors: args[0].impostors(),
+            overflowed: args[0].overflowed != 0,
         })
     }
 }

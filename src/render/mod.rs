@@ -1,6 +1,6 @@
 //! Drawing with wgpu, into textures. Nothing here knows of a window.
 //!
-//! [`Scenery`] draws a [`Stage`] in 3D, and its `draw` lists the passes. [`Canvas`] draws a sketch in 2D.
+//! [`FrameRenderer`] draws a [`GpuScene`] in 3D, and its `draw` lists the passes. [`Canvas`] draws a sketch in 2D.
 
 #[cfg(test)]
 mod cull_tests;
@@ -27,9 +27,9 @@ pub(crate) use self::{
     gpu::{device::whole_view, recorder::PassTime},
     passes::canvas::Page,
     resources::{
-        scene::Stage,
-        sketch::Inked,
+        scene::GpuScene,
+        sketch::GpuSketch,
         uniforms::{Region, Shot},
     },
-    uploader::Backstage,
+    uploader::Uploader,
 };

@@ -6,14 +6,14 @@ use glam::UVec2;
 
 use super::{
     Gpu, Orbit, Picture, Quality,
-    frame::{Sampling, Scenery},
+    frame::{FrameRenderer, Sampling},
     passes::canvas::{Canvas, Page},
     resources::{
-        scene::Stage,
-        sketch::Inked,
+        scene::GpuScene,
+        sketch::GpuSketch,
         uniforms::{Region, Shot},
     },
-    uploader::Backstage,
+    uploader::Uploader,
 };
 use crate::{
     error::{Error, Result},
@@ -84,8 +84,8 @@ impl PictureOptions {
         shot
     }
 
-    pub(crate) fn page(&self, inked: &Inked) -> Page {
-        let view = inked.frame.opening(UVec2::from(self.size).as_dvec2(), 1.0);
+    pub(crate) fn page(&self, gpu_sketch: &GpuSketch) -> Page {
+        let view = gpu_sketch.frame.opening(UVec2::from(self.size).as_dvec2(), 1.0);
         Page {
             view,
             region: Region::whole(self.size),
@@ -113,8 +113,8 @@ pub struct Renderer {
     pub(crate) gpu: Gpu,
     pub(crate) quality: Quality,
     /// Each is made when it is first needed.
-    backstage: Option<Arc<Backstage>>,
-    scenery: Option<Scenery>,
+    uploader: Option<Arc<Uploader>>,
+    frame_renderer: Option<FrameRenderer>,
     canvas: Option<Canvas>,
 }
 
@@ -127,58 +127,58 @@ impl Renderer {
     }
 
     pub(crate) fn on(gpu: Gpu, quality: Quality) -> Self {
-        Self { gpu, quality, backstage: None, scenery: None, canvas: None }
+        Self { gpu, quality, uploader: None, frame_renderer: None, canvas: None }
     }
 
     /// A picture of a forest, in its scene's light.
     pub fn forest(&mut self, forest: &Forest, options: &PictureOptions) -> Result<Picture> {
         options.check()?;
-        let stage = self.backstage().forest(forest, None, &options.progress)?;
-        self.still(&stage, &options.shot(&forest.settings, || forest.camera()), options)
+        let scene = self.uploader().forest(forest, None, &options.progress)?;
+        self.still(&scene, &options.shot(&forest.settings, || forest.camera()), options)
     }
 
     /// A picture of one tree on a lawn.
     pub fn tree(&mut self, tree: &Tree, options: &PictureOptions) -> Result<Picture> {
         options.check()?;
-        let stage = self.backstage().specimen(tree)?;
-        self.still(&stage, &options.portrait(&Settings::default(), tree, Orbit::default()), options)
+        let scene = self.uploader().specimen(tree)?;
+        self.still(&scene, &options.portrait(&Settings::default(), tree, Orbit::default()), options)
     }
 
     /// A picture of a 2D drawing.
     pub fn sketch(&mut self, sketch: &Sketch, options: &PictureOptions) -> Result<Picture> {
         options.check()?;
-        let inked = Inked::new(&self.gpu, sketch, &options.progress)?;
-        self.drawing(&inked, &options.page(&inked), options)
+        let gpu_sketch = GpuSketch::new(&self.gpu, sketch, &options.progress)?;
+        self.drawing(&gpu_sketch, &options.page(&gpu_sketch), options)
     }
 
-    pub(crate) fn backstage(&mut self) -> Arc<Backstage> {
-        self.backstage.get_or_insert_with(|| Arc::new(Backstage::new(&self.gpu, self.quality))).clone()
+    pub(crate) fn uploader(&mut self) -> Arc<Uploader> {
+        self.uploader.get_or_insert_with(|| Arc::new(Uploader::new(&self.gpu, self.quality))).clone()
     }
 
-    pub(crate) fn scenery(&mut self) -> &mut Scenery {
-        let backstage = self.backstage();
-        self.scenery.get_or_insert_with(|| Scenery::new(&backstage))
+    pub(crate) fn frame_renderer(&mut self) -> &mut FrameRenderer {
+        let uploader = self.uploader();
+        self.frame_renderer.get_or_insert_with(|| FrameRenderer::new(&uploader))
     }
 
     pub(crate) fn canvas(&mut self) -> &mut Canvas {
         self.canvas.get_or_insert_with(|| Canvas::new(&self.gpu))
     }
 
-    pub(crate) fn still(&mut self, stage: &Stage, shot: &Shot, options: &PictureOptions) -> Result<Picture> {
+    pub(crate) fn still(&mut self, scene: &GpuScene, shot: &Shot, options: &PictureOptions) -> Result<Picture> {
         let gpu = self.gpu.clone();
-        let scenery = self.scenery();
-        let samples = options.samples.unwrap_or(scenery.samples());
+        let frame_renderer = self.frame_renderer();
+        let samples = options.samples.unwrap_or(frame_renderer.samples());
         in_tiles(options, samples as usize, |region| {
             for sample in 0..samples {
-                scenery.draw(stage, shot, region, Sampling::Still(sample), false)?;
-                scenery.complete_counts()?;
+                frame_renderer.draw(scene, shot, region, Sampling::Still(sample), false)?;
+                frame_renderer.complete_counts()?;
                 options.progress.advance()?;
             }
-            Picture::read(&gpu, scenery.picture())
+            Picture::read(&gpu, frame_renderer.picture())
         })
     }
 
-    pub(crate) fn drawing(&mut self, inked: &Inked, page: &Page, options: &PictureOptions) -> Result<Picture> {
+    pub(crate) fn drawing(&mut self, gpu_sketch: &GpuSketch, page: &Page, options: &PictureOptions) -> Result<Picture> {
         /// Shapes between looks at whether the work has been cancelled.
         const SHAPES: usize = 1 << 20;
         let gpu = self.gpu.clone();
@@ -186,7 +186,7 @@ impl Renderer {
         let mut page = Page { display_scale: page.display_scale * options.supersample as f32, ..*page };
         page.view.scale *= f64::from(options.supersample);
         in_tiles(options, 1, |region| {
-            while !canvas.draw(inked, &Page { region, ..page }, SHAPES)? {
+            while !canvas.draw(gpu_sketch, &Page { region, ..page }, SHAPES)? {
                 gpu.finish()?;
                 options.progress.check()?;
             }

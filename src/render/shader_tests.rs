@@ -42,7 +42,7 @@ fn shared_structs_have_the_same_layout() {
     assert_twins::<uniforms::ViewUniform>(Cull, "View", uniforms::ViewUniform::FIELDS);
     assert_twins::<parts::PrototypeRecord>(Cull, "Prototype", parts::PrototypeRecord::FIELDS);
     assert_twins::<cull::Instance>(Cull, "Instance", cull::Instance::FIELDS);
-    assert_twins::<cull::Orders>(Cull, "Orders", cull::Orders::FIELDS);
+    assert_twins::<cull::IndirectArgs>(Cull, "IndirectArgs", cull::IndirectArgs::FIELDS);
     assert_twins::<crate::forest::Placement>(Cull, "Placement", &[("offset", 0), ("height", 4), ("looks", 8)]);
     assert_twins::<crate::forest::Tile>(Cull, "Tile", &[("first", 0), ("counts", 4), ("low", 8), ("high", 12)]);
     assert_twins::<canvas::CanvasUniform>(Canvas, "Canvas", canvas::CanvasUniform::FIELDS);

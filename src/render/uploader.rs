@@ -11,14 +11,14 @@ use super::{
     Gpu, Quality,
     gpu::{
         device::array_view,
-        pipelines::{Bound, bind},
+        pipelines::{Binding, bind},
     },
-    passes::{bake::Bakery, plants::BAKED},
+    passes::{bake::ImpostorBaker, plants::BAKED},
     resources::{
-        context::Workshop,
+        context::RenderContext,
         land_maps::LandMaps,
         parts::Parts,
-        scene::{Flora, Setting, Stage},
+        scene::{Environment, GpuPrototypes, GpuScene},
         textures,
     },
 };
@@ -29,11 +29,11 @@ use crate::{
     progress::Progress,
 };
 
-/// Makes stages. It can work on another thread while a window draws the last one.
-pub(crate) struct Backstage {
-    pub(super) shop: Workshop,
+/// Makes a [`GpuScene`]. It can work on another thread while a window draws the last one.
+pub(crate) struct Uploader {
+    pub(super) context: RenderContext,
     /// One tree alone needs no impostors.
-    bakery: OnceLock<Bakery>,
+    baker: OnceLock<ImpostorBaker>,
     barks: wgpu::TextureView,
     ground: wgpu::TextureView,
     no_atlas: wgpu::TextureView,
@@ -41,11 +41,11 @@ pub(crate) struct Backstage {
     tiled: wgpu::Sampler,
 }
 
-impl Backstage {
+impl Uploader {
     pub fn new(gpu: &Gpu, quality: Quality) -> Self {
         Self {
-            shop: Workshop::new(gpu, quality.budget()),
-            bakery: OnceLock::new(),
+            context: RenderContext::new(gpu, quality.budget()),
+            baker: OnceLock::new(),
             barks: textures::barks(gpu),
             ground: textures::ground(gpu),
             no_atlas: array_view(&gpu.target("no impostors", [1; 2], 1, BAKED)),
@@ -55,15 +55,16 @@ impl Backstage {
     }
 
     /// Keeps the prototypes and impostors of `previous` if the forest has the same species.
-    pub fn forest(&self, forest: &Forest, previous: Option<&Stage>, progress: &Progress) -> Result<Stage> {
+    pub fn forest(&self, forest: &Forest, previous: Option<&GpuScene>, progress: &Progress) -> Result<GpuScene> {
         progress.begin("mapping the land", 1);
-        let maps = LandMaps::new(&self.shop.gpu, forest);
-        let same = previous.filter(|stage| stage.forest().is_some_and(|old| Arc::ptr_eq(&old.flora, &forest.flora)));
-        let flora = match same {
-            Some(stage) => stage.flora.clone(),
+        let maps = LandMaps::new(&self.context.gpu, forest);
+        let same = previous.filter(|scene| scene.forest().is_some_and(|old| Arc::ptr_eq(&old.flora, &forest.flora)));
+        let prototypes = match same {
+            Some(scene) => scene.prototypes.clone(),
             None => {
-                let mut flora = self.flora(&forest.flora.prototypes.iter().map(Arc::as_ref).collect::<Vec<_>>());
-                let trees = flora
+                let mut prototypes =
+                    self.prototypes(&forest.flora.prototypes.iter().map(Arc::as_ref).collect::<Vec<_>>());
+                let trees = prototypes
                     .records
                     .iter_mut()
                     .enumerate()
@@ -71,23 +72,33 @@ impl Backstage {
                 for ((_, record), layer) in trees.zip(0..) {
                     record.layer = layer;
                 }
-                let bakery = self.bakery.get_or_init(|| Bakery::new(&self.shop));
-                flora.atlas =
-                    array_view(&bakery.bake(&self.shop, &flora.records, &self.group(&maps, &flora), progress)?);
-                flora
+                let baker = self.baker.get_or_init(|| ImpostorBaker::new(&self.context));
+                prototypes.atlas = array_view(&baker.bake(
+                    &self.context,
+                    &prototypes.records,
+                    &self.group(&maps, &prototypes),
+                    progress,
+                )?);
+                prototypes
             }
         };
-        self.stage(Setting::Forest(Box::new(forest.clone())), &maps, flora, &forest.planting)
+        self.scene(Environment::Forest(Box::new(forest.clone())), &maps, prototypes, &forest.planting)
     }
 
-    pub fn specimen(&self, tree: &Tree) -> Result<Stage> {
-        let setting = Setting::Lawn { radius: (1.25 * tree.radius).max(0.5 * tree.height()), height: tree.height() };
-        self.stage(setting, &LandMaps::lawn(&self.shop.gpu), self.flora(&[tree]), &Planting::specimen(tree.height()))
+    pub fn specimen(&self, tree: &Tree) -> Result<GpuScene> {
+        let environment =
+            Environment::Lawn { radius: (1.25 * tree.radius).max(0.5 * tree.height()), height: tree.height() };
+        self.scene(
+            environment,
+            &LandMaps::lawn(&self.context.gpu),
+            self.prototypes(&[tree]),
+            &Planting::specimen(tree.height()),
+        )
     }
 
-    fn flora(&self, trees: &[&Tree]) -> Flora {
-        let (gpu, parts) = (&self.shop.gpu, Parts::new(trees));
-        Flora {
+    fn prototypes(&self, trees: &[&Tree]) -> GpuPrototypes {
+        let (gpu, parts) = (&self.context.gpu, Parts::new(trees));
+        GpuPrototypes {
             tubes: gpu.buffer("tubes", &parts.tubes, BufferUsages::STORAGE),
             cards: gpu.buffer("cards", &parts.cards, BufferUsages::STORAGE),
             sprigs: textures::sprigs(gpu, &parts.sprigs),
@@ -96,35 +107,43 @@ impl Backstage {
         }
     }
 
-    fn group(&self, maps: &LandMaps, flora: &Flora) -> wgpu::BindGroup {
-        let land = [&maps.heights, &maps.land, &maps.canopy, &self.ground].map(Bound::View);
-        let (samplers, parts) =
-            ([&self.clamped, &self.tiled].map(Bound::Sampler), [&flora.tubes, &flora.cards].map(Bound::Buffer));
-        let pictures = [&self.barks, &flora.sprigs, &flora.atlas].map(Bound::View);
+    fn group(&self, maps: &LandMaps, prototypes: &GpuPrototypes) -> wgpu::BindGroup {
+        let land = [&maps.heights, &maps.land, &maps.canopy, &self.ground].map(Binding::View);
+        let (samplers, parts) = (
+            [&self.clamped, &self.tiled].map(Binding::Sampler),
+            [&prototypes.tubes, &prototypes.cards].map(Binding::Buffer),
+        );
+        let pictures = [&self.barks, &prototypes.sprigs, &prototypes.atlas].map(Binding::View);
         bind(
-            &self.shop.gpu,
-            &self.shop.stage_layout,
+            &self.context.gpu,
+            &self.context.scene_layout,
             &land.into_iter().chain(samplers).chain(parts).chain(pictures).collect::<Vec<_>>(),
         )
     }
 
-    fn stage(&self, setting: Setting, maps: &LandMaps, flora: Flora, planting: &Planting) -> Result<Stage> {
+    fn scene(
+        &self,
+        environment: Environment,
+        maps: &LandMaps,
+        prototypes: GpuPrototypes,
+        planting: &Planting,
+    ) -> Result<GpuScene> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let gpu = &self.shop.gpu;
+        let gpu = &self.context.gpu;
         let largest_scale = f32::from(u8::MAX) / f32::from(Placement::UNSCALED);
-        let stage = Stage {
+        let scene = GpuScene {
             id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
-            setting,
-            prototypes: gpu.buffer("prototypes", &flora.records, BufferUsages::STORAGE),
+            environment,
+            prototype_table: gpu.buffer("prototypes", &prototypes.records, BufferUsages::STORAGE),
             tiles: gpu.buffer("tiles", &planting.tiles, BufferUsages::STORAGE),
             placements: gpu.buffer("placements", &planting.placements, BufferUsages::STORAGE),
             tiles_side: planting.side,
-            widest_crown: flora.records.iter().map(|record| record.radius * largest_scale).fold(0.0, f32::max),
-            group: self.group(maps, &flora),
-            flora,
+            widest_crown: prototypes.records.iter().map(|record| record.radius * largest_scale).fold(0.0, f32::max),
+            group: self.group(maps, &prototypes),
+            prototypes,
         };
         // Uploads wait in staging buffers until something is submitted.
         gpu.queue.submit([]);
-        gpu.check().map(|()| stage)
+        gpu.check().map(|()| scene)
     }
 }

@@ -16,7 +16,7 @@ use crate::{
     formats::TextFile,
     jobs::{Input, Mode, Task},
     progress::Progress,
-    render::{Inked, Renderer},
+    render::{GpuSketch, Renderer},
     sketch::Sketch,
 };
 
@@ -65,8 +65,8 @@ fn measure(task: &Task, frames: u32) -> Result<Report> {
     let sketch = Sketch::with_pen(&skeleton, task.pen, task.picture.size, &Progress::default())?;
     let mut renderer = Renderer::new(task.quality)?;
     let gpu = renderer.gpu.clone();
-    let (inked, canvas) = (Inked::new(&gpu, &sketch, &Progress::default())?, renderer.canvas());
-    let (mut page, mut drawn) = (task.picture.page(&inked), 0);
+    let (gpu_sketch, canvas) = (GpuSketch::new(&gpu, &sketch, &Progress::default())?, renderer.canvas());
+    let (mut page, mut drawn) = (task.picture.page(&gpu_sketch), 0);
     let symbols = sketch.strokes.last().map_or(0, |stroke| stroke.symbol as usize);
     // Each frame ticks, pans and zooms, so that none can keep the picture before it.
     let mut frame = || {
@@ -75,7 +75,7 @@ fn measure(task: &Task, frames: u32) -> Result<Report> {
         page.view.zoom(1.01_f64.powf(way), DVec2::ZERO);
         (page.step, drawn) = (symbols * 9 / 10 + drawn % 16, drawn + 1);
         let start = Instant::now();
-        canvas.draw(&inked, &page, gpu.shapes_a_frame())?;
+        canvas.draw(&gpu_sketch, &page, gpu.shapes_a_frame())?;
         gpu.finish().map(|()| milliseconds(start))
     };
     frame()?;
@@ -110,7 +110,7 @@ fn measure(task: &Task, frames: u32) -> Result<Report> {
         frame_ms: Spread::of(calm),
         busy_frame_ms: Spread::of(busy),
         background_symbols,
-        geometry_bytes: inked.bytes(),
+        geometry_bytes: gpu_sketch.bytes(),
         uploaded_bytes_a_frame: canvas.uploaded_bytes / drawn,
     })
 }

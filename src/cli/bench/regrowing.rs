@@ -8,7 +8,7 @@ use crate::{
     error::Result,
     forest::Forest,
     jobs::Task,
-    render::{Region, Renderer, Sampling, Shot, Stage},
+    render::{GpuScene, Region, Renderer, Sampling, Shot},
 };
 
 /// Median resident memory.
@@ -32,19 +32,19 @@ pub(super) fn run(task: &Task, count: u32, is_json: bool) -> Result<()> {
 
 fn measure(task: &Task, count: u32) -> Result<Report> {
     let (mut renderer, mut settings) = (Renderer::new(task.quality)?, task.scene.settings.clone());
-    let (progress, mut shown, mut memory) = (&task.options.progress, None::<Stage>, Vec::new());
+    let (progress, mut shown, mut memory) = (&task.options.progress, None::<GpuScene>, Vec::new());
     progress.begin("regrowing", count as usize);
     for _ in 0..count {
         settings.seed = settings.seed.wrapping_add(1);
         let forest = Forest::regrow(
             &settings,
-            shown.as_ref().and_then(Stage::forest),
+            shown.as_ref().and_then(GpuScene::forest),
             task.options.max_symbols,
             &progress.part(),
         )?;
-        let stage = shown.insert(renderer.backstage().forest(&forest, shown.as_ref(), &progress.part())?);
-        renderer.scenery().draw(
-            stage,
+        let gpu_scene = shown.insert(renderer.uploader().forest(&forest, shown.as_ref(), &progress.part())?);
+        renderer.frame_renderer().draw(
+            gpu_scene,
             &Shot::new(&settings, forest.camera()),
             Region::whole(task.picture.size),
             Sampling::Moving,

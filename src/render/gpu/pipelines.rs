@@ -10,7 +10,7 @@ pub(crate) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 pub(crate) const PICTURE: TextureFormat = TextureFormat::Rgba8Unorm;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Slot {
+pub(crate) enum BindingKind {
     Uniform,
     Storage,
     WritableStorage,
@@ -24,25 +24,25 @@ pub(crate) const FILTERED: TextureSampleType = TextureSampleType::Float { filter
 pub(crate) const UNFILTERED: TextureSampleType = TextureSampleType::Float { filterable: false };
 
 /// A layout with `slots` at bindings 0, 1, 2 and so on. Storage buffers are only visible to `storage_stage`, since
-/// WebGPU allows a stage eight.
-pub(crate) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[Slot]) -> wgpu::BindGroupLayout {
+/// WebGPU allows a shader stage eight.
+pub(crate) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[BindingKind]) -> wgpu::BindGroupLayout {
     let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
     let texture =
         |sample_type, view_dimension| wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false };
-    let entry = |(slot, binding): (&Slot, u32)| wgpu::BindGroupLayoutEntry {
+    let entry = |(slot, binding): (&BindingKind, u32)| wgpu::BindGroupLayoutEntry {
         binding,
         visibility: match slot {
-            Slot::Storage | Slot::WritableStorage => storage_stage,
+            BindingKind::Storage | BindingKind::WritableStorage => storage_stage,
             _ => ShaderStages::VERTEX_FRAGMENT | ShaderStages::COMPUTE,
         },
         ty: match *slot {
-            Slot::Uniform => buffer(wgpu::BufferBindingType::Uniform),
-            Slot::Storage => buffer(wgpu::BufferBindingType::Storage { read_only: true }),
-            Slot::WritableStorage => buffer(wgpu::BufferBindingType::Storage { read_only: false }),
-            Slot::Texture(kind) => texture(kind, TextureViewDimension::D2),
-            Slot::Layers(kind) => texture(kind, TextureViewDimension::D2Array),
-            Slot::Sampler => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
-            Slot::Comparison => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Comparison),
+            BindingKind::Uniform => buffer(wgpu::BufferBindingType::Uniform),
+            BindingKind::Storage => buffer(wgpu::BufferBindingType::Storage { read_only: true }),
+            BindingKind::WritableStorage => buffer(wgpu::BufferBindingType::Storage { read_only: false }),
+            BindingKind::Texture(kind) => texture(kind, TextureViewDimension::D2),
+            BindingKind::Layers(kind) => texture(kind, TextureViewDimension::D2Array),
+            BindingKind::Sampler => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+            BindingKind::Comparison => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Comparison),
         },
         count: None,
     };
@@ -50,20 +50,20 @@ pub(crate) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[Slot]) -> 
     gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
 }
 
-pub(crate) enum Bound<'a> {
+pub(crate) enum Binding<'a> {
     Buffer(&'a wgpu::Buffer),
     View(&'a wgpu::TextureView),
     Sampler(&'a wgpu::Sampler),
 }
 
-pub(crate) fn bind(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: &[Bound]) -> wgpu::BindGroup {
+pub(crate) fn bind(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: &[Binding]) -> wgpu::BindGroup {
     let entries: Vec<_> = (resources.iter().zip(0..))
         .map(|(resource, binding)| wgpu::BindGroupEntry {
             binding,
             resource: match resource {
-                Bound::Buffer(buffer) => buffer.as_entire_binding(),
-                Bound::View(view) => BindingResource::TextureView(view),
-                Bound::Sampler(sampler) => BindingResource::Sampler(sampler),
+                Binding::Buffer(buffer) => buffer.as_entire_binding(),
+                Binding::View(view) => BindingResource::TextureView(view),
+                Binding::Sampler(sampler) => BindingResource::Sampler(sampler),
             },
         })
         .collect();
@@ -78,7 +78,7 @@ pub(crate) struct DepthTest {
 
 /// A render pipeline, with only what differs between ours.
 #[derive(Clone)]
-pub(crate) struct Recipe<'a> {
+pub(crate) struct PipelineDesc<'a> {
     pub module: &'a wgpu::ShaderModule,
     pub vertex: &'a str,
     pub fragment: Option<&'a str>,
@@ -93,7 +93,7 @@ pub(crate) struct Recipe<'a> {
     pub primitive: wgpu::PrimitiveState,
 }
 
-impl<'a> Recipe<'a> {
+impl<'a> PipelineDesc<'a> {
     pub fn new(module: &'a wgpu::ShaderModule, vertex: &'a str, fragment: &'a str) -> Self {
         Self {
             module,

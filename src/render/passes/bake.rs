@@ -6,7 +6,7 @@ use glam::{UVec4, Vec4};
 use super::{
     cull::Instance,
     plants,
-    plants::{BAKED, CARDS, COARSE_TUBES, JOINTS, LISTS, Plants, Purpose},
+    plants::{BAKED, CARDS, COARSE_TUBES, JOINTS, LISTS, PlantPipelines, Target},
 };
 use crate::{
     error::Result,
@@ -18,7 +18,7 @@ use crate::{
             pipelines::{Batch, DEPTH, Depth},
         },
         resources::{
-            context::Workshop,
+            context::RenderContext,
             parts::{FULL_CARDS, NO_IMPOSTOR, PrototypeRecord},
             uniforms::{FrameUniform, ViewBinding},
         },
@@ -29,35 +29,35 @@ use crate::{
 const MOST_LAYERS: f32 = 72.0;
 const BATCH: UVec4 = UVec4::new(1, 32, 4, 64);
 
-pub(crate) struct Bakery {
-    plants: Plants,
+pub(crate) struct ImpostorBaker {
+    plants: PlantPipelines,
     batches: [Batch; LISTS],
     view: ViewBinding,
 }
 
-impl Bakery {
-    pub fn new(shop: &Workshop) -> Self {
-        let frame = shop.gpu.buffer(
+impl ImpostorBaker {
+    pub fn new(context: &RenderContext) -> Self {
+        let frame = context.gpu.buffer(
             "frame",
             &[FrameUniform { growth: 1.0, ..FrameUniform::default() }],
             wgpu::BufferUsages::UNIFORM,
         );
         Self {
-            plants: Plants::new(shop, Purpose::Baked),
-            batches: plants::batches(shop, BATCH),
-            view: ViewBinding::new(shop, &frame),
+            plants: PlantPipelines::new(context, Target::Baked),
+            batches: plants::batches(context, BATCH),
+            view: ViewBinding::new(context, &frame),
         }
     }
 
-    /// `stage_group` holds the prototypes' parts.
+    /// `scene_group` holds the prototypes' parts.
     pub fn bake(
         &self,
-        shop: &Workshop,
+        context: &RenderContext,
         prototypes: &[PrototypeRecord],
-        stage_group: &wgpu::BindGroup,
+        scene_group: &wgpu::BindGroup,
         progress: &Progress,
     ) -> Result<wgpu::Texture> {
-        let (gpu, budget) = (&shop.gpu, &shop.budget);
+        let (gpu, budget) = (&context.gpu, &context.budget);
         let baked: Vec<_> = prototypes.iter().filter(|prototype| prototype.layer != NO_IMPOSTOR).collect();
         let cell = (budget.impostor_cell as f32 * (MOST_LAYERS / baked.len() as f32).sqrt().min(1.0)) as u32;
         let size = [if baked.is_empty() { 1 } else { cell * budget.impostor_views }; 2];
@@ -72,9 +72,9 @@ impl Bakery {
                 Some(wgpu::Color::TRANSPARENT),
                 Depth::Clear(&depth),
             );
-            pipelines::set_groups(&mut pass, &[&self.view.group, stage_group]);
+            pipelines::set_groups(&mut pass, &[&self.view.group, scene_group]);
             for list in [COARSE_TUBES, JOINTS, CARDS] {
-                let instances = instances(shop, prototype, list);
+                let instances = instances(context, prototype, list);
                 if let Some(pipeline) = self.plants.pipelines[list].as_ref().filter(|_| !instances.is_empty()) {
                     pass.set_pipeline(pipeline);
                     pass.set_vertex_buffer(0, gpu.buffer("views", &instances, wgpu::BufferUsages::VERTEX).slice(..));
@@ -93,10 +93,10 @@ impl Bakery {
 }
 
 /// The prototype's parts of one list, in every cell, a little finer than the geometry that the impostor takes over from.
-fn instances(shop: &Workshop, prototype: &PrototypeRecord, list: usize) -> Vec<Instance> {
+fn instances(context: &RenderContext, prototype: &PrototypeRecord, list: usize) -> Vec<Instance> {
     const FINER: f32 = 1.6;
     const MOST_PARTS: f32 = 6000.0;
-    let budget = &shop.budget;
+    let budget = &context.budget;
     let pixels = budget.impostor_pixels / prototype.extent();
     let thinnest = 0.7 * budget.wood_pixels * prototype.veil / pixels;
     let share = FINER * prototype.card_size * pixels / budget.card_pixels;

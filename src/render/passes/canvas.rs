@@ -12,11 +12,11 @@ use crate::{
             Gpu,
             device::whole_view,
             pipelines,
-            pipelines::{Bound, Depth, PICTURE, Recipe, Slot},
+            pipelines::{Binding, BindingKind, Depth, PICTURE, PipelineDesc},
         },
         resources::{
             shaders::{Shader, shared_struct},
-            sketch::{GRID_LIMIT, Grid, Inked, RUN, RUNS_A_BUFFER, SHAPE, Shape},
+            sketch::{GRID_LIMIT, GpuSketch, Grid, RUN, RUNS_A_BUFFER, SHAPE, Shape},
             uniforms::Region,
         },
     },
@@ -71,7 +71,7 @@ struct Drawn {
     shapes: usize,
 }
 
-struct Binding {
+struct UniformBinding {
     uniform: wgpu::Buffer,
     group: wgpu::BindGroup,
 }
@@ -80,7 +80,7 @@ pub(crate) struct Canvas {
     gpu: Gpu,
     pipeline: wgpu::RenderPipeline,
     /// For the sketch, and for the turtle in screen space.
-    bindings: [Binding; 2],
+    bindings: [UniformBinding; 2],
     turtle: wgpu::Buffer,
     sheet: wgpu::Texture,
     /// The sheet with the turtle on it.
@@ -93,17 +93,21 @@ pub(crate) struct Canvas {
 impl Canvas {
     pub fn new(gpu: &Gpu) -> Self {
         let (module, layout) =
-            (Shader::Canvas.compile(gpu), pipelines::layout(gpu, wgpu::ShaderStages::NONE, &[Slot::Uniform]));
-        let mut recipe =
-            Recipe { layouts: vec![&layout], instance: &SHAPE, blends: true, ..Recipe::new(&module, "corner", "ink") };
-        recipe.primitive.topology = wgpu::PrimitiveTopology::TriangleStrip;
+            (Shader::Canvas.compile(gpu), pipelines::layout(gpu, wgpu::ShaderStages::NONE, &[BindingKind::Uniform]));
+        let mut desc = PipelineDesc {
+            layouts: vec![&layout],
+            instance: &SHAPE,
+            blends: true,
+            ..PipelineDesc::new(&module, "corner", "ink")
+        };
+        desc.primitive.topology = wgpu::PrimitiveTopology::TriangleStrip;
         let binding = |label| {
             let uniform = gpu.empty_buffer(label, size_of::<CanvasUniform>(), wgpu::BufferUsages::UNIFORM);
-            Binding { group: pipelines::bind(gpu, &layout, &[Bound::Buffer(&uniform)]), uniform }
+            UniformBinding { group: pipelines::bind(gpu, &layout, &[Binding::Buffer(&uniform)]), uniform }
         };
         Self {
             gpu: gpu.clone(),
-            pipeline: recipe.build(gpu),
+            pipeline: desc.build(gpu),
             bindings: ["canvas", "turtle"].map(binding),
             turtle: gpu.empty_buffer("turtle", 16 * size_of::<Shape>(), wgpu::BufferUsages::VERTEX),
             sheet: gpu.target("sheet", [1; 2], 1, PICTURE),
@@ -119,22 +123,22 @@ impl Canvas {
     }
 
     /// Draws about `most` shapes of those that the page still lacks. Returns whether it is complete.
-    pub fn draw(&mut self, inked: &Inked, page: &Page, most: usize) -> Result<bool> {
+    pub fn draw(&mut self, gpu_sketch: &GpuSketch, page: &Page, most: usize) -> Result<bool> {
         let (gpu, size) = (self.gpu.clone(), page.region.size);
         if [self.sheet.width(), self.sheet.height()] != size {
             (self.sheet, self.picture, self.drawn) =
                 (gpu.target("sheet", size, 1, PICTURE), gpu.target("picture", size, 1, PICTURE), None);
         }
-        let uniform = inked.grid.uniform(page.view, &page.region, page.display_scale);
-        let wanted = inked.symbols.partition_point(|&symbol| (symbol as usize) < page.step);
+        let uniform = gpu_sketch.grid.uniform(page.view, &page.region, page.display_scale);
+        let wanted = gpu_sketch.symbols.partition_point(|&symbol| (symbol as usize) < page.step);
         let is_kept = |drawn: &Drawn| {
-            drawn.buffer == inked.buffers[0]
+            drawn.buffer == gpu_sketch.buffers[0]
                 && drawn.uniform == uniform
                 && drawn.is_clear == page.is_clear
                 && drawn.shapes <= wanted
         };
         let kept = self.drawn.take().filter(is_kept).map(|drawn| drawn.shapes);
-        let [r, g, b] = inked.background.0.map(|byte| f64::from(byte) / 255.0);
+        let [r, g, b] = gpu_sketch.background.0.map(|byte| f64::from(byte) / 255.0);
         let paper = if page.is_clear { wgpu::Color::TRANSPARENT } else { wgpu::Color { r, g, b, a: 1.0 } };
 
         let mut encoder = gpu.encoder();
@@ -144,18 +148,19 @@ impl Canvas {
         let (mut next, mut drawn) = (kept.unwrap_or(0), 0);
         while next < wanted && drawn < most {
             let (index, end) = (next / RUN, wanted.min((next / RUN + 1) * RUN));
-            let (run, centre) = (&inked.runs[index], uniform.centre.as_vec2() + uniform.centre_rest);
+            let (run, centre) = (&gpu_sketch.runs[index], uniform.centre.as_vec2() + uniform.centre_rest);
             let reach = (uniform.half_size + (run.pixels + 2.0) * page.display_scale) / uniform.pixels_per_step;
             if (centre + reach).cmpge(run.min).all() && (centre - reach).cmple(run.max).all() {
                 let first = index / RUNS_A_BUFFER * RUNS_A_BUFFER * RUN;
-                pass.set_vertex_buffer(0, inked.buffers[index / RUNS_A_BUFFER].slice(..));
+                pass.set_vertex_buffer(0, gpu_sketch.buffers[index / RUNS_A_BUFFER].slice(..));
                 pass.draw(0..4, (next - first) as u32..(end - first) as u32);
                 drawn += end - next;
             }
             next = end;
         }
         drop(pass);
-        self.drawn = Some(Drawn { buffer: inked.buffers[0].clone(), uniform, is_clear: page.is_clear, shapes: next });
+        self.drawn =
+            Some(Drawn { buffer: gpu_sketch.buffers[0].clone(), uniform, is_clear: page.is_clear, shapes: next });
 
         encoder.copy_texture_to_texture(self.sheet.as_image_copy(), self.picture.as_image_copy(), self.sheet.size());
         if let Some(pose) = page.turtle {
@@ -219,12 +224,13 @@ mod tests {
         let (gpu, options) = (Gpu::headless().unwrap(), Options::default());
         let skeleton =
             Skeleton::new(&Grammar::parse("axiom: -(63)F(1000)").unwrap().derive(&options).unwrap(), &options).unwrap();
-        let inked =
-            Inked::new(&gpu, &Sketch::new(&skeleton, Style::Normal, [64; 2]).unwrap(), &Progress::default()).unwrap();
+        let gpu_sketch =
+            GpuSketch::new(&gpu, &Sketch::new(&skeleton, Style::Normal, [64; 2]).unwrap(), &Progress::default())
+                .unwrap();
         let ends = [skeleton.segments[0].start, skeleton.segments[0].end]
-            .map(|end| inked.grid.point(end.truncate()).as_dvec2());
-        let on_line = inked.grid.middle + ends[0].lerp(ends[1], 0.3) / inked.grid.steps_per_unit;
-        let (mut canvas, scale) = (Canvas::new(&gpu), 1e6 * inked.frame.fitted(DVec2::splat(1000.0)).scale);
+            .map(|end| gpu_sketch.grid.point(end.truncate()).as_dvec2());
+        let on_line = gpu_sketch.grid.middle + ends[0].lerp(ends[1], 0.3) / gpu_sketch.grid.steps_per_unit;
+        let (mut canvas, scale) = (Canvas::new(&gpu), 1e6 * gpu_sketch.frame.fitted(DVec2::splat(1000.0)).scale);
         for nudge in 0..12 {
             let view = View { centre: on_line + DVec2::Y * f64::from(nudge) / scale, scale };
             let page = Page {
@@ -235,7 +241,7 @@ mod tests {
                 turtle: None,
                 is_clear: true,
             };
-            assert!(canvas.draw(&inked, &page, usize::MAX).unwrap());
+            assert!(canvas.draw(&gpu_sketch, &page, usize::MAX).unwrap());
             let row = ink_row(&Picture::read(&gpu, canvas.picture()).unwrap());
             assert!((row - 31.25 - f64::from(nudge)).abs() < 0.1, "{nudge}: {row}");
         }

@@ -5,18 +5,18 @@ use wgpu::BufferUsages;
 
 use super::{
     plants,
-    plants::{IMPOSTORS, LISTS, Plants},
+    plants::{IMPOSTORS, LISTS, PlantPipelines},
 };
 use crate::{
     forest::TILE,
     render::{
         gpu::{
             Gpu, pipelines,
-            pipelines::{Batch, Bound, Slot},
+            pipelines::{Batch, Binding, BindingKind},
         },
         resources::{
-            context::Workshop,
-            scene::Stage,
+            context::RenderContext,
+            scene::GpuScene,
             shaders::{Shader, shared_struct},
             uniforms::{ViewUniform, side_planes},
         },
@@ -44,15 +44,15 @@ shared_struct! {
 }
 
 shared_struct! {
-    /// The arguments of the indirect draws and the dispatch. Twin of `Orders` in `shaders/cull.wgsl`.
-    struct Orders {
+    /// The arguments of the indirect draws and the dispatch. Twin of `IndirectArgs` in `shaders/cull.wgsl`.
+    struct IndirectArgs {
         draws: [[u32; 5]; LISTS],
         dispatch: [u32; 3],
         overflowed: u32,
     }
 }
 
-impl Orders {
+impl IndirectArgs {
     pub fn triangles(&self) -> u64 {
         self.draws.iter().map(|draw| u64::from(draw[0] / 3) * u64::from(draw[1])).sum()
     }
@@ -67,23 +67,23 @@ impl Orders {
 }
 
 /// The lists for one level of demand. All views of a frame use them in turn.
-pub(crate) struct Lists {
+pub(crate) struct DrawLists {
     pub batch: UVec4,
     pub capacity: UVec4,
     batches: [Batch; LISTS],
     pub instances: wgpu::Buffer,
-    pub orders: wgpu::Buffer,
+    pub args: wgpu::Buffer,
 }
 
-impl Lists {
-    pub fn new(shop: &Workshop, is_full_detail: bool) -> Self {
+impl DrawLists {
+    pub fn new(context: &RenderContext, is_full_detail: bool) -> Self {
         // Small batches waste few triangles on a simplified plant. Whole plants fill large ones.
         let (batch, capacity) = match is_full_detail {
             false => (UVec4::new(4, 8, 2, 16), UVec4::new(1 << 16, 1 << 18, 1 << 16, 1 << 18)),
             true => (UVec4::new(4, 64, 2, 128), UVec4::new(1 << 19, 1 << 19, 1 << 17, 5 << 17)),
         };
-        let batches = plants::batches(shop, batch);
-        let orders = Orders {
+        let batches = plants::batches(context, batch);
+        let args = IndirectArgs {
             draws: batches.each_ref().map(|batch| [batch.indices, 0, 0, 0, 0]),
             dispatch: [0, 1, 1],
             overflowed: 0,
@@ -93,20 +93,20 @@ impl Lists {
             batch,
             capacity,
             batches,
-            instances: shop.gpu.empty_buffer(
+            instances: context.gpu.empty_buffer(
                 "instances",
                 bytes,
                 BufferUsages::STORAGE | BufferUsages::VERTEX | BufferUsages::COPY_SRC,
             ),
-            orders: shop.gpu.buffer(
-                "orders",
-                &[orders],
+            args: context.gpu.buffer(
+                "args",
+                &[args],
                 BufferUsages::STORAGE | BufferUsages::INDIRECT | BufferUsages::COPY_SRC,
             ),
         }
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass, plants: &Plants) {
+    pub fn draw(&self, pass: &mut wgpu::RenderPass, plants: &PlantPipelines) {
         let mut start = 0;
         for (list, capacity) in self.capacity.to_array().into_iter().chain([IMPOSTOR_CAPACITY]).enumerate() {
             let end = start + u64::from(capacity) * size_of::<Instance>() as u64;
@@ -114,27 +114,27 @@ impl Lists {
                 pass.set_pipeline(pipeline);
                 pass.set_vertex_buffer(0, self.instances.slice(start..end));
                 self.batches[list].bind(pass);
-                pass.draw_indexed_indirect(&self.orders, (list * size_of::<[u32; 5]>()) as u64);
+                pass.draw_indexed_indirect(&self.args, (list * size_of::<[u32; 5]>()) as u64);
             }
             start = end;
         }
     }
 
-    /// Copies the orders to place `index` of `report`.
+    /// Copies the args to place `index` of `report`.
     pub fn report(&self, encoder: &mut wgpu::CommandEncoder, report: &wgpu::Buffer, index: usize) {
         encoder.copy_buffer_to_buffer(
-            &self.orders,
+            &self.args,
             0,
             report,
-            (index * size_of::<Orders>()) as u64,
-            size_of::<Orders>() as u64,
+            (index * size_of::<IndirectArgs>()) as u64,
+            size_of::<IndirectArgs>() as u64,
         );
     }
 }
 
-pub(crate) struct Cull {
+pub(crate) struct CullPass {
     layout: wgpu::BindGroupLayout,
-    stages: [wgpu::ComputePipeline; 4],
+    pipelines: [wgpu::ComputePipeline; 4],
     /// Steps from a tile to those around it, nearest first.
     spiral: Vec<IVec2>,
     spiral_buffer: wgpu::Buffer,
@@ -144,19 +144,19 @@ pub(crate) struct Cull {
     dispatch: wgpu::Buffer,
 }
 
-impl Cull {
-    pub fn new(shop: &Workshop) -> Self {
-        let gpu = &shop.gpu;
+impl CullPass {
+    pub fn new(context: &RenderContext) -> Self {
+        let gpu = &context.gpu;
         let layout = pipelines::layout(
             gpu,
             wgpu::ShaderStages::COMPUTE,
-            [[Slot::Storage; 4], [Slot::WritableStorage; 4]].as_flattened(),
+            [[BindingKind::Storage; 4], [BindingKind::WritableStorage; 4]].as_flattened(),
         );
-        let (module, constants) = (shop.module(Shader::Cull), shop.budget.constants());
-        let stage = |entry: &str| {
+        let (module, constants) = (context.module(Shader::Cull), context.budget.constants());
+        let pipeline = |entry: &str| {
             gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(entry),
-                layout: Some(&pipelines::pipeline_layout(gpu, &[&shop.view_layout, &shop.stage_layout, &layout])),
+                layout: Some(&pipelines::pipeline_layout(gpu, &[&context.view_layout, &context.scene_layout, &layout])),
                 module: &module,
                 entry_point: Some(entry),
                 compilation_options: wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() },
@@ -168,7 +168,7 @@ impl Cull {
             (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| IVec2::new(x, z))).collect();
         spiral.sort_by_key(|step| step.length_squared());
         Self {
-            stages: ["count", "add_up", "list", "cut"].map(stage),
+            pipelines: ["count", "add_up", "list", "cut"].map(pipeline),
             layout,
             spiral_buffer: gpu.buffer("spiral", &spiral, BufferUsages::STORAGE),
             tallies: gpu.empty_buffer("tallies", (spiral.len() + 1) * TALLY_BYTES, BufferUsages::STORAGE),
@@ -181,20 +181,20 @@ impl Cull {
     /// The part of a view that says where to look: the tiles within `reach` metres of `centre`.
     pub fn search(
         &self,
-        stage: &Stage,
-        lists: &Lists,
+        scene: &GpuScene,
+        lists: &DrawLists,
         clip_from_relative: Mat4,
         origin: DVec3,
         centre: DVec3,
         reach: f32,
     ) -> ViewUniform {
-        let half_side = stage.tiles_side as f64 / 2.0;
+        let half_side = scene.tiles_side as f64 / 2.0;
         // From outside the forest the search starts at its nearest tile, which is nearer to every other.
         let tile = (centre.xz() / f64::from(TILE) + half_side)
             .floor()
             .clamp(glam::DVec2::ZERO, glam::DVec2::splat(2.0 * half_side - 1.0));
         let corner = (tile - half_side) * f64::from(TILE);
-        let tiles = (reach.min(MAX_RANGE) / TILE).min(1.5 * stage.tiles_side as f32) + std::f32::consts::SQRT_2;
+        let tiles = (reach.min(MAX_RANGE) / TILE).min(1.5 * scene.tiles_side as f32) + std::f32::consts::SQRT_2;
         ViewUniform {
             clip_from_relative,
             planes: side_planes(clip_from_relative),
@@ -203,9 +203,9 @@ impl Cull {
             tile_corner: (DVec3::new(corner.x, 0.0, corner.y) - origin).as_vec3(),
             slots: self.spiral.partition_point(|step| step.length_squared() as f32 <= tiles * tiles) as u32,
             tile: tile.as_ivec2(),
-            tiles_side: stage.tiles_side as i32,
+            tiles_side: scene.tiles_side as i32,
             impostor_capacity: IMPOSTOR_CAPACITY,
-            widest_crown: stage.widest_crown,
+            widest_crown: scene.widest_crown,
             ..ViewUniform::default()
         }
     }
@@ -215,26 +215,26 @@ impl Cull {
         &self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        stage: &Stage,
-        lists: &Lists,
+        scene: &GpuScene,
+        lists: &DrawLists,
         view_group: &wgpu::BindGroup,
         slots: u32,
     ) {
-        let inputs = [&stage.prototypes, &stage.tiles, &stage.placements, &self.spiral_buffer];
-        let outputs = [&self.tallies, &self.detailed, &lists.instances, &lists.orders];
+        let inputs = [&scene.prototype_table, &scene.tiles, &scene.placements, &self.spiral_buffer];
+        let outputs = [&self.tallies, &self.detailed, &lists.instances, &lists.args];
         let group = pipelines::bind(
             gpu,
             &self.layout,
-            &inputs.into_iter().chain(outputs).map(Bound::Buffer).collect::<Vec<_>>(),
+            &inputs.into_iter().chain(outputs).map(Binding::Buffer).collect::<Vec<_>>(),
         );
         let begin = |encoder: &mut wgpu::CommandEncoder| {
             let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default()).forget_lifetime();
-            for (group, index) in [view_group, &stage.group, &group].into_iter().zip(0..) {
+            for (group, index) in [view_group, &scene.group, &group].into_iter().zip(0..) {
                 pass.set_bind_group(index, group, &[]);
             }
             pass
         };
-        let [count, add_up, list, cut] = &self.stages;
+        let [count, add_up, list, cut] = &self.pipelines;
         let mut pass = begin(encoder);
         for (pipeline, groups) in [(count, slots.div_ceil(LANES)), (add_up, 1), (list, slots.div_ceil(LANES))] {
             pass.set_pipeline(pipeline);
@@ -242,8 +242,8 @@ impl Cull {
         }
         drop(pass);
         encoder.copy_buffer_to_buffer(
-            &lists.orders,
-            std::mem::offset_of!(Orders, dispatch) as u64,
+            &lists.args,
+            std::mem::offset_of!(IndirectArgs, dispatch) as u64,
             &self.dispatch,
             0,
             self.dispatch.size(),

@@ -3,12 +3,12 @@
 use glam::{IVec2, Vec3, Vec3Swizzles, Vec4};
 
 use crate::render::{
-    gpu::pipelines::{Batch, Recipe},
+    gpu::pipelines::{Batch, PipelineDesc},
     resources::{
-        context::Workshop,
-        scene::{Setting, Stage},
+        context::RenderContext,
+        scene::{Environment, GpuScene},
         shaders::Shader,
-        uniforms::{Lens, box_in_view, side_planes},
+        uniforms::{Projection, box_in_view, side_planes},
     },
 };
 
@@ -18,28 +18,35 @@ const CORNERS: u32 = 5;
 const BLADES_A_BATCH: u32 = 32;
 const MOST_BATCHES: usize = 1 << 15;
 
-pub(crate) struct Grass {
+pub(crate) struct GrassPass {
     pipeline: wgpu::RenderPipeline,
     blades: Batch,
     instances: wgpu::Buffer,
 }
 
-impl Grass {
-    pub fn new(shop: &Workshop) -> Self {
-        let (gpu, module) = (&shop.gpu, shop.module(Shader::Grass));
+impl GrassPass {
+    pub fn new(context: &RenderContext) -> Self {
+        let (gpu, module) = (&context.gpu, context.module(Shader::Grass));
         let instance = &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4];
-        let triangles: &[_] = if shop.budget.grass_bends { &[[0, 1, 2], [2, 1, 3], [2, 3, 4]] } else { &[[0, 1, 4]] };
+        let triangles: &[_] =
+            if context.budget.grass_bends { &[[0, 1, 2], [2, 1, 3], [2, 3, 4]] } else { &[[0, 1, 4]] };
         Self {
-            pipeline: Recipe { instance, ..shop.recipe(&module, "blade", "seen") }.build(gpu),
+            pipeline: PipelineDesc { instance, ..context.pipeline(&module, "blade", "gbuffer") }.build(gpu),
             blades: Batch::new(gpu, triangles, CORNERS, BLADES_A_BATCH),
             instances: gpu.empty_buffer("grass", MOST_BATCHES * size_of::<[Vec4; 2]>(), wgpu::BufferUsages::VERTEX),
         }
     }
 
     /// Returns the number of triangles.
-    pub fn draw(&self, shop: &Workshop, pass: &mut wgpu::RenderPass, stage: &Stage, lens: &Lens) -> u64 {
-        let batches = select(shop, stage, lens);
-        shop.gpu.write(&self.instances, &batches);
+    pub fn draw(
+        &self,
+        context: &RenderContext,
+        pass: &mut wgpu::RenderPass,
+        scene: &GpuScene,
+        projection: &Projection,
+    ) -> u64 {
+        let batches = select(context, scene, projection);
+        context.gpu.write(&self.instances, &batches);
         pass.set_pipeline(&self.pipeline);
         pass.set_vertex_buffer(0, self.instances.slice(..));
         self.blades.bind(pass);
@@ -48,20 +55,22 @@ impl Grass {
     }
 }
 
-fn select(shop: &Workshop, stage: &Stage, lens: &Lens) -> Vec<[Vec4; 2]> {
-    let (budget, planes) = (&shop.budget, side_planes(lens.clip_from_relative));
+fn select(context: &RenderContext, scene: &GpuScene, projection: &Projection) -> Vec<[Vec4; 2]> {
+    let (budget, planes) = (&context.budget, side_planes(projection.clip_from_relative));
     let (reach, middle) =
-        ((budget.grass_range / SQUARE).ceil() as i32, (lens.origin.xz() / f64::from(SQUARE)).floor().as_ivec2());
+        ((budget.grass_range / SQUARE).ceil() as i32, (projection.origin.xz() / f64::from(SQUARE)).floor().as_ivec2());
     let mut batches = Vec::new();
     for square in (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| middle + IVec2::new(x, z))) {
         let centre = (square.as_vec2() + 0.5) * SQUARE;
         // A lawn is mown, so that a small plant shows.
-        let (ground, tallness) = match &stage.setting {
-            Setting::Forest(forest) => (forest.terrain.height(centre), 1.0),
-            Setting::Lawn { radius, height } if centre.length() < radius + SQUARE => (0.0, (height / 25.0).min(0.5)),
-            Setting::Lawn { .. } => continue,
+        let (ground, tallness) = match &scene.environment {
+            Environment::Forest(forest) => (forest.terrain.height(centre), 1.0),
+            Environment::Lawn { radius, height } if centre.length() < radius + SQUARE => {
+                (0.0, (height / 25.0).min(0.5))
+            }
+            Environment::Lawn { .. } => continue,
         };
-        let relative = (Vec3::new(centre.x, ground, centre.y).as_dvec3() - lens.origin).as_vec3();
+        let relative = (Vec3::new(centre.x, ground, centre.y).as_dvec3() - projection.origin).as_vec3();
         let (distance, half) = (relative.length(), Vec3::new(0.6, 0.75, 0.6) * SQUARE);
         if distance > budget.grass_range || ground < -1.0 || !box_in_view(&planes, relative - half, relative + half) {
             continue;

@@ -1,19 +1,19 @@
 //! The passes that turn surfaces into colours: light, sky and water.
 //!
-//! Lighting is deferred because a forest covers each pixel many times over, and this way it is lit once.
+//! LightingPass is deferred because a forest covers each pixel many times over, and this way it is lit once.
 
 use wgpu::{CompareFunction, TextureSampleType};
 
-use super::{resolve::Targets, shadows::Shadows};
+use super::{resolve::RenderTargets, shadows::ShadowPass};
 use crate::{
     land::ground::GroundColors,
     render::{
         gpu::{
             device::{array_view, whole_view},
             pipelines,
-            pipelines::{Bound, DepthTest, FILTERED, PICTURE, Recipe, Slot, UNFILTERED},
+            pipelines::{Binding, BindingKind, DepthTest, FILTERED, PICTURE, PipelineDesc, UNFILTERED},
         },
-        resources::{atmosphere, atmosphere::Daylight, context::Workshop, shaders::Shader, uniforms::Shot},
+        resources::{atmosphere, atmosphere::Daylight, context::RenderContext, shaders::Shader, uniforms::Shot},
     },
     scene::{Sun, Weather},
 };
@@ -25,7 +25,7 @@ struct Sky {
     map: wgpu::TextureView,
 }
 
-pub(crate) struct Lighting {
+pub(crate) struct LightingPass {
     layout: wgpu::BindGroupLayout,
     lit: wgpu::RenderPipeline,
     backdrop: wgpu::RenderPipeline,
@@ -35,9 +35,9 @@ pub(crate) struct Lighting {
 }
 
 impl Sky {
-    fn new(shop: &Workshop, sun: Sun, weather: Weather) -> Self {
+    fn new(context: &RenderContext, sun: Sun, weather: Weather) -> Self {
         let daylight = Daylight::new(sun, weather.clouds as f32, GroundColors::of(weather.season).snow);
-        let map = shop.gpu.texture(
+        let map = context.gpu.texture(
             "sky",
             atmosphere::SIDE,
             1,
@@ -49,22 +49,27 @@ impl Sky {
     }
 }
 
-impl Lighting {
-    pub fn new(shop: &Workshop) -> Self {
-        let gpu = &shop.gpu;
-        let inputs = [Slot::Texture(FILTERED), Slot::Texture(TextureSampleType::Uint), Slot::Texture(UNFILTERED)];
-        let shadows = [Slot::Layers(TextureSampleType::Depth), Slot::Comparison, Slot::Layers(FILTERED)];
+impl LightingPass {
+    pub fn new(context: &RenderContext) -> Self {
+        let gpu = &context.gpu;
+        let inputs = [
+            BindingKind::Texture(FILTERED),
+            BindingKind::Texture(TextureSampleType::Uint),
+            BindingKind::Texture(UNFILTERED),
+        ];
+        let shadows =
+            [BindingKind::Layers(TextureSampleType::Depth), BindingKind::Comparison, BindingKind::Layers(FILTERED)];
         let layout = pipelines::layout(gpu, wgpu::ShaderStages::NONE, [inputs, shadows].as_flattened());
-        let (lighting, water) = (shop.module(Shader::Lighting), shop.module(Shader::Water));
+        let (lighting, water) = (context.module(Shader::Lighting), context.module(Shader::Water));
         let pipeline = |module, vertex, fragment, compare, blends| {
-            let mut recipe = Recipe {
+            let mut desc = PipelineDesc {
                 targets: &[PICTURE],
                 blends,
                 depth: Some(DepthTest { compare, writes: false }),
-                ..shop.recipe(module, vertex, fragment)
+                ..context.pipeline(module, vertex, fragment)
             };
-            recipe.layouts.push(&layout);
-            recipe.build(gpu)
+            desc.layouts.push(&layout);
+            desc.build(gpu)
         };
         Self {
             lit: pipeline(&lighting, "far_corner", "lit", CompareFunction::Less, false),
@@ -76,24 +81,24 @@ impl Lighting {
                 compare: Some(CompareFunction::GreaterEqual),
                 ..Default::default()
             }),
-            sky: Sky::new(shop, Sun::default(), Weather::default()),
+            sky: Sky::new(context, Sun::default(), Weather::default()),
             layout,
         }
     }
 
-    pub fn daylight(&mut self, shop: &Workshop, shot: &Shot) -> &Daylight {
+    pub fn daylight(&mut self, context: &RenderContext, shot: &Shot) -> &Daylight {
         if (self.sky.sun, self.sky.weather) != (shot.sun, shot.weather) {
-            self.sky = Sky::new(shop, shot.sun, shot.weather);
+            self.sky = Sky::new(context, shot.sun, shot.weather);
         }
         &self.sky.daylight
     }
 
     /// Group 2 of these passes.
-    pub fn group(&self, shop: &Workshop, targets: &Targets, shadows: &Shadows) -> wgpu::BindGroup {
-        let views = [&self.sky.map, &targets.surfaces, &targets.depth, &shadows.maps].map(Bound::View);
+    pub fn group(&self, context: &RenderContext, targets: &RenderTargets, shadows: &ShadowPass) -> wgpu::BindGroup {
+        let views = [&self.sky.map, &targets.gbuffer, &targets.depth, &shadows.maps].map(Binding::View);
         let hills = array_view(&shadows.hills);
-        let rest = [Bound::Sampler(&self.shadow_test), Bound::View(&hills)];
-        pipelines::bind(&shop.gpu, &self.layout, &views.into_iter().chain(rest).collect::<Vec<_>>())
+        let rest = [Binding::Sampler(&self.shadow_test), Binding::View(&hills)];
+        pipelines::bind(&context.gpu, &self.layout, &views.into_iter().chain(rest).collect::<Vec<_>>())
     }
 
     pub fn draw_light_and_sky(&self, pass: &mut wgpu::RenderPass) {

@@ -6,8 +6,8 @@
 use glam::UVec4;
 
 use crate::render::{
-    gpu::pipelines::{Batch, Recipe, grid_triangles},
-    resources::{context::Workshop, shaders::Shader},
+    gpu::pipelines::{Batch, PipelineDesc, grid_triangles},
+    resources::{context::RenderContext, shaders::Shader},
 };
 
 pub(crate) const LISTS: usize = 5;
@@ -23,57 +23,61 @@ const INSTANCE: [wgpu::VertexAttribute; 4] =
     wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Uint32x4, 3 => Float32x4];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    Seen,
+pub(crate) enum Target {
+    GBuffer,
     Shadow,
     Baked,
 }
 
-/// The pipelines for one purpose, by list.
-pub(crate) struct Plants {
+/// The pipelines for one target, by list.
+pub(crate) struct PlantPipelines {
     pub pipelines: [Option<wgpu::RenderPipeline>; LISTS],
 }
 
-impl Plants {
-    pub fn new(shop: &Workshop, purpose: Purpose) -> Self {
+impl PlantPipelines {
+    pub fn new(context: &RenderContext, target: Target) -> Self {
         let [wood, leaves, impostors] =
-            [Shader::Wood, Shader::Leaves, Shader::Impostors].map(|shader| shop.module(shader));
-        let (fragment, targets): (_, &[_]) = match purpose {
-            Purpose::Seen => ("seen", &[crate::render::resources::context::SURFACES]),
-            Purpose::Shadow => ("shadow", &[]),
-            Purpose::Baked => ("baked", &[BAKED]),
+            [Shader::Wood, Shader::Leaves, Shader::Impostors].map(|shader| context.module(shader));
+        let (fragment, targets): (_, &[_]) = match target {
+            Target::GBuffer => ("gbuffer", &[crate::render::resources::context::GBUFFER]),
+            Target::Shadow => ("shadow", &[]),
+            Target::Baked => ("baked", &[BAKED]),
         };
-        let recipe = |module, vertex| Recipe { instance: &INSTANCE, targets, ..shop.recipe(module, vertex, fragment) };
+        let desc = |module, vertex| PipelineDesc {
+            instance: &INSTANCE,
+            targets,
+            ..context.pipeline(module, vertex, fragment)
+        };
         let part = |module, vertex, sides: u32| {
-            let mut recipe = recipe(module, vertex);
-            recipe.constants.extend([("SIDES", f64::from(sides)), ("IS_BAKING", f64::from(purpose == Purpose::Baked))]);
-            recipe
+            let mut desc = desc(module, vertex);
+            desc.constants.extend([("SIDES", f64::from(sides)), ("IS_BAKING", f64::from(target == Target::Baked))]);
+            desc
         };
         let solid = |vertex, sides| {
-            let mut recipe = part(&wood, vertex, sides).without_back_faces();
-            recipe.fragment = recipe.fragment.filter(|_| purpose != Purpose::Shadow);
+            let mut desc = part(&wood, vertex, sides).without_back_faces();
+            desc.fragment = desc.fragment.filter(|_| target != Target::Shadow);
             // An impostor's rows run upward, which mirrors it.
-            recipe.primitive.front_face =
-                if purpose == Purpose::Baked { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw };
-            recipe
+            desc.primitive.front_face =
+                if target == Target::Baked { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw };
+            desc
         };
-        let budget = &shop.budget;
-        let recipes = [
-            (purpose != Purpose::Baked).then(|| solid("tube", budget.fine_sides)),
+        let budget = &context.budget;
+        let descs = [
+            (target != Target::Baked).then(|| solid("tube", budget.fine_sides)),
             Some(solid("tube", budget.coarse_sides)),
             Some(solid("joint", budget.fine_sides)),
             Some(part(&leaves, "card", 0)),
-            (purpose != Purpose::Baked).then(|| recipe(&impostors, "quad")),
+            (target != Target::Baked).then(|| desc(&impostors, "quad")),
         ];
-        Self { pipelines: recipes.map(|recipe| recipe.map(|recipe| recipe.build(&shop.gpu))) }
+        Self { pipelines: descs.map(|desc| desc.map(|desc| desc.build(&context.gpu))) }
     }
 }
 
 /// The indices of one instance of each list, where `batch` says how many parts the first four have.
-pub(crate) fn batches(shop: &Workshop, batch: UVec4) -> [Batch; LISTS] {
-    let (fine, coarse) = (shop.budget.fine_sides, shop.budget.coarse_sides);
+pub(crate) fn batches(context: &RenderContext, batch: UVec4) -> [Batch; LISTS] {
+    let (fine, coarse) = (context.budget.fine_sides, context.budget.coarse_sides);
     let grid = |columns: u32, rows: u32, count| {
-        Batch::new(&shop.gpu, &grid_triangles(columns, rows), (columns + 1) * (rows + 1), count)
+        Batch::new(&context.gpu, &grid_triangles(columns, rows), (columns + 1) * (rows + 1), count)
     };
     [
         grid(fine, 1, batch.x),

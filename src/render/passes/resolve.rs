@@ -7,19 +7,19 @@ use crate::render::{
         Gpu,
         device::whole_view,
         pipelines,
-        pipelines::{Bound, DEPTH, Depth, FILTERED, PICTURE, Recipe, Slot, UNFILTERED},
+        pipelines::{Binding, BindingKind, DEPTH, Depth, FILTERED, PICTURE, PipelineDesc, UNFILTERED},
     },
     resources::{
-        context::{SURFACES, Workshop},
+        context::{GBUFFER, RenderContext},
         shaders::Shader,
     },
 };
 
 const HISTORY: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
-pub(crate) struct Targets {
+pub(crate) struct RenderTargets {
     pub size: [u32; 2],
-    pub surfaces: wgpu::TextureView,
+    pub gbuffer: wgpu::TextureView,
     pub depth: wgpu::TextureView,
     /// The newest sample.
     pub latest: wgpu::TextureView,
@@ -28,12 +28,12 @@ pub(crate) struct Targets {
     pub picture: wgpu::Texture,
 }
 
-impl Targets {
+impl RenderTargets {
     pub fn new(gpu: &Gpu, size: [u32; 2]) -> Self {
         let view = |label, format| whole_view(&gpu.target(label, size, 1, format));
         Self {
             size,
-            surfaces: view("surfaces", SURFACES),
+            gbuffer: view("G-buffer", GBUFFER),
             depth: view("depth", DEPTH),
             latest: view("latest", PICTURE),
             history: [view("history", HISTORY), view("history", HISTORY)],
@@ -47,22 +47,32 @@ pub(crate) fn jitter(sample: u32) -> Vec2 {
     (0.5 + Vec2::new(0.754_877_7, 0.569_840_3) * sample as f32).fract() - 0.5
 }
 
-pub(crate) struct Resolve {
+pub(crate) struct ResolvePass {
     layout: wgpu::BindGroupLayout,
     still: wgpu::RenderPipeline,
     moving: wgpu::RenderPipeline,
     sampler: wgpu::Sampler,
 }
 
-impl Resolve {
-    pub fn new(shop: &Workshop) -> Self {
-        let (gpu, module) = (&shop.gpu, shop.module(Shader::Resolve));
-        let slots = [Slot::Texture(FILTERED), Slot::Texture(FILTERED), Slot::Texture(UNFILTERED), Slot::Sampler];
+impl ResolvePass {
+    pub fn new(context: &RenderContext) -> Self {
+        let (gpu, module) = (&context.gpu, context.module(Shader::Resolve));
+        let slots = [
+            BindingKind::Texture(FILTERED),
+            BindingKind::Texture(FILTERED),
+            BindingKind::Texture(UNFILTERED),
+            BindingKind::Sampler,
+        ];
         let layout = pipelines::layout(gpu, wgpu::ShaderStages::NONE, &slots);
         let pipeline = |fragment| {
-            let layouts = vec![&shop.view_layout, &layout];
-            Recipe { layouts, targets: &[HISTORY, PICTURE], depth: None, ..shop.recipe(&module, "corner", fragment) }
-                .build(gpu)
+            let layouts = vec![&context.view_layout, &layout];
+            PipelineDesc {
+                layouts,
+                targets: &[HISTORY, PICTURE],
+                depth: None,
+                ..context.pipeline(&module, "corner", fragment)
+            }
+            .build(gpu)
         };
         Self {
             still: pipeline("still"),
@@ -76,12 +86,12 @@ impl Resolve {
         &self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        targets: &mut Targets,
+        targets: &mut RenderTargets,
         view_group: &wgpu::BindGroup,
         is_moving: bool,
     ) {
-        let [latest, history, depth] = [&targets.latest, &targets.history[0], &targets.depth].map(Bound::View);
-        let group = pipelines::bind(gpu, &self.layout, &[latest, history, depth, Bound::Sampler(&self.sampler)]);
+        let [latest, history, depth] = [&targets.latest, &targets.history[0], &targets.depth].map(Binding::View);
+        let group = pipelines::bind(gpu, &self.layout, &[latest, history, depth, Binding::Sampler(&self.sampler)]);
         let mut pass =
             pipelines::begin(encoder, &[&targets.history[1], &whole_view(&targets.picture)], None, Depth::None);
         pass.set_pipeline(if is_moving { &self.moving } else { &self.still });

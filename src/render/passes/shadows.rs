@@ -5,17 +5,17 @@
 
 use glam::{DVec3, Mat4, Vec3, Vec3Swizzles, Vec4};
 
-use super::plants::{Plants, Purpose};
+use super::plants::{PlantPipelines, Target};
 use crate::render::{
     gpu::{
         device::{array_view, layer_view},
         pipelines,
-        pipelines::{DEPTH, Depth, Recipe},
+        pipelines::{DEPTH, Depth, PipelineDesc},
     },
     resources::{
         budget::Cascade,
-        context::Workshop,
-        scene::{Setting, Stage},
+        context::RenderContext,
+        scene::{Environment, GpuScene},
         shaders::Shader,
         uniforms::{Shot, ViewBinding},
     },
@@ -31,7 +31,7 @@ const LONGEST_SHADOW: f32 = 160.0;
 
 /// Where one cascade lies in this frame.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Cover {
+pub(crate) struct CascadeView {
     pub cascade: Cascade,
     pub centre: DVec3,
     /// Metres around the centre in which casters may stand.
@@ -42,15 +42,15 @@ pub(crate) struct Cover {
 /// All that a map's content depends on.
 #[derive(Clone, Copy, PartialEq)]
 struct Content {
-    stage: u64,
+    scene: u64,
     sun: Vec3,
     centre: DVec3,
     /// The time, the wind and the growth, where they matter.
     pose: Vec3,
 }
 
-pub(crate) struct Shadows {
-    pub plants: Plants,
+pub(crate) struct ShadowPass {
+    pub plants: PlantPipelines,
     pub maps: wgpu::TextureView,
     pub layers: Vec<wgpu::TextureView>,
     pub views: Vec<ViewBinding>,
@@ -60,21 +60,21 @@ pub(crate) struct Shadows {
     hill_content: Option<Content>,
 }
 
-impl Shadows {
-    pub fn new(shop: &Workshop, frame: &wgpu::Buffer) -> Self {
-        let (gpu, count) = (&shop.gpu, shop.budget.cascades.len() as u32);
-        let maps = gpu.target("shadows", [shop.budget.shadow_size; 2], count, DEPTH);
-        let module = shop.module(Shader::HillShadows);
+impl ShadowPass {
+    pub fn new(context: &RenderContext, frame: &wgpu::Buffer) -> Self {
+        let (gpu, count) = (&context.gpu, context.budget.cascades.len() as u32);
+        let maps = gpu.target("shadows", [context.budget.shadow_size; 2], count, DEPTH);
+        let module = context.module(Shader::HillShadows);
         Self {
-            plants: Plants::new(shop, Purpose::Shadow),
+            plants: PlantPipelines::new(context, Target::Shadow),
             layers: (0..count).map(|layer| layer_view(&maps, layer)).collect(),
             maps: array_view(&maps),
-            views: (0..count).map(|_| ViewBinding::new(shop, frame)).collect(),
+            views: (0..count).map(|_| ViewBinding::new(context, frame)).collect(),
             contents: [None; 4],
-            hill_pipeline: Recipe {
+            hill_pipeline: PipelineDesc {
                 targets: &[HILL_FORMAT],
                 depth: None,
-                ..shop.recipe(&module, "layer_corner", "shadow_height")
+                ..context.pipeline(&module, "layer_corner", "shadow_height")
             }
             .build(gpu),
             hills: gpu.target("hill shadows", [HILL_MAP; 2], 2, HILL_FORMAT),
@@ -91,11 +91,11 @@ impl Shadows {
     }
 
     /// Where the cascades lie for a shot.
-    pub fn covers(shop: &Workshop, stage: &Stage, shot: &Shot, sun: Vec3) -> Vec<Cover> {
+    pub fn cascade_views(context: &RenderContext, scene: &GpuScene, shot: &Shot, sun: Vec3) -> Vec<CascadeView> {
         let eye = shot.camera.position;
         let [right, down] = Self::sun_axes(sun);
         let axes = [right.truncate(), -down.truncate(), sun];
-        let cover = |cascade: Cascade, centre: DVec3| {
+        let cascade_view = |cascade: Cascade, centre: DVec3| {
             let reach = cascade.radius + right.w;
             let relative = (centre - eye).as_vec3();
             let row = |axis: Vec3, half: f32| axis.extend(-axis.dot(relative)) / half;
@@ -105,22 +105,22 @@ impl Shadows {
                 (row(sun, reach) + Vec4::W) / 2.0,
                 Vec4::W,
             ];
-            Cover {
+            CascadeView {
                 cascade,
                 centre,
                 reach,
                 clip_from_relative: Mat4::from_cols(rows[0], rows[1], rows[2], rows[3]).transpose(),
             }
         };
-        match &stage.setting {
-            Setting::Lawn { radius, height } => {
-                let detail = Some(shop.budget.shadow_size as f32 / height);
-                vec![cover(
+        match &scene.environment {
+            Environment::Lawn { radius, height } => {
+                let detail = Some(context.budget.shadow_size as f32 / height);
+                vec![cascade_view(
                     Cascade { radius: 1.25 * radius.hypot(height / 2.0), detail, sways: true },
                     DVec3::Y * f64::from(height / 2.0),
                 )]
             }
-            Setting::Forest(forest) => {
+            Environment::Forest(forest) => {
                 // High above the trees, the cascades stay down among them.
                 let among_trees = eye.with_y(eye.y.min(f64::from(forest.terrain.surface(eye.xz().as_vec2())) + 25.0));
                 let stepped = |cascade: &Cascade| {
@@ -128,18 +128,25 @@ impl Shadows {
                     let centre = axes
                         .map(|axis| axis.as_dvec3())
                         .map(|axis| axis * (axis.dot(among_trees) / step).round() * step);
-                    cover(*cascade, centre.into_iter().sum())
+                    cascade_view(*cascade, centre.into_iter().sum())
                 };
-                shop.budget.cascades.iter().map(stepped).collect()
+                context.budget.cascades.iter().map(stepped).collect()
             }
         }
     }
 
     /// Whether cascade `index` must be drawn for this shot. It then counts as drawn.
-    pub fn take_due(&mut self, index: usize, cover: &Cover, stage: &Stage, shot: &Shot, sun: Vec3) -> bool {
+    pub fn take_due(
+        &mut self,
+        index: usize,
+        cascade_view: &CascadeView,
+        scene: &GpuScene,
+        shot: &Shot,
+        sun: Vec3,
+    ) -> bool {
         let wind = shot.weather.wind as f32;
-        let pose = Vec3::new(if cover.cascade.sways && wind > 0.0 { shot.time } else { 0.0 }, wind, shot.growth);
-        let content = Some(Content { stage: stage.id, sun, centre: cover.centre, pose });
+        let pose = Vec3::new(if cascade_view.cascade.sways && wind > 0.0 { shot.time } else { 0.0 }, wind, shot.growth);
+        let content = Some(Content { scene: scene.id, sun, centre: cascade_view.centre, pose });
         std::mem::replace(&mut self.contents[index], content) != content
     }
 
@@ -151,20 +158,20 @@ impl Shadows {
     pub fn draw_hills(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        stage: &Stage,
+        scene: &GpuScene,
         view_group: &wgpu::BindGroup,
         sun: Vec3,
     ) {
-        let content = Some(Content { stage: stage.id, sun, centre: DVec3::ZERO, pose: Vec3::ZERO });
+        let content = Some(Content { scene: scene.id, sun, centre: DVec3::ZERO, pose: Vec3::ZERO });
         if std::mem::replace(&mut self.hill_content, content) == content {
             return;
         }
         for layer in 0..2 {
             let far_below = wgpu::Color { r: -60_000.0, ..wgpu::Color::BLACK };
             let mut pass = pipelines::begin(encoder, &[&layer_view(&self.hills, layer)], Some(far_below), Depth::None);
-            if stage.forest().is_some() {
+            if scene.forest().is_some() {
                 pass.set_pipeline(&self.hill_pipeline);
-                pipelines::set_groups(&mut pass, &[view_group, &stage.group]);
+                pipelines::set_groups(&mut pass, &[view_group, &scene.group]);
                 pass.draw(3 * layer..3 * layer + 3, 0..1);
             }
         }

@@ -7,13 +7,13 @@ use crate::{
     render::{
         gpu::{
             Gpu,
-            pipelines::{Batch, Recipe, grid_triangles},
+            pipelines::{Batch, PipelineDesc, grid_triangles},
         },
         resources::{
-            context::Workshop,
+            context::RenderContext,
             land_maps::CANOPY_HEIGHT,
             shaders::Shader,
-            uniforms::{Lens, box_in_view, side_planes},
+            uniforms::{Projection, box_in_view, side_planes},
         },
     },
 };
@@ -29,35 +29,41 @@ const OPAQUE_WATER: f32 = 8.0;
 const MOST_PATCHES: usize = 2048;
 const DISC_SIDES: u32 = 96;
 
-pub(crate) struct Ground {
+pub(crate) struct TerrainPass {
     patches: wgpu::RenderPipeline,
     disc: wgpu::RenderPipeline,
     grid: Batch,
     instances: wgpu::Buffer,
 }
 
-impl Ground {
-    pub fn new(shop: &Workshop) -> Self {
-        let (gpu, module) = (&shop.gpu, shop.module(Shader::Terrain));
+impl TerrainPass {
+    pub fn new(context: &RenderContext) -> Self {
+        let (gpu, module) = (&context.gpu, context.module(Shader::Terrain));
         let instance = &wgpu::vertex_attr_array![0 => Float32x4];
         Self {
-            patches: Recipe { instance, ..shop.recipe(&module, "patch_corner", "seen") }
+            patches: PipelineDesc { instance, ..context.pipeline(&module, "patch_corner", "gbuffer") }
                 .without_back_faces()
                 .build(gpu),
-            disc: shop.recipe(&module, "disc_corner", "disc").build(gpu),
+            disc: context.pipeline(&module, "disc_corner", "disc").build(gpu),
             grid: Batch::new(gpu, &grid_triangles(QUADS, QUADS), 0, 1),
             instances: gpu.empty_buffer("patches", MOST_PATCHES * size_of::<Vec4>(), wgpu::BufferUsages::VERTEX),
         }
     }
 
     /// Draws the terrain, or with none the lawn. Returns the number of triangles.
-    pub fn draw(&self, gpu: &Gpu, pass: &mut wgpu::RenderPass, terrain: Option<&Terrain>, lens: &Lens) -> u64 {
+    pub fn draw(
+        &self,
+        gpu: &Gpu,
+        pass: &mut wgpu::RenderPass,
+        terrain: Option<&Terrain>,
+        projection: &Projection,
+    ) -> u64 {
         let Some(terrain) = terrain else {
             pass.set_pipeline(&self.disc);
             pass.draw(0..3 * DISC_SIDES, 0..1);
             return DISC_SIDES.into();
         };
-        let patches = select(terrain, lens);
+        let patches = select(terrain, projection);
         gpu.write(&self.instances, &patches);
         pass.set_pipeline(&self.patches);
         pass.set_vertex_buffer(0, self.instances.slice(..));
@@ -68,9 +74,9 @@ impl Ground {
 }
 
 /// The patches in view, nearest first, as the shader takes them.
-fn select(terrain: &Terrain, lens: &Lens) -> Vec<Vec4> {
-    let (eye, planes) = (lens.origin.xz(), side_planes(lens.clip_from_relative));
-    let altitude = (lens.origin.y - f64::from(terrain.surface(eye.as_vec2()))).max(0.0);
+fn select(terrain: &Terrain, projection: &Projection) -> Vec<Vec4> {
+    let (eye, planes) = (projection.origin.xz(), side_planes(projection.clip_from_relative));
+    let altitude = (projection.origin.y - f64::from(terrain.surface(eye.as_vec2()))).max(0.0);
     let root = FINEST * f64::from(((f64::from(terrain.far.extent) / FINEST) as u32).next_power_of_two());
     let (mut patches, mut open) = (Vec::new(), vec![(DVec2::splat(-root / 2.0), root)]);
     while let Some((corner, side)) = open.pop() {
@@ -87,7 +93,7 @@ fn select(terrain: &Terrain, lens: &Lens) -> Vec<Vec4> {
             .map(|at| terrain.height((corner + DVec2::new((at % 5).into(), (at / 5).into()) * side / 4.0).as_vec2()));
         let [low, high] = heights.fold([f32::MAX, f32::MIN], |[low, high], height| [low.min(height), high.max(height)]);
         let slack = 0.12 * side as f32;
-        let min = Vec3::new(relative.x, low - slack - lens.origin.y as f32, relative.y);
+        let min = Vec3::new(relative.x, low - slack - projection.origin.y as f32, relative.y);
         let max = min + Vec3::new(side as f32, high - low + 2.0 * slack + CANOPY_HEIGHT, side as f32);
         // Deep water hides its bed.
         if box_in_view(&planes, min, max) && high + 0.02 * side as f32 > -OPAQUE_WATER {

@@ -198,8 +198,8 @@ fn shaded(color: Color, openness: f32) -> [u8; 4] {
     color.linear().map(f32::sqrt).extend(openness).to_array().map(byte)
 }
 
-/// Twin of `fold` in `shaders/common/surface.wgsl`.
-fn fold(direction: Vec3) -> Vec2 {
+/// Twin of `oct_encode` in `shaders/common/surface.wgsl`.
+fn oct_encode(direction: Vec3) -> Vec2 {
     let flat = direction.xz() / direction.abs().element_sum();
     if direction.y < 0.0 { (1.0 - Vec2::new(flat.y, flat.x).abs()) * flat.signum() } else { flat }
 }
@@ -251,7 +251,7 @@ impl Packer {
                 Outline::Triangle => TRIANGLE,
             },
             reach: byte(card.reach / self.reach),
-            outward: (fold(card.outward) * 0.5 + 0.5).to_array().map(byte),
+            outward: (oct_encode(card.outward) * 0.5 + 0.5).to_array().map(byte),
         }
     }
 }

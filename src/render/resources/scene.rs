@@ -5,7 +5,7 @@ use crate::forest::Forest;
 
 /// The prototypes' buffers and pictures.
 #[derive(Clone)]
-pub(crate) struct Flora {
+pub(crate) struct GpuPrototypes {
     pub(crate) records: Vec<PrototypeRecord>,
     pub(crate) tubes: wgpu::Buffer,
     pub(crate) cards: wgpu::Buffer,
@@ -13,17 +13,17 @@ pub(crate) struct Flora {
     pub(crate) atlas: wgpu::TextureView,
 }
 
-pub(crate) enum Setting {
+pub(crate) enum Environment {
     Forest(Box<Forest>),
     Lawn { radius: f32, height: f32 },
 }
 
-pub(crate) struct Stage {
-    /// Differs between any two stages, so that what was drawn for one isn't kept for another.
+pub(crate) struct GpuScene {
+    /// Differs between any two scenes, so that what was drawn for one isn't kept for another.
     pub(crate) id: u64,
-    pub(crate) setting: Setting,
-    pub(crate) flora: Flora,
-    pub(crate) prototypes: wgpu::Buffer,
+    pub(crate) environment: Environment,
+    pub(crate) prototypes: GpuPrototypes,
+    pub(crate) prototype_table: wgpu::Buffer,
     pub(crate) tiles: wgpu::Buffer,
     pub(crate) placements: wgpu::Buffer,
     pub(crate) tiles_side: usize,
@@ -32,16 +32,16 @@ pub(crate) struct Stage {
     pub(crate) group: wgpu::BindGroup,
 }
 
-impl Stage {
+impl GpuScene {
     pub fn forest(&self) -> Option<&Forest> {
-        match &self.setting {
-            Setting::Forest(forest) => Some(forest),
-            Setting::Lawn { .. } => None,
+        match &self.environment {
+            Environment::Forest(forest) => Some(forest),
+            Environment::Lawn { .. } => None,
         }
     }
 
     #[cfg(test)]
     pub(crate) fn records(&self) -> &[PrototypeRecord] {
-        &self.flora.records
+        &self.prototypes.records
     }
 }

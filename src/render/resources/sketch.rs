@@ -73,7 +73,7 @@ pub(crate) struct Run {
 }
 
 /// A sketch on the GPU.
-pub(crate) struct Inked {
+pub(crate) struct GpuSketch {
     pub frame: Frame,
     pub background: Color,
     pub grid: Grid,
@@ -83,7 +83,7 @@ pub(crate) struct Inked {
     pub symbols: Vec<u32>,
 }
 
-impl Inked {
+impl GpuSketch {
     pub fn new(gpu: &Gpu, sketch: &Sketch, progress: &Progress) -> Result<Self> {
         let Frame { min, max, .. } = sketch.frame;
         let half = Some((max - min).max_element() / 2.0).filter(|half| half.is_normal()).unwrap_or(1.0);
@@ -94,7 +94,7 @@ impl Inked {
             .flat_map(|stroke| [stroke.from, stroke.to])
             .fold(half, |half, end| half.max((end.as_dvec2() - (min + max) / 2.0).abs().max_element()));
         let grid = Grid { middle: (min + max) / 2.0, steps_per_unit: HALF_GRID / half };
-        let mut inked = Self {
+        let mut gpu_sketch = Self {
             frame: sketch.frame,
             background: sketch.background,
             grid,
@@ -121,15 +121,15 @@ impl Inked {
                     fill.symbol
                 }
             };
-            inked.symbols.extend(std::iter::repeat_n(symbol, shapes.len() - before));
+            gpu_sketch.symbols.extend(std::iter::repeat_n(symbol, shapes.len() - before));
             while shapes.len() >= RUN * RUNS_A_BUFFER {
-                inked.upload(gpu, &shapes[..RUN * RUNS_A_BUFFER]);
+                gpu_sketch.upload(gpu, &shapes[..RUN * RUNS_A_BUFFER]);
                 shapes.drain(..RUN * RUNS_A_BUFFER);
                 progress.advance()?;
             }
         }
-        inked.upload(gpu, &shapes);
-        gpu.check().map(|()| inked)
+        gpu_sketch.upload(gpu, &shapes);
+        gpu.check().map(|()| gpu_sketch)
     }
 
     fn upload(&mut self, gpu: &Gpu, shapes: &[Shape]) {

@@ -2,11 +2,11 @@
 
 use glam::{DVec3, IVec2, Mat4, UVec4, Vec2, Vec3, Vec4};
 
-use super::{context::Workshop, shaders::shared_struct};
+use super::{context::RenderContext, shaders::shared_struct};
 use crate::{
     render::gpu::{
         Gpu,
-        pipelines::{Bound, bind},
+        pipelines::{Binding, bind},
     },
     scene::{Camera, Settings, Sun, Weather},
 };
@@ -14,7 +14,7 @@ use crate::{
 /// Metres from the eye to the near plane.
 pub(crate) const NEAR: f32 = 0.05;
 
-/// Everything about a frame but what stands on the stage.
+/// Everything about a frame but the scene that it shows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Shot {
     pub camera: Camera,
@@ -77,7 +77,7 @@ impl Region {
 
 /// How the camera's rays cross a region.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Lens {
+pub(crate) struct Projection {
     pub origin: DVec3,
     /// Pixels for a metre that is a metre away.
     pub focal: f32,
@@ -87,7 +87,7 @@ pub(crate) struct Lens {
     pub clip_from_relative: Mat4,
 }
 
-impl Lens {
+impl Projection {
     /// `jitter` moves every ray by that many pixels.
     pub fn new(shot: &Shot, region: &Region, jitter: Vec2) -> Self {
         let (forward, right) = (shot.camera.forward().as_vec3(), shot.camera.right());
@@ -191,9 +191,12 @@ pub(crate) struct ViewBinding {
 }
 
 impl ViewBinding {
-    pub fn new(shop: &Workshop, frame: &wgpu::Buffer) -> Self {
-        let buffer = shop.gpu.empty_buffer("view", size_of::<ViewUniform>(), wgpu::BufferUsages::UNIFORM);
-        Self { group: bind(&shop.gpu, &shop.view_layout, &[Bound::Buffer(frame), Bound::Buffer(&buffer)]), buffer }
+    pub fn new(context: &RenderContext, frame: &wgpu::Buffer) -> Self {
+        let buffer = context.gpu.empty_buffer("view", size_of::<ViewUniform>(), wgpu::BufferUsages::UNIFORM);
+        Self {
+            group: bind(&context.gpu, &context.view_layout, &[Binding::Buffer(frame), Binding::Buffer(&buffer)]),
+            buffer,
+        }
     }
 
     pub fn set(&self, gpu: &Gpu, view: &ViewUniform) {
