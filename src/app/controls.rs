@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{fly::Direction, state::State};
+use super::{fly_camera::Direction, state::State};
 use crate::{jobs::Mode, scene::Camera, sketch::Style};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +59,7 @@ impl State {
         match control {
             Control::NextMode => self.set_mode(next(Mode::ALL, self.mode.unwrap_or(Mode::Drawing))),
             Control::NewSeed if is_forest => self.scene.settings.seed = self.scene.settings.seed.wrapping_add(1),
-            Control::NewSeed => self.document_mut().knobs.seed = Some(values.seed.wrapping_add(1)),
+            Control::NewSeed => self.document_mut().overrides.seed = Some(values.seed.wrapping_add(1)),
             Control::Pick(index) => {
                 let pick = self.picks().nth(index);
                 pick.into_iter().for_each(|pick| self.pick(pick));
@@ -67,21 +67,21 @@ impl State {
             Control::Panel => self.shows_panel = !self.shows_panel,
             Control::Help => self.shows_help = !self.shows_help,
             Control::Screenshot => self.wants_screenshot = true,
-            Control::Release(direction) => self.flyer.release(direction),
+            Control::Release(direction) => self.fly_camera.release(direction),
             _ if is_forest => self.steer(control),
             Control::Depth(steps) => {
-                self.document_mut().knobs.iterations = Some(values.iterations.saturating_add_signed(steps.into()))
+                self.document_mut().overrides.iterations = Some(values.iterations.saturating_add_signed(steps.into()))
             }
             Control::Angle(steps) => {
-                self.document_mut().knobs.angle = Some(((values.angle + f64::from(steps)) * 1e6).round() / 1e6)
+                self.document_mut().overrides.angle = Some(((values.angle + f64::from(steps)) * 1e6).round() / 1e6)
             }
             Control::Length(steps) => self.set_length(scaled(values.length, steps)),
-            Control::Width(steps) => self.document_mut().knobs.width = Some(scaled(values.width, steps)),
+            Control::Width(steps) => self.document_mut().overrides.width = Some(scaled(values.width, steps)),
             Control::PlayOrPause => self.playback_mut().into_iter().for_each(|playback| playback.toggle()),
             Control::Restart => self.playback_mut().into_iter().for_each(|playback| playback.restart()),
             Control::Finish => self.playback_mut().into_iter().for_each(|playback| playback.finish()),
             Control::Fit => self.fit(),
-            Control::Turtle => self.board.shows_turtle = !self.board.shows_turtle,
+            Control::Turtle => self.drawing_view.shows_turtle = !self.drawing_view.shows_turtle,
             Control::NextStyle => self.document_mut().style = next(Style::ALL, self.document().style),
             Control::Drag { by, is_other } if self.mode == Some(Mode::Tree) => self.circle(by, is_other),
             Control::Drag { by, .. } => self.view_mut().into_iter().for_each(|view| view.pan(by)),
@@ -94,26 +94,26 @@ impl State {
 
     pub fn set_mode(&mut self, mode: Mode) {
         self.mode = Some(mode);
-        self.flyer.release_all();
+        self.fly_camera.release_all();
         self.zoom.remaining = 0.0;
     }
 
     /// A view that kept fitting the drawing would hide the change.
     pub fn set_length(&mut self, length: f64) {
         self.view_mut();
-        self.document_mut().knobs.length = Some(length);
+        self.document_mut().overrides.length = Some(length);
     }
 
     fn steer(&mut self, control: Control) {
         match control {
-            Control::Walk => self.flyer.walks = !self.flyer.walks,
-            Control::Press(direction) => self.flyer.press(direction),
+            Control::Walk => self.fly_camera.walks = !self.fly_camera.walks,
+            Control::Press(direction) => self.fly_camera.press(direction),
             // About as far as the pointer has moved across the picture.
             Control::Drag { by, .. } => {
-                self.flyer.look(by * 1.5 * self.scene.settings.camera.fov / f64::from(self.size[1]))
+                self.fly_camera.look(by * 1.5 * self.scene.settings.camera.fov / f64::from(self.size[1]))
             }
             Control::Wheel { notches, .. } => {
-                self.flyer.pace = (self.flyer.pace * NOTCH.powf(notches)).clamp(0.02, 50.0)
+                self.fly_camera.pace = (self.fly_camera.pace * NOTCH.powf(notches)).clamp(0.02, 50.0)
             }
             _ => {}
         }
@@ -136,8 +136,8 @@ impl State {
             (self.orbit.zoom, self.orbit.lift) = (1.0, 0.0);
             return;
         }
-        self.board.moved_view = None;
-        let fitted = self.board.frame.map(|frame| frame.fitted(glam::UVec2::from(self.size).as_dvec2()));
-        self.board.moved_view = fitted.filter(|&fitted| Some(fitted) != self.view());
+        self.drawing_view.moved_view = None;
+        let fitted = self.drawing_view.frame.map(|frame| frame.fitted(glam::UVec2::from(self.size).as_dvec2()));
+        self.drawing_view.moved_view = fitted.filter(|&fitted| Some(fitted) != self.view());
     }
 }

@@ -14,7 +14,7 @@ use crate::{
 
 /// The sliders' values. `None` is the file's own.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Knobs {
+pub(crate) struct Overrides {
     pub iterations: Option<u64>,
     pub seed: Option<u64>,
     pub angle: Option<f64>,
@@ -24,7 +24,7 @@ pub(crate) struct Knobs {
     pub keep_flat: bool,
 }
 
-impl Knobs {
+impl Overrides {
     pub fn of(options: &Options) -> Self {
         let Options { iterations, seed, angle, length, width, taper, keep_flat, .. } = *options;
         Self { iterations, seed, angle, length, width, taper, keep_flat }
@@ -36,7 +36,7 @@ impl Knobs {
     }
 }
 
-/// What the sliders show: the knobs, or else the file's settings.
+/// What the sliders show: the overrides, or else the file's settings.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Values {
     pub iterations: u64,
@@ -68,20 +68,20 @@ pub(super) struct Document {
     pub rival: Option<TextFile>,
     /// Those of a Fractint library.
     pub entries: Vec<String>,
-    pub knobs: Knobs,
+    pub overrides: Overrides,
     pub style: Style,
     pub findings: Findings,
 }
 
 impl Document {
-    pub fn new(input: Input, knobs: Knobs, style: Style) -> Self {
+    pub fn new(input: Input, overrides: Overrides, style: Style) -> Self {
         let entries = entry_names(&input.file, input.read.format);
         Self {
             stored: input.file.text.clone(),
             input,
             rival: None,
             entries,
-            knobs,
+            overrides,
             style,
             findings: Findings::default(),
         }
@@ -118,32 +118,32 @@ impl Document {
     }
 
     pub fn values(&self) -> Values {
-        let (own, knobs) = (self.own_values(), self.knobs);
+        let (own, overrides) = (self.own_values(), self.overrides);
         Values {
-            iterations: knobs.iterations.unwrap_or(own.iterations),
-            seed: knobs.seed.unwrap_or(own.seed),
-            angle: knobs.angle.unwrap_or(own.angle),
-            length: knobs.length.unwrap_or(own.length),
-            width: knobs.width.unwrap_or(own.width),
-            taper: knobs.taper.unwrap_or(own.taper),
+            iterations: overrides.iterations.unwrap_or(own.iterations),
+            seed: overrides.seed.unwrap_or(own.seed),
+            angle: overrides.angle.unwrap_or(own.angle),
+            length: overrides.length.unwrap_or(own.length),
+            width: overrides.width.unwrap_or(own.width),
+            taper: overrides.taper.unwrap_or(own.taper),
         }
     }
 
     pub fn has_moved_sliders(&self) -> bool {
-        self.knobs != Knobs::default() || !self.input.read.defines.is_empty()
+        self.overrides != Overrides::default() || !self.input.read.defines.is_empty()
     }
 
     pub fn reset_sliders(&mut self) {
-        self.knobs = Knobs::default();
+        self.overrides = Overrides::default();
         self.input.read.defines.clear();
     }
 
     /// Moves the sliders' values into the text. Returns those that its format can't say, which stay on the sliders.
     pub fn write_values(&mut self) -> Result<Vec<Setting>> {
-        let restated = restate(&self.input.grammar()?, &self.knobs.options(), &self.input.read.defines);
+        let restated = restate(&self.input.grammar()?, &self.overrides.options(), &self.input.read.defines);
         let kept = |setting: Setting| restated.left_out.contains(&setting);
-        let old = self.knobs;
-        self.knobs = Knobs {
+        let old = self.overrides;
+        self.overrides = Overrides {
             iterations: old.iterations.filter(|_| kept(Setting::Iterations)),
             seed: old.seed.filter(|_| kept(Setting::Seed)),
             angle: old.angle.filter(|_| kept(Setting::Angle)),

@@ -8,7 +8,7 @@ use winit::{
 
 use super::{
     controls::{Control, NOTCH},
-    fly::Direction,
+    fly_camera::Direction,
 };
 
 /// What the user interface has a claim on.
@@ -22,14 +22,14 @@ pub(super) struct Claims {
 }
 
 #[derive(Default)]
-pub(super) struct Translator {
+pub(super) struct InputMapper {
     pub pointer: DVec2,
     pub modifiers: ModifiersState,
     /// The button that a drag of the view began with.
     pub dragging: Option<MouseButton>,
 }
 
-impl Translator {
+impl InputMapper {
     pub fn translate(&mut self, event: &WindowEvent, claims: &Claims) -> Option<Control> {
         /// A trackpad's pixels for one notch of a wheel.
         const NOTCH_PIXELS: f64 = 40.0;

@@ -4,15 +4,15 @@
 //! what was last asked of the background workers, so nothing has to remember to start the right work after a change.
 
 mod controls;
-mod desk;
 mod display;
 mod document;
 mod events;
-mod fly;
+mod file_io;
+mod fly_camera;
 mod pacing;
 mod panels;
+pub(crate) mod plant_cache;
 mod playback;
-pub(crate) mod stages;
 mod state;
 #[cfg(test)]
 mod tests;

@@ -6,10 +6,10 @@ use glam::DVec2;
 
 use super::{
     Launch,
-    document::{Document, Knobs},
-    fly::Flyer,
+    document::{Document, Overrides},
+    fly_camera::FlyCamera,
+    plant_cache::Request,
     playback::Playback,
-    stages::Request,
 };
 use crate::{
     error::{Error, Result},
@@ -52,7 +52,7 @@ pub(super) struct Zoom {
 
 /// The 2D view.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Board {
+pub(super) struct DrawingView {
     /// That of the drawing on screen.
     pub frame: Option<Frame>,
     /// `None` until the user moves it: it then follows the drawing as that changes.
@@ -78,12 +78,12 @@ pub(super) struct State {
     /// The forest on screen.
     pub forest: Option<Forest>,
     pub forest_error: Option<Error>,
-    pub flyer: Flyer,
+    pub fly_camera: FlyCamera,
     /// Where the camera goes when the next forest arrives, in place of that forest's own view.
     pub stated_camera: Option<Camera>,
     pub orbit: Orbit,
     pub growth: Playback,
-    pub board: Board,
+    pub drawing_view: DrawingView,
     pub zoom: Zoom,
     /// Seconds on the wind's clock.
     pub time: f64,
@@ -103,7 +103,7 @@ pub(super) struct State {
 
 impl State {
     pub fn new(Launch { task, inputs, scene_path, holds_clock, shows_panel }: Launch) -> Result<Self> {
-        let (knobs, style) = (Knobs::of(&task.options), task.pen.style);
+        let (overrides, style) = (Overrides::of(&task.options), task.pen.style);
         let mut playback = Playback::new(f64::MAX, Playback::DRAWING_SPEED);
         let mut growth = Playback::new(GROWING, 1.0);
         if let Some(step) = task.step {
@@ -114,7 +114,7 @@ impl State {
         }
         let mut state = Self {
             mode: task.mode,
-            documents: inputs.into_iter().map(|input| Document::new(input, knobs, style)).collect(),
+            documents: inputs.into_iter().map(|input| Document::new(input, overrides, style)).collect(),
             current: 0,
             has_plant: false,
             stored_scene: task.scene.settings.clone(),
@@ -123,11 +123,11 @@ impl State {
             files_revision: 0,
             forest: None,
             forest_error: None,
-            flyer: Flyer::new(Camera::new([0.0, 100.0, 0.0], 0.0, 0.0)),
+            fly_camera: FlyCamera::new(Camera::new([0.0, 100.0, 0.0], 0.0, 0.0)),
             stated_camera: task.picture.camera,
             orbit: task.orbit,
             growth,
-            board: Board {
+            drawing_view: DrawingView {
                 frame: None,
                 moved_view: None,
                 playback,
@@ -150,15 +150,15 @@ impl State {
         };
         state.list_species()?;
         for name in builtin::names() {
-            state.list(Input::builtin(name)?, Knobs::default());
+            state.list(Input::builtin(name)?, Overrides::default());
         }
-        state.current = state.list(task.input, knobs);
-        (state.document_mut().knobs, state.document_mut().style) = (knobs, style);
+        state.current = state.list(task.input, overrides);
+        (state.document_mut().overrides, state.document_mut().style) = (overrides, style);
         Ok(state)
     }
 
     /// The document for `input`, which is added if it isn't there yet.
-    fn list(&mut self, input: Input, knobs: Knobs) -> usize {
+    fn list(&mut self, input: Input, overrides: Overrides) -> usize {
         let is_same = |document: &Document| match &input.path {
             Some(_) => document.input.path == input.path,
             None => {
@@ -168,14 +168,14 @@ impl State {
             }
         };
         self.documents.iter().position(is_same).unwrap_or_else(|| {
-            self.documents.push(Document::new(input, knobs, Style::Normal));
+            self.documents.push(Document::new(input, overrides, Style::Normal));
             self.documents.len() - 1
         })
     }
 
     fn list_species(&mut self) -> Result<()> {
         for species in self.scene.settings.species.clone() {
-            self.list(Input::of_species(&species)?, Knobs::of(&species.options()));
+            self.list(Input::of_species(&species)?, Overrides::of(&species.options()));
         }
         Ok(())
     }
@@ -206,10 +206,10 @@ impl State {
 
     /// Sets the views and animations for a grammar that has just come on screen.
     pub fn begin_anew(&mut self) {
-        (self.board.moved_view, self.orbit.zoom, self.orbit.lift) = (None, 1.0, 0.0);
+        (self.drawing_view.moved_view, self.orbit.zoom, self.orbit.lift) = (None, 1.0, 0.0);
         if !self.holds_clock {
             self.growth.restart();
-            self.board.playback.restart();
+            self.drawing_view.playback.restart();
         }
     }
 
@@ -217,7 +217,7 @@ impl State {
     pub fn open(&mut self, path: &Path) -> Result<()> {
         let input = Input::open(path, &ReadOptions::default())?;
         if !input.is_scene() {
-            self.current = self.list(input, Knobs::default());
+            self.current = self.list(input, Overrides::default());
             self.mode = None;
             return Ok(());
         }
@@ -251,7 +251,7 @@ impl State {
     pub fn save_scene(&mut self, path: &Path) -> Result<()> {
         let mut scene = self.scene.clone();
         if self.forest.is_some() {
-            scene.settings.camera.state(self.flyer.camera);
+            scene.settings.camera.state(self.fly_camera.camera);
         }
         scene.save(path)?;
         (self.stored_scene, self.scene_path) = (scene.settings.clone(), path.canonicalize().ok());
@@ -262,7 +262,7 @@ impl State {
     /// Puts the current grammar into the forest, in place of the species of its name if there is one.
     pub fn plant(&mut self) {
         let document = self.document();
-        let new = document.input.species(&document.knobs.options());
+        let new = document.input.species(&document.overrides.options());
         let all = &mut self.scene.settings.species;
         match all.iter_mut().find(|old| old.name() == new.name()) {
             Some(old) => {
@@ -293,20 +293,20 @@ impl State {
 
     pub fn view(&self) -> Option<View> {
         let size = glam::UVec2::from(self.size).as_dvec2();
-        self.board.moved_view.or(self.board.frame.map(|frame| frame.opening(size, self.display_scale)))
+        self.drawing_view.moved_view.or(self.drawing_view.frame.map(|frame| frame.opening(size, self.display_scale)))
     }
 
     /// The 2D view, which from now on stays where the user puts it.
     pub fn view_mut(&mut self) -> Option<&mut View> {
-        self.board.moved_view = self.view();
-        self.board.moved_view.as_mut()
+        self.drawing_view.moved_view = self.view();
+        self.drawing_view.moved_view.as_mut()
     }
 
     pub fn playback_mut(&mut self) -> Option<&mut Playback> {
         match self.mode? {
             Mode::Forest => None,
             Mode::Tree => Some(&mut self.growth),
-            Mode::Drawing => Some(&mut self.board.playback),
+            Mode::Drawing => Some(&mut self.drawing_view.playback),
         }
     }
 
@@ -317,7 +317,7 @@ impl State {
         if !self.holds_clock {
             self.time += seconds;
         }
-        self.flyer.advance(seconds, self.forest.as_ref());
+        self.fly_camera.advance(seconds, self.forest.as_ref());
         let has_plant = self.has_plant;
         if let Some(playback) = self.playback_mut().filter(|_| has_plant) {
             playback.advance(seconds);
@@ -335,18 +335,18 @@ impl State {
     }
 
     fn pen(&self) -> Pen {
-        Pen { style: self.document().style, jitter: self.board.jitter }
+        Pen { style: self.document().style, jitter: self.drawing_view.jitter }
     }
 
     pub fn plant_request(&self) -> Request {
-        let (Document { input, knobs, .. }, pen) = (self.document(), self.pen());
+        let (Document { input, overrides, .. }, pen) = (self.document(), self.pen());
         // The plain pen has no sizes of its own, so resizing the window needn't ink anything again.
         let size = if pen.style == Style::Normal { [1; 2] } else { self.size };
         let season = self.scene.settings.weather.season;
         Request {
             document: self.current,
             input: input.clone(),
-            knobs: *knobs,
+            overrides: *overrides,
             mode: self.mode,
             pen,
             size,
@@ -371,18 +371,19 @@ impl State {
     pub fn task(&self) -> Task {
         let mut task = Task {
             mode: self.mode,
-            options: Options { max_symbols: self.max_symbols, ..self.document().knobs.options() },
+            options: Options { max_symbols: self.max_symbols, ..self.document().overrides.options() },
             quality: self.quality,
             picture: PictureOptions { size: self.size, time: self.time as f32, ..PictureOptions::default() },
             is_full_detail: self.is_full_detail,
             shows_levels: self.shows_levels,
             orbit: self.orbit,
             pen: self.pen(),
-            view: self.board.moved_view,
-            shows_turtle: self.board.shows_turtle,
+            view: self.drawing_view.moved_view,
+            shows_turtle: self.drawing_view.shows_turtle,
             ..Task::new(self.scene.clone(), self.document().input.clone())
         };
-        task.picture.camera = (self.mode == Some(Mode::Forest)).then_some(self.flyer.camera).or(self.stated_camera);
+        task.picture.camera =
+            (self.mode == Some(Mode::Forest)).then_some(self.fly_camera.camera).or(self.stated_camera);
         task
     }
 

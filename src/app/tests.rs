@@ -4,10 +4,10 @@ use glam::DVec2;
 
 use super::{
     controls::Control,
-    fly::{Direction, Flyer},
+    fly_camera::{Direction, FlyCamera},
     pacing::Pacing,
+    plant_cache::PlantCache,
     playback::Playback,
-    stages::Stages,
     state::State,
     worker::Worker,
     *,
@@ -36,15 +36,15 @@ fn typed(name: &str, text: &str) -> State {
 }
 
 #[test]
-fn each_change_redoes_only_the_stages_after_it() {
-    let (mut state, mut stages) = (state_of(Input::builtin("abop-2-7").unwrap()), Stages::default());
+fn each_change_redoes_only_the_steps_after_it() {
+    let (mut state, mut cache) = (state_of(Input::builtin("abop-2-7").unwrap()), PlantCache::default());
     let mut before = [0; 5];
     let mut redone = |change: &dyn Fn(&mut State)| {
         change(&mut state);
-        stages.grow(&state.plant_request(), &Progress::default()).unwrap();
-        let old = std::mem::replace(&mut before, stages.runs());
+        cache.grow(&state.plant_request(), &Progress::default()).unwrap();
+        let old = std::mem::replace(&mut before, cache.runs());
         let names = ["parse", "rewrite", "walk", "tree", "ink"].into_iter().enumerate();
-        names.filter(|&(stage, _)| before[stage] > old[stage]).map(|(_, name)| name).collect::<Vec<_>>().join(" ")
+        names.filter(|&(step, _)| before[step] > old[step]).map(|(_, name)| name).collect::<Vec<_>>().join(" ")
     };
     assert_eq!(redone(&|_| {}), "parse rewrite walk ink");
     assert_eq!(redone(&|state| state.apply(Control::Depth(-1))), "rewrite walk ink");
@@ -55,7 +55,7 @@ fn each_change_redoes_only_the_stages_after_it() {
     assert_eq!(redone(&|state| state.apply(Control::NextStyle)), "ink");
     assert_eq!(redone(&|state| state.apply(Control::Drag { by: DVec2::X, is_other: false })), "");
     assert_eq!(redone(&|state| state.set_mode(Mode::Tree)), "tree");
-    assert_eq!(redone(&|state| state.document_mut().knobs.taper = Some(0.5)), "tree");
+    assert_eq!(redone(&|state| state.document_mut().overrides.taper = Some(0.5)), "tree");
     assert_eq!(redone(&|state| state.scene.set_season(Season::Autumn)), "tree");
     assert_eq!(redone(&|state| state.scene.set_hour(9.0)), "");
     assert_eq!(redone(&|state| state.document_mut().input.file.text.push('#')), "parse rewrite walk tree");
@@ -81,10 +81,10 @@ fn a_newer_request_cancels_an_older_one() {
 #[test]
 fn flying_is_the_same_at_any_frame_rate_and_stays_above_ground() {
     let flown = |frames: u32, forest: Option<&Forest>| {
-        let mut flyer = Flyer::new(Camera::new([0.0, 20.0, 0.0], 30.0, -60.0));
-        [Direction::Forward, Direction::Right].into_iter().for_each(|direction| flyer.press(direction));
-        (0..frames).for_each(|_| flyer.advance(6.0 / f64::from(frames), forest));
-        flyer.camera.position
+        let mut fly_camera = FlyCamera::new(Camera::new([0.0, 20.0, 0.0], 30.0, -60.0));
+        [Direction::Forward, Direction::Right].into_iter().for_each(|direction| fly_camera.press(direction));
+        (0..frames).for_each(|_| fly_camera.advance(6.0 / f64::from(frames), forest));
+        fly_camera.camera.position
     };
     assert!(flown(3, None).distance(flown(900, None)) < 1e-6 && flown(3, None).y < -20.0);
     let mut scene = Scene::default();
@@ -129,7 +129,8 @@ fn sliders_are_written_into_the_text_in_its_own_format() {
     ] {
         let mut state = typed("mine", text);
         let document = state.document_mut();
-        (document.knobs.iterations, document.knobs.angle, document.knobs.seed) = (Some(5), Some(45.0), Some(9));
+        (document.overrides.iterations, document.overrides.angle, document.overrides.seed) =
+            (Some(5), Some(45.0), Some(9));
         document.input.read.defines.insert("k".into(), 0.5);
         let before = document.values();
         document.write_values().unwrap();
@@ -156,9 +157,9 @@ fn edits_are_never_lost_without_a_question() {
 
     let mut panels = panels::Panels::default();
     let wake: Wake = Arc::new(|| {});
-    panels.ask_to_quit(&state, &desk::Desk::new(&wake));
+    panels.ask_to_quit(&state, &file_io::FileIo::new(&wake));
     assert!(!panels.has_agreed_to_quit);
-    assert_eq!(std::fs::read_to_string(&desk::rescue(&state)[0]).unwrap(), "axiom: FF\r\n# mine\r\n");
+    assert_eq!(std::fs::read_to_string(&file_io::rescue(&state)[0]).unwrap(), "axiom: FF\r\n# mine\r\n");
     state.document_mut().save_as(&path).unwrap();
     assert_eq!(std::fs::read_to_string(&path).unwrap(), "axiom: FF\r\n# mine\r\n");
     assert!(!state.document().is_edited());
@@ -201,7 +202,7 @@ fn a_changed_scene_file_reloads_unless_the_panel_has_changed_the_scene() {
 
 #[test]
 fn an_added_ending_never_replaces_a_file_unasked() {
-    use desk::Choice;
+    use file_io::Choice;
     let folder = tempfile::tempdir().unwrap();
     let (bare, whole) = (folder.path().join("oak"), folder.path().join("oak.glb"));
     assert_eq!(Choice::of(bare.clone(), "tree.glb".as_ref()), Choice::Chosen(whole.clone()));

@@ -8,7 +8,7 @@ use std::{
 use super::{
     Wake,
     pacing::Pacing,
-    stages::{Product, Request, Stages},
+    plant_cache::{PlantCache, Product, Request},
     state::State,
     worker::Worker,
 };
@@ -81,7 +81,7 @@ struct Settling {
 
 /// Measurements for the panels.
 #[derive(Default)]
-pub(super) struct Gauges {
+pub(super) struct FrameStats {
     pub frame_ms: f64,
     pub counts: Counts,
     pub passes: Vec<PassTime>,
@@ -103,17 +103,17 @@ pub(super) struct Viewport {
     /// The page that is wholly drawn.
     page: Option<Page>,
     pub pacing: Pacing,
-    pub gauges: Gauges,
+    pub stats: FrameStats,
 }
 
 fn grow_plant(
-    stages: &mut Stages,
+    cache: &mut PlantCache,
     gpu: &Gpu,
     uploader: &Uploader,
     request: &Request,
     progress: &Progress,
 ) -> Result<Plant> {
-    let grown = stages.grow(request, progress)?;
+    let grown = cache.grow(request, progress)?;
     let skeleton = &grown.walked.skeleton;
     let uploaded = match grown.product {
         Product::Nothing => Uploaded::Nothing,
@@ -137,11 +137,11 @@ fn grow_plant(
 impl Viewport {
     pub fn new(gpu: &Gpu, quality: Quality, wake: &Wake) -> Self {
         let mut renderer = Renderer::on(gpu.clone(), quality);
-        let (own_gpu, uploader, mut stages) = (gpu.clone(), renderer.uploader(), Stages::default());
+        let (own_gpu, uploader, mut cache) = (gpu.clone(), renderer.uploader(), PlantCache::default());
         let plants = Worker::new(wake.clone(), move |request: &Request, progress| {
-            match grow_plant(&mut stages, &own_gpu, &uploader, request, progress) {
+            match grow_plant(&mut cache, &own_gpu, &uploader, request, progress) {
                 Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
-                plant => Ok(PlantAnswer { request: request.clone(), grammar: stages.grammar(request).ok(), plant }),
+                plant => Ok(PlantAnswer { request: request.clone(), grammar: cache.grammar(request).ok(), plant }),
             }
         });
         let (uploader, mut last) = (renderer.uploader(), None::<Arc<GpuScene>>);
@@ -167,7 +167,7 @@ impl Viewport {
             settling: None,
             page: None,
             pacing,
-            gauges: Gauges::default(),
+            stats: FrameStats::default(),
         }
     }
 
@@ -210,10 +210,10 @@ impl Viewport {
         let land = |forest: &Forest| (forest.settings.seed, forest.terrain.size);
         let stated = state.stated_camera.take().or(state.scene.settings.camera.stated().filter(|_| old.is_none()));
         if let Some(camera) = stated.or((old.as_ref().map(land) != new.as_ref().map(land)).then_some(view)) {
-            state.flyer.camera = camera;
+            state.fly_camera.camera = camera;
         }
         (state.forest, state.forest_error, self.forest) = (new, None, Some(gpu_scene));
-        state.flyer.advance(0.0, state.forest.as_ref());
+        state.fly_camera.advance(0.0, state.forest.as_ref());
     }
 
     fn take_plant(&mut self, state: &mut State, PlantAnswer { request, grammar, plant }: PlantAnswer) {
@@ -232,8 +232,8 @@ impl Viewport {
             (shown.document, &shown.input.read.entry) != (request.document, &request.input.read.entry)
         };
         let is_new_word = |shown: &Request| {
-            (&shown.input, shown.knobs.iterations, shown.knobs.seed)
-                != (&request.input, request.knobs.iterations, request.knobs.seed)
+            (&shown.input, shown.overrides.iterations, shown.overrides.seed)
+                != (&request.input, request.overrides.iterations, request.overrides.seed)
         };
         let mode = match plant.uploaded {
             Uploaded::Nothing => return,
@@ -242,7 +242,7 @@ impl Viewport {
                 Mode::Tree
             }
             Uploaded::Drawing(drawing) => {
-                (state.board.frame, state.board.playback.length) =
+                (state.drawing_view.frame, state.drawing_view.playback.length) =
                     (Some(drawing.gpu_sketch.frame), drawing.track.len() as f64);
                 (self.drawing, self.page) = (Some(drawing), None);
                 Mode::Drawing
@@ -254,7 +254,7 @@ impl Viewport {
             state.begin_anew();
         } else if self.shown.as_ref().is_some_and(is_new_word) {
             // An edit should show at once, not when the animation gets to it.
-            [&mut state.growth, &mut state.board.playback]
+            [&mut state.growth, &mut state.drawing_view.playback]
                 .into_iter()
                 .filter(|playback| playback.is_playing)
                 .for_each(|playback| playback.finish());
@@ -273,7 +273,7 @@ impl Viewport {
         };
         let due = match (state.mode, &self.forest, &self.specimen) {
             (Some(Mode::Forest), Some(gpu_scene), _) => {
-                let mut shot = shot(state.flyer.camera);
+                let mut shot = shot(state.fly_camera.camera);
                 // The ground's colours change when the trees do.
                 shot.weather.season =
                     gpu_scene.forest().map_or(shot.weather.season, |forest| forest.settings.weather.season);
@@ -328,29 +328,30 @@ impl Viewport {
         let region = Region::whole(state.size.map(|side| ((side as f32 * effort.resolution) as u32).max(1)));
         let is_same_size = [frame_renderer.picture().width(), frame_renderer.picture().height()] == region.size;
         let mut samples = last.filter(|last| last.shot == shot && is_same_size).map_or(0, |last| last.samples);
-        let gauges = &mut self.gauges;
-        let is_timed = std::mem::take(&mut gauges.wants_passes)
-            && gauges.last_timed.is_none_or(|last| last.elapsed().as_secs() >= 1);
+        let stats = &mut self.stats;
+        let is_timed = std::mem::take(&mut stats.wants_passes)
+            && stats.last_timed.is_none_or(|last| last.elapsed().as_secs() >= 1);
         while is_moving || samples < frame_renderer.samples() {
             let sampling = if is_moving { Sampling::Moving } else { Sampling::Still(samples) };
             let passes =
                 frame_renderer.draw(&gpu_scene, &Shot { detail: effort.detail, ..shot }, region, sampling, is_timed)?;
             samples += 1;
             if is_timed {
-                (gauges.passes, gauges.counts, gauges.last_timed) = (passes, frame_renderer.counts()?, Some(start));
+                (stats.passes, stats.counts, stats.last_timed) = (passes, frame_renderer.counts()?, Some(start));
             }
             if !state.wants_screenshot {
                 // Waiting keeps frames from queueing up behind the user's hand, and gives their true time.
                 gpu.finish()?;
-                gauges.frame_ms = start.elapsed().as_secs_f64() * 1e3;
+                stats.frame_ms = start.elapsed().as_secs_f64() * 1e3;
                 break;
             }
         }
         if is_moving && !is_timed {
-            self.pacing.record(gauges.frame_ms);
+            self.pacing.record(stats.frame_ms);
         }
-        let is_alive =
-            !state.holds_clock || state.flyer.is_moving() || (state.growth.is_playing && gpu_scene.forest().is_none());
+        let is_alive = !state.holds_clock
+            || state.fly_camera.is_moving()
+            || (state.growth.is_playing && gpu_scene.forest().is_none());
         let due = (is_alive || samples < frame_renderer.samples()).then_some(Duration::ZERO);
         self.settling = Some(Settling { gpu_scene, shot, samples });
         Ok(due)
@@ -358,9 +359,9 @@ impl Viewport {
 
     fn draw_flat(&mut self, state: &State) -> Result<Option<Duration>> {
         let (Some(drawing), Some(view)) = (&self.drawing, state.view()) else { return Ok(None) };
-        let (board, gpu, start) = (&state.board, self.renderer.gpu.clone(), Instant::now());
-        let step = board.playback.step();
-        let turtle = board.shows_turtle.then(|| drawing.track.pose_after(step));
+        let (drawing_view, gpu, start) = (&state.drawing_view, self.renderer.gpu.clone(), Instant::now());
+        let step = drawing_view.playback.step();
+        let turtle = drawing_view.shows_turtle.then(|| drawing.track.pose_after(step));
         let page = Page {
             view,
             region: Region::whole(state.size),
@@ -373,8 +374,8 @@ impl Viewport {
             let most = if state.wants_screenshot { usize::MAX } else { gpu.shapes_a_frame() };
             self.page = self.renderer.canvas().draw(&drawing.gpu_sketch, &page, most)?.then_some(page);
             gpu.finish()?;
-            self.gauges.frame_ms = start.elapsed().as_secs_f64() * 1e3;
+            self.stats.frame_ms = start.elapsed().as_secs_f64() * 1e3;
         }
-        Ok(if self.page.is_none() { Some(Duration::ZERO) } else { board.playback.until_next_tick() })
+        Ok(if self.page.is_none() { Some(Duration::ZERO) } else { drawing_view.playback.until_next_tick() })
     }
 }

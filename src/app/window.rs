@@ -15,9 +15,9 @@ use winit::{
 
 use super::{
     Launch, Wake,
-    desk::{self, Desk, Errand},
     display::Display,
-    events::{Claims, Translator},
+    events::{Claims, InputMapper},
+    file_io::{self, FileAction, FileIo},
     panels::{Panels, Scope},
     state::State,
     viewport::Viewport,
@@ -40,9 +40,9 @@ struct Graphics {
 
 pub(super) struct App {
     state: State,
-    desk: Desk,
+    file_io: FileIo,
     panels: Panels,
-    translator: Translator,
+    input_mapper: InputMapper,
     wake: Wake,
     graphics: Option<Graphics>,
     window: Option<Arc<Window>>,
@@ -61,9 +61,9 @@ impl App {
     pub fn new(launch: Launch, wake: Wake) -> Result<Self> {
         Ok(Self {
             state: State::new(launch)?,
-            desk: Desk::new(&wake),
+            file_io: FileIo::new(&wake),
             panels: Panels::default(),
-            translator: Translator::default(),
+            input_mapper: InputMapper::default(),
             wake,
             graphics: None,
             window: None,
@@ -132,12 +132,12 @@ impl App {
         if let Some(quality) = state.quality.filter(|&quality| quality != viewport.quality()) {
             *viewport = Viewport::new(&display.gpu, quality, &self.wake);
         }
-        self.desk.collect(state);
+        self.file_io.collect(state);
         viewport.collect(state);
         let (context, input) = (display.context(), display.input.take_egui_input(window));
         let mut drawn = Ok(None);
         let output = context.run_ui(input, |ui| {
-            self.view = self.panels.show(ui, &mut Scope { state, viewport, desk: &mut self.desk });
+            self.view = self.panels.show(ui, &mut Scope { state, viewport, file_io: &mut self.file_io });
             // Whole pixels, so that the picture's texels fall on the screen's.
             let scale = ui.pixels_per_point();
             let pixels = egui::Rect::from_min_max((self.view.min * scale).round(), (self.view.max * scale).round());
@@ -159,7 +159,7 @@ impl App {
             // The panels were laid out before the work began or ended.
             return Ok(Some(Duration::ZERO));
         }
-        Ok(due.into_iter().flatten().chain((is_busy || !self.desk.jobs.is_empty()).then_some(PROGRESS_TICK)).min())
+        Ok(due.into_iter().flatten().chain((is_busy || !self.file_io.jobs.is_empty()).then_some(PROGRESS_TICK)).min())
     }
 
     fn redraw(&mut self, event_loop: &ActiveEventLoop, window: &Window) {
@@ -179,8 +179,8 @@ impl App {
         let Some(Graphics { display, .. }) = &mut self.graphics else { return };
         let (context, mut repaint) = (display.context(), display.input.on_window_event(window, event).repaint);
         let scale = f64::from(context.pixels_per_point());
-        let pointer = egui::Pos2::from((self.translator.pointer / scale).as_vec2().to_array());
-        let is_asking = self.panels.is_asking(&self.state, &self.desk);
+        let pointer = egui::Pos2::from((self.input_mapper.pointer / scale).as_vec2().to_array());
+        let is_asking = self.panels.is_asking(&self.state, &self.file_io);
         let is_covered = context.layer_id_at(pointer).is_some_and(|layer| layer.order != egui::Order::Background);
         let claims = Claims {
             keyboard: is_asking || context.text_edit_focused(),
@@ -191,14 +191,14 @@ impl App {
             middle: DVec2::new(self.view.center().x.into(), self.view.center().y.into()) * scale,
             is_forest: self.state.mode == Some(Mode::Forest),
         };
-        let was_dragging = self.translator.dragging.is_some();
-        if let Some(control) = self.translator.translate(event, &claims) {
+        let was_dragging = self.input_mapper.dragging.is_some();
+        if let Some(control) = self.input_mapper.translate(event, &claims) {
             self.catch_up();
             self.state.apply(control);
             repaint = true;
         }
-        self.state.flyer.hurries = self.translator.modifiers.shift_key();
-        if claims.is_forest && was_dragging != self.translator.dragging.is_some() {
+        self.state.fly_camera.hurries = self.input_mapper.modifiers.shift_key();
+        if claims.is_forest && was_dragging != self.input_mapper.dragging.is_some() {
             // Looking works without the grab, which some systems refuse; it only keeps the pointer in the window.
             let _ = window.set_cursor_grab(if was_dragging { CursorGrabMode::None } else { CursorGrabMode::Confined });
         }
@@ -244,15 +244,15 @@ impl ApplicationHandler for App {
         match &event {
             WindowEvent::RedrawRequested => return self.redraw(event_loop, &window),
             WindowEvent::CloseRequested => {
-                self.panels.ask_to_quit(&self.state, &self.desk);
+                self.panels.ask_to_quit(&self.state, &self.file_io);
                 if self.panels.has_agreed_to_quit {
                     event_loop.exit();
                 }
             }
             WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
-            WindowEvent::Focused(false) => self.state.flyer.release_all(),
-            WindowEvent::DroppedFile(path) => self.desk.run(&mut self.state, Errand::Open, path),
+            WindowEvent::Focused(false) => self.state.fly_camera.release_all(),
+            WindowEvent::DroppedFile(path) => self.file_io.run(&mut self.state, FileAction::Open, path),
             _ => {}
         }
         self.input(&window, &event);
@@ -267,8 +267,8 @@ impl ApplicationHandler for App {
 impl Drop for App {
     /// If the window ends without the user's say, their edits are written to new files.
     fn drop(&mut self) {
-        self.desk.close();
-        for path in if self.panels.has_agreed_to_quit { Vec::new() } else { desk::rescue(&self.state) } {
+        self.file_io.close();
+        for path in if self.panels.has_agreed_to_quit { Vec::new() } else { file_io::rescue(&self.state) } {
             eprintln!("Your unsaved edits are in {}.", path.display());
         }
     }

@@ -52,7 +52,7 @@ impl Forest {
         Self::regrow(&scene.settings, None, Options::default().max_symbols, progress)
     }
 
-    /// Grows a scene, keeping each stage of `previous` that it would only make again.
+    /// Grows a scene, keeping each part of `previous` that it would only make again.
     pub(crate) fn regrow(
         settings: &Settings,
         previous: Option<&Self>,

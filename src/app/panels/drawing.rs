@@ -16,9 +16,11 @@ pub(super) fn pen(ui: &mut Ui, state: &mut State) {
     let strays = matches!(state.document().style, Style::Jitter | Style::Jitter3 | Style::Broken | Style::Brush);
     ui.add_enabled(
         strays,
-        slider(&mut state.board.jitter, 0.0..=10.0, "jitter").suffix(" px").clamping(egui::SliderClamping::Edits),
+        slider(&mut state.drawing_view.jitter, 0.0..=10.0, "jitter")
+            .suffix(" px")
+            .clamping(egui::SliderClamping::Edits),
     );
-    ui.checkbox(&mut state.board.shows_turtle, "Draw turtle");
+    ui.checkbox(&mut state.drawing_view.shows_turtle, "Draw turtle");
 }
 
 pub(super) fn playback(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) {
@@ -43,7 +45,7 @@ pub(super) fn playback(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) {
             }
         }
         if is_drawing {
-            let playback = &mut state.board.playback;
+            let playback = &mut state.drawing_view.playback;
             ui.add(
                 Slider::new(&mut playback.speed, 1.0..=Playback::FASTEST)
                     .logarithmic(true)

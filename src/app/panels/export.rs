@@ -4,7 +4,7 @@ use egui::{DragValue, Ui};
 
 use super::Scope;
 use crate::{
-    app::desk::{Errand, Output},
+    app::file_io::{FileAction, Output},
     export::Paper,
     files::unused_name,
     jobs::{Animation, Export, Film, Mode},
@@ -45,44 +45,44 @@ impl Default for Choices {
     }
 }
 
-struct Order {
+struct Selection {
     ending: &'static str,
     output: Output,
 }
 
-fn item(ui: &mut Ui, label: &str, ending: &'static str, output: Output) -> Option<Order> {
-    ui.button(label).clicked().then_some(Order { ending, output })
+fn item(ui: &mut Ui, label: &str, ending: &'static str, output: Output) -> Option<Selection> {
+    ui.button(label).clicked().then_some(Selection { ending, output })
 }
 
 impl Choices {
-    pub fn menu(&mut self, ui: &mut Ui, Scope { state, desk, .. }: &mut Scope) {
+    pub fn menu(&mut self, ui: &mut Ui, Scope { state, file_io, .. }: &mut Scope) {
         let Some(mode) = state.mode else { return };
         let config =
             egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
         egui::containers::menu::MenuButton::new("Export").config(config).ui(ui, |ui| {
             let size = state.size.map(|side| ((f64::from(side) * self.scale) as u32).max(1));
-            let orders = [
+            let selections = [
                 self.pictures(ui, mode, size),
                 if mode == Mode::Drawing { self.drawings(ui) } else { self.meshes(ui, mode) },
             ];
-            let Some(Order { ending, output }) = orders.into_iter().flatten().next() else { return };
+            let Some(Selection { ending, output }) = selections.into_iter().flatten().next() else { return };
             let mut task = Box::new(state.task());
             (task.picture.size, task.picture.supersample, task.picture.transparent) =
                 (size, self.supersample, self.is_clear);
             task.view.iter_mut().for_each(|view| view.scale *= self.scale);
             let name = if mode == Mode::Forest { "forest".to_owned() } else { task.input.short_name() };
-            desk.ask(Errand::Export { task, output }, unused_name(&name, ending));
+            file_io.ask(FileAction::Export { task, output }, unused_name(&name, ending));
             ui.close();
         });
     }
 
-    fn pictures(&mut self, ui: &mut Ui, mode: Mode, [width, height]: [u32; 2]) -> Option<Order> {
-        let mut order = item(ui, "Picture (PNG)…", "png", Output::Picture);
+    fn pictures(&mut self, ui: &mut Ui, mode: Mode, [width, height]: [u32; 2]) -> Option<Selection> {
+        let mut selection = item(ui, "Picture (PNG)…", "png", Output::Picture);
         for &animation in Animation::ALL.iter().filter(|animation| animation.mode() == mode) {
             let film =
                 || Output::Film(Film { animation: Some(animation), seconds: Some(self.seconds), ..Film::default() });
-            order = order.or(item(ui, &format!("Film: {animation} (GIF)…"), "gif", film()));
-            order = order.or(item(ui, &format!("Film: {animation} (numbered PNGs)…"), "png", film()));
+            selection = selection.or(item(ui, &format!("Film: {animation} (GIF)…"), "gif", film()));
+            selection = selection.or(item(ui, &format!("Film: {animation} (numbered PNGs)…"), "png", film()));
         }
         ui.add(
             egui::Slider::new(&mut self.scale, 0.25..=8.0)
@@ -94,20 +94,20 @@ impl Choices {
         ui.add(egui::Slider::new(&mut self.seconds, 1.0..=60.0).text("seconds of film"));
         ui.checkbox(&mut self.is_clear, "Clear background");
         ui.separator();
-        order
+        selection
     }
 
-    fn drawings(&mut self, ui: &mut Ui) -> Option<Order> {
+    fn drawings(&mut self, ui: &mut Ui) -> Option<Selection> {
         let plotter = Output::Data(Export { plotter: self.paper.parse::<Paper>().ok(), ..Export::default() });
-        let orders = [
+        let selections = [
             item(ui, "Drawing (SVG)…", "svg", Output::Data(Export::default())),
             item(ui, "For a plotter (SVG)…", "svg", plotter),
         ];
         super::choice(ui, &mut self.paper, &PAPERS);
-        orders.into_iter().flatten().next()
+        selections.into_iter().flatten().next()
     }
 
-    fn meshes(&mut self, ui: &mut Ui, mode: Mode) -> Option<Order> {
+    fn meshes(&mut self, ui: &mut Ui, mode: Mode) -> Option<Selection> {
         let is_tree = mode == Mode::Tree;
         let data = Export { undergrowth: self.undergrowth && !is_tree, ..Export::default() };
         let mesh = Export {
@@ -117,13 +117,13 @@ impl Choices {
             ..data.clone()
         };
         let glb = Export { gpu_instancing: self.gpu_instancing && !is_tree, ..mesh.clone() };
-        let mut orders = vec![
+        let mut selections = vec![
             item(ui, "Mesh (glTF)…", "glb", Output::Data(glb)),
             item(ui, "Mesh (OBJ)…", "obj", Output::Data(mesh)),
         ];
         if !is_tree {
-            orders.push(item(ui, "Placements (CSV)…", "csv", Output::Data(data)));
-            orders.push(item(ui, "Heightmap (16-bit PNG)…", "png", Output::Data(Export::default())));
+            selections.push(item(ui, "Placements (CSV)…", "csv", Output::Data(data)));
+            selections.push(item(ui, "Heightmap (16-bit PNG)…", "png", Output::Data(Export::default())));
         }
         ui.horizontal(|ui| {
             ui.checkbox(&mut self.has_budget, "Triangles a tree, at most");
@@ -139,6 +139,6 @@ impl Choices {
             ui.checkbox(&mut self.gpu_instancing, "EXT_mesh_gpu_instancing");
             ui.checkbox(&mut self.undergrowth, "With the undergrowth");
         }
-        orders.into_iter().flatten().next()
+        selections.into_iter().flatten().next()
     }
 }

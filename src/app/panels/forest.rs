@@ -61,10 +61,10 @@ pub(super) fn rendering(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) 
     let pacing = &mut viewport.pacing;
     ui.checkbox(&mut pacing.is_on, "Trade detail for a steady frame time");
     ui.add_enabled_ui(pacing.is_on, |ui| bounded(ui, &mut pacing.target_ms, 4.0..=500.0, "ms a frame"));
-    let (gauges, effort) = (&mut viewport.gauges, pacing.effort());
-    gauges.wants_passes = true;
-    let counts = gauges.counts;
-    let times = gauges.passes.iter().map(|time| (time.pass, format!("{:.1} ms", time.ms)));
+    let (stats, effort) = (&mut viewport.stats, pacing.effort());
+    stats.wants_passes = true;
+    let counts = stats.counts;
+    let times = stats.passes.iter().map(|time| (time.pass, format!("{:.1} ms", time.ms)));
     let amounts = [
         ("resolution while moving", format!("{:.0}%", 100.0 * effort.resolution)),
         ("plants drawn in parts", grouped(counts.detailed_plants)),

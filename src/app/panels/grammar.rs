@@ -75,27 +75,27 @@ fn settings(ui: &mut Ui, state: &mut State) {
         .as_ref()
         .and_then(|grammar| grammar.settings.iterations)
         .map_or(16, |depth| depth.saturating_add(depth / 2).max(10));
-    let knobs = &mut state.document_mut().knobs;
+    let overrides = &mut state.document_mut().overrides;
     if ui.add(slider(&mut values.iterations, 0..=deepest, "depth")).changed() {
-        knobs.iterations = Some(values.iterations);
+        overrides.iterations = Some(values.iterations);
     }
     if ui.add(slider(&mut values.angle, 0.0..=180.0, "angle").suffix("°")).changed() {
-        knobs.angle = Some(values.angle);
+        overrides.angle = Some(values.angle);
     }
     let is_longer =
         ui.add(slider(&mut values.length, own.length / 10.0..=own.length * 10.0, "length").logarithmic(true)).changed();
     let usual_width = own.width.max(1e-3);
     if ui.add(slider(&mut values.width, usual_width / 10.0..=usual_width * 10.0, "width").logarithmic(true)).changed() {
-        knobs.width = Some(values.width);
+        overrides.width = Some(values.width);
     }
     if is_tree && ui.add(slider(&mut values.taper, 0.0..=2.0, "taper")).changed() {
-        knobs.taper = Some(values.taper);
+        overrides.taper = Some(values.taper);
     }
     if ui.add(slider(&mut values.seed, 1..=100, "seed")).changed() {
-        knobs.seed = Some(values.seed);
+        overrides.seed = Some(values.seed);
     }
     if is_tree {
-        ui.checkbox(&mut knobs.keep_flat, "Keep a flat grammar flat");
+        ui.checkbox(&mut overrides.keep_flat, "Keep a flat grammar flat");
     }
     if is_longer {
         state.set_length(values.length);

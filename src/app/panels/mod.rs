@@ -13,7 +13,7 @@ use egui::{Button, Color32, Key, KeyboardShortcut, Modifiers, Panel, Ui};
 
 use super::{
     controls::Control,
-    desk::{Desk, Errand},
+    file_io::{FileAction, FileIo},
     state::State,
     viewport::Viewport,
 };
@@ -28,7 +28,7 @@ const WARNING: Color32 = Color32::from_rgb(0xe3, 0xb3, 0x41);
 pub(super) struct Scope<'a> {
     pub state: &'a mut State,
     pub viewport: &'a mut Viewport,
-    pub desk: &'a mut Desk,
+    pub file_io: &'a mut FileIo,
 }
 
 /// What the interface itself remembers.
@@ -141,14 +141,13 @@ impl Panels {
         }
     }
 
-    fn run(&mut self, command: Command, Scope { state, desk, .. }: &mut Scope) {
+    fn run(&mut self, command: Command, Scope { state, file_io, .. }: &mut Scope) {
         match command {
-            Command::Open => desk.ask(Errand::Open, "".into()),
-            Command::Save | Command::SaveAs => desk.save(state, state.current, matches!(command, Command::SaveAs)),
-            Command::SaveScene => {
-                desk.ask(Errand::SaveScene, state.scene_path.clone().unwrap_or_else(|| unused_name("forest", "toml")))
-            }
-            Command::Quit => self.ask_to_quit(state, desk),
+            Command::Open => file_io.ask(FileAction::Open, "".into()),
+            Command::Save | Command::SaveAs => file_io.save(state, state.current, matches!(command, Command::SaveAs)),
+            Command::SaveScene => file_io
+                .ask(FileAction::SaveScene, state.scene_path.clone().unwrap_or_else(|| unused_name("forest", "toml"))),
+            Command::Quit => self.ask_to_quit(state, file_io),
         }
     }
 }

@@ -6,26 +6,28 @@ use egui::{Modal, RichText, Ui};
 
 use super::{Panels, Scope, WARNING};
 use crate::app::{
-    desk::{Desk, Errand},
     document::Document,
+    file_io::{FileAction, FileIo},
     state::State,
 };
 
-fn has_work_at_stake(state: &State, desk: &Desk) -> bool {
-    state.documents.iter().any(Document::is_edited) || !desk.jobs.is_empty()
+fn has_work_at_stake(state: &State, file_io: &FileIo) -> bool {
+    state.documents.iter().any(Document::is_edited) || !file_io.jobs.is_empty()
 }
 
 impl Panels {
-    pub fn ask_to_quit(&mut self, state: &State, desk: &Desk) {
-        (self.wants_to_quit, self.has_agreed_to_quit) = (true, !has_work_at_stake(state, desk));
+    pub fn ask_to_quit(&mut self, state: &State, file_io: &FileIo) {
+        (self.wants_to_quit, self.has_agreed_to_quit) = (true, !has_work_at_stake(state, file_io));
     }
 
-    pub fn is_asking(&self, state: &State, desk: &Desk) -> bool {
-        self.wants_to_quit || desk.prompt.is_some() || state.documents.iter().any(|document| document.rival.is_some())
+    pub fn is_asking(&self, state: &State, file_io: &FileIo) -> bool {
+        self.wants_to_quit
+            || file_io.prompt.is_some()
+            || state.documents.iter().any(|document| document.rival.is_some())
     }
 
     pub(super) fn questions(&mut self, ui: &Ui, scope: &mut Scope) {
-        if scope.desk.prompt.is_some() {
+        if scope.file_io.prompt.is_some() {
             path(ui, scope);
         } else if let Some(document) = scope.state.documents.iter_mut().find(|document| document.rival.is_some()) {
             rivalry(ui, document);
@@ -34,8 +36,8 @@ impl Panels {
         }
     }
 
-    fn quitting(&mut self, ui: &Ui, Scope { state, desk, .. }: &mut Scope) {
-        self.has_agreed_to_quit = !has_work_at_stake(state, desk);
+    fn quitting(&mut self, ui: &Ui, Scope { state, file_io, .. }: &mut Scope) {
+        self.has_agreed_to_quit = !has_work_at_stake(state, file_io);
         let modal = Modal::new(egui::Id::unique("quit")).show(ui.ctx(), |ui| {
             ui.heading("Quit?");
             for index in 0..state.documents.len() {
@@ -43,12 +45,12 @@ impl Panels {
                     ui.horizontal(|ui| {
                         ui.label(format!("{} has edits that are not saved.", state.documents[index].input.file.name));
                         if ui.button("Save").clicked() {
-                            desk.save(state, index, false);
+                            file_io.save(state, index, false);
                         }
                     });
                 }
             }
-            desk.jobs.iter().for_each(|job| _ = ui.label(format!("{} is still being exported.", job.name)));
+            file_io.jobs.iter().for_each(|job| _ = ui.label(format!("{} is still being exported.", job.name)));
             ui.horizontal(|ui| {
                 self.wants_to_quit &= !ui.button("Keep working").clicked();
                 self.has_agreed_to_quit |= ui.button("Quit anyway").clicked();
@@ -74,9 +76,9 @@ fn rivalry(ui: &Ui, document: &mut Document) {
     });
 }
 
-fn path(ui: &Ui, Scope { state, desk, .. }: &mut Scope) {
-    let Some(mut prompt) = desk.prompt.take() else { return };
-    let is_open = matches!(prompt.errand, Errand::Open);
+fn path(ui: &Ui, Scope { state, file_io, .. }: &mut Scope) {
+    let Some(mut prompt) = file_io.prompt.take() else { return };
+    let is_open = matches!(prompt.action, FileAction::Open);
     let (mut is_agreed, mut is_dismissed) = (false, false);
     let modal = Modal::new(egui::Id::unique("path")).show(ui.ctx(), |ui| {
         ui.label(if is_open { "The file to open:" } else { "The file to write:" });
@@ -94,8 +96,8 @@ fn path(ui: &Ui, Scope { state, desk, .. }: &mut Scope) {
         });
     });
     if is_agreed {
-        desk.run(state, prompt.errand, Path::new(prompt.path.trim()));
+        file_io.run(state, prompt.action, Path::new(prompt.path.trim()));
     } else if !is_dismissed && !modal.should_close() {
-        desk.prompt = Some(prompt);
+        file_io.prompt = Some(prompt);
     }
 }

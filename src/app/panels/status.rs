@@ -9,7 +9,7 @@ fn bar(progress: &Progress, text: &str) -> ProgressBar {
     ProgressBar::new(progress.fraction()).desired_width(200.0).text(text)
 }
 
-pub(super) fn show(ui: &mut Ui, Scope { state, viewport, desk }: &mut Scope) {
+pub(super) fn show(ui: &mut Ui, Scope { state, viewport, file_io }: &mut Scope) {
     ui.horizontal(|ui| {
         let findings = &state.document().findings;
         let trees = state
@@ -22,12 +22,12 @@ pub(super) fn show(ui: &mut Ui, Scope { state, viewport, desk }: &mut Scope) {
             grouped(findings.symbols),
             grouped(findings.segments),
             trees.unwrap_or_default(),
-            viewport.gauges.frame_ms
+            viewport.stats.frame_ms
         ));
         if let Some(progress) = viewport.progress() {
             ui.add(bar(progress, progress.stage()));
         }
-        for job in &desk.jobs {
+        for job in &file_io.jobs {
             ui.add(bar(&job.progress, &job.name));
             if ui.small_button("Cancel").clicked() {
                 job.progress.cancel();

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Spread, milliseconds};
 use crate::{
     app::{
-        stages::{Request, Stages},
+        plant_cache::{PlantCache, Request},
         worker::Worker,
     },
     cli::console,
@@ -81,16 +81,16 @@ fn measure(task: &Task, frames: u32) -> Result<Report> {
     frame()?;
     let calm = (0..frames).map(|_| frame()).collect::<Result<Vec<_>>>()?;
 
-    let mut stages = Stages::default();
+    let mut cache = PlantCache::default();
     let mut worker = Worker::new(Arc::new(|| {}), move |request: &Request, progress| {
-        stages.grow(request, progress).map(|grown| grown.word.len())
+        cache.grow(request, progress).map(|grown| grown.word.len())
     });
     let input = Input { file: TextFile::new("long word", LONG_WORD), path: None, read: Default::default() };
     let (mode, season, max_symbols) = (Some(Mode::Forest), Default::default(), task.options.max_symbols);
     worker.want(Request {
         document: 0,
         input,
-        knobs: Default::default(),
+        overrides: Default::default(),
         mode,
         pen: task.pen,
         size: task.picture.size,

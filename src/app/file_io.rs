@@ -28,7 +28,7 @@ pub(super) enum Output {
 
 /// What a file is being chosen for.
 #[derive(Clone, Debug)]
-pub(super) enum Errand {
+pub(super) enum FileAction {
     Open,
     SaveGrammar { document: usize },
     SaveScene,
@@ -37,7 +37,7 @@ pub(super) enum Errand {
 
 /// A question for a path, where the system's file dialog is missing or has not settled it.
 pub(super) struct Prompt {
-    pub errand: Errand,
+    pub action: FileAction,
     pub path: String,
 }
 
@@ -62,7 +62,7 @@ impl Choice {
 }
 
 struct Reply {
-    errand: Errand,
+    action: FileAction,
     choice: Choice,
 }
 
@@ -72,7 +72,7 @@ pub(super) struct Job {
     thread: JoinHandle<Result<String>>,
 }
 
-pub(super) struct Desk {
+pub(super) struct FileIo {
     wake: Wake,
     dialog: Option<mpsc::Receiver<Reply>>,
     pub prompt: Option<Prompt>,
@@ -82,7 +82,7 @@ pub(super) struct Desk {
     changes: mpsc::Receiver<Vec<PathBuf>>,
 }
 
-impl Desk {
+impl FileIo {
     pub fn new(wake: &Wake) -> Self {
         let (changed, changes) = mpsc::channel();
         let own_wake = wake.clone();
@@ -105,8 +105,8 @@ impl Desk {
         }
     }
 
-    /// Asks the user for a file, and does the errand once there is one.
-    pub fn ask(&mut self, errand: Errand, suggestion: PathBuf) {
+    /// Asks the user for a file, and does the action once there is one.
+    pub fn ask(&mut self, action: FileAction, suggestion: PathBuf) {
         if self.dialog.is_some() {
             return;
         }
@@ -121,7 +121,7 @@ impl Desk {
         let wake = self.wake.clone();
         std::thread::spawn(move || {
             let start = Instant::now();
-            let file = if matches!(errand, Errand::Open) {
+            let file = if matches!(action, FileAction::Open) {
                 pollster::block_on(dialog.pick_file())
             } else {
                 pollster::block_on(dialog.save_file())
@@ -132,7 +132,7 @@ impl Desk {
                 None if start.elapsed().as_millis() <= 600 => Choice::Ask(suggestion),
                 None => Choice::Dismissed,
             };
-            let _ = sender.send(Reply { errand, choice });
+            let _ = sender.send(Reply { action, choice });
             wake();
         });
         self.dialog = Some(receiver);
@@ -142,29 +142,29 @@ impl Desk {
     pub fn save(&mut self, state: &mut State, document: usize, as_new: bool) {
         let input = &state.documents[document].input;
         match input.path.clone() {
-            Some(path) if !as_new => self.run(state, Errand::SaveGrammar { document }, &path),
-            Some(path) => self.ask(Errand::SaveGrammar { document }, path),
-            None => self.ask(Errand::SaveGrammar { document }, unused_name(&input.short_name(), &input.ending())),
+            Some(path) if !as_new => self.run(state, FileAction::SaveGrammar { document }, &path),
+            Some(path) => self.ask(FileAction::SaveGrammar { document }, path),
+            None => self.ask(FileAction::SaveGrammar { document }, unused_name(&input.short_name(), &input.ending())),
         }
     }
 
-    pub fn run(&mut self, state: &mut State, errand: Errand, path: &Path) {
+    pub fn run(&mut self, state: &mut State, action: FileAction, path: &Path) {
         let saved = |()| format!("Saved {}", path.display());
-        match errand {
-            Errand::Open => {
+        match action {
+            FileAction::Open => {
                 state.notice = None;
                 state.open(path).unwrap_or_else(|error| state.report(Err(error)));
             }
-            Errand::SaveGrammar { document } => {
+            FileAction::SaveGrammar { document } => {
                 let result = state.documents[document].save_as(path);
                 state.files_revision += 1;
                 state.report(result.map(saved));
             }
-            Errand::SaveScene => {
+            FileAction::SaveScene => {
                 let result = state.save_scene(path);
                 state.report(result.map(saved));
             }
-            Errand::Export { task, output } => self.export(*task, output, path.to_owned()),
+            FileAction::Export { task, output } => self.export(*task, output, path.to_owned()),
         }
     }
 
@@ -188,9 +188,9 @@ impl Desk {
         if let Some(reply) = self.dialog.as_ref().and_then(|dialog| dialog.try_recv().ok()) {
             self.dialog = None;
             match reply.choice {
-                Choice::Chosen(path) => self.run(state, reply.errand, &path),
+                Choice::Chosen(path) => self.run(state, reply.action, &path),
                 Choice::Ask(path) => {
-                    self.prompt = Some(Prompt { errand: reply.errand, path: path.display().to_string() })
+                    self.prompt = Some(Prompt { action: reply.action, path: path.display().to_string() })
                 }
                 Choice::Dismissed => {}
             }

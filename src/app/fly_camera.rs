@@ -23,7 +23,7 @@ const EYE_HEIGHT: f64 = 1.7;
 const CEILING: f64 = 6000.0;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Flyer {
+pub(super) struct FlyCamera {
     pub camera: Camera,
     /// For how many seconds each direction's key has been down.
     held: [Option<f64>; 6],
@@ -33,7 +33,7 @@ pub(super) struct Flyer {
     pub pace: f64,
 }
 
-impl Flyer {
+impl FlyCamera {
     pub fn new(camera: Camera) -> Self {
         Self { camera, held: [None; 6], hurries: false, walks: false, pace: 1.0 }
     }

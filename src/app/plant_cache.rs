@@ -1,8 +1,8 @@
-//! From text to a tree or a drawing, keeping each stage's result so that a change redoes only what follows it.
+//! From text to a tree or a drawing, keeping each step's result so that a change redoes only what follows it.
 
 use std::sync::Arc;
 
-use super::document::Knobs;
+use super::document::Overrides;
 use crate::{
     error::Result,
     grammar::{Grammar, Season},
@@ -20,7 +20,7 @@ pub(crate) struct Request {
     /// Which document it is for.
     pub document: usize,
     pub input: Input,
-    pub knobs: Knobs,
+    pub overrides: Overrides,
     /// `None` takes the mode that suits the grammar. For the forest, the work stops at the skeleton.
     pub mode: Option<Mode>,
     pub pen: Pen,
@@ -30,20 +30,20 @@ pub(crate) struct Request {
     pub max_symbols: u32,
 }
 
-/// A stage's last result, with all that it was made from.
-struct Kept<Key, Value> {
+/// A step's last result, with all that it was made from.
+struct Cached<Key, Value> {
     last: Option<(Key, Value)>,
-    /// How often it has been made. The next stage has this in its key.
+    /// How often it has been made. The next step has this in its key.
     runs: u32,
 }
 
-impl<Key, Value> Default for Kept<Key, Value> {
+impl<Key, Value> Default for Cached<Key, Value> {
     fn default() -> Self {
         Self { last: None, runs: 0 }
     }
 }
 
-impl<Key: PartialEq, Value: Clone> Kept<Key, Value> {
+impl<Key: PartialEq, Value: Clone> Cached<Key, Value> {
     fn get(&mut self, key: Key, make: impl FnOnce() -> Result<Value>) -> Result<Value> {
         // The old result goes first, since it may be a gigabyte.
         let kept = self.last.take().filter(|(old, _)| *old == key).map(|(_, value)| value);
@@ -101,23 +101,23 @@ struct SketchKey {
 }
 
 #[derive(Default)]
-pub(crate) struct Stages {
-    grammar: Kept<Input, Arc<Grammar>>,
-    word: Kept<WordKey, Arc<Word>>,
-    walk: Kept<WalkKey, Walked>,
-    tree: Kept<TreeKey, Arc<Tree>>,
-    sketch: Kept<SketchKey, Arc<Sketch>>,
+pub(crate) struct PlantCache {
+    grammar: Cached<Input, Arc<Grammar>>,
+    word: Cached<WordKey, Arc<Word>>,
+    walk: Cached<WalkKey, Walked>,
+    tree: Cached<TreeKey, Arc<Tree>>,
+    sketch: Cached<SketchKey, Arc<Sketch>>,
 }
 
-impl Stages {
+impl PlantCache {
     pub fn grammar(&mut self, request: &Request) -> Result<Arc<Grammar>> {
         self.grammar.get(request.input.clone(), || request.input.grammar().map(Arc::new))
     }
 
     pub fn grow(&mut self, request: &Request, progress: &Progress) -> Result<Grown> {
-        let Knobs { iterations, seed, angle, length, width, taper, keep_flat } = request.knobs;
+        let Overrides { iterations, seed, angle, length, width, taper, keep_flat } = request.overrides;
         let options =
-            Options { max_symbols: request.max_symbols, progress: progress.clone(), ..request.knobs.options() };
+            Options { max_symbols: request.max_symbols, progress: progress.clone(), ..request.overrides.options() };
         let grammar = self.grammar(request)?;
         let word = self
             .word
