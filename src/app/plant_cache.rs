@@ -140,7 +140,7 @@ impl PlantCache {
         Ok(Grown { word, walked, product })
     }
 
-    /// How often it has parsed, rewritten, walked, shaped a tree and gpu_sketch.
+    /// How often it has parsed, rewritten, walked, shaped a tree and inked.
     #[cfg(test)]
     pub fn runs(&self) -> [u32; 5] {
         [self.grammar.runs, self.word.runs, self.walk.runs, self.tree.runs, self.sketch.runs]

@@ -274,10 +274,10 @@ mod tests {
         for (style, each) in [(Style::Jitter3, 3), (Style::Broken, 2), (Style::Brush, 9)] {
             assert_eq!(sketch(KOCH, style).strokes.len(), 4096 * each);
         }
-        let gpu_sketch = |style| {
+        let inked = |style| {
             sketch(KOCH, style).strokes.iter().map(|stroke| stroke.from.distance(stroke.to)).sum::<f32>() / 4096.0
         };
-        assert!((gpu_sketch(Style::Dashed) - 0.5).abs() < 0.01 && gpu_sketch(Style::Dotted) == 0.0);
+        assert!((inked(Style::Dashed) - 0.5).abs() < 0.01 && inked(Style::Dotted) == 0.0);
     }
 
     #[test]

@@ -110,15 +110,15 @@ impl Nib {
         self.widened(Stroke { from, to, ..stroke }, random.between(0.0, 2.0))
     }
 
-    /// `gpu_sketch` is the share of each period that is drawn; `phase` is how far into a period the stroke starts.
-    fn dashes(&self, stroke: Stroke, gpu_sketch: f32, phase: &mut f32, strokes: &mut Vec<Stroke>) {
+    /// `inked` is the share of each period that is drawn; `phase` is how far into a period the stroke starts.
+    fn dashes(&self, stroke: Stroke, inked: f32, phase: &mut f32, strokes: &mut Vec<Stroke>) {
         let gap = 3.0 + 1.5 * stroke.width.pixels(self.scale);
-        let periods = stroke.from.distance(stroke.to) / (gap / (1.0 - gpu_sketch) / self.scale).max(self.least_period);
+        let periods = stroke.from.distance(stroke.to) / (gap / (1.0 - inked) / self.scale).max(self.least_period);
         let point = |at: f32| stroke.from.lerp(stroke.to, (at / periods).clamp(0.0, 1.0));
         for index in 0..(*phase + periods).ceil() as usize {
             let start = index as f32 - *phase;
-            if start + gpu_sketch >= 0.0 && periods > 0.0 {
-                strokes.push(Stroke { from: point(start), to: point(start + gpu_sketch), ..stroke });
+            if start + inked >= 0.0 && periods > 0.0 {
+                strokes.push(Stroke { from: point(start), to: point(start + inked), ..stroke });
             }
         }
         *phase = (*phase + periods).fract();
