@@ -29,9 +29,11 @@ struct Ink {
     @builtin(position) clip: vec4f,
     // Pixels along the line from the point nearest the view's middle, and across it from its own middle.
     @location(0) local: vec2f,
-    // Where it starts and ends along it, and half its width.
-    @location(1) @interpolate(flat) extent: vec3f,
-    @location(2) @interpolate(flat) color: vec4f,
+    // Where it starts and ends along it.
+    @location(1) @interpolate(flat) start: f32,
+    @location(2) @interpolate(flat) end: f32,
+    @location(3) @interpolate(flat) radius: f32,
+    @location(4) @interpolate(flat) color: vec4f,
 }
 
 fn pixels(point: vec2i) -> vec2f {
@@ -57,7 +59,7 @@ fn exact_cross(a: vec2i, b: vec2i) -> f32 {
 fn corner(@builtin(vertex_index) index: u32, shape: Shape) -> Ink {
     if shape.width == 0.0 {
         let point = pixels(select(select(shape.a, shape.b, index == 1u), shape.c, index >= 2u));
-        return Ink(vec4f(point / canvas.half_size, 0.0, 1.0), vec2f(0.0), vec3f(0.0, 0.0, 1.0), shape.color);
+        return Ink(vec4f(point / canvas.half_size, 0.0, 1.0), vec2f(0.0), 0.0, 0.0, 1.0, shape.color);
     }
     let radius = 0.5 * max(select(-shape.width * canvas.display_scale, shape.width * canvas.pixels_per_step, shape.width > 0.0), canvas.display_scale);
     let span = select(shape.b - shape.a, vec2i(1, 0), all(shape.a == shape.b));
@@ -70,12 +72,12 @@ fn corner(@builtin(vertex_index) index: u32, shape: Shape) -> Ink {
     let screen = length(canvas.half_size) + 1.0;
     let local = clamp(vec2f(select(ends.x, ends.y, side.x > 0.0), aside) + (side * 2.0 - 1.0) * (radius + 0.5), vec2f(-screen), vec2f(screen));
     let point = along * local.x + across * local.y;
-    return Ink(vec4f(point / canvas.half_size, 0.0, 1.0), vec2f(local.x, local.y - aside), vec3f(ends, radius), shape.color);
+    return Ink(vec4f(point / canvas.half_size, 0.0, 1.0), vec2f(local.x, local.y - aside), ends.x, ends.y, radius, shape.color);
 }
 
 @fragment
 fn ink(in: Ink) -> @location(0) vec4f {
-    let beyond = max(max(in.extent.x - in.local.x, in.local.x - in.extent.y), 0.0);
-    let coverage = saturate(in.extent.z + 0.5 - length(vec2f(beyond, in.local.y)));
+    let beyond = max(max(in.start - in.local.x, in.local.x - in.end), 0.0);
+    let coverage = saturate(in.radius + 0.5 - length(vec2f(beyond, in.local.y)));
     return vec4f(in.color.rgb, 1.0) * in.color.a * coverage;
 }

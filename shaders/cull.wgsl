@@ -18,27 +18,67 @@ struct Tile {
     high: f32,
 }
 
-// Instances of fine tubes, coarse tubes, joints and cards; then impostors, and plants that are drawn in parts.
+// The lists of parts. A vec4u holds a number for each.
+const FINE_TUBES = 0u;
+const COARSE_TUBES = 1u;
+const JOINTS = 2u;
+const CARDS = 3u;
+const IMPOSTORS = 4u;
+
+// How many instances some tiles need.
 struct Tally {
     batches: vec4u,
-    plants: vec2u,
+    impostors: u32,
+    // Plants that are drawn in parts.
+    detailed: u32,
+}
+
+// Which of a plant's parts to draw.
+struct Detail {
+    firsts: vec4u,
+    counts: vec4u,
+    thinnest: f32,
+    kept_cards: f32,
+    enlargement: f32,
 }
 
 // A plant whose parts are still to be cut into batches.
 struct Detailed {
-    instance: Instance,
+    plant: Plant,
+    detail: Detail,
+    // Where its batches go in each list.
     starts: vec4u,
-    firsts: vec4u,
-    counts: vec4u,
-    // The thinnest radius kept, the cards' enlargement, and the cards kept.
-    detail: vec4f,
 }
 
-// Twin of `IndirectArgs` in src/render/passes/cull.rs.
+struct WoodInstance {
+    plant: Plant,
+    batch: WoodBatch,
+}
+
+struct CardInstance {
+    plant: Plant,
+    batch: CardBatch,
+}
+
+struct ImpostorInstance {
+    plant: Plant,
+    impostor: Impostor,
+}
+
+struct DrawArgs {
+    index_count: u32,
+    instance_count: u32,
+    first_index: u32,
+    base_vertex: i32,
+    first_instance: u32,
+}
+
+// Twin of `IndirectArgs` in src/render/resources/draw_lists.rs.
 struct IndirectArgs {
-    // Five indexed draws of five words each.
-    draws: array<u32, 25>,
-    dispatch: array<u32, 3>,
+    draws: array<DrawArgs, 5>,
+    // The workgroups of `cut`: one for each plant, and 1 on the other two axes.
+    detailed_plants: u32,
+    other_axes: array<u32, 2>,
     overflowed: u32,
 }
 
@@ -47,9 +87,12 @@ struct IndirectArgs {
 @group(2) @binding(2) var<storage> placements: array<Placement>;
 @group(2) @binding(3) var<storage> spiral: array<vec2i>;
 @group(2) @binding(4) var<storage, read_write> tallies: array<Tally>;
-@group(2) @binding(5) var<storage, read_write> detailed: array<Detailed>;
-@group(2) @binding(6) var<storage, read_write> instances: array<Instance>;
-@group(2) @binding(7) var<storage, read_write> args: IndirectArgs;
+@group(2) @binding(5) var<storage, read_write> impostors: array<ImpostorInstance>;
+@group(2) @binding(6) var<storage, read_write> args: IndirectArgs;
+// WebGPU allows a shader eight storage buffers, so `cut` binds only these, and the others none after the first.
+@group(2) @binding(7) var<storage, read_write> detailed: array<Detailed>;
+@group(2) @binding(8) var<storage, read_write> wood: array<WoodInstance>;
+@group(2) @binding(9) var<storage, read_write> cards: array<CardInstance>;
 
 const TILE = 32.0;
 const UNSCALED = 160.0;
@@ -93,8 +136,8 @@ fn tubes_thicker(prototype: u32, place: f32) -> f32 {
     return mix(prototypes[prototype].tubes_thicker[u32(place)], prototypes[prototype].tubes_thicker[u32(place) + 1u], fract(place));
 }
 
-// Fills in how many of each kind of part to draw at `pixels` a metre.
-fn simplify(plant: ptr<function, Detailed>, prototype: u32, extent: f32, pixels: f32) {
+// How many of each kind of part to draw at `pixels` a metre.
+fn simplify(prototype: u32, extent: f32, pixels: f32) -> Detail {
     let is_full = view.is_full_detail != 0u;
     let all_cards = prototypes[prototype].cards;
     let all_tubes = prototypes[prototype].tubes;
@@ -110,26 +153,37 @@ fn simplify(plant: ptr<function, Detailed>, prototype: u32, extent: f32, pixels:
     let drawn = min(ceil(kept), all_cards);
     let shrinking = max(min(kept, all_cards) - FULL_CARDS * kept, 0.0);
     let area = min(kept, all_cards) - shrinking * shrinking / max(2.0 * (1.0 - FULL_CARDS) * kept, 1e-6);
-    (*plant).counts = vec4u(u32(fine), u32(tubes) - u32(fine), u32(joints), u32(drawn));
-    (*plant).firsts = vec4u(prototypes[prototype].first_tube, prototypes[prototype].first_tube + u32(fine), prototypes[prototype].first_joint, prototypes[prototype].first_card);
-    (*plant).detail = vec4f(thinnest, sqrt(all_cards / max(area, 1e-6)), kept, f32(drawn < all_cards));
+    let counts = vec4u(u32(fine), u32(tubes) - u32(fine), u32(joints), u32(drawn));
+    let firsts = vec4u(prototypes[prototype].first_tube, prototypes[prototype].first_tube + u32(fine), prototypes[prototype].first_joint, prototypes[prototype].first_card);
+    return Detail(firsts, counts, thinnest, kept, sqrt(all_cards / max(area, 1e-6)));
 }
 
 fn batches(counts: vec4u) -> vec4u {
     return (counts + view.batch - 1u) / view.batch;
 }
 
-// A plant's instance, but for its parts and detail.
-fn posed(placement: Placement, foot: vec3f, height: f32, fade: f32, is_simplified: f32) -> Instance {
-    let looks = unpack4x8unorm(placement.looks);
-    let turn = looks.y * 255.0 / 256.0 * TAU;
+// A placement's `looks`.
+struct Variation {
+    prototype: u32,
+    // From 0 to 1, which is a 256th short of a full turn.
+    turn: f32,
+    scale: f32,
+    tint: f32,
+}
+
+fn variation(placement: Placement) -> Variation {
+    let bytes = unpack4x8unorm(placement.looks);
+    return Variation(placement.looks & 0xffu, bytes[1], f32((placement.looks >> 16u) & 0xffu) / UNSCALED, bytes[3]);
+}
+
+fn posed(own: Variation, foot: vec3f, height: f32, fade: f32, is_simplified: bool) -> Plant {
+    let turn = own.turn * 255.0 / 256.0 * TAU;
     let ground = frame.origin.xz + foot.xz;
     // A tall tree rocks once in four or five seconds, and leans some 3 cm for each metre in a strong wind.
-    let rocking = wave(frame.time * vec3f(0.23, 0.19, 0.0) * inverseSqrt(max(height, 1.0) / 20.0) + looks.y * 7.0).xy;
+    let rocking = wave(frame.time * vec3f(0.23, 0.19, 0.0) * inverseSqrt(max(height, 1.0) / 20.0) + own.turn * 7.0).xy;
     let lean = 0.03 * gust(ground) * (DOWNWIND * (1.0 + 0.45 * rocking.x) + DOWNWIND.yx * 0.3 * rocking.y);
-    let cover = map_value(land_map, map_place(ground)).w;
-    let packed = pack4x8unorm(vec4f(looks.w, cover, fade, is_simplified));
-    return Instance(vec4f(foot, looks.z * 255.0 / UNSCALED), vec4f(cos(turn), sin(turn), lean), vec4u(0u, 0u, 0u, packed), vec4f(0.0));
+    let looks = pack_looks(Looks(own.tint, land_at(map_place(ground)).cover, fade, is_simplified));
+    return Plant(foot, own.scale, vec2f(cos(turn), sin(turn)), lean, height, prototypes[own.prototype].reach, looks, 0u);
 }
 
 // Adds what the tile at `slot` of the spiral needs to `start`, and with `writes` also puts it in the lists there.
@@ -150,48 +204,45 @@ fn visit(slot: u32, start: Tally, writes: bool) -> Tally {
     let count = trees + select(0u, tile.counts >> 16u, length(middle) - reach < view.undergrowth_range);
     for (var rank = 0u; rank < count; rank++) {
         let placement = placements[tile.first + rank];
-        let prototype = placement.looks & 0xffu;
-        let scale = f32((placement.looks >> 16u) & 0xffu) / UNSCALED;
+        let own = variation(placement);
+        let prototype = own.prototype;
+        let scale = own.scale;
         let within = vec2f(vec2u(placement.offset & 0xffffu, placement.offset >> 16u)) * (TILE / 65536.0);
         let foot = corner + vec3f(within.x, placement.height, within.y);
-        let bounds = vec3f(prototypes[prototype].radius, prototypes[prototype].middle, prototypes[prototype].half_height);
-        let centre = foot + UP * bounds.y * scale;
+        let bounds = Bounds(prototypes[prototype].radius, prototypes[prototype].middle, prototypes[prototype].half_height);
+        let centre = foot + UP * bounds.middle * scale;
         let distance = length(centre);
         let range = select(view.undergrowth_range, view.range, rank < trees);
-        if distance >= range || !in_view(centre, length(bounds.xz) * scale) {
+        if distance >= range || !in_view(centre, sphere_radius(bounds) * scale) {
             continue;
         }
         // Half a crown's radius more allows for a ridge that slopes across it.
-        if view.hills_hide != 0u && is_behind_hill(centre + UP * (bounds.z + 0.5 * bounds.x) * scale) {
+        if view.hills_hide != 0u && is_behind_hill(centre + UP * (bounds.half_height + 0.5 * bounds.radius) * scale) {
             continue;
         }
-        let extent = 2.0 * max(bounds.x, bounds.z);
-        let pixels = view.focal * scale / select(max(distance - 0.5 * bounds.x * scale, 1.0), 1.0, view.is_sun != 0u);
+        let extent = 2.0 * max(bounds.radius, bounds.half_height);
+        let pixels = view.focal * scale / select(max(distance - 0.5 * bounds.radius * scale, 1.0), 1.0, view.is_sun != 0u);
         let presence = saturate((1.0 - distance / range) / FADE_OUT);
         let layer = prototypes[prototype].layer;
         let has_impostor = layer != NO_IMPOSTOR && view.is_full_detail == 0u;
         let far = select(0.0, saturate((CROSS_FADE - extent * pixels / view.impostor_pixels) / (CROSS_FADE - 1.0)), has_impostor);
-        let height = bounds.y + bounds.z;
+        let height = bounds.middle + bounds.half_height;
         if far > 0.0 {
-            if writes && tally.plants.x < view.impostor_capacity {
-                var impostor = posed(placement, foot, height, far * presence, 0.0);
-                impostor.parts.x = layer;
-                impostor.detail = vec4f(bounds, 0.0);
-                instances[dot(view.capacity, vec4u(1u)) + tally.plants.x] = impostor;
+            if writes && tally.impostors < view.impostor_capacity {
+                let plant = posed(own, foot, height, far * presence, false);
+                impostors[tally.impostors] = ImpostorInstance(plant, Impostor(bounds.radius, bounds.middle, bounds.half_height, layer));
             }
-            tally.plants.x++;
+            tally.impostors++;
         }
         if far < 1.0 {
-            var plant: Detailed;
-            simplify(&plant, prototype, extent, pixels);
-            if writes && tally.plants.y < arrayLength(&detailed) {
-                plant.instance = posed(placement, foot, height, max(far, 1.0 - presence), plant.detail.w);
-                plant.instance.detail = vec4f(height, prototypes[prototype].reach, 0.0, 0.0);
-                plant.starts = tally.batches;
-                detailed[tally.plants.y] = plant;
+            let detail = simplify(prototype, extent, pixels);
+            if writes && tally.detailed < arrayLength(&detailed) {
+                let is_simplified = f32(detail.counts[CARDS]) < prototypes[prototype].cards;
+                let plant = posed(own, foot, height, max(far, 1.0 - presence), is_simplified);
+                detailed[tally.detailed] = Detailed(plant, detail, tally.batches);
             }
-            tally.batches += batches(plant.counts);
-            tally.plants.y++;
+            tally.batches += batches(detail.counts);
+            tally.detailed++;
         }
     }
     return tally;
@@ -207,7 +258,7 @@ fn count(@builtin(global_invocation_id) id: vec3u) {
 var<workgroup> lane_sums: array<Tally, LANES>;
 
 fn sum(a: Tally, b: Tally) -> Tally {
-    return Tally(a.batches + b.batches, a.plants + b.plants);
+    return Tally(a.batches + b.batches, a.impostors + b.impostors, a.detailed + b.detailed);
 }
 
 // Turns each tile's count into where it starts, and the totals into the draws. One workgroup does it all.
@@ -232,19 +283,22 @@ fn add_up(@builtin(local_invocation_index) lane: u32) {
     }
     if lane == LANES - 1u {
         tallies[view.slots] = total;
-        let plants = vec2u(view.impostor_capacity, arrayLength(&detailed));
-        for (var list = 0u; list < 4u; list++) {
-            args.draws[5u * list + 1u] = min(total.batches[list], view.capacity[list]);
+        for (var list = FINE_TUBES; list <= CARDS; list++) {
+            args.draws[list].instance_count = min(total.batches[list], view.capacity[list]);
         }
-        args.draws[21] = min(total.plants.x, plants.x);
-        args.dispatch[0] = min(total.plants.y, plants.y);
-        args.overflowed = u32(any(total.batches > view.capacity) || any(total.plants > plants));
+        args.draws[IMPOSTORS].instance_count = min(total.impostors, view.impostor_capacity);
+        args.detailed_plants = min(total.detailed, arrayLength(&detailed));
+        args.overflowed = u32(any(total.batches > view.capacity) || total.impostors > view.impostor_capacity || total.detailed > arrayLength(&detailed));
     }
+}
+
+fn plants(tally: Tally) -> u32 {
+    return tally.impostors + tally.detailed;
 }
 
 @compute @workgroup_size(LANES)
 fn list(@builtin(global_invocation_id) id: vec3u) {
-    if id.x < view.slots && any(tallies[id.x].plants != tallies[id.x + 1u].plants) {
+    if id.x < view.slots && plants(tallies[id.x]) != plants(tallies[id.x + 1u]) {
         visit(id.x, tallies[id.x], true);
     }
 }
@@ -252,17 +306,21 @@ fn list(@builtin(global_invocation_id) id: vec3u) {
 // One workgroup cuts one plant's parts into instances.
 @compute @workgroup_size(16)
 fn cut(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let plant = detailed[group.x];
-    var instance = plant.instance;
-    var base = 0u;
-    for (var list = 0u; list < 4u; list++) {
-        let count = min(batches(plant.counts)[list], view.capacity[list] - min(plant.starts[list], view.capacity[list]));
-        instance.detail = vec4f(instance.detail.xy, select(plant.detail.xx, plant.detail.yz, list == 3u));
-        for (var batch = lane; batch < count; batch += 16u) {
-            let rank = batch * view.batch[list];
-            instance.parts = vec4u(plant.firsts[list] + rank, rank, plant.firsts[list] + plant.counts[list], instance.parts.w);
-            instances[base + plant.starts[list] + batch] = instance;
+    let own = detailed[group.x];
+    let detail = own.detail;
+    let counts = min(batches(detail.counts), view.capacity - min(own.starts, view.capacity));
+    let ends = detail.firsts + detail.counts;
+    var list_start = 0u;
+    for (var list = FINE_TUBES; list <= JOINTS; list++) {
+        for (var batch = lane; batch < counts[list]; batch += 16u) {
+            let first = detail.firsts[list] + batch * view.batch[list];
+            wood[list_start + own.starts[list] + batch] = WoodInstance(own.plant, WoodBatch(first, ends[list], detail.thinnest));
         }
-        base += view.capacity[list];
+        list_start += view.capacity[list];
+    }
+    for (var batch = lane; batch < counts[CARDS]; batch += 16u) {
+        let rank = batch * view.batch[CARDS];
+        let some = CardBatch(detail.firsts[CARDS] + rank, ends[CARDS], rank, detail.kept_cards, detail.enlargement);
+        cards[own.starts[CARDS] + batch] = CardInstance(own.plant, some);
     }
 }

@@ -18,7 +18,7 @@ fn layer_corner(@builtin(vertex_index) index: u32) -> Texel {
 
 @fragment
 fn shadow_height(in: Texel) -> @location(0) f32 {
-    let extent = frame.extents[in.layer];
+    let extent = map_extent(in.layer);
     let point = ((in.clip.xy - 0.5) / (SIDE - 1.0) - 0.5) * extent;
     let toward_sun = frame.sun / max(length(frame.sun.xz), 1e-3);
     let last = f32(textureDimensions(heights).x) - 1.0;

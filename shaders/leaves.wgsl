@@ -10,20 +10,22 @@ const FACING = 0.75;
 
 struct Leaf {
     @builtin(position) clip: vec4f,
-    // With the mip level in z.
-    @location(0) uv: vec3f,
-    @location(1) @interpolate(flat) color: vec4f,
-    // With the layer in w.
-    @location(2) @interpolate(flat) normal: vec4f,
-    // With how far the plant has faded in w.
-    @location(3) @interpolate(flat) across: vec4f,
+    @location(0) uv: vec2f,
+    @location(1) @interpolate(flat) color: vec3f,
+    @location(2) @interpolate(flat) openness: f32,
+    @location(3) @interpolate(flat) normal: vec3f,
+    @location(4) @interpolate(flat) across: vec3f,
+    @location(5) @interpolate(flat) layer: u32,
+    @location(6) @interpolate(flat) mip_level: u32,
+    // How far the plant has faded out.
+    @location(7) @interpolate(flat) fade: f32,
 }
 
 @vertex
-fn card(@builtin(vertex_index) index: u32, instance: Instance) -> Leaf {
-    let part = instance.parts.x + index / 4u;
-    let a = cards[2u * min(part, instance.parts.z - 1u)];
-    let b = cards[2u * min(part, instance.parts.z - 1u) + 1u];
+fn card(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch) -> Leaf {
+    let part = batch.first + index / 4u;
+    let a = cards[2u * min(part, batch.end - 1u)];
+    let b = cards[2u * min(part, batch.end - 1u) + 1u];
     let middle = unpack2x16float(b.y);
     let across = vec3f(unpack2x16float(b.x), middle.x);
     let along = vec3f(middle.y, unpack2x16float(b.z));
@@ -33,48 +35,47 @@ fn card(@builtin(vertex_index) index: u32, instance: Instance) -> Leaf {
     var uv = vec2f(f32(index & 1u), f32((index >> 1u) & 1u));
     uv.y = select(uv.y, uv.y * (1.0 - uv.x), layer == TRIANGLE);
 
-    let kept = instance.detail.w;
-    let size = instance.detail.z * sqrt(saturate((kept - f32(instance.parts.y + index / 4u)) / ((1.0 - FULL_CARDS) * kept)));
-    let unfolded = smoothstep(0.0, 1.0, (growth_front(instance) / instance.detail.y - extras.y) / UNFOLDING);
+    let kept = batch.kept;
+    let size = batch.enlargement * sqrt(saturate((kept - f32(batch.rank + index / 4u)) / ((1.0 - FULL_CARDS) * kept)));
+    let unfolded = smoothstep(0.0, 1.0, (growth_front(plant) / plant.reach - extras.y) / UNFOLDING);
     // An enlarged card is drawn back into the crown, or the crown would swell with distance.
-    let centre = bitcast<vec3f>(a.xyz) - outward * length(along) * 0.55 * (instance.detail.z - 1.0) - along * (1.0 - unfolded);
+    let centre = bitcast<vec3f>(a.xyz) - outward * length(along) * 0.55 * (batch.enlargement - 1.0) - along * (1.0 - unfolded);
     var facing = normalize(cross(across, along));
     var point = centre + (across * (2.0 * uv.x - 1.0) + along * (2.0 * uv.y - 1.0)) * size * unfolded;
     if !IS_BAKING {
         // The tip flutters and the stalk holds. A polygon's triangles must stay together, so they don't.
         let flutter = wave(vec3f(frame.time * 1.3 + dot(centre, vec3f(3.1, 2.3, 1.7)) + 0.3 * uv.x)).x;
-        point += facing * flutter * uv.y * length(along) * length(instance.pose.zw) * 9.0 * unfolded * f32(layer != TRIANGLE);
+        point += facing * flutter * uv.y * length(along) * length(plant.lean) * 9.0 * unfolded * f32(layer != TRIANGLE);
     }
-    facing *= select(-1.0, 1.0, dot(facing, toward_viewer(instance, centre)) > 0.0);
+    facing *= select(-1.0, 1.0, dot(facing, toward_viewer(plant, centre)) > 0.0);
 
-    let clip = select(clip_position(instance, point), NOWHERE, part >= instance.parts.z);
-    let normal = vec4f(turned(facing * FACING + outward, instance.pose.xy), f32(layer));
-    let fade = unpack4x8unorm(instance.parts.w).z;
+    let clip = select(clip_position(plant, point), NOWHERE, part >= batch.end);
+    let normal = turned(facing * FACING + outward, plant.turn);
+    let own = paint(plant, a.w, centre.y, 1.0);
     // The level at which a texel is about a pixel; a card is mostly seen at a slant, which makes it smaller.
-    let pixels = 1.3 * length(along) * size * pixels_a_metre(instance);
-    let level = clamp(round(log2(SPRIG_SIDE / pixels)), 0.0, SPRIG_LEVELS - 1.0) + 0.5;
-    return Leaf(clip, vec3f(uv, level), part_color(instance, unpack4x8unorm(a.w), centre.y, 1.0), normal, vec4f(turned(normalize(across), instance.pose.xy), fade));
+    let pixels = 1.3 * length(along) * size * pixels_a_metre(plant);
+    let level = u32(clamp(round(log2(SPRIG_SIDE / pixels)), 0.0, SPRIG_LEVELS - 1.0));
+    return Leaf(clip, uv, own.color, own.openness, normal, turned(normalize(across), plant.turn), layer, level, unpack_looks(plant).fade);
 }
 
 fn sprig(in: Leaf) -> vec4f {
     if FILTERS_FOLIAGE {
-        return textureSample(sprigs, clamped, in.uv.xy, u32(in.normal.w));
+        return textureSample(sprigs, clamped, in.uv, in.layer);
     }
     // One texel costs a software adapter far less than four, and the samples of a pixel do the filtering.
-    let level = u32(in.uv.z);
-    return textureLoad(sprigs, vec2u(saturate(in.uv.xy) * 0.9999 * f32(u32(SPRIG_SIDE) >> level)), u32(in.normal.w), level);
+    return textureLoad(sprigs, vec2u(saturate(in.uv) * 0.9999 * f32(u32(SPRIG_SIDE) >> in.mip_level)), in.layer, in.mip_level);
 }
 
 fn leaf_surface(in: Leaf, texel: vec4f) -> Surface {
     let tilt = texel.xy * 2.0 - 1.0;
-    let normal = in.normal.xyz + in.across.xyz * tilt.x + cross(in.normal.xyz, in.across.xyz) * tilt.y;
-    return Surface(in.color.rgb * texel.z / PLAIN, in.color.a, normal, LEAF, 0.0);
+    let normal = in.normal + in.across * tilt.x + cross(in.normal, in.across) * tilt.y;
+    return Surface(in.color * texel.z / PLAIN, in.openness, normal, LEAF, 0.0);
 }
 
 @fragment
 fn gbuffer(in: Leaf) -> @location(0) vec2u {
     let texel = sprig(in);
-    if texel.a < 0.5 || dither(in.clip.xy, 0.0) < in.across.w {
+    if texel.a < 0.5 || dither(in.clip.xy, 0.0) < in.fade {
         discard;
     }
     return pack_surface(leaf_surface(in, texel));

@@ -14,6 +14,15 @@ const SHINGLE = vec3f(0.13, 0.11, 0.075);
 // Metres across a crown.
 const CROWN = 5.0;
 
+// Twin of `Patch` in src/render/passes/terrain.rs.
+struct Patch {
+    // Its x and z in relative space.
+    @location(0) corner: vec2f,
+    @location(1) side: f32,
+    // The camera's height above the ground.
+    @location(2) altitude: f32,
+}
+
 struct Ground {
     @builtin(position) clip: vec4f,
     @location(0) world: vec3f,
@@ -26,15 +35,14 @@ fn canopy_share(place: MapPlace, relative: vec3f) -> f32 {
     return max(smoothstep(0.66, 0.88, length(relative) / frame.canopy_range), f32(place.layer));
 }
 
-// `square` holds the corner's x and z in relative space, the side, and the camera's height above the ground.
 @vertex
-fn patch_corner(@builtin(vertex_index) index: u32, @location(0) square: vec4f) -> Ground {
+fn patch_corner(@builtin(vertex_index) index: u32, square: Patch) -> Ground {
     let grid = vec2f(f32(index % (QUADS + 1u)), f32(index / (QUADS + 1u)));
-    let quad = square.z / f32(QUADS);
-    let distance = length(vec3f(square.xy + grid * quad, square.w));
+    let quad = square.side / f32(QUADS);
+    let distance = length(vec3f(square.corner + grid * quad, square.altitude));
     // A finer neighbour can reach its own diagonal past where it was split off, so sliding starts beyond that.
-    let slide = saturate((distance / square.z - (SPLIT + 1.45)) / (SPLIT - 1.5));
-    let flat = square.xy + (grid - grid % 2.0 * slide) * quad;
+    let slide = saturate((distance / square.side - (SPLIT + 1.45)) / (SPLIT - 1.5));
+    let flat = square.corner + (grid - grid % 2.0 * slide) * quad;
     let point = frame.origin.xz + flat;
     let place = map_place(point);
     var relative = vec3f(flat.x, grid_height(place) - frame.origin.y, flat.y);
@@ -45,8 +53,8 @@ fn patch_corner(@builtin(vertex_index) index: u32, @location(0) square: vec4f) -
 }
 
 // `crags` is `ground_patterns` at the scale of mountains.
-fn ground_surface(world: vec3f, land: vec4f, crags: vec4f) -> Surface {
-    let normal = land_normal(land);
+fn ground_surface(world: vec3f, land: Land, crags: vec4f) -> Surface {
+    let normal = land.normal;
     let blotches = textureSample(ground_patterns, tiled, blotch_uv(world.xz));
     let cover = soil(land, world.y, blotches);
     // A pattern that was laid from above would be stretched on a cliff.
@@ -63,11 +71,11 @@ fn ground_surface(world: vec3f, land: vec4f, crags: vec4f) -> Surface {
     // Shingle is darker where it is wet.
     albedo = mix(albedo, SHINGLE * (0.1 + detail.r + blotches.r) * mix(0.5, 1.0, smoothstep(0.0, 0.2, world.y)), cover.shore);
     let bumps = (detail.gr + blotches.gr - 1.0) * 0.5 + (strata.bg + crags.gb + detail.ab - 1.42) * 1.6 * rock;
-    return Surface(albedo, floor_openness(land.w), normal + vec3f(bumps.x, 0.0, bumps.y), GROUND, 0.0);
+    return Surface(albedo, floor_openness(land.cover), normal + vec3f(bumps.x, 0.0, bumps.y), GROUND, 0.0);
 }
 
 // Crowns are balls on a lattice in space rather than a picture on the ground, which a low view would stretch.
-fn canopy_surface(world: vec3f, land: vec4f, color: vec3f, crags: vec4f) -> Surface {
+fn canopy_surface(world: vec3f, land: Land, color: vec3f, crags: vec4f) -> Surface {
     let flat = BLOTCH_TURN * world.xz / CROWN;
     let column = hash4(cell_key(vec3i(vec2i(floor(flat)), 0)));
     let place = vec3f(flat.x, world.y / (1.6 * CROWN) + column.x, flat.y);
@@ -76,7 +84,7 @@ fn canopy_surface(world: vec3f, land: vec4f, color: vec3f, crags: vec4f) -> Surf
     let size = CROWN / (distance(frame.origin, world) * length(frame.ray_x));
     let stand = vec3f(crags.g, crags.r, crags.a) - 0.5;
     let outward = ((fract(place) - 0.5) * 1.2 + (crown.xyz - 0.5) * 1.1) * saturate(size / 7.0) + stand * 0.6;
-    let normal = land_normal(land) + outward + normalize(frame.origin - world) * 0.35;
+    let normal = land.normal + outward + normalize(frame.origin - world) * 0.35;
     let albedo = select(color * color * tint(crown.w) * (0.66 + 0.4 * stand.x), CANOPY_COLOR, frame.shows_levels != 0u);
     return Surface(albedo, saturate(0.42 + 0.3 * outward.y + 0.25 * (column.y - 0.5)), normal, CANOPY, 0.0);
 }
@@ -84,7 +92,7 @@ fn canopy_surface(world: vec3f, land: vec4f, color: vec3f, crags: vec4f) -> Surf
 @fragment
 fn gbuffer(in: Ground) -> @location(0) vec2u {
     let place = map_place(in.world.xz);
-    let land = map_value(land_map, place);
+    let land = land_at(place);
     let crags = textureSample(ground_patterns, tiled, (in.world.xz + in.world.y) / CRAG_SIZE);
     let ground = pack_surface(ground_surface(in.world, land, crags));
     let crowns = map_value(canopy_map, place);
@@ -105,5 +113,5 @@ fn disc_corner(@builtin(vertex_index) index: u32) -> Ground {
 @fragment
 fn disc(in: Ground) -> @location(0) vec2u {
     // Lifted clear of the shore.
-    return pack_surface(ground_surface(in.world + UP * 10.0, map_value(land_map, map_place(in.world.xz)), vec4f(0.5)));
+    return pack_surface(ground_surface(in.world + UP * 10.0, land_at(map_place(in.world.xz)), vec4f(0.5)));
 }

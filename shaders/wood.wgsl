@@ -10,11 +10,15 @@ struct Wood {
     @builtin(position) clip: vec4f,
     @location(0) normal: vec3f,
     @location(1) axis: vec3f,
-    @location(2) color: vec4f,
-    // Around and along the bark, and how mossy it is.
-    @location(3) bark: vec3f,
-    // The layer of bark, and how far the plant has faded.
-    @location(4) @interpolate(flat) whole: vec2f,
+    @location(2) color: vec3f,
+    @location(3) openness: f32,
+    // Around and along the bark.
+    @location(4) uv: vec2f,
+    // 1 where the trunk swells into its roots.
+    @location(5) flare: f32,
+    @location(6) @interpolate(flat) layer: u32,
+    // How far the plant has faded out.
+    @location(7) @interpolate(flat) fade: f32,
 }
 
 // Twin of `TubeRecord`. A joint uses only the first of each pair.
@@ -23,23 +27,21 @@ struct Tube {
     radii: vec2f,
     turns: vec2u,
     reaches: vec2f,
-    color: vec3f,
-    openness: f32,
+    paint: u32,
     repeats: f32,
-    layer: f32,
+    layer: u32,
     // Whether each ring swells into roots.
     flares: vec2f,
 }
 
-fn read_tube(instance: Instance, index: u32) -> Tube {
+fn read_tube(plant: Plant, index: u32) -> Tube {
     let a = tubes[3u * index];
     let b = tubes[3u * index + 1u];
     let c = tubes[3u * index + 2u];
-    let color = unpack4x8unorm(c.z);
     let bark = unpack4x8unorm(b.w);
-    let reaches = unpack2x16unorm(c.w) * (instance.detail.y + ROOT_DEPTH) - ROOT_DEPTH;
+    let reaches = unpack2x16unorm(c.w) * (plant.reach + ROOT_DEPTH) - ROOT_DEPTH;
     let ends = array(bitcast<vec3f>(a.xyz), bitcast<vec3f>(b.xyz));
-    return Tube(ends, unpack2x16float(a.w), c.xy, reaches, color.rgb, color.a, round(bark.x * 255.0), round(bark.y * 255.0), bark.zw);
+    return Tube(ends, unpack2x16float(a.w), c.xy, reaches, c.z, f32(b.w & 0xffu), (b.w >> 8u) & 0xffu, bark.zw);
 }
 
 fn rotated(turn: vec4f, point: vec3f) -> vec3f {
@@ -47,26 +49,25 @@ fn rotated(turn: vec4f, point: vec3f) -> vec3f {
 }
 
 // Wood thins away as it nears the thinnest that is kept, and is thin where it has only just grown.
-fn shown_radius(instance: Instance, radius: f32, reach: f32) -> f32 {
-    let kept = saturate(radius / max(instance.detail.z, 1e-9) * 2.0 - 1.6);
-    let age = saturate((growth_front(instance) - reach) / (instance.detail.y * (1.0 + UNFOLDING) - reach));
+fn shown_radius(plant: Plant, batch: WoodBatch, radius: f32, reach: f32) -> f32 {
+    let kept = saturate(radius / max(batch.thinnest, 1e-9) * 2.0 - 1.6);
+    let age = saturate((growth_front(plant) - reach) / (plant.reach * (1.0 + UNFOLDING) - reach));
     return radius * kept * age;
 }
 
-fn wood(instance: Instance, tube: Tube, point: vec3f, normal: vec3f, axis: vec3f, bark: vec3f) -> Wood {
-    let color = part_color(instance, vec4f(tube.color, tube.openness), point.y, WOOD_TINTING);
-    let whole = vec2f(tube.layer, unpack4x8unorm(instance.parts.w).z);
-    return Wood(clip_position(instance, point), turned(normal, instance.pose.xy), turned(axis, instance.pose.xy), color, bark, whole);
+fn wood(plant: Plant, tube: Tube, point: vec3f, normal: vec3f, axis: vec3f, uv: vec2f, flare: f32) -> Wood {
+    let own = paint(plant, tube.paint, point.y, WOOD_TINTING);
+    return Wood(clip_position(plant, point), turned(normal, plant.turn), turned(axis, plant.turn), own.color, own.openness, uv, flare, tube.layer, unpack_looks(plant).fade);
 }
 
 @vertex
-fn tube(@builtin(vertex_index) index: u32, instance: Instance) -> Wood {
-    let part = instance.parts.x + index / (2u * SIDES + 2u);
-    let tube = read_tube(instance, min(part, instance.parts.z - 1u));
+fn tube(@builtin(vertex_index) index: u32, plant: Plant, batch: WoodBatch) -> Wood {
+    let part = batch.first + index / (2u * SIDES + 2u);
+    let tube = read_tube(plant, min(part, batch.end - 1u));
     let corner = index % (2u * SIDES + 2u);
     let is_end = (corner & 1u) == 1u;
     let around = f32(corner / 2u) / f32(SIDES);
-    let grown = saturate((growth_front(instance) - tube.reaches.x) / max(tube.reaches.y - tube.reaches.x, 1e-6));
+    let grown = saturate((growth_front(plant) - tube.reaches.x) / max(tube.reaches.y - tube.reaches.x, 1e-6));
     let along = select(0.0, select(grown, 1.0, frame.growth >= 1.0), is_end);
     let turn = normalize(unpack4x8snorm(select(tube.turns.x, tube.turns.y, is_end)));
     let angle = fract(around) * TAU;
@@ -76,42 +77,42 @@ fn tube(@builtin(vertex_index) index: u32, instance: Instance) -> Wood {
     // Three buttresses, from sin 3a. Twin of `Ring::swell` in src/plant/wood.rs.
     let flare = select(tube.flares.x, tube.flares.y, is_end);
     let swell = 1.0 + 0.22 * flare * circle.y * (3.0 - 4.0 * circle.y * circle.y);
-    let radius = shown_radius(instance, mix(tube.radii.x, tube.radii.y, along), reach) * swell;
+    let radius = shown_radius(plant, batch, mix(tube.radii.x, tube.radii.y, along), reach) * swell;
     let point = select(mix(tube.ends[0], tube.ends[1], along), tube.ends[1], along == 1.0) + normal * radius;
-    var out = wood(instance, tube, point, normal, rotated(turn, UP), vec3f(around * tube.repeats, reach / BARK_LENGTH, flare));
-    out.clip = select(out.clip, NOWHERE, part >= instance.parts.z);
+    var out = wood(plant, tube, point, normal, rotated(turn, UP), vec2f(around * tube.repeats, reach / BARK_LENGTH), flare);
+    out.clip = select(out.clip, NOWHERE, part >= batch.end);
     return out;
 }
 
 @vertex
-fn joint(@builtin(vertex_index) index: u32, instance: Instance) -> Wood {
+fn joint(@builtin(vertex_index) index: u32, plant: Plant, batch: WoodBatch) -> Wood {
     let rows = SIDES / 2u + 1u;
-    let part = instance.parts.x + index / (rows * (SIDES + 1u));
-    let tube = read_tube(instance, min(part, instance.parts.z - 1u));
+    let part = batch.first + index / (rows * (SIDES + 1u));
+    let tube = read_tube(plant, min(part, batch.end - 1u));
     let corner = index % (rows * (SIDES + 1u));
     let grid = vec2f(f32(corner / rows), f32(corner % rows)) / f32(SIDES);
     let angles = grid * TAU;
     let normal = vec3f(cos(angles.x) * sin(angles.y), -cos(angles.y), -sin(angles.x) * sin(angles.y));
-    let point = tube.ends[0] + normal * shown_radius(instance, tube.radii.x, tube.reaches.x);
-    var out = wood(instance, tube, point, normal, UP, vec3f(grid * tube.repeats, 0.0));
-    out.clip = select(out.clip, NOWHERE, part >= instance.parts.z);
+    let point = tube.ends[0] + normal * shown_radius(plant, batch, tube.radii.x, tube.reaches.x);
+    var out = wood(plant, tube, point, normal, UP, grid * tube.repeats, 0.0);
+    out.clip = select(out.clip, NOWHERE, part >= batch.end);
     return out;
 }
 
 fn bark_surface(in: Wood) -> Surface {
-    let texel = textureSample(barks, tiled, in.bark.xy, u32(in.whole.x));
+    let texel = textureSample(barks, tiled, in.uv, in.layer);
     let tilt = texel.xy * 2.0 - 1.0;
     let normal = normalize(in.normal) + cross(in.axis, in.normal) * tilt.x + in.axis * tilt.y;
     // Moss climbs the foot of a trunk, and farthest on the north side.
-    let moss = smoothstep(0.35, 0.9, in.bark.z * (0.75 - 0.35 * in.normal.z) + 0.35 * (texel.z - PLAIN));
+    let moss = smoothstep(0.35, 0.9, in.flare * (0.75 - 0.35 * in.normal.z) + 0.35 * (texel.z - PLAIN));
     let brightness = texel.z / PLAIN;
-    return Surface(mix(in.color.rgb, MOSS, 0.8 * moss) * brightness, in.color.a * min(0.4 + 0.6 * brightness, 1.0), normal, SOLID, 0.0);
+    return Surface(mix(in.color, MOSS, 0.8 * moss) * brightness, in.openness * min(0.4 + 0.6 * brightness, 1.0), normal, SOLID, 0.0);
 }
 
 @fragment
 fn gbuffer(in: Wood) -> @location(0) vec2u {
     let surface = bark_surface(in);
-    if dither(in.clip.xy, 0.0) < in.whole.y {
+    if dither(in.clip.xy, 0.0) < in.fade {
         discard;
     }
     return pack_surface(surface);

@@ -18,13 +18,29 @@ const NOWHERE = vec4f(0.0, 0.0, -1.0, 1.0);
 // Which way the wind blows, on the ground plane.
 const DOWNWIND = vec2f(0.8, -0.6);
 
+struct Sphere {
+    centre: vec3f,
+    radius: f32,
+}
+
+// An upright cylinder that stands over the origin.
+struct Bounds {
+    radius: f32,
+    middle: f32,
+    half_height: f32,
+}
+
 // Twin of `FrameUniform` in src/render/resources/uniforms.rs.
 struct Frame {
     history_from_relative: mat4x4f,
-    // The shadow maps' right and down, each with how many metres deeper than its radius a map reaches in w.
-    sun_axes: array<vec4f, 2>,
-    // The centre and radius of the sphere that each shadow map covers.
-    cascades: array<vec4f, 4>,
+    // What each shadow map covers.
+    cascades: array<Sphere, 4>,
+    // The shadow maps' axes, and how many metres deeper than its radius a map reaches.
+    shadow_right: vec3f,
+    shadow_reach: f32,
+    shadow_down: vec3f,
+    // How much the trees close in over the camera, from 0 to 1.
+    shelter: f32,
     // A pixel's ray is ray_corner + x * ray_x + y * ray_y, and is one metre deep.
     ray_corner: vec3f,
     time: f32,
@@ -49,20 +65,19 @@ struct Frame {
     litter: vec3f,
     near: f32,
     // The sides of the island's and the mountains' grids.
-    extents: vec2f,
+    island_extent: f32,
+    mountains_extent: f32,
     size: vec2f,
     sample: u32,
     shows_levels: u32,
     is_clear: u32,
-    // How much the trees close in over the camera, from 0 to 1.
-    shelter: f32,
 }
 
-// The camera, or one of the sun's cascades. Twin of `ViewUniform` in src/render/resources/uniforms.rs.
+// The camera, one of the sun's cascades, or the pictures of an impostor. Twin of `ViewUniform` in src/render/resources/uniforms.rs.
 struct View {
     clip_from_relative: mat4x4f,
     planes: array<vec4f, 4>,
-    // How many parts an instance of each list draws, and how many instances each list holds.
+    // For each list of parts: how many an instance draws, and how many instances it holds.
     batch: vec4u,
     capacity: vec4u,
     // The corner of the tile that the search spirals out from.
@@ -71,7 +86,7 @@ struct View {
     tile: vec2i,
     tiles_side: i32,
     impostor_capacity: u32,
-    // Pixels for a metre: at a metre away for the camera, and anywhere for the sun.
+    // Pixels for a metre: at a metre away for the camera, and anywhere for the others.
     focal: f32,
     is_sun: u32,
     range: f32,
@@ -84,6 +99,8 @@ struct View {
     is_full_detail: u32,
     hills_hide: u32,
     widest_crown: f32,
+    // Around the prototype that is being baked.
+    baked: Bounds,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

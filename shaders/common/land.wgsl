@@ -19,9 +19,13 @@ struct MapPlace {
     layer: u32,
 }
 
+fn map_extent(layer: u32) -> f32 {
+    return select(frame.island_extent, frame.mountains_extent, layer == 1u);
+}
+
 fn map_place(point: vec2f) -> MapPlace {
-    let is_far = max(abs(point.x), abs(point.y)) * 2.0 > frame.extents.x;
-    return MapPlace(saturate(point / select(frame.extents.x, frame.extents.y, is_far) + 0.5), u32(is_far));
+    let is_far = max(abs(point.x), abs(point.y)) * 2.0 > frame.island_extent;
+    return MapPlace(saturate(point / map_extent(u32(is_far)) + 0.5), u32(is_far));
 }
 
 fn map_value(map: texture_2d_array<f32>, place: MapPlace) -> vec4f {
@@ -41,9 +45,17 @@ fn grid_height(place: MapPlace) -> f32 {
     return mix(column.x, column.y, part.x);
 }
 
-fn land_normal(land: vec4f) -> vec3f {
-    let lean = land.xy * 2.0 - 1.0;
-    return vec3f(lean.x, sqrt(saturate(1.0 - dot(lean, lean))), lean.y);
+struct Land {
+    normal: vec3f,
+    moisture: f32,
+    // How much forest stands overhead.
+    cover: f32,
+}
+
+fn land_at(place: MapPlace) -> Land {
+    let texel = map_value(land_map, place);
+    let lean = texel.xy * 2.0 - 1.0;
+    return Land(vec3f(lean.x, sqrt(saturate(1.0 - dot(lean, lean))), lean.y), texel.z, texel.w);
 }
 
 // How much of the sky the ground sees through the forest above it.

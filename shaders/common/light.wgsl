@@ -28,8 +28,8 @@ fn spiral_tap(index: u32, count: u32, noise: f32) -> vec2f {
 }
 
 struct Cascade {
-    // Its centre and radius.
-    sphere: vec4f,
+    centre: vec3f,
+    radius: f32,
     layer: u32,
     is_found: bool,
 }
@@ -38,24 +38,26 @@ struct Cascade {
 // adapter reads a uniform array slowly when its neighbouring pixels may differ in their index.
 fn cascade_at(point: vec3f, noise: f32) -> Cascade {
     let spheres = frame.cascades;
-    let radii = vec4f(spheres[0].w, spheres[1].w, spheres[2].w, spheres[3].w);
-    let distances = vec4f(distance(point, spheres[0].xyz), distance(point, spheres[1].xyz), distance(point, spheres[2].xyz), distance(point, spheres[3].xyz));
+    let radii = vec4f(spheres[0].radius, spheres[1].radius, spheres[2].radius, spheres[3].radius);
+    let distances = vec4f(distance(point, spheres[0].centre), distance(point, spheres[1].centre), distance(point, spheres[2].centre), distance(point, spheres[3].centre));
     let holds = distances < radii * (0.97 - 0.15 * noise);
-    let sphere = select(select(select(spheres[3], spheres[2], holds.z), spheres[1], holds.y), spheres[0], holds.x);
-    return Cascade(select(vec4f(1.0), sphere, any(holds)), select(select(select(3u, 2u, holds.z), 1u, holds.y), 0u, holds.x), any(holds));
+    let centre = select(select(select(spheres[3].centre, spheres[2].centre, holds[2]), spheres[1].centre, holds[1]), spheres[0].centre, holds[0]);
+    let radius = select(select(select(radii[3], radii[2], holds[2]), radii[1], holds[1]), radii[0], holds[0]);
+    let layer = select(select(select(3u, 2u, holds[2]), 1u, holds[1]), 0u, holds[0]);
+    return Cascade(centre, select(1.0, radius, any(holds)), layer, any(holds));
 }
 
 fn shadow_tap(cascade: Cascade, point: vec3f, aside: vec2f) -> f32 {
-    let offset = point - cascade.sphere.xyz;
-    let flat = vec2f(dot(offset, frame.sun_axes[0].xyz), dot(offset, frame.sun_axes[1].xyz)) / cascade.sphere.w;
-    let depth = dot(offset, frame.sun) / (cascade.sphere.w + frame.sun_axes[0].w);
+    let offset = point - cascade.centre;
+    let flat = vec2f(dot(offset, frame.shadow_right), dot(offset, frame.shadow_down)) / cascade.radius;
+    let depth = dot(offset, frame.sun) / (cascade.radius + frame.shadow_reach);
     return textureSampleCompareLevel(shadow_maps, shadow_test, flat * 0.5 + 0.5 + aside / SHADOW_SIZE, cascade.layer, depth * 0.5 + 0.5);
 }
 
 // How much of the sun the trees let through.
 fn tree_shadow(surface: Surface, point: vec3f, noise: f32) -> f32 {
     let cascade = cascade_at(point, noise);
-    let texel = 2.0 * cascade.sphere.w / SHADOW_SIZE;
+    let texel = 2.0 * cascade.radius / SHADOW_SIZE;
     // Leaves are lit from both sides, and a texel of an impostor may be most of a metre from where it belongs.
     let lift = select(surface.normal * 1.5 * texel, vec3f(0.0), surface.material == LEAF);
     let moved = point + lift + frame.sun * (1.5 * texel + select(0.03, 0.5, surface.nearer != 0.0));
@@ -74,7 +76,7 @@ fn hill_and_cloud_shadow(point: vec3f) -> f32 {
     let world = frame.origin + point;
     let place = map_place(world.xz);
     // The edge is as soft as the map is coarse.
-    let softness = 1.0 + select(frame.extents.x, frame.extents.y, place.layer == 1u) / 500.0;
+    let softness = 1.0 + map_extent(place.layer) / 500.0;
     let hills = smoothstep(-1.5, 0.5, (world.y - map_value(hill_shadows, place).x) / softness);
     let overhead = world.xz + frame.sun.xz * CLOUD_HEIGHT / (frame.sun.y + 0.09);
     // The camera stands in a gap between the clouds: shade that falls on the whole view only dulls it.

@@ -26,22 +26,77 @@ struct Prototype {
 
 const NO_IMPOSTOR = 0xffffffffu;
 
-// Some parts of one plant, or its impostor. Twin of `Instance` in src/render/passes/cull.rs.
-struct Instance {
-    // The foot in relative space, and the scale.
-    @location(0) place: vec4f,
-    // The cosine and sine of its turn, and how far the wind leans its top for each metre of height.
-    @location(1) pose: vec4f,
-    // The first part to draw; its rank among its kind; the end of the parts; and as four bytes the tint, the forest
-    // overhead, how far it has faded, and whether it is simplified. An impostor has its layer in x.
-    @location(2) parts: vec4u,
-    // The prototype's height and reach. Then for wood the thinnest radius kept, and for cards the enlargement and the
-    // number kept. An impostor has its radius, middle and half height.
-    @location(3) detail: vec4f,
+// What all instances of one plant have in common. Each struct below has a twin in src/render/resources/instances.rs.
+struct Plant {
+    // In relative space.
+    @location(0) foot: vec3f,
+    @location(1) scale: f32,
+    // The cosine and sine of its turn.
+    @location(2) turn: vec2f,
+    // How far the wind leans its top for each metre of height.
+    @location(3) lean: vec2f,
+    // Those of its prototype.
+    @location(4) height: f32,
+    @location(5) reach: f32,
+    // See `Looks`.
+    @location(6) looks: u32,
+    // While an impostor is baked: which of its pictures this is, in rows.
+    @location(7) picture: u32,
+}
+
+// Some tubes or joints, from `first` on and short of `end`.
+struct WoodBatch {
+    @location(8) first: u32,
+    @location(9) end: u32,
+    // The thinnest radius that is kept.
+    @location(10) thinnest: f32,
+}
+
+// Some cards, from `first` on and short of `end`.
+struct CardBatch {
+    @location(8) first: u32,
+    @location(9) end: u32,
+    // That of `first` among its plant's cards.
+    @location(10) rank: u32,
+    // How many of the plant's cards are kept, and how much each is enlarged to make up for the rest.
+    @location(11) kept: f32,
+    @location(12) enlargement: f32,
+}
+
+struct Impostor {
+    // Those of its prototype.
+    @location(8) radius: f32,
+    @location(9) middle: f32,
+    @location(10) half_height: f32,
+    @location(11) layer: u32,
+}
+
+// Each from 0 to 1, and stored in a byte.
+struct Looks {
+    tint: f32,
+    // How much forest stands overhead.
+    cover: f32,
+    // How far its parts have faded out, or its impostor has faded in.
+    fade: f32,
+    is_simplified: bool,
+}
+
+fn pack_looks(looks: Looks) -> u32 {
+    return pack4x8unorm(vec4f(looks.tint, looks.cover, looks.fade, f32(looks.is_simplified)));
+}
+
+fn unpack_looks(plant: Plant) -> Looks {
+    let bytes = unpack4x8unorm(plant.looks);
+    return Looks(bytes[0], bytes[1], bytes[2], bytes[3] > 0.0);
 }
 
 // The share of the kept cards that are at their full size; the rest are shrinking away.
 const FULL_CARDS = 0.75;
+
+// That of the sphere around the cylinder.
+fn sphere_radius(bounds: Bounds) -> f32 {
+    return length(vec2f(bounds.radius, bounds.half_height));
+}
 
 fn turned(point: vec3f, turn: vec2f) -> vec3f {
     return vec3f(turn.x * point.x + turn.y * point.z, point.y, turn.x * point.z - turn.y * point.x);
@@ -88,11 +143,10 @@ struct Outline {
     half_size: vec2f,
 }
 
-// `bounds` holds the radius, middle and half height.
-fn outline(toward_eye: vec3f, bounds: vec3f) -> Outline {
+fn outline(toward_eye: vec3f, bounds: Bounds) -> Outline {
     let level = max(length(toward_eye.xz), 1e-4);
     let right = vec3f(toward_eye.z, 0.0, -toward_eye.x) / level;
     // A crown is rounded, so it fills less than the cylinder around it does.
-    let half_height = length(vec2f(level * bounds.z, toward_eye.y * bounds.x)) + 0.4 * level * abs(toward_eye.y) * min(bounds.x, bounds.z);
-    return Outline(right, cross(toward_eye, right), vec2f(bounds.x, half_height));
+    let half_height = length(vec2f(level * bounds.half_height, toward_eye.y * bounds.radius)) + 0.4 * level * abs(toward_eye.y) * min(bounds.radius, bounds.half_height);
+    return Outline(right, cross(toward_eye, right), vec2f(bounds.radius, half_height));
 }

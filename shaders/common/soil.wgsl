@@ -17,13 +17,13 @@ fn blotch_uv(point: vec2f) -> vec2f {
 }
 
 // `blotches` is `ground_patterns` at `blotch_uv`; it frays every border.
-fn soil(land: vec4f, height: f32, blotches: vec4f) -> Soil {
+fn soil(land: Land, height: f32, blotches: vec4f) -> Soil {
     let fray = blotches.a - 0.5;
-    let turf_color = mix(frame.dry, frame.lush, smoothstep(0.0, 0.7, land.z + 1.1 * fray + 0.7 * (blotches.b - 0.45))) * (0.45 + 1.1 * blotches.g);
+    let turf_color = mix(frame.dry, frame.lush, smoothstep(0.0, 0.7, land.moisture + 1.1 * fray + 0.7 * (blotches.b - 0.45))) * (0.45 + 1.1 * blotches.g);
     // Moss and herbs break through the litter where it is moist.
-    let litter = smoothstep(0.4, 0.9, land.w - (1.3 + land.z) * fray - 0.35 * land.z - 0.5 * (blotches.g - 0.5));
+    let litter = smoothstep(0.4, 0.9, land.cover - (1.3 + land.moisture) * fray - 0.35 * land.moisture - 0.5 * (blotches.g - 0.5));
     // Soil slides off from about 35 degrees.
-    let rock = smoothstep(0.84, 0.78, land_normal(land).y + 0.25 * fray + 0.1 * (blotches.g - 0.5));
+    let rock = smoothstep(0.84, 0.78, land.normal.y + 0.25 * fray + 0.1 * (blotches.g - 0.5));
     let shore = smoothstep(0.45, 0.1, height + 1.5 * fray + 0.9 * (blotches.g - 0.5));
     return Soil(turf_color, litter, rock, shore);
 }

@@ -7,12 +7,11 @@ use wgpu::BufferUsages;
 
 use super::{
     gpu::Gpu,
-    passes::{
-        cull::{CullPass, DrawLists, IndirectArgs, Instance},
-        plants::{IMPOSTORS, LISTS},
-    },
+    passes::cull::CullPass,
     quality::Quality,
     resources::{
+        draw_lists::{DrawLists, IndirectArgs, List},
+        instances::{CardInstance, ImpostorInstance, Plant, WoodInstance},
         land_maps,
         parts::{FULL_CARDS, NO_IMPOSTOR},
         scene::GpuScene,
@@ -27,7 +26,7 @@ use crate::{
 };
 
 /// How many parts of each list a plant gets; the last is 1 if it has an impostor.
-type Choice = [u32; LISTS];
+type Choice = [u32; List::ALL.len()];
 
 /// Plants by where they stand relative to the camera, to the nearest quarter of a metre.
 type Choices = BTreeMap<[i32; 2], Choice>;
@@ -82,12 +81,29 @@ fn on_cpu(forest: &Forest, scene: &GpuScene, view: &ViewUniform, eye: Vec3) -> C
     choices
 }
 
-fn read<T: bytemuck::Pod>(gpu: &Gpu, buffer: &wgpu::Buffer) -> Vec<T> {
-    let copy = gpu.empty_buffer("copy", buffer.size() as usize, BufferUsages::MAP_READ);
+fn read<T: bytemuck::Pod>(gpu: &Gpu, slice: wgpu::BufferSlice) -> Vec<T> {
+    let copy = gpu.empty_buffer("copy", slice.size() as usize, BufferUsages::MAP_READ);
     let mut encoder = gpu.encoder();
-    encoder.copy_buffer_to_buffer(buffer, 0, &copy, 0, buffer.size());
+    encoder.copy_buffer_to_buffer(slice.buffer(), slice.offset(), &copy, 0, copy.size());
     gpu.queue.submit([encoder.finish()]);
     bytemuck::pod_collect_to_vec(&gpu.read(&copy).unwrap())
+}
+
+/// The plant of each instance of a list, and how many parts it draws.
+fn drawn(gpu: &Gpu, lists: &DrawLists, list: List) -> Vec<(Plant, u32)> {
+    let count = read::<IndirectArgs>(gpu, lists.args.slice(..))[0].draws[list].instance_count as usize;
+    let (slice, batch) = (lists.instances(list), lists.batch[list]);
+    match list {
+        List::Impostors => read::<ImpostorInstance>(gpu, slice)[..count].iter().map(|one| (one.plant, 1)).collect(),
+        List::Cards => read::<CardInstance>(gpu, slice)[..count]
+            .iter()
+            .map(|one| (one.plant, batch.min(one.end - one.first)))
+            .collect(),
+        _ => read::<WoodInstance>(gpu, slice)[..count]
+            .iter()
+            .map(|one| (one.plant, batch.min(one.end - one.first)))
+            .collect(),
+    }
 }
 
 #[test]
@@ -98,6 +114,7 @@ fn the_gpu_chooses_what_the_cpu_does() {
     let uploader = Uploader::new(&gpu, Quality::Low);
     let (context, scene) = (&uploader.context, uploader.forest(&forest, None, &Progress::default()).unwrap());
     let (cull, lists) = (CullPass::new(context), DrawLists::new(context, false));
+    let [island_extent, mountains_extent] = land_maps::extents(Some(&forest));
     let mut seen_in_all = Vec::new();
     for (position, yaw, hills_hide) in
         [([10, 0, 20], 30.0, 1), ([10, 0, 20], 30.0, 0), ([-300, 130, 200], 70.0, 1), ([900, 30, 0], 270.0, 1)]
@@ -120,7 +137,7 @@ fn the_gpu_chooses_what_the_cpu_does() {
         };
         let frame = gpu.buffer(
             "frame",
-            &[FrameUniform { origin: eye, extents: land_maps::extents(Some(&forest)), ..FrameUniform::default() }],
+            &[FrameUniform { origin: eye, island_extent, mountains_extent, ..FrameUniform::default() }],
             BufferUsages::UNIFORM,
         );
         let binding = ViewBinding::new(context, &frame);
@@ -129,19 +146,14 @@ fn the_gpu_chooses_what_the_cpu_does() {
         cull.run(&gpu, &mut encoder, &scene, &lists, &binding.group, view.slots);
         gpu.queue.submit([encoder.finish()]);
 
-        let (args, instances) = (read::<IndirectArgs>(&gpu, &lists.args)[0], read::<Instance>(&gpu, &lists.instances));
         let mut on_gpu = Choices::new();
-        for list in 0..LISTS {
-            let start = lists.capacity.to_array()[..list].iter().sum::<u32>() as usize;
-            let drawn = &instances[start..][..args.draws[list][1] as usize];
-            for instance in drawn {
-                let parts =
-                    if list == IMPOSTORS { 1 } else { (instance.parts.z - instance.parts.x).min(lists.batch[list]) };
-                on_gpu.entry(key(instance.place.truncate())).or_default()[list] += parts;
+        for list in List::ALL {
+            let drawn = drawn(&gpu, &lists, list);
+            for (plant, parts) in &drawn {
+                on_gpu.entry(key(plant.foot)).or_default()[list as usize] += parts;
             }
-            let is_ordered = |pair: &[Instance]| {
-                pair[0].place.truncate().xz().length() < pair[1].place.truncate().xz().length() + 3.0 * TILE
-            };
+            let is_ordered =
+                |pair: &[(Plant, u32)]| pair[0].0.foot.xz().length() < pair[1].0.foot.xz().length() + 3.0 * TILE;
             assert!(position[0] == 900 || drawn.windows(2).all(is_ordered), "front to back");
         }
         let expected = on_cpu(&forest, &scene, &view, eye);

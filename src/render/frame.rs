@@ -11,19 +11,20 @@ use super::{
         recorder::{PassTime, Recorder},
     },
     passes::{
-        cull::{CullPass, DrawLists, IndirectArgs, MAX_RANGE},
+        cull::{CullPass, MAX_RANGE},
         grass::GrassPass,
         lighting::LightingPass,
         plants::{PlantPipelines, Target},
         resolve,
         resolve::{RenderTargets, ResolvePass},
-        shadows::{CascadeView, ShadowPass},
+        shadows::{CascadeView, LightSpace, ShadowPass},
         terrain::TerrainPass,
     },
     resources::{
+        draw_lists::{DrawLists, IndirectArgs, List},
         land_maps,
         scene::{Environment, GpuScene},
-        uniforms::{FrameUniform, NEAR, Projection, Region, Shot, ViewBinding, ViewUniform},
+        uniforms::{FrameUniform, NEAR, Projection, Region, Shot, Sphere, ViewBinding, ViewUniform},
     },
     uploader::Uploader,
 };
@@ -152,7 +153,7 @@ impl FrameRenderer {
         let groups = [&self.camera.group, &scene.group];
         let mut pass = pipelines::begin(&mut recorder.encoder, &[&targets.gbuffer], None, Depth::Clear(&targets.depth));
         pipelines::set_groups(&mut pass, &groups);
-        lists.draw(&mut pass, &self.plants);
+        self.plants.draw(&mut pass, lists);
         drop(pass);
         recorder.lap("plants")?;
 
@@ -218,6 +219,8 @@ impl FrameRenderer {
             .extend(0.0);
         let daylight = self.lighting.daylight(context, shot);
         let cascade_views = ShadowPass::cascade_views(context, scene, shot, daylight.sun);
+        let light_space = LightSpace::new(daylight.sun);
+        let [island_extent, mountains_extent] = land_maps::extents(scene.forest());
         let colors = GroundColors::of(shot.weather.season);
         // The tree that `canopy_pixels` is about is 20 m high.
         let canopy_range =
@@ -226,7 +229,9 @@ impl FrameRenderer {
             history_from_relative: Mat4::from_translation(unjitter)
                 * before.clip_from_relative
                 * Mat4::from_translation((projection.origin - before.origin).as_vec3()),
-            sun_axes: ShadowPass::sun_axes(daylight.sun),
+            shadow_right: light_space.right,
+            shadow_down: light_space.down,
+            shadow_reach: light_space.reach,
             ray_corner: projection.ray_corner,
             time: shot.time,
             ray_x: projection.ray_x,
@@ -249,7 +254,8 @@ impl FrameRenderer {
             flowers: colors.flowers,
             litter: colors.litter,
             near: NEAR,
-            extents: land_maps::extents(scene.forest()),
+            island_extent,
+            mountains_extent,
             size: glam::UVec2::from(region.size).as_vec2(),
             sample: self.sample,
             shows_levels: shot.shows_levels.into(),
@@ -259,8 +265,10 @@ impl FrameRenderer {
             ..FrameUniform::default()
         };
         for (index, cascade_view) in cascade_views.iter().enumerate() {
-            frame.cascades[index] =
-                (cascade_view.centre - projection.origin).as_vec3().extend(cascade_view.cascade.radius);
+            frame.cascades[index] = Sphere {
+                centre: (cascade_view.centre - projection.origin).as_vec3(),
+                radius: cascade_view.cascade.radius,
+            };
         }
         context.gpu.write(&self.frame, &[frame]);
         (projection, cascade_views, frame)
@@ -333,7 +341,7 @@ impl FrameRenderer {
         self.lists.report(encoder, &self.report, 1 + index);
         let mut pass = pipelines::begin(encoder, &[], None, Depth::Clear(&self.shadows.layers[index]));
         pipelines::set_groups(&mut pass, &[&binding.group, &scene.group]);
-        self.lists.draw(&mut pass, &self.shadows.plants);
+        self.shadows.plants.draw(&mut pass, &self.lists);
     }
 
     /// As [`FrameRenderer::counts`], but it is an error if a frame in full detail left anything out.
@@ -354,8 +362,8 @@ impl FrameRenderer {
             triangles: args[0].triangles() + shadow_triangles + self.ground_triangles,
             shadow_triangles,
             ground_triangles: self.ground_triangles,
-            detailed_plants: args[0].detailed_plants(),
-            impostors: args[0].impostors(),
+            detailed_plants: args[0].detailed_plants,
+            impostors: args[0].draws[List::Impostors].instance_count,
             overflowed: args[0].overflowed != 0,
         })
     }

@@ -3,13 +3,21 @@
 use wgpu::naga;
 
 use super::{
-    passes::{canvas, cull},
+    passes::{
+        canvas::CanvasUniform,
+        cull::{DETAILED_BYTES, TALLY_BYTES},
+        grass::GrassBatch,
+        terrain::Patch,
+    },
     resources::{
-        parts,
+        draw_lists::{DrawArgs, IndirectArgs},
+        instances::{CardInstance, ImpostorInstance, Plant, WoodInstance},
+        parts::PrototypeRecord,
         shaders::Shader::{self, *},
-        uniforms,
+        uniforms::{Bounds, FrameUniform, Sphere, ViewUniform},
     },
 };
+use crate::render::gpu::pipelines::Instance;
 
 fn parse(shader: Shader) -> naga::Module {
     let source = shader.source();
@@ -26,24 +34,56 @@ fn every_shader_is_valid() {
     }
 }
 
-fn assert_twins<T>(shader: Shader, name: &str, fields: &[(&str, usize)]) {
-    let module = parse(shader);
+fn members(module: &naga::Module, name: &str) -> (Vec<naga::StructMember>, usize) {
     let found = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap().1;
     let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name} is no struct") };
+    (members.clone(), *span as usize)
+}
+
+fn assert_twins<T>(shader: Shader, name: &str, fields: &[(&str, usize)]) {
+    let (members, size) = members(&parse(shader), name);
     let offsets: Vec<_> =
         members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect();
-    assert_eq!(offsets, fields, "{name}");
-    assert_eq!(*span as usize, size_of::<T>(), "{name}");
+    let fields: Vec<_> = fields.iter().copied().filter(|field| field.0 != "padding").collect();
+    assert_eq!((offsets, size), (fields, size_of::<T>()), "{name}");
 }
 
 #[test]
 fn shared_structs_have_the_same_layout() {
-    assert_twins::<uniforms::FrameUniform>(Cull, "Frame", uniforms::FrameUniform::FIELDS);
-    assert_twins::<uniforms::ViewUniform>(Cull, "View", uniforms::ViewUniform::FIELDS);
-    assert_twins::<parts::PrototypeRecord>(Cull, "Prototype", parts::PrototypeRecord::FIELDS);
-    assert_twins::<cull::Instance>(Cull, "Instance", cull::Instance::FIELDS);
-    assert_twins::<cull::IndirectArgs>(Cull, "IndirectArgs", cull::IndirectArgs::FIELDS);
+    assert_twins::<FrameUniform>(Cull, "Frame", FrameUniform::FIELDS);
+    assert_twins::<ViewUniform>(Cull, "View", ViewUniform::FIELDS);
+    assert_twins::<Sphere>(Cull, "Sphere", Sphere::FIELDS);
+    assert_twins::<Bounds>(Cull, "Bounds", Bounds::FIELDS);
+    assert_twins::<PrototypeRecord>(Cull, "Prototype", PrototypeRecord::FIELDS);
+    assert_twins::<Plant>(Cull, "Plant", Plant::FIELDS);
+    assert_twins::<DrawArgs>(Cull, "DrawArgs", DrawArgs::FIELDS);
+    assert_twins::<IndirectArgs>(Cull, "IndirectArgs", IndirectArgs::FIELDS);
     assert_twins::<crate::forest::Placement>(Cull, "Placement", &[("offset", 0), ("height", 4), ("looks", 8)]);
     assert_twins::<crate::forest::Tile>(Cull, "Tile", &[("first", 0), ("counts", 4), ("low", 8), ("high", 12)]);
-    assert_twins::<canvas::CanvasUniform>(Canvas, "Canvas", canvas::CanvasUniform::FIELDS);
+    assert_twins::<GrassBatch>(Grass, "GrassBatch", GrassBatch::FIELDS);
+    assert_twins::<Patch>(Terrain, "Patch", Patch::FIELDS);
+    assert_twins::<CanvasUniform>(Canvas, "Canvas", CanvasUniform::FIELDS);
+    let cull = parse(Cull);
+    assert_eq!([members(&cull, "Detailed").1, members(&cull, "Tally").1], [DETAILED_BYTES, TALLY_BYTES]);
+}
+
+/// An instance is a `Plant` and one more struct: in the buffer that culling writes, in Rust, and as attributes.
+fn assert_instance<T: Instance>(name: &str, second: &str, fields: &[(&str, usize)]) {
+    let module = parse(Cull);
+    let ((halves, size), (plant, _), (own, _)) =
+        (members(&module, name), members(&module, "Plant"), members(&module, second));
+    let offsets: Vec<_> = own
+        .iter()
+        .map(|member| (member.name.as_deref().unwrap(), (halves[1].offset + member.offset) as usize))
+        .collect();
+    assert_eq!((&offsets[..], size), (&fields[1..=own.len()], size_of::<T>()), "{name}");
+    let in_shader = plant.iter().map(|member| member.offset as usize).chain(offsets.iter().map(|field| field.1));
+    assert!(in_shader.eq(T::ATTRIBUTES.iter().map(|attribute| attribute.offset as usize)), "{name}");
+}
+
+#[test]
+fn instances_are_read_as_culling_writes_them() {
+    assert_instance::<WoodInstance>("WoodInstance", "WoodBatch", WoodInstance::FIELDS);
+    assert_instance::<CardInstance>("CardInstance", "CardBatch", CardInstance::FIELDS);
+    assert_instance::<ImpostorInstance>("ImpostorInstance", "Impostor", ImpostorInstance::FIELDS);
 }

@@ -23,9 +23,19 @@ pub(crate) enum BindingKind {
 pub(crate) const FILTERED: TextureSampleType = TextureSampleType::Float { filterable: true };
 pub(crate) const UNFILTERED: TextureSampleType = TextureSampleType::Float { filterable: false };
 
+/// A bind group layout whose bindings are numbered in a row.
+pub(crate) struct Layout {
+    pub inner: wgpu::BindGroupLayout,
+    first: u32,
+}
+
 /// A layout with `slots` at bindings 0, 1, 2 and so on. Storage buffers are only visible to `storage_stage`, since
 /// WebGPU allows a shader stage eight.
-pub(crate) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[BindingKind]) -> wgpu::BindGroupLayout {
+pub(crate) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[BindingKind]) -> Layout {
+    layout_from(gpu, 0, storage_stage, slots)
+}
+
+pub(crate) fn layout_from(gpu: &Gpu, first: u32, storage_stage: ShaderStages, slots: &[BindingKind]) -> Layout {
     let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
     let texture =
         |sample_type, view_dimension| wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false };
@@ -46,8 +56,11 @@ pub(crate) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[BindingKin
         },
         count: None,
     };
-    let entries: Vec<_> = slots.iter().zip(0..).map(entry).collect();
-    gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+    let entries: Vec<_> = slots.iter().zip(first..).map(entry).collect();
+    Layout {
+        inner: gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries }),
+        first,
+    }
 }
 
 pub(crate) enum Binding<'a> {
@@ -56,8 +69,8 @@ pub(crate) enum Binding<'a> {
     Sampler(&'a wgpu::Sampler),
 }
 
-pub(crate) fn bind(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: &[Binding]) -> wgpu::BindGroup {
-    let entries: Vec<_> = (resources.iter().zip(0..))
+pub(crate) fn bind(gpu: &Gpu, layout: &Layout, resources: &[Binding]) -> wgpu::BindGroup {
+    let entries: Vec<_> = (resources.iter().zip(layout.first..))
         .map(|(resource, binding)| wgpu::BindGroupEntry {
             binding,
             resource: match resource {
@@ -67,7 +80,7 @@ pub(crate) fn bind(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: &[Bindi
             },
         })
         .collect();
-    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &layout.inner, entries: &entries })
 }
 
 #[derive(Clone, Copy)]
@@ -76,16 +89,26 @@ pub(crate) struct DepthTest {
     pub writes: bool,
 }
 
+/// What a vertex shader is given for each instance.
+pub(crate) trait Instance: Sized {
+    const ATTRIBUTES: &[wgpu::VertexAttribute];
+    const LAYOUT: Option<wgpu::VertexBufferLayout<'static>> = Some(wgpu::VertexBufferLayout {
+        array_stride: size_of::<Self>() as u64,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: Self::ATTRIBUTES,
+    });
+}
+
 /// A render pipeline, with only what differs between ours.
 #[derive(Clone)]
 pub(crate) struct PipelineDesc<'a> {
     pub module: &'a wgpu::ShaderModule,
     pub vertex: &'a str,
     pub fragment: Option<&'a str>,
-    pub layouts: Vec<&'a wgpu::BindGroupLayout>,
+    pub layouts: Vec<&'a Layout>,
     pub constants: Vec<(&'static str, f64)>,
-    /// The attributes of one instance; vertices have none.
-    pub instance: &'a [wgpu::VertexAttribute],
+    /// Vertices have no attributes of their own.
+    pub instance: Option<wgpu::VertexBufferLayout<'static>>,
     pub targets: &'a [TextureFormat],
     /// With premultiplied alpha.
     pub blends: bool,
@@ -101,7 +124,7 @@ impl<'a> PipelineDesc<'a> {
             fragment: Some(fragment),
             layouts: Vec::new(),
             constants: Vec::new(),
-            instance: &[],
+            instance: None,
             targets: &[PICTURE],
             blends: false,
             depth: None,
@@ -116,11 +139,6 @@ impl<'a> PipelineDesc<'a> {
 
     pub fn build(&self, gpu: &Gpu) -> wgpu::RenderPipeline {
         let compilation_options = wgpu::PipelineCompilationOptions { constants: &self.constants, ..Default::default() };
-        let instances = self.instance.last().map(|last| wgpu::VertexBufferLayout {
-            array_stride: last.offset + last.format.size(),
-            step_mode: wgpu::VertexStepMode::Instance,
-            attributes: self.instance,
-        });
         let blend = self.blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
         let targets: Vec<_> =
             self.targets.iter().map(|&format| Some(wgpu::ColorTargetState { blend, ..format.into() })).collect();
@@ -131,7 +149,7 @@ impl<'a> PipelineDesc<'a> {
                 module: self.module,
                 entry_point: Some(self.vertex),
                 compilation_options: compilation_options.clone(),
-                buffers: &instances.into_iter().map(Some).collect::<Vec<_>>(),
+                buffers: if self.instance.is_some() { std::slice::from_ref(&self.instance) } else { &[] },
             },
             primitive: self.primitive,
             depth_stencil: self.depth.map(|test| wgpu::DepthStencilState {
@@ -154,8 +172,8 @@ impl<'a> PipelineDesc<'a> {
     }
 }
 
-pub(crate) fn pipeline_layout(gpu: &Gpu, layouts: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
-    let layouts: Vec<_> = layouts.iter().copied().map(Some).collect();
+pub(crate) fn pipeline_layout(gpu: &Gpu, layouts: &[&Layout]) -> wgpu::PipelineLayout {
+    let layouts: Vec<_> = layouts.iter().map(|layout| Some(&layout.inner)).collect();
     gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
         label: None,
         bind_group_layouts: &layouts,

@@ -1,37 +1,37 @@
 //! Baking impostors: each prototype is drawn from a grid of directions into its layer of an atlas, by the same shaders
 //! that draw it near the camera.
 
-use glam::{UVec4, Vec4};
+use bytemuck::Pod;
+use glam::Vec2;
 
-use super::{
-    cull::Instance,
-    plants,
-    plants::{BAKED, CARDS, COARSE_TUBES, JOINTS, LISTS, PlantPipelines, Target},
-};
+use super::plants::{BAKED, PlantPipelines, Target};
 use crate::{
     error::Result,
     progress::Progress,
     render::{
         gpu::{
+            Gpu,
             device::{layer_view, whole_view},
-            pipelines,
-            pipelines::{Batch, DEPTH, Depth},
+            pipelines::{self, Batch, DEPTH, Depth},
         },
         resources::{
+            budget::Budget,
             context::RenderContext,
+            draw_lists::{List, PerList},
+            instances::{CardInstance, Plant, WoodInstance},
             parts::{FULL_CARDS, NO_IMPOSTOR, PrototypeRecord},
-            uniforms::{FrameUniform, ViewBinding},
+            uniforms::{Bounds, FrameUniform, ViewBinding, ViewUniform},
         },
     },
 };
 
 /// With more layers than this, the pictures shrink so that the atlas takes no more memory.
 const MOST_LAYERS: f32 = 72.0;
-const BATCH: UVec4 = UVec4::new(1, 32, 4, 64);
+const BATCH: PerList<u32> = PerList([1, 32, 4, 64, 1]);
 
 pub(crate) struct ImpostorBaker {
     plants: PlantPipelines,
-    batches: [Batch; LISTS],
+    batches: PerList<Batch>,
     view: ViewBinding,
 }
 
@@ -44,7 +44,7 @@ impl ImpostorBaker {
         );
         Self {
             plants: PlantPipelines::new(context, Target::Baked),
-            batches: plants::batches(context, BATCH),
+            batches: BATCH.batches(context),
             view: ViewBinding::new(context, &frame),
         }
     }
@@ -65,6 +65,10 @@ impl ImpostorBaker {
         let depth = whole_view(&gpu.target("impostor depth", size, 1, DEPTH));
         progress.begin("baking impostors", baked.len());
         for prototype in baked {
+            let baked =
+                Bounds { radius: prototype.radius, middle: prototype.middle, half_height: prototype.half_height };
+            let focal = budget.impostor_cell as f32 / prototype.extent();
+            self.view.set(gpu, &ViewUniform { baked, focal, ..ViewUniform::default() });
             let mut encoder = gpu.encoder();
             let mut pass = pipelines::begin(
                 &mut encoder,
@@ -73,15 +77,7 @@ impl ImpostorBaker {
                 Depth::Clear(&depth),
             );
             pipelines::set_groups(&mut pass, &[&self.view.group, scene_group]);
-            for list in [COARSE_TUBES, JOINTS, CARDS] {
-                let instances = instances(context, prototype, list);
-                if let Some(pipeline) = self.plants.pipelines[list].as_ref().filter(|_| !instances.is_empty()) {
-                    pass.set_pipeline(pipeline);
-                    pass.set_vertex_buffer(0, gpu.buffer("views", &instances, wgpu::BufferUsages::VERTEX).slice(..));
-                    self.batches[list].bind(&mut pass);
-                    pass.draw_indexed(0..self.batches[list].indices, 0, 0..instances.len() as u32);
-                }
-            }
+            self.draw_parts(context, &mut pass, prototype);
             drop(pass);
             gpu.queue.submit([encoder.finish()]);
             // One at a time, so that a window's frames get their turn.
@@ -90,39 +86,61 @@ impl ImpostorBaker {
         }
         Ok(atlas)
     }
+
+    /// Draws the prototype in every cell, a little finer than the geometry that the impostor takes over from.
+    fn draw_parts(&self, context: &RenderContext, pass: &mut wgpu::RenderPass, prototype: &PrototypeRecord) {
+        const FINER: f32 = 1.6;
+        const MOST_PARTS: f32 = 6000.0;
+        let budget = &context.budget;
+        let pixels = budget.impostor_pixels / prototype.extent();
+        let thinnest = 0.7 * budget.wood_pixels * prototype.veil / pixels;
+        let share = FINER * prototype.card_size * pixels / budget.card_pixels;
+        let cards = (share * share * prototype.cards).clamp(200.0, MOST_PARTS).min(prototype.cards).ceil();
+        let tubes = prototype.tubes_thicker(thinnest).ceil().min(MOST_PARTS) as u32;
+        let joints = prototype.joints_thicker[prototype.table_place(1.5 / pixels) as usize].min(200.0) as u32;
+        for (list, first, count) in
+            [(List::CoarseTubes, prototype.first_tube, tubes), (List::Joints, prototype.first_joint, joints)]
+        {
+            let instances = in_each_cell(budget, prototype, list, count).map(|(plant, rank)| WoodInstance {
+                plant,
+                first: first + rank,
+                end: first + count,
+                thinnest,
+                padding: 0,
+            });
+            self.draw(&context.gpu, pass, list, &instances.collect::<Vec<_>>());
+        }
+        let instances = in_each_cell(budget, prototype, List::Cards, cards as u32).map(|(plant, rank)| CardInstance {
+            plant,
+            first: prototype.first_card + rank,
+            end: prototype.first_card + cards as u32,
+            rank,
+            kept: cards / FULL_CARDS,
+            enlargement: (prototype.cards / cards).sqrt(),
+            padding: [0; 3],
+        });
+        self.draw(&context.gpu, pass, List::Cards, &instances.collect::<Vec<_>>());
+    }
+
+    fn draw<T: Pod>(&self, gpu: &Gpu, pass: &mut wgpu::RenderPass, list: List, instances: &[T]) {
+        let Some(pipeline) = self.plants.pipelines[list].as_ref().filter(|_| !instances.is_empty()) else { return };
+        pass.set_pipeline(pipeline);
+        pass.set_vertex_buffer(0, gpu.buffer("baked instances", instances, wgpu::BufferUsages::VERTEX).slice(..));
+        self.batches[list].bind(pass);
+        pass.draw_indexed(0..self.batches[list].indices, 0, 0..instances.len() as u32);
+    }
 }
 
-/// The prototype's parts of one list, in every cell, a little finer than the geometry that the impostor takes over from.
-fn instances(context: &RenderContext, prototype: &PrototypeRecord, list: usize) -> Vec<Instance> {
-    const FINER: f32 = 1.6;
-    const MOST_PARTS: f32 = 6000.0;
-    let budget = &context.budget;
-    let pixels = budget.impostor_pixels / prototype.extent();
-    let thinnest = 0.7 * budget.wood_pixels * prototype.veil / pixels;
-    let share = FINER * prototype.card_size * pixels / budget.card_pixels;
-    let cards = (share * share * prototype.cards).clamp(200.0, MOST_PARTS).min(prototype.cards).ceil();
-    let (first, count, detail) = match list {
-        COARSE_TUBES => (prototype.first_tube, prototype.tubes_thicker(thinnest).ceil().min(MOST_PARTS), [thinnest; 2]),
-        JOINTS => (
-            prototype.first_joint,
-            prototype.joints_thicker[prototype.table_place(1.5 / pixels) as usize].min(200.0),
-            [thinnest; 2],
-        ),
-        _ => (prototype.first_card, cards, [(prototype.cards / cards).sqrt(), cards / FULL_CARDS]),
-    };
-    let views = budget.impostor_views;
-    let in_cell = |cell: u32| {
-        (0..count as u32).step_by(BATCH[list] as usize).map(move |rank| Instance {
-            place: Vec4::new(
-                prototype.radius,
-                prototype.middle,
-                prototype.half_height,
-                budget.impostor_cell as f32 / prototype.extent(),
-            ),
-            pose: Vec4::new(1.0, 0.0, (cell % views) as f32, (cell / views) as f32),
-            parts: UVec4::new(first + rank, rank, first + count as u32, 0),
-            detail: Vec4::new(prototype.middle + prototype.half_height, prototype.reach, detail[0], detail[1]),
-        })
-    };
-    (0..views * views).flat_map(in_cell).collect()
+/// For each picture of the impostor, and each batch of `count` parts: the plant, and the rank of the batch's first part.
+fn in_each_cell(
+    budget: &Budget,
+    prototype: &PrototypeRecord,
+    list: List,
+    count: u32,
+) -> impl Iterator<Item = (Plant, u32)> {
+    let height = prototype.middle + prototype.half_height;
+    let plant = Plant { scale: 1.0, turn: Vec2::X, height, reach: prototype.reach, ..Plant::default() };
+    (0..budget.impostor_views.pow(2)).flat_map(move |picture| {
+        (0..count).step_by(BATCH[list] as usize).map(move |rank| (Plant { picture, ..plant }, rank))
+    })
 }

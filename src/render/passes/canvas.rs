@@ -12,11 +12,11 @@ use crate::{
             Gpu,
             device::whole_view,
             pipelines,
-            pipelines::{Binding, BindingKind, Depth, PICTURE, PipelineDesc},
+            pipelines::{Binding, BindingKind, Depth, Instance, PICTURE, PipelineDesc},
         },
         resources::{
             shaders::{Shader, shared_struct},
-            sketch::{GRID_LIMIT, GpuSketch, Grid, RUN, RUNS_A_BUFFER, SHAPE, Shape},
+            sketch::{GRID_LIMIT, GpuSketch, Grid, RUN, RUNS_A_BUFFER, Shape},
             uniforms::Region,
         },
     },
@@ -96,7 +96,7 @@ impl Canvas {
             (Shader::Canvas.compile(gpu), pipelines::layout(gpu, wgpu::ShaderStages::NONE, &[BindingKind::Uniform]));
         let mut desc = PipelineDesc {
             layouts: vec![&layout],
-            instance: &SHAPE,
+            instance: Shape::LAYOUT,
             blends: true,
             ..PipelineDesc::new(&module, "corner", "ink")
         };

@@ -1,23 +1,20 @@
-//! Runs `shaders/cull.wgsl` for a view, and draws the lists that it fills.
+//! Runs `shaders/cull.wgsl` for a view, which fills the draw lists.
 
-use glam::{DVec3, IVec2, Mat4, UVec4, Vec3Swizzles, Vec4};
-use wgpu::BufferUsages;
+use glam::{DVec3, IVec2, Mat4, Vec3Swizzles};
+use wgpu::{BufferUsages, ShaderStages};
 
-use super::{
-    plants,
-    plants::{IMPOSTORS, LISTS, PlantPipelines},
-};
 use crate::{
     forest::TILE,
     render::{
         gpu::{
             Gpu, pipelines,
-            pipelines::{Batch, Binding, BindingKind},
+            pipelines::{Binding, BindingKind, Layout},
         },
         resources::{
             context::RenderContext,
+            draw_lists::{DrawLists, IndirectArgs, List},
             scene::GpuScene,
-            shaders::{Shader, shared_struct},
+            shaders::Shader,
             uniforms::{ViewUniform, side_planes},
         },
     },
@@ -25,138 +22,38 @@ use crate::{
 
 /// The farthest that any plant is drawn, in metres.
 pub(crate) const MAX_RANGE: f32 = 4096.0;
-const IMPOSTOR_CAPACITY: u32 = 1 << 18;
 /// One workgroup for each, and WebGPU allows no more.
 const DETAILED_CAPACITY: usize = 65_535;
 /// The sizes of `Detailed` and `Tally` in the shader.
-const DETAILED_BYTES: usize = 128;
-const TALLY_BYTES: usize = 32;
+pub(crate) const DETAILED_BYTES: usize = 112;
+pub(crate) const TALLY_BYTES: usize = 32;
 const LANES: u32 = 64;
 
-shared_struct! {
-    /// Twin of `Instance` in `shaders/common/plant.wgsl`.
-    struct Instance {
-        place: Vec4,
-        pose: Vec4,
-        parts: UVec4,
-        detail: Vec4,
-    }
-}
-
-shared_struct! {
-    /// The arguments of the indirect draws and the dispatch. Twin of `IndirectArgs` in `shaders/cull.wgsl`.
-    struct IndirectArgs {
-        draws: [[u32; 5]; LISTS],
-        dispatch: [u32; 3],
-        overflowed: u32,
-    }
-}
-
-impl IndirectArgs {
-    pub fn triangles(&self) -> u64 {
-        self.draws.iter().map(|draw| u64::from(draw[0] / 3) * u64::from(draw[1])).sum()
-    }
-
-    pub fn impostors(&self) -> u32 {
-        self.draws[IMPOSTORS][1]
-    }
-
-    pub fn detailed_plants(&self) -> u32 {
-        self.dispatch[0]
-    }
-}
-
-/// The lists for one level of demand. All views of a frame use them in turn.
-pub(crate) struct DrawLists {
-    pub batch: UVec4,
-    pub capacity: UVec4,
-    batches: [Batch; LISTS],
-    pub instances: wgpu::Buffer,
-    pub args: wgpu::Buffer,
-}
-
-impl DrawLists {
-    pub fn new(context: &RenderContext, is_full_detail: bool) -> Self {
-        // Small batches waste few triangles on a simplified plant. Whole plants fill large ones.
-        let (batch, capacity) = match is_full_detail {
-            false => (UVec4::new(4, 8, 2, 16), UVec4::new(1 << 16, 1 << 18, 1 << 16, 1 << 18)),
-            true => (UVec4::new(4, 64, 2, 128), UVec4::new(1 << 19, 1 << 19, 1 << 17, 5 << 17)),
-        };
-        let batches = plants::batches(context, batch);
-        let args = IndirectArgs {
-            draws: batches.each_ref().map(|batch| [batch.indices, 0, 0, 0, 0]),
-            dispatch: [0, 1, 1],
-            overflowed: 0,
-        };
-        let bytes = (capacity.element_sum() + IMPOSTOR_CAPACITY) as usize * size_of::<Instance>();
-        Self {
-            batch,
-            capacity,
-            batches,
-            instances: context.gpu.empty_buffer(
-                "instances",
-                bytes,
-                BufferUsages::STORAGE | BufferUsages::VERTEX | BufferUsages::COPY_SRC,
-            ),
-            args: context.gpu.buffer(
-                "args",
-                &[args],
-                BufferUsages::STORAGE | BufferUsages::INDIRECT | BufferUsages::COPY_SRC,
-            ),
-        }
-    }
-
-    pub fn draw(&self, pass: &mut wgpu::RenderPass, plants: &PlantPipelines) {
-        let mut start = 0;
-        for (list, capacity) in self.capacity.to_array().into_iter().chain([IMPOSTOR_CAPACITY]).enumerate() {
-            let end = start + u64::from(capacity) * size_of::<Instance>() as u64;
-            if let Some(pipeline) = &plants.pipelines[list] {
-                pass.set_pipeline(pipeline);
-                pass.set_vertex_buffer(0, self.instances.slice(start..end));
-                self.batches[list].bind(pass);
-                pass.draw_indexed_indirect(&self.args, (list * size_of::<[u32; 5]>()) as u64);
-            }
-            start = end;
-        }
-    }
-
-    /// Copies the args to place `index` of `report`.
-    pub fn report(&self, encoder: &mut wgpu::CommandEncoder, report: &wgpu::Buffer, index: usize) {
-        encoder.copy_buffer_to_buffer(
-            &self.args,
-            0,
-            report,
-            (index * size_of::<IndirectArgs>()) as u64,
-            size_of::<IndirectArgs>() as u64,
-        );
-    }
-}
-
 pub(crate) struct CullPass {
-    layout: wgpu::BindGroupLayout,
-    pipelines: [wgpu::ComputePipeline; 4],
+    select_layout: Layout,
+    cut_layout: Layout,
+    count: wgpu::ComputePipeline,
+    add_up: wgpu::ComputePipeline,
+    list: wgpu::ComputePipeline,
+    cut: wgpu::ComputePipeline,
     /// Steps from a tile to those around it, nearest first.
     spiral: Vec<IVec2>,
     spiral_buffer: wgpu::Buffer,
     tallies: wgpu::Buffer,
     detailed: wgpu::Buffer,
-    /// The arguments of the last dispatch can't be in a buffer that it may write to.
-    dispatch: wgpu::Buffer,
 }
 
 impl CullPass {
     pub fn new(context: &RenderContext) -> Self {
         let gpu = &context.gpu;
-        let layout = pipelines::layout(
-            gpu,
-            wgpu::ShaderStages::COMPUTE,
-            [[BindingKind::Storage; 4], [BindingKind::WritableStorage; 4]].as_flattened(),
-        );
+        let buffers = [[BindingKind::Storage; 4], [BindingKind::WritableStorage; 4]];
+        let select_layout = pipelines::layout(gpu, ShaderStages::COMPUTE, buffers.as_flattened());
+        let cut_layout = pipelines::layout_from(gpu, 7, ShaderStages::COMPUTE, &[BindingKind::WritableStorage; 3]);
         let (module, constants) = (context.module(Shader::Cull), context.budget.constants());
-        let pipeline = |entry: &str| {
+        let pipeline = |entry: &str, layout: &Layout| {
             gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(entry),
-                layout: Some(&pipelines::pipeline_layout(gpu, &[&context.view_layout, &context.scene_layout, &layout])),
+                layout: Some(&pipelines::pipeline_layout(gpu, &[&context.view_layout, &context.scene_layout, layout])),
                 module: &module,
                 entry_point: Some(entry),
                 compilation_options: wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() },
@@ -168,13 +65,16 @@ impl CullPass {
             (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| IVec2::new(x, z))).collect();
         spiral.sort_by_key(|step| step.length_squared());
         Self {
-            pipelines: ["count", "add_up", "list", "cut"].map(pipeline),
-            layout,
+            count: pipeline("count", &select_layout),
+            add_up: pipeline("add_up", &select_layout),
+            list: pipeline("list", &select_layout),
+            cut: pipeline("cut", &cut_layout),
+            select_layout,
+            cut_layout,
             spiral_buffer: gpu.buffer("spiral", &spiral, BufferUsages::STORAGE),
             tallies: gpu.empty_buffer("tallies", (spiral.len() + 1) * TALLY_BYTES, BufferUsages::STORAGE),
             spiral,
             detailed: gpu.empty_buffer("detailed plants", DETAILED_CAPACITY * DETAILED_BYTES, BufferUsages::STORAGE),
-            dispatch: gpu.empty_buffer("dispatch", size_of::<[u32; 3]>(), BufferUsages::INDIRECT),
         }
     }
 
@@ -198,13 +98,13 @@ impl CullPass {
         ViewUniform {
             clip_from_relative,
             planes: side_planes(clip_from_relative),
-            batch: lists.batch,
-            capacity: lists.capacity,
+            batch: lists.batch.of_parts(),
+            capacity: lists.capacity.of_parts(),
             tile_corner: (DVec3::new(corner.x, 0.0, corner.y) - origin).as_vec3(),
             slots: self.spiral.partition_point(|step| step.length_squared() as f32 <= tiles * tiles) as u32,
             tile: tile.as_ivec2(),
             tiles_side: scene.tiles_side as i32,
-            impostor_capacity: IMPOSTOR_CAPACITY,
+            impostor_capacity: lists.capacity[List::Impostors],
             widest_crown: scene.widest_crown,
             ..ViewUniform::default()
         }
@@ -221,35 +121,25 @@ impl CullPass {
         slots: u32,
     ) {
         let inputs = [&scene.prototype_table, &scene.tiles, &scene.placements, &self.spiral_buffer];
-        let outputs = [&self.tallies, &self.detailed, &lists.instances, &lists.args];
-        let group = pipelines::bind(
+        let outputs = [&self.tallies, &lists.impostors, &lists.args, &self.detailed];
+        let select_group = pipelines::bind(
             gpu,
-            &self.layout,
-            &inputs.into_iter().chain(outputs).map(Binding::Buffer).collect::<Vec<_>>(),
+            &self.select_layout,
+            [inputs, outputs].map(|buffers| buffers.map(Binding::Buffer)).as_flattened(),
         );
-        let begin = |encoder: &mut wgpu::CommandEncoder| {
-            let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default()).forget_lifetime();
-            for (group, index) in [view_group, &scene.group, &group].into_iter().zip(0..) {
-                pass.set_bind_group(index, group, &[]);
-            }
-            pass
-        };
-        let [count, add_up, list, cut] = &self.pipelines;
-        let mut pass = begin(encoder);
-        for (pipeline, groups) in [(count, slots.div_ceil(LANES)), (add_up, 1), (list, slots.div_ceil(LANES))] {
-            pass.set_pipeline(pipeline);
-            pass.dispatch_workgroups(groups, 1, 1);
+        let cut_group =
+            pipelines::bind(gpu, &self.cut_layout, &[&self.detailed, &lists.wood, &lists.cards].map(Binding::Buffer));
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
+        for (group, index) in [view_group, &scene.group, &select_group].into_iter().zip(0..) {
+            pass.set_bind_group(index, group, &[]);
         }
-        drop(pass);
-        encoder.copy_buffer_to_buffer(
-            &lists.args,
-            std::mem::offset_of!(IndirectArgs, dispatch) as u64,
-            &self.dispatch,
-            0,
-            self.dispatch.size(),
-        );
-        let mut pass = begin(encoder);
-        pass.set_pipeline(cut);
-        pass.dispatch_workgroups_indirect(&self.dispatch, 0);
+        let workgroups = slots.div_ceil(LANES);
+        for (pipeline, workgroups) in [(&self.count, workgroups), (&self.add_up, 1), (&self.list, workgroups)] {
+            pass.set_pipeline(pipeline);
+            pass.dispatch_workgroups(workgroups, 1, 1);
+        }
+        pass.set_pipeline(&self.cut);
+        pass.set_bind_group(2, &cut_group, &[]);
+        pass.dispatch_workgroups_indirect(&lists.args, std::mem::offset_of!(IndirectArgs, detailed_plants) as u64);
     }
 }

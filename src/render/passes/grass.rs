@@ -1,13 +1,13 @@
 //! Choosing the squares of grass around the camera, and how many blades each gets.
 
-use glam::{IVec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 
 use crate::render::{
-    gpu::pipelines::{Batch, PipelineDesc},
+    gpu::pipelines::{Batch, Instance, PipelineDesc},
     resources::{
         context::RenderContext,
         scene::{Environment, GpuScene},
-        shaders::Shader,
+        shaders::{Shader, shared_struct},
         uniforms::{Projection, box_in_view, side_planes},
     },
 };
@@ -18,6 +18,22 @@ const CORNERS: u32 = 5;
 const BLADES_A_BATCH: u32 = 32;
 const MOST_BATCHES: usize = 1 << 15;
 
+shared_struct! {
+    /// Twin of `GrassBatch` in `shaders/grass.wgsl`.
+    struct GrassBatch {
+        corner: Vec2,
+        first_rank: f32,
+        kept: f32,
+        width: f32,
+        tallness: f32,
+    }
+}
+
+impl Instance for GrassBatch {
+    const ATTRIBUTES: &[wgpu::VertexAttribute] =
+        &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32, 2 => Float32, 3 => Float32, 4 => Float32];
+}
+
 pub(crate) struct GrassPass {
     pipeline: wgpu::RenderPipeline,
     blades: Batch,
@@ -27,13 +43,13 @@ pub(crate) struct GrassPass {
 impl GrassPass {
     pub fn new(context: &RenderContext) -> Self {
         let (gpu, module) = (&context.gpu, context.module(Shader::Grass));
-        let instance = &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4];
+        let instance = GrassBatch::LAYOUT;
         let triangles: &[_] =
             if context.budget.grass_bends { &[[0, 1, 2], [2, 1, 3], [2, 3, 4]] } else { &[[0, 1, 4]] };
         Self {
             pipeline: PipelineDesc { instance, ..context.pipeline(&module, "blade", "gbuffer") }.build(gpu),
             blades: Batch::new(gpu, triangles, CORNERS, BLADES_A_BATCH),
-            instances: gpu.empty_buffer("grass", MOST_BATCHES * size_of::<[Vec4; 2]>(), wgpu::BufferUsages::VERTEX),
+            instances: gpu.empty_buffer("grass", MOST_BATCHES * size_of::<GrassBatch>(), wgpu::BufferUsages::VERTEX),
         }
     }
 
@@ -55,7 +71,7 @@ impl GrassPass {
     }
 }
 
-fn select(context: &RenderContext, scene: &GpuScene, projection: &Projection) -> Vec<[Vec4; 2]> {
+fn select(context: &RenderContext, scene: &GpuScene, projection: &Projection) -> Vec<GrassBatch> {
     let (budget, planes) = (&context.budget, side_planes(projection.clip_from_relative));
     let (reach, middle) =
         ((budget.grass_range / SQUARE).ceil() as i32, (projection.origin.xz() / f64::from(SQUARE)).floor().as_ivec2());
@@ -82,10 +98,9 @@ fn select(context: &RenderContext, scene: &GpuScene, projection: &Projection) ->
         let height = tallness * crate::smoothstep::smoothstep(1.0, 0.65, distance / budget.grass_range);
         let corner = relative.xz() - SQUARE / 2.0;
         let batch =
-            |first: u32| [Vec4::new(corner.x, corner.y, first as f32, kept), Vec4::new(width, height, distance, 0.0)];
+            |first: u32| (distance, GrassBatch { corner, first_rank: first as f32, kept, width, tallness: height });
         batches.extend((0..kept as u32).step_by(BLADES_A_BATCH as usize).map(batch));
     }
-    batches.sort_by(|a, b| a[1].z.total_cmp(&b[1].z));
-    batches.truncate(MOST_BATCHES);
-    batches
+    batches.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+    batches.into_iter().map(|(_, batch)| batch).take(MOST_BATCHES).collect()
 }

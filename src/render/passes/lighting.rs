@@ -1,6 +1,6 @@
 //! The passes that turn surfaces into colours: light, sky and water.
 //!
-//! LightingPass is deferred because a forest covers each pixel many times over, and this way it is lit once.
+//! Lighting is deferred because a forest covers each pixel many times over, and this way it is lit once.
 
 use wgpu::{CompareFunction, TextureSampleType};
 
@@ -11,7 +11,7 @@ use crate::{
         gpu::{
             device::{array_view, whole_view},
             pipelines,
-            pipelines::{Binding, BindingKind, DepthTest, FILTERED, PICTURE, PipelineDesc, UNFILTERED},
+            pipelines::{Binding, BindingKind, DepthTest, FILTERED, Layout, PICTURE, PipelineDesc, UNFILTERED},
         },
         resources::{atmosphere, atmosphere::Daylight, context::RenderContext, shaders::Shader, uniforms::Shot},
     },
@@ -26,7 +26,7 @@ struct Sky {
 }
 
 pub(crate) struct LightingPass {
-    layout: wgpu::BindGroupLayout,
+    layout: Layout,
     lit: wgpu::RenderPipeline,
     backdrop: wgpu::RenderPipeline,
     water: wgpu::RenderPipeline,

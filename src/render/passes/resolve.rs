@@ -7,7 +7,7 @@ use crate::render::{
         Gpu,
         device::whole_view,
         pipelines,
-        pipelines::{Binding, BindingKind, DEPTH, Depth, FILTERED, PICTURE, PipelineDesc, UNFILTERED},
+        pipelines::{Binding, BindingKind, DEPTH, Depth, FILTERED, Layout, PICTURE, PipelineDesc, UNFILTERED},
     },
     resources::{
         context::{GBUFFER, RenderContext},
@@ -48,7 +48,7 @@ pub(crate) fn jitter(sample: u32) -> Vec2 {
 }
 
 pub(crate) struct ResolvePass {
-    layout: wgpu::BindGroupLayout,
+    layout: Layout,
     still: wgpu::RenderPipeline,
     moving: wgpu::RenderPipeline,
     sampler: wgpu::Sampler,

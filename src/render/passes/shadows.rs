@@ -49,6 +49,23 @@ struct Content {
     pose: Vec3,
 }
 
+/// The space of the shadow maps.
+pub(crate) struct LightSpace {
+    pub right: Vec3,
+    pub down: Vec3,
+    /// How many metres deeper than its radius a map reaches.
+    pub reach: f32,
+}
+
+impl LightSpace {
+    pub fn new(sun: Vec3) -> Self {
+        /// Metres.
+        const TALL_TREE: f32 = 32.0;
+        let right = Vec3::Y.cross(sun).normalize();
+        Self { right, down: right.cross(sun), reach: (TALL_TREE / sun.y).min(LONGEST_SHADOW) }
+    }
+}
+
 pub(crate) struct ShadowPass {
     pub plants: PlantPipelines,
     pub maps: wgpu::TextureView,
@@ -82,21 +99,13 @@ impl ShadowPass {
         }
     }
 
-    /// The maps' right and down, as `Frame` in the shaders has them.
-    pub fn sun_axes(sun: Vec3) -> [Vec4; 2] {
-        /// Metres.
-        const TALL_TREE: f32 = 32.0;
-        let right = Vec3::Y.cross(sun).normalize();
-        [right, right.cross(sun)].map(|axis| axis.extend((TALL_TREE / sun.y).min(LONGEST_SHADOW)))
-    }
-
     /// Where the cascades lie for a shot.
     pub fn cascade_views(context: &RenderContext, scene: &GpuScene, shot: &Shot, sun: Vec3) -> Vec<CascadeView> {
         let eye = shot.camera.position;
-        let [right, down] = Self::sun_axes(sun);
-        let axes = [right.truncate(), -down.truncate(), sun];
+        let space = LightSpace::new(sun);
+        let axes = [space.right, -space.down, sun];
         let cascade_view = |cascade: Cascade, centre: DVec3| {
-            let reach = cascade.radius + right.w;
+            let reach = cascade.radius + space.reach;
             let relative = (centre - eye).as_vec3();
             let row = |axis: Vec3, half: f32| axis.extend(-axis.dot(relative)) / half;
             let rows = [

@@ -1,18 +1,18 @@
 //! Choosing and drawing the terrain's patches; `shaders/terrain.wgsl` explains the levels.
 
-use glam::{DVec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
 
 use crate::{
     land::Terrain,
     render::{
         gpu::{
             Gpu,
-            pipelines::{Batch, PipelineDesc, grid_triangles},
+            pipelines::{Batch, Instance, PipelineDesc, grid_triangles},
         },
         resources::{
             context::RenderContext,
             land_maps::CANOPY_HEIGHT,
-            shaders::Shader,
+            shaders::{Shader, shared_struct},
             uniforms::{Projection, box_in_view, side_planes},
         },
     },
@@ -29,6 +29,19 @@ const OPAQUE_WATER: f32 = 8.0;
 const MOST_PATCHES: usize = 2048;
 const DISC_SIDES: u32 = 96;
 
+shared_struct! {
+    /// Twin of `Patch` in `shaders/terrain.wgsl`.
+    struct Patch {
+        corner: Vec2,
+        side: f32,
+        altitude: f32,
+    }
+}
+
+impl Instance for Patch {
+    const ATTRIBUTES: &[wgpu::VertexAttribute] = &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32, 2 => Float32];
+}
+
 pub(crate) struct TerrainPass {
     patches: wgpu::RenderPipeline,
     disc: wgpu::RenderPipeline,
@@ -39,14 +52,14 @@ pub(crate) struct TerrainPass {
 impl TerrainPass {
     pub fn new(context: &RenderContext) -> Self {
         let (gpu, module) = (&context.gpu, context.module(Shader::Terrain));
-        let instance = &wgpu::vertex_attr_array![0 => Float32x4];
+        let instance = Patch::LAYOUT;
         Self {
             patches: PipelineDesc { instance, ..context.pipeline(&module, "patch_corner", "gbuffer") }
                 .without_back_faces()
                 .build(gpu),
             disc: context.pipeline(&module, "disc_corner", "disc").build(gpu),
             grid: Batch::new(gpu, &grid_triangles(QUADS, QUADS), 0, 1),
-            instances: gpu.empty_buffer("patches", MOST_PATCHES * size_of::<Vec4>(), wgpu::BufferUsages::VERTEX),
+            instances: gpu.empty_buffer("patches", MOST_PATCHES * size_of::<Patch>(), wgpu::BufferUsages::VERTEX),
         }
     }
 
@@ -74,7 +87,7 @@ impl TerrainPass {
 }
 
 /// The patches in view, nearest first, as the shader takes them.
-fn select(terrain: &Terrain, projection: &Projection) -> Vec<Vec4> {
+fn select(terrain: &Terrain, projection: &Projection) -> Vec<Patch> {
     let (eye, planes) = (projection.origin.xz(), side_planes(projection.clip_from_relative));
     let altitude = (projection.origin.y - f64::from(terrain.surface(eye.as_vec2()))).max(0.0);
     let root = FINEST * f64::from(((f64::from(terrain.far.extent) / FINEST) as u32).next_power_of_two());
@@ -97,10 +110,10 @@ fn select(terrain: &Terrain, projection: &Projection) -> Vec<Vec4> {
         let max = min + Vec3::new(side as f32, high - low + 2.0 * slack + CANOPY_HEIGHT, side as f32);
         // Deep water hides its bed.
         if box_in_view(&planes, min, max) && high + 0.02 * side as f32 > -OPAQUE_WATER {
-            patches.push(Vec4::new(relative.x, relative.y, side as f32, altitude as f32));
+            patches.push(Patch { corner: relative, side: side as f32, altitude: altitude as f32 });
         }
     }
-    let distance = |patch: &Vec4| (patch.truncate().xy() + patch.z / 2.0).length_squared();
+    let distance = |patch: &Patch| (patch.corner + patch.side / 2.0).length_squared();
     patches.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
     patches.truncate(MOST_PATCHES);
     patches

@@ -5,7 +5,7 @@ use wgpu::{CompareFunction, ShaderStages, TextureFormat, TextureSampleType};
 use super::{budget::Budget, shaders::Shader};
 use crate::render::gpu::{
     Gpu,
-    pipelines::{BindingKind, DepthTest, FILTERED, PipelineDesc, UNFILTERED, layout},
+    pipelines::{BindingKind, DepthTest, FILTERED, Layout, PipelineDesc, UNFILTERED, layout},
 };
 
 /// What each pixel shows before it is lit; see `shaders/common/surface.wgsl`.
@@ -16,9 +16,9 @@ pub(crate) struct RenderContext {
     pub gpu: Gpu,
     pub budget: Budget,
     /// Group 0: the frame and the view.
-    pub view_layout: wgpu::BindGroupLayout,
+    pub view_layout: Layout,
     /// Group 1: the land and the prototypes.
-    pub scene_layout: wgpu::BindGroupLayout,
+    pub scene_layout: Layout,
 }
 
 impl RenderContext {

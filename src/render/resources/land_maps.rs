@@ -1,6 +1,6 @@
 //! The terrain as textures: its heights, what the ground is like, and the forest as seen from far above.
 
-use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{Vec3, Vec3Swizzles, Vec4};
 use rayon::prelude::*;
 
 use crate::{
@@ -168,6 +168,6 @@ impl Crowns {
 }
 
 /// The sides of the island's and the mountains' grids, in metres.
-pub(crate) fn extents(forest: Option<&Forest>) -> Vec2 {
-    forest.map_or(Vec2::splat(1e6), |forest| Vec2::new(forest.terrain.near.extent, forest.terrain.far.extent))
+pub(crate) fn extents(forest: Option<&Forest>) -> [f32; 2] {
+    forest.map_or([1e6; 2], |forest| [forest.terrain.near.extent, forest.terrain.far.extent])
 }

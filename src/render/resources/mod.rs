@@ -3,6 +3,8 @@
 pub(super) mod atmosphere;
 pub(super) mod budget;
 pub(super) mod context;
+pub(super) mod draw_lists;
+pub(super) mod instances;
 pub(super) mod land_maps;
 pub(super) mod parts;
 pub(super) mod scene;

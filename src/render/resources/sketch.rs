@@ -7,7 +7,7 @@ use crate::{
     color::Color,
     error::Result,
     progress::Progress,
-    render::gpu::Gpu,
+    render::gpu::{Gpu, pipelines::Instance},
     sketch::{Frame, Mark, Sketch, Width},
 };
 
@@ -27,8 +27,10 @@ pub(crate) struct Shape {
     color: [u8; 4],
 }
 
-pub(crate) const SHAPE: [wgpu::VertexAttribute; 5] =
-    wgpu::vertex_attr_array![0 => Sint32x2, 1 => Sint32x2, 2 => Sint32x2, 3 => Float32, 4 => Unorm8x4];
+impl Instance for Shape {
+    const ATTRIBUTES: &[wgpu::VertexAttribute] =
+        &wgpu::vertex_attr_array![0 => Sint32x2, 1 => Sint32x2, 2 => Sint32x2, 3 => Float32, 4 => Unorm8x4];
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Grid {

@@ -121,11 +121,30 @@ pub(crate) fn box_in_view(planes: &[Vec4; 4], min: Vec3, max: Vec3) -> bool {
 }
 
 shared_struct! {
+    struct Sphere {
+        centre: Vec3,
+        radius: f32,
+    }
+}
+
+shared_struct! {
+    /// An upright cylinder that stands over the origin.
+    struct Bounds {
+        radius: f32,
+        middle: f32,
+        half_height: f32,
+    }
+}
+
+shared_struct! {
     /// Twin of `Frame` in `shaders/common/frame.wgsl`.
     struct FrameUniform {
         history_from_relative: Mat4,
-        sun_axes: [Vec4; 2],
-        cascades: [Vec4; 4],
+        cascades: [Sphere; 4],
+        shadow_right: Vec3,
+        shadow_reach: f32,
+        shadow_down: Vec3,
+        shelter: f32,
         ray_corner: Vec3,
         time: f32,
         ray_x: Vec3,
@@ -148,12 +167,13 @@ shared_struct! {
         flowers: f32,
         litter: Vec3,
         near: f32,
-        extents: Vec2,
+        island_extent: f32,
+        mountains_extent: f32,
         size: Vec2,
         sample: u32,
         shows_levels: u32,
         is_clear: u32,
-        shelter: f32,
+        padding: u32,
     }
 }
 
@@ -181,6 +201,8 @@ shared_struct! {
         is_full_detail: u32,
         hills_hide: u32,
         widest_crown: f32,
+        baked: Bounds,
+        padding: u32,
     }
 }
 

@@ -1,0 +1,154 @@
+//! The lists that culling fills: fine tubes, coarse tubes, joints, cards and impostors.
+//!
+//! An instance draws a fixed number of one plant's parts, which the vertex shader builds from storage buffers. So each
+//! list is one draw whatever the number of species, and a plant can have any number of parts, not one of a few levels.
+
+use bytemuck::{Pod, Zeroable};
+use glam::UVec4;
+use wgpu::BufferUsages;
+
+use super::{
+    context::RenderContext,
+    instances::{CardInstance, ImpostorInstance, WoodInstance},
+    shaders::shared_struct,
+};
+use crate::render::gpu::pipelines::{Batch, grid_triangles};
+
+/// Twins of the constants in `shaders/cull.wgsl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum List {
+    FineTubes,
+    CoarseTubes,
+    Joints,
+    Cards,
+    Impostors,
+}
+
+impl List {
+    pub const ALL: [Self; 5] = [Self::FineTubes, Self::CoarseTubes, Self::Joints, Self::Cards, Self::Impostors];
+}
+
+/// A value for each list.
+#[repr(transparent)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+pub(crate) struct PerList<T>(pub [T; 5]);
+
+impl<T> std::ops::Index<List> for PerList<T> {
+    type Output = T;
+
+    fn index(&self, list: List) -> &T {
+        &self.0[list as usize]
+    }
+}
+
+impl PerList<u32> {
+    /// All but the impostors, as the shader takes them.
+    pub fn of_parts(self) -> UVec4 {
+        UVec4::from_slice(&self.0)
+    }
+
+    /// The indices of one instance of each list, if it draws this many parts.
+    pub fn batches(self, context: &RenderContext) -> PerList<Batch> {
+        let (fine, coarse) = (context.budget.fine_sides, context.budget.coarse_sides);
+        PerList(List::ALL.map(|list| {
+            let [columns, rows] = match list {
+                List::FineTubes => [fine, 1],
+                List::CoarseTubes => [coarse, 1],
+                List::Joints => [fine, fine / 2],
+                List::Cards | List::Impostors => [1, 1],
+            };
+            Batch::new(&context.gpu, &grid_triangles(columns, rows), (columns + 1) * (rows + 1), self[list])
+        }))
+    }
+}
+
+shared_struct! {
+    /// Twin of `DrawArgs` in `shaders/cull.wgsl`.
+    struct DrawArgs {
+        index_count: u32,
+        instance_count: u32,
+        first_index: u32,
+        base_vertex: i32,
+        first_instance: u32,
+    }
+}
+
+shared_struct! {
+    /// The arguments of the indirect draws and the dispatch. Twin of `IndirectArgs` in `shaders/cull.wgsl`.
+    struct IndirectArgs {
+        draws: PerList<DrawArgs>,
+        detailed_plants: u32,
+        other_axes: [u32; 2],
+        overflowed: u32,
+    }
+}
+
+impl IndirectArgs {
+    pub fn triangles(&self) -> u64 {
+        self.draws.0.iter().map(|draw| u64::from(draw.index_count / 3) * u64::from(draw.instance_count)).sum()
+    }
+}
+
+/// The lists for one level of demand. All views of a frame use them in turn.
+pub(crate) struct DrawLists {
+    /// How many parts an instance draws, and how many instances there is room for.
+    pub batch: PerList<u32>,
+    pub capacity: PerList<u32>,
+    batches: PerList<Batch>,
+    /// The first three lists, one after another.
+    pub wood: wgpu::Buffer,
+    pub cards: wgpu::Buffer,
+    pub impostors: wgpu::Buffer,
+    pub args: wgpu::Buffer,
+}
+
+impl DrawLists {
+    pub fn new(context: &RenderContext, is_full_detail: bool) -> Self {
+        // Small batches waste few triangles on a simplified plant. Whole plants fill large ones.
+        let [batch, capacity] = match is_full_detail {
+            false => [[4, 8, 2, 16, 1], [1 << 16, 1 << 18, 1 << 16, 1 << 18, 1 << 18]],
+            true => [[4, 64, 2, 128, 1], [1 << 19, 1 << 19, 1 << 17, 5 << 17, 1 << 18]],
+        }
+        .map(PerList);
+        let (gpu, batches) = (&context.gpu, batch.batches(context));
+        let draws = batches.0.each_ref().map(|batch| DrawArgs { index_count: batch.indices, ..DrawArgs::default() });
+        let args = IndirectArgs { draws: PerList(draws), other_axes: [1; 2], ..IndirectArgs::default() };
+        let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
+        let list = |label, count: u32, size: usize| {
+            gpu.empty_buffer(label, count as usize * size, usage | BufferUsages::VERTEX)
+        };
+        let wood = capacity[List::FineTubes] + capacity[List::CoarseTubes] + capacity[List::Joints];
+        Self {
+            batch,
+            capacity,
+            batches,
+            wood: list("wood instances", wood, size_of::<WoodInstance>()),
+            cards: list("card instances", capacity[List::Cards], size_of::<CardInstance>()),
+            impostors: list("impostor instances", capacity[List::Impostors], size_of::<ImpostorInstance>()),
+            args: gpu.buffer("indirect arguments", &[args], usage | BufferUsages::INDIRECT),
+        }
+    }
+
+    pub fn instances(&self, list: List) -> wgpu::BufferSlice<'_> {
+        match list {
+            List::Cards => self.cards.slice(..),
+            List::Impostors => self.impostors.slice(..),
+            List::FineTubes | List::CoarseTubes | List::Joints => {
+                let before: u32 = self.capacity.0[..list as usize].iter().sum();
+                self.wood.slice(u64::from(before) * size_of::<WoodInstance>() as u64..)
+            }
+        }
+    }
+
+    /// Draws one list, with the pipeline that is set.
+    pub fn draw(&self, pass: &mut wgpu::RenderPass, list: List) {
+        pass.set_vertex_buffer(0, self.instances(list));
+        self.batches[list].bind(pass);
+        pass.draw_indexed_indirect(&self.args, (list as usize * size_of::<DrawArgs>()) as u64);
+    }
+
+    /// Copies the arguments to place `index` of `report`.
+    pub fn report(&self, encoder: &mut wgpu::CommandEncoder, report: &wgpu::Buffer, index: usize) {
+        encoder.copy_buffer_to_buffer(&self.args, 0, report, index as u64 * self.args.size(), self.args.size());
+    }
+}
