@@ -1,6 +1,6 @@
 // For each point of the land, the height below which hills hide the sun. It changes only when the sun moves.
 
-// Twin of `HILL_MAP` in src/render/passes/shadows.rs.
+// Twin of `HILL_MAP` in src/render/passes/hill_shadows.rs.
 const SIDE = 512.0;
 const STEPS = 26;
 // Each step is this much longer than the last.

@@ -13,17 +13,21 @@ use super::{
     passes::{
         cull::{CullPass, MAX_RANGE},
         grass::GrassPass,
+        hill_shadows::HillShadowPass,
         lighting::LightingPass,
-        plants::{PlantPipelines, Target},
+        plants::PlantPipelines,
         resolve,
-        resolve::{RenderTargets, ResolvePass},
+        resolve::ResolvePass,
         shadows::{CascadeView, LightSpace, ShadowPass},
         terrain::TerrainPass,
+        water::WaterPass,
     },
     resources::{
+        context::Target,
         draw_lists::{DrawLists, IndirectArgs, List},
         land_maps,
         scene::{Environment, GpuScene},
+        targets::RenderTargets,
         uniforms::{FrameUniform, NEAR, Projection, Region, Shot, Sphere, ViewBinding, ViewUniform},
     },
     uploader::Uploader,
@@ -70,10 +74,12 @@ pub(crate) struct FrameRenderer {
     lists: DrawLists,
     full_lists: Option<DrawLists>,
     plants: PlantPipelines,
-    ground: TerrainPass,
+    terrain: TerrainPass,
     grass: GrassPass,
     shadows: ShadowPass,
+    hill_shadows: HillShadowPass,
     lighting: LightingPass,
+    water: WaterPass,
     resolve: ResolvePass,
     targets: RenderTargets,
     /// The args of each view that the last frame drew.
@@ -88,6 +94,7 @@ impl FrameRenderer {
     pub fn new(uploader: &Arc<Uploader>) -> Self {
         let context = &uploader.context;
         let frame = context.gpu.empty_buffer("frame", size_of::<FrameUniform>(), wgpu::BufferUsages::UNIFORM);
+        let lighting = LightingPass::new(context);
         Self {
             uploader: uploader.clone(),
             camera: ViewBinding::new(context, &frame),
@@ -95,10 +102,12 @@ impl FrameRenderer {
             lists: DrawLists::new(context, false),
             full_lists: None,
             plants: PlantPipelines::new(context, Target::GBuffer),
-            ground: TerrainPass::new(context),
+            terrain: TerrainPass::new(context),
             grass: GrassPass::new(context),
             shadows: ShadowPass::new(context, &frame),
-            lighting: LightingPass::new(context),
+            hill_shadows: HillShadowPass::new(context),
+            water: WaterPass::new(context, &lighting.layout),
+            lighting,
             resolve: ResolvePass::new(context),
             targets: RenderTargets::new(&context.gpu, [1; 2]),
             report: context.gpu.empty_buffer("report", VIEWS * size_of::<IndirectArgs>(), wgpu::BufferUsages::MAP_READ),
@@ -134,7 +143,7 @@ impl FrameRenderer {
         let mut recorder = Recorder::new(gpu, is_timed)?;
         recorder.encoder.clear_buffer(&self.report, 0, None);
 
-        self.shadows.draw_hills(&mut recorder.encoder, scene, &self.camera.group, frame.sun);
+        self.hill_shadows.draw(&mut recorder.encoder, scene, &self.camera.group, frame.sun);
         for (index, cascade_view) in cascade_views.iter().enumerate() {
             if self.shadows.take_due(index, cascade_view, scene, shot, frame.sun) {
                 self.draw_cascade(&mut recorder.encoder, index, cascade_view, scene, &projection);
@@ -162,17 +171,17 @@ impl FrameRenderer {
         pipelines::set_groups(&mut pass, &groups);
         let blades = if frame.snow < 1.0 { self.grass.draw(context, &mut pass, scene, &projection) } else { 0 };
         self.ground_triangles =
-            blades + self.ground.draw(gpu, &mut pass, scene.forest().map(|forest| &*forest.terrain), &projection);
+            blades + self.terrain.draw(gpu, &mut pass, scene.forest().map(|forest| &*forest.terrain), &projection);
         drop(pass);
         recorder.lap("ground")?;
 
-        let light_group = self.lighting.group(context, targets, &self.shadows);
+        let light_group = self.lighting.group(context, targets, &self.shadows, &self.hill_shadows);
         let mut pass =
             pipelines::begin(&mut recorder.encoder, &[&targets.latest], None, Depth::ReadOnly(&targets.depth));
         pipelines::set_groups(&mut pass, &[&self.camera.group, &scene.group, &light_group]);
-        self.lighting.draw_light_and_sky(&mut pass);
+        self.lighting.draw(&mut pass);
         if scene.forest().is_some() {
-            self.lighting.draw_water(&mut pass);
+            self.water.draw(&mut pass);
         }
         drop(pass);
         recorder.lap("light, sky and water")?;

@@ -13,9 +13,9 @@ use super::{
         device::array_view,
         pipelines::{Binding, bind},
     },
-    passes::{bake::ImpostorBaker, plants::BAKED},
+    passes::bake::ImpostorBaker,
     resources::{
-        context::RenderContext,
+        context::{BAKED, RenderContext},
         land_maps::LandMaps,
         parts::Parts,
         scene::{Environment, GpuPrototypes, GpuScene},

@@ -4,7 +4,7 @@
 use bytemuck::Pod;
 use glam::Vec2;
 
-use super::plants::{BAKED, PlantPipelines, Target};
+use super::plants::PlantPipelines;
 use crate::{
     error::Result,
     progress::Progress,
@@ -16,7 +16,7 @@ use crate::{
         },
         resources::{
             budget::Budget,
-            context::RenderContext,
+            context::{BAKED, RenderContext, Target},
             draw_lists::{List, PerList},
             instances::{CardInstance, Plant, WoodInstance},
             parts::{FULL_CARDS, NO_IMPOSTOR, PrototypeRecord},

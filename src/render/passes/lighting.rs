@@ -1,10 +1,10 @@
-//! The passes that turn surfaces into colours: light, sky and water.
+//! Lighting the G-buffer, and filling the rest with sky.
 //!
 //! Lighting is deferred because a forest covers each pixel many times over, and this way it is lit once.
 
 use wgpu::{CompareFunction, TextureSampleType};
 
-use super::{resolve::RenderTargets, shadows::ShadowPass};
+use super::{hill_shadows::HillShadowPass, shadows::ShadowPass};
 use crate::{
     land::ground::GroundColors,
     render::{
@@ -13,7 +13,10 @@ use crate::{
             pipelines,
             pipelines::{Binding, BindingKind, DepthTest, FILTERED, Layout, PICTURE, PipelineDesc, UNFILTERED},
         },
-        resources::{atmosphere, atmosphere::Daylight, context::RenderContext, shaders::Shader, uniforms::Shot},
+        resources::{
+            atmosphere, atmosphere::Daylight, context::RenderContext, shaders::Shader, targets::RenderTargets,
+            uniforms::Shot,
+        },
     },
     scene::{Sun, Weather},
 };
@@ -26,10 +29,9 @@ struct Sky {
 }
 
 pub(crate) struct LightingPass {
-    layout: Layout,
+    pub layout: Layout,
     lit: wgpu::RenderPipeline,
     backdrop: wgpu::RenderPipeline,
-    water: wgpu::RenderPipeline,
     shadow_test: wgpu::Sampler,
     sky: Sky,
 }
@@ -60,21 +62,19 @@ impl LightingPass {
         let shadows =
             [BindingKind::Layers(TextureSampleType::Depth), BindingKind::Comparison, BindingKind::Layers(FILTERED)];
         let layout = pipelines::layout(gpu, wgpu::ShaderStages::NONE, [inputs, shadows].as_flattened());
-        let (lighting, water) = (context.module(Shader::Lighting), context.module(Shader::Water));
-        let pipeline = |module, vertex, fragment, compare, blends| {
+        let module = context.module(Shader::Lighting);
+        let pipeline = |fragment, compare| {
             let mut desc = PipelineDesc {
                 targets: &[PICTURE],
-                blends,
                 depth: Some(DepthTest { compare, writes: false }),
-                ..context.pipeline(module, vertex, fragment)
+                ..context.pipeline(&module, "far_corner", fragment)
             };
             desc.layouts.push(&layout);
             desc.build(gpu)
         };
         Self {
-            lit: pipeline(&lighting, "far_corner", "lit", CompareFunction::Less, false),
-            backdrop: pipeline(&lighting, "far_corner", "backdrop", CompareFunction::Equal, false),
-            water: pipeline(&water, "plane_corner", "water", CompareFunction::Greater, true),
+            lit: pipeline("lit", CompareFunction::Less),
+            backdrop: pipeline("backdrop", CompareFunction::Equal),
             shadow_test: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter: wgpu::FilterMode::Linear,
                 min_filter: wgpu::FilterMode::Linear,
@@ -93,23 +93,24 @@ impl LightingPass {
         &self.sky.daylight
     }
 
-    /// Group 2 of these passes.
-    pub fn group(&self, context: &RenderContext, targets: &RenderTargets, shadows: &ShadowPass) -> wgpu::BindGroup {
+    /// Group 2 of this pass and of the water's.
+    pub fn group(
+        &self,
+        context: &RenderContext,
+        targets: &RenderTargets,
+        shadows: &ShadowPass,
+        hills: &HillShadowPass,
+    ) -> wgpu::BindGroup {
         let views = [&self.sky.map, &targets.gbuffer, &targets.depth, &shadows.maps].map(Binding::View);
-        let hills = array_view(&shadows.hills);
+        let hills = array_view(&hills.map);
         let rest = [Binding::Sampler(&self.shadow_test), Binding::View(&hills)];
         pipelines::bind(&context.gpu, &self.layout, &views.into_iter().chain(rest).collect::<Vec<_>>())
     }
 
-    pub fn draw_light_and_sky(&self, pass: &mut wgpu::RenderPass) {
+    pub fn draw(&self, pass: &mut wgpu::RenderPass) {
         for pipeline in [&self.lit, &self.backdrop] {
             pass.set_pipeline(pipeline);
             pass.draw(0..3, 0..1);
         }
-    }
-
-    pub fn draw_water(&self, pass: &mut wgpu::RenderPass) {
-        pass.set_pipeline(&self.water);
-        pass.draw(0..12, 0..1);
     }
 }

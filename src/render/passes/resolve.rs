@@ -1,4 +1,4 @@
-//! A frame's textures, and the last pass, which mixes each sample into those before it.
+//! Temporal antialiasing: the last pass mixes each sample into those before it.
 
 use glam::Vec2;
 
@@ -7,40 +7,14 @@ use crate::render::{
         Gpu,
         device::whole_view,
         pipelines,
-        pipelines::{Binding, BindingKind, DEPTH, Depth, FILTERED, Layout, PICTURE, PipelineDesc, UNFILTERED},
+        pipelines::{Binding, BindingKind, Depth, FILTERED, Layout, PICTURE, PipelineDesc, UNFILTERED},
     },
     resources::{
-        context::{GBUFFER, RenderContext},
+        context::RenderContext,
         shaders::Shader,
+        targets::{HISTORY, RenderTargets},
     },
 };
-
-const HISTORY: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
-
-pub(crate) struct RenderTargets {
-    pub size: [u32; 2],
-    pub gbuffer: wgpu::TextureView,
-    pub depth: wgpu::TextureView,
-    /// The newest sample.
-    pub latest: wgpu::TextureView,
-    /// The mix so far is in the first.
-    history: [wgpu::TextureView; 2],
-    pub picture: wgpu::Texture,
-}
-
-impl RenderTargets {
-    pub fn new(gpu: &Gpu, size: [u32; 2]) -> Self {
-        let view = |label, format| whole_view(&gpu.target(label, size, 1, format));
-        Self {
-            size,
-            gbuffer: view("G-buffer", GBUFFER),
-            depth: view("depth", DEPTH),
-            latest: view("latest", PICTURE),
-            history: [view("history", HISTORY), view("history", HISTORY)],
-            picture: gpu.target("picture", size, 1, PICTURE),
-        }
-    }
-}
 
 /// Where in its pixel a sample lies, from the middle. Any run of Roberts's R2 sequence is evenly spread.
 pub(crate) fn jitter(sample: u32) -> Vec2 {

@@ -1,29 +1,24 @@
-//! The sun's shadows: cascaded maps for the trees, and one map of heights for the hills.
+//! The trees' shadows, as cascaded shadow maps.
 //!
 //! A cascade covers a sphere about the camera, so turning changes nothing. Its centre moves in steps of many whole
 //! texels, so edges don't crawl, and between steps a cascade that doesn't sway is kept from earlier frames.
 
 use glam::{DVec3, Mat4, Vec3, Vec3Swizzles, Vec4};
 
-use super::plants::{PlantPipelines, Target};
+use super::plants::PlantPipelines;
 use crate::render::{
     gpu::{
         device::{array_view, layer_view},
-        pipelines,
-        pipelines::{DEPTH, Depth, PipelineDesc},
+        pipelines::DEPTH,
     },
     resources::{
         budget::Cascade,
-        context::RenderContext,
+        context::{RenderContext, Target},
         scene::{Environment, GpuScene},
-        shaders::Shader,
         uniforms::{Shot, ViewBinding},
     },
 };
 
-/// Texels along each side of the hills' map.
-const HILL_MAP: u32 = 512;
-const HILL_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R16Float;
 /// A cascade's centre moves in steps of this share of its diameter, which is a whole number of texels.
 const STEP: f64 = 1.0 / 16.0;
 /// How far toward the sun, in metres, a tree may stand and still shade a cascade.
@@ -72,30 +67,18 @@ pub(crate) struct ShadowPass {
     pub layers: Vec<wgpu::TextureView>,
     pub views: Vec<ViewBinding>,
     contents: [Option<Content>; 4],
-    hill_pipeline: wgpu::RenderPipeline,
-    pub hills: wgpu::Texture,
-    hill_content: Option<Content>,
 }
 
 impl ShadowPass {
     pub fn new(context: &RenderContext, frame: &wgpu::Buffer) -> Self {
         let (gpu, count) = (&context.gpu, context.budget.cascades.len() as u32);
         let maps = gpu.target("shadows", [context.budget.shadow_size; 2], count, DEPTH);
-        let module = context.module(Shader::HillShadows);
         Self {
             plants: PlantPipelines::new(context, Target::Shadow),
             layers: (0..count).map(|layer| layer_view(&maps, layer)).collect(),
             maps: array_view(&maps),
             views: (0..count).map(|_| ViewBinding::new(context, frame)).collect(),
             contents: [None; 4],
-            hill_pipeline: PipelineDesc {
-                targets: &[HILL_FORMAT],
-                depth: None,
-                ..context.pipeline(&module, "layer_corner", "shadow_height")
-            }
-            .build(gpu),
-            hills: gpu.target("hill shadows", [HILL_MAP; 2], 2, HILL_FORMAT),
-            hill_content: None,
         }
     }
 
@@ -162,27 +145,5 @@ impl ShadowPass {
     /// Makes the next frame draw every cascade, so that it owes nothing to those before.
     pub fn forget(&mut self) {
         self.contents = [None; 4];
-    }
-
-    pub fn draw_hills(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        scene: &GpuScene,
-        view_group: &wgpu::BindGroup,
-        sun: Vec3,
-    ) {
-        let content = Some(Content { scene: scene.id, sun, centre: DVec3::ZERO, pose: Vec3::ZERO });
-        if std::mem::replace(&mut self.hill_content, content) == content {
-            return;
-        }
-        for layer in 0..2 {
-            let far_below = wgpu::Color { r: -60_000.0, ..wgpu::Color::BLACK };
-            let mut pass = pipelines::begin(encoder, &[&layer_view(&self.hills, layer)], Some(far_below), Depth::None);
-            if scene.forest().is_some() {
-                pass.set_pipeline(&self.hill_pipeline);
-                pipelines::set_groups(&mut pass, &[view_group, &scene.group]);
-                pass.draw(3 * layer..3 * layer + 3, 0..1);
-            }
-        }
     }
 }

@@ -5,11 +5,22 @@ use wgpu::{CompareFunction, ShaderStages, TextureFormat, TextureSampleType};
 use super::{budget::Budget, shaders::Shader};
 use crate::render::gpu::{
     Gpu,
-    pipelines::{BindingKind, DepthTest, FILTERED, Layout, PipelineDesc, UNFILTERED, layout},
+    pipelines::{BindingKind, DepthTest, FILTERED, Instance, Layout, PipelineDesc, UNFILTERED, layout},
 };
 
 /// What each pixel shows before it is lit; see `shaders/common/surface.wgsl`.
 pub(crate) const GBUFFER: TextureFormat = TextureFormat::Rg32Uint;
+
+/// What impostors are baked into; see `pack_baked` in `shaders/common/surface.wgsl`.
+pub(crate) const BAKED: wgpu::TextureFormat = wgpu::TextureFormat::R32Uint;
+
+/// What a plant is drawn into.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Target {
+    GBuffer,
+    Shadow,
+    Baked,
+}
 
 /// What every 3D pipeline is made from.
 pub(crate) struct RenderContext {
@@ -60,6 +71,21 @@ impl RenderContext {
             depth: Some(DepthTest { compare: CompareFunction::Greater, writes: true }),
             ..PipelineDesc::new(module, vertex, fragment)
         }
+    }
+
+    /// The same for a plant's shader, which has a fragment entry point for each target.
+    pub fn plant_pipeline<'a, T: Instance>(
+        &'a self,
+        module: &'a wgpu::ShaderModule,
+        vertex: &'a str,
+        target: Target,
+    ) -> PipelineDesc<'a> {
+        let (fragment, targets): (_, &[_]) = match target {
+            Target::GBuffer => ("gbuffer", &[GBUFFER]),
+            Target::Shadow => ("shadow", &[]),
+            Target::Baked => ("baked", &[BAKED]),
+        };
+        PipelineDesc { instance: T::LAYOUT, targets, ..self.pipeline(module, vertex, fragment) }
     }
 
     pub fn module(&self, shader: Shader) -> wgpu::ShaderModule {

@@ -10,5 +10,6 @@ pub(super) mod parts;
 pub(super) mod scene;
 pub(super) mod shaders;
 pub(super) mod sketch;
+pub(super) mod targets;
 pub(super) mod textures;
 pub(super) mod uniforms;

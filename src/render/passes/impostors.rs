@@ -1,0 +1,11 @@
+//! Distant trees as octahedral impostors, which `bake` makes.
+
+use crate::render::resources::{
+    context::{RenderContext, Target},
+    instances::ImpostorInstance,
+    shaders::Shader,
+};
+
+pub(super) fn pipeline(context: &RenderContext, target: Target) -> wgpu::RenderPipeline {
+    context.plant_pipeline::<ImpostorInstance>(&context.module(Shader::Impostors), "quad", target).build(&context.gpu)
+}

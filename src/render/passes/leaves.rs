@@ -1,0 +1,14 @@
+//! Foliage as cut-out cards.
+
+use crate::render::resources::{
+    context::{RenderContext, Target},
+    instances::CardInstance,
+    shaders::Shader,
+};
+
+pub(super) fn pipeline(context: &RenderContext, target: Target) -> wgpu::RenderPipeline {
+    let module = context.module(Shader::Leaves);
+    let mut desc = context.plant_pipeline::<CardInstance>(&module, "card", target);
+    desc.constants.push(("IS_BAKING", f64::from(target == Target::Baked)));
+    desc.build(&context.gpu)
+}
