@@ -6,9 +6,8 @@ use glam::{Mat4, Vec2};
 
 use super::{
     gpu::{
-        pipelines,
-        pipelines::Depth,
-        recorder::{PassTime, Recorder},
+        commands,
+        commands::{Depth, PassTime, Recorder},
     },
     passes::{
         cull::{CullPass, MAX_RANGE},
@@ -160,15 +159,15 @@ impl FrameRenderer {
 
         let targets = &self.targets;
         let groups = [&self.camera.group, &scene.group];
-        let mut pass = pipelines::begin(&mut recorder.encoder, &[&targets.gbuffer], None, Depth::Clear(&targets.depth));
-        pipelines::set_groups(&mut pass, &groups);
+        let mut pass = commands::begin(&mut recorder.encoder, &[&targets.gbuffer], None, Depth::Clear(&targets.depth));
+        commands::set_groups(&mut pass, &groups);
         self.plants.draw(&mut pass, lists);
         drop(pass);
         recorder.lap("plants")?;
 
         // The ground comes after the plants, which hide most of it and cost less for each pixel.
-        let mut pass = pipelines::begin(&mut recorder.encoder, &[&targets.gbuffer], None, Depth::Keep(&targets.depth));
-        pipelines::set_groups(&mut pass, &groups);
+        let mut pass = commands::begin(&mut recorder.encoder, &[&targets.gbuffer], None, Depth::Keep(&targets.depth));
+        commands::set_groups(&mut pass, &groups);
         let blades = if frame.snow < 1.0 { self.grass.draw(context, &mut pass, scene, &projection) } else { 0 };
         self.ground_triangles =
             blades + self.terrain.draw(gpu, &mut pass, scene.forest().map(|forest| &*forest.terrain), &projection);
@@ -177,8 +176,8 @@ impl FrameRenderer {
 
         let light_group = self.lighting.group(context, targets, &self.shadows, &self.hill_shadows);
         let mut pass =
-            pipelines::begin(&mut recorder.encoder, &[&targets.latest], None, Depth::ReadOnly(&targets.depth));
-        pipelines::set_groups(&mut pass, &[&self.camera.group, &scene.group, &light_group]);
+            commands::begin(&mut recorder.encoder, &[&targets.latest], None, Depth::ReadOnly(&targets.depth));
+        commands::set_groups(&mut pass, &[&self.camera.group, &scene.group, &light_group]);
         self.lighting.draw(&mut pass);
         if scene.forest().is_some() {
             self.water.draw(&mut pass);
@@ -348,8 +347,8 @@ impl FrameRenderer {
         binding.set(&context.gpu, &view);
         self.cull.run(&context.gpu, encoder, scene, &self.lists, &binding.group, view.slots);
         self.lists.report(encoder, &self.report, 1 + index);
-        let mut pass = pipelines::begin(encoder, &[], None, Depth::Clear(&self.shadows.layers[index]));
-        pipelines::set_groups(&mut pass, &[&binding.group, &scene.group]);
+        let mut pass = commands::begin(encoder, &[], None, Depth::Clear(&self.shadows.layers[index]));
+        commands::set_groups(&mut pass, &[&binding.group, &scene.group]);
         self.shadows.plants.draw(&mut pass, &self.lists);
     }
 

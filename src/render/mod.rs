@@ -24,7 +24,7 @@ pub use renderer::{PictureOptions, Renderer};
 
 pub(crate) use self::{
     frame::{Counts, Sampling},
-    gpu::{device::whole_view, recorder::PassTime},
+    gpu::{commands::PassTime, device::whole_view},
     passes::canvas::Page,
     resources::{
         scene::GpuScene,

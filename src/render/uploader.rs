@@ -10,8 +10,8 @@ use wgpu::BufferUsages;
 use super::{
     Gpu, Quality,
     gpu::{
+        bindings::{Binding, bind},
         device::array_view,
-        pipelines::{Binding, bind},
     },
     passes::bake::ImpostorBaker,
     resources::{

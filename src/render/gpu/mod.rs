@@ -1,7 +1,9 @@
 //! The device, and short ways to make its resources.
 
+pub(super) mod batch;
+pub(super) mod bindings;
+pub(super) mod commands;
 pub(super) mod device;
 pub(super) mod pipelines;
-pub(super) mod recorder;
 
 pub(crate) use device::Gpu;

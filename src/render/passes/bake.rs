@@ -11,8 +11,11 @@ use crate::{
     render::{
         gpu::{
             Gpu,
+            batch::Batch,
+            commands,
+            commands::Depth,
             device::{layer_view, whole_view},
-            pipelines::{self, Batch, DEPTH, Depth},
+            pipelines::DEPTH,
         },
         resources::{
             budget::Budget,
@@ -70,13 +73,13 @@ impl ImpostorBaker {
             let focal = budget.impostor_cell as f32 / prototype.extent();
             self.view.set(gpu, &ViewUniform { baked, focal, ..ViewUniform::default() });
             let mut encoder = gpu.encoder();
-            let mut pass = pipelines::begin(
+            let mut pass = commands::begin(
                 &mut encoder,
                 &[&layer_view(&atlas, prototype.layer)],
                 Some(wgpu::Color::TRANSPARENT),
                 Depth::Clear(&depth),
             );
-            pipelines::set_groups(&mut pass, &[&self.view.group, scene_group]);
+            commands::set_groups(&mut pass, &[&self.view.group, scene_group]);
             self.draw_parts(context, &mut pass, prototype);
             drop(pass);
             gpu.queue.submit([encoder.finish()]);

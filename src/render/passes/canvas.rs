@@ -9,10 +9,12 @@ use crate::{
     error::Result,
     render::{
         gpu::{
-            Gpu,
+            Gpu, bindings,
+            bindings::{Binding, BindingKind},
+            commands,
+            commands::Depth,
             device::whole_view,
-            pipelines,
-            pipelines::{Binding, BindingKind, Depth, Instance, PICTURE, PipelineDesc},
+            pipelines::{Instance, PICTURE, PipelineDesc},
         },
         resources::{
             shaders::{Shader, shared_struct},
@@ -93,7 +95,7 @@ pub(crate) struct Canvas {
 impl Canvas {
     pub fn new(gpu: &Gpu) -> Self {
         let (module, layout) =
-            (Shader::Canvas.compile(gpu), pipelines::layout(gpu, wgpu::ShaderStages::NONE, &[BindingKind::Uniform]));
+            (Shader::Canvas.compile(gpu), bindings::layout(gpu, wgpu::ShaderStages::NONE, &[BindingKind::Uniform]));
         let mut desc = PipelineDesc {
             layouts: vec![&layout],
             instance: Shape::LAYOUT,
@@ -103,7 +105,7 @@ impl Canvas {
         desc.primitive.topology = wgpu::PrimitiveTopology::TriangleStrip;
         let binding = |label| {
             let uniform = gpu.empty_buffer(label, size_of::<CanvasUniform>(), wgpu::BufferUsages::UNIFORM);
-            UniformBinding { group: pipelines::bind(gpu, &layout, &[Binding::Buffer(&uniform)]), uniform }
+            UniformBinding { group: bindings::bind(gpu, &layout, &[Binding::Buffer(&uniform)]), uniform }
         };
         Self {
             gpu: gpu.clone(),
@@ -143,7 +145,7 @@ impl Canvas {
 
         let mut encoder = gpu.encoder();
         let mut pass =
-            pipelines::begin(&mut encoder, &[&whole_view(&self.sheet)], kept.is_none().then_some(paper), Depth::None);
+            commands::begin(&mut encoder, &[&whole_view(&self.sheet)], kept.is_none().then_some(paper), Depth::None);
         self.use_binding(&mut pass, 0, uniform);
         let (mut next, mut drawn) = (kept.unwrap_or(0), 0);
         while next < wanted && drawn < most {
@@ -190,7 +192,7 @@ impl Canvas {
             screen.fill(&[tip, left, notch, right], &[[tip, left, notch], [tip, notch, right]], ORANGE).collect();
         self.gpu.write(&self.turtle, &shapes);
         self.uploaded_bytes += size_of_val(&shapes[..]);
-        let mut pass = pipelines::begin(encoder, &[&whole_view(&self.picture)], None, Depth::None);
+        let mut pass = commands::begin(encoder, &[&whole_view(&self.picture)], None, Depth::None);
         self.use_binding(
             &mut pass,
             1,

@@ -7,8 +7,9 @@ use crate::{
     forest::TILE,
     render::{
         gpu::{
-            Gpu, pipelines,
-            pipelines::{Binding, BindingKind, Layout},
+            Gpu, bindings,
+            bindings::{Binding, BindingKind, Layout},
+            pipelines,
         },
         resources::{
             context::RenderContext,
@@ -47,8 +48,8 @@ impl CullPass {
     pub fn new(context: &RenderContext) -> Self {
         let gpu = &context.gpu;
         let buffers = [[BindingKind::Storage; 4], [BindingKind::WritableStorage; 4]];
-        let select_layout = pipelines::layout(gpu, ShaderStages::COMPUTE, buffers.as_flattened());
-        let cut_layout = pipelines::layout_from(gpu, 7, ShaderStages::COMPUTE, &[BindingKind::WritableStorage; 3]);
+        let select_layout = bindings::layout(gpu, ShaderStages::COMPUTE, buffers.as_flattened());
+        let cut_layout = bindings::layout_from(gpu, 7, ShaderStages::COMPUTE, &[BindingKind::WritableStorage; 3]);
         let (module, constants) = (context.module(Shader::Cull), context.budget.constants());
         let pipeline = |entry: &str, layout: &Layout| {
             gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -122,13 +123,13 @@ impl CullPass {
     ) {
         let inputs = [&scene.prototype_table, &scene.tiles, &scene.placements, &self.spiral_buffer];
         let outputs = [&self.tallies, &lists.impostors, &lists.args, &self.detailed];
-        let select_group = pipelines::bind(
+        let select_group = bindings::bind(
             gpu,
             &self.select_layout,
             [inputs, outputs].map(|buffers| buffers.map(Binding::Buffer)).as_flattened(),
         );
         let cut_group =
-            pipelines::bind(gpu, &self.cut_layout, &[&self.detailed, &lists.wood, &lists.cards].map(Binding::Buffer));
+            bindings::bind(gpu, &self.cut_layout, &[&self.detailed, &lists.wood, &lists.cards].map(Binding::Buffer));
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
         for (group, index) in [view_group, &scene.group, &select_group].into_iter().zip(0..) {
             pass.set_bind_group(index, group, &[]);

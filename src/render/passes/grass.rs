@@ -3,7 +3,10 @@
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 
 use crate::render::{
-    gpu::pipelines::{Batch, Instance, PipelineDesc},
+    gpu::{
+        batch::Batch,
+        pipelines::{Instance, PipelineDesc},
+    },
     resources::{
         context::RenderContext,
         scene::{Environment, GpuScene},

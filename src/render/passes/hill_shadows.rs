@@ -3,10 +3,7 @@
 use glam::Vec3;
 
 use crate::render::{
-    gpu::{
-        device::layer_view,
-        pipelines::{self, Depth, PipelineDesc},
-    },
+    gpu::{commands, commands::Depth, device::layer_view, pipelines::PipelineDesc},
     resources::{context::RenderContext, scene::GpuScene, shaders::Shader},
 };
 
@@ -51,10 +48,10 @@ impl HillShadowPass {
         }
         for layer in 0..2 {
             let far_below = wgpu::Color { r: -60_000.0, ..wgpu::Color::BLACK };
-            let mut pass = pipelines::begin(encoder, &[&layer_view(&self.map, layer)], Some(far_below), Depth::None);
+            let mut pass = commands::begin(encoder, &[&layer_view(&self.map, layer)], Some(far_below), Depth::None);
             if scene.forest().is_some() {
                 pass.set_pipeline(&self.pipeline);
-                pipelines::set_groups(&mut pass, &[view_group, &scene.group]);
+                commands::set_groups(&mut pass, &[view_group, &scene.group]);
                 pass.draw(3 * layer..3 * layer + 3, 0..1);
             }
         }

@@ -9,9 +9,10 @@ use crate::{
     land::ground::GroundColors,
     render::{
         gpu::{
+            bindings,
+            bindings::{Binding, BindingKind, FILTERED, Layout, UNFILTERED},
             device::{array_view, whole_view},
-            pipelines,
-            pipelines::{Binding, BindingKind, DepthTest, FILTERED, Layout, PICTURE, PipelineDesc, UNFILTERED},
+            pipelines::{DepthTest, PICTURE, PipelineDesc},
         },
         resources::{
             atmosphere, atmosphere::Daylight, context::RenderContext, shaders::Shader, targets::RenderTargets,
@@ -61,7 +62,7 @@ impl LightingPass {
         ];
         let shadows =
             [BindingKind::Layers(TextureSampleType::Depth), BindingKind::Comparison, BindingKind::Layers(FILTERED)];
-        let layout = pipelines::layout(gpu, wgpu::ShaderStages::NONE, [inputs, shadows].as_flattened());
+        let layout = bindings::layout(gpu, wgpu::ShaderStages::NONE, [inputs, shadows].as_flattened());
         let module = context.module(Shader::Lighting);
         let pipeline = |fragment, compare| {
             let mut desc = PipelineDesc {
@@ -104,7 +105,7 @@ impl LightingPass {
         let views = [&self.sky.map, &targets.gbuffer, &targets.depth, &shadows.maps].map(Binding::View);
         let hills = array_view(&hills.map);
         let rest = [Binding::Sampler(&self.shadow_test), Binding::View(&hills)];
-        pipelines::bind(&context.gpu, &self.layout, &views.into_iter().chain(rest).collect::<Vec<_>>())
+        bindings::bind(&context.gpu, &self.layout, &views.into_iter().chain(rest).collect::<Vec<_>>())
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass) {

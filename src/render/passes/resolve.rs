@@ -4,10 +4,12 @@ use glam::Vec2;
 
 use crate::render::{
     gpu::{
-        Gpu,
+        Gpu, bindings,
+        bindings::{Binding, BindingKind, FILTERED, Layout, UNFILTERED},
+        commands,
+        commands::Depth,
         device::whole_view,
-        pipelines,
-        pipelines::{Binding, BindingKind, Depth, FILTERED, Layout, PICTURE, PipelineDesc, UNFILTERED},
+        pipelines::{PICTURE, PipelineDesc},
     },
     resources::{
         context::RenderContext,
@@ -37,7 +39,7 @@ impl ResolvePass {
             BindingKind::Texture(UNFILTERED),
             BindingKind::Sampler,
         ];
-        let layout = pipelines::layout(gpu, wgpu::ShaderStages::NONE, &slots);
+        let layout = bindings::layout(gpu, wgpu::ShaderStages::NONE, &slots);
         let pipeline = |fragment| {
             let layouts = vec![&context.view_layout, &layout];
             PipelineDesc {
@@ -65,11 +67,11 @@ impl ResolvePass {
         is_moving: bool,
     ) {
         let [latest, history, depth] = [&targets.latest, &targets.history[0], &targets.depth].map(Binding::View);
-        let group = pipelines::bind(gpu, &self.layout, &[latest, history, depth, Binding::Sampler(&self.sampler)]);
+        let group = bindings::bind(gpu, &self.layout, &[latest, history, depth, Binding::Sampler(&self.sampler)]);
         let mut pass =
-            pipelines::begin(encoder, &[&targets.history[1], &whole_view(&targets.picture)], None, Depth::None);
+            commands::begin(encoder, &[&targets.history[1], &whole_view(&targets.picture)], None, Depth::None);
         pass.set_pipeline(if is_moving { &self.moving } else { &self.still });
-        pipelines::set_groups(&mut pass, &[view_group, &group]);
+        commands::set_groups(&mut pass, &[view_group, &group]);
         pass.draw(0..3, 0..1);
         targets.history.swap(0, 1);
     }

@@ -7,7 +7,8 @@ use crate::{
     render::{
         gpu::{
             Gpu,
-            pipelines::{Batch, Instance, PipelineDesc, grid_triangles},
+            batch::{Batch, grid_triangles},
+            pipelines::{Instance, PipelineDesc},
         },
         resources::{
             context::RenderContext,

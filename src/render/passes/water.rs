@@ -1,7 +1,10 @@
 //! The lake, blended over the lit picture.
 
 use crate::render::{
-    gpu::pipelines::{DepthTest, Layout, PICTURE, PipelineDesc},
+    gpu::{
+        bindings::Layout,
+        pipelines::{DepthTest, PICTURE, PipelineDesc},
+    },
     resources::{context::RenderContext, shaders::Shader},
 };
 

@@ -5,7 +5,8 @@ use wgpu::{CompareFunction, ShaderStages, TextureFormat, TextureSampleType};
 use super::{budget::Budget, shaders::Shader};
 use crate::render::gpu::{
     Gpu,
-    pipelines::{BindingKind, DepthTest, FILTERED, Instance, Layout, PipelineDesc, UNFILTERED, layout},
+    bindings::{BindingKind, FILTERED, Layout, UNFILTERED, layout},
+    pipelines::{DepthTest, Instance, PipelineDesc},
 };
 
 /// What each pixel shows before it is lit; see `shaders/common/surface.wgsl`.

@@ -12,7 +12,7 @@ use super::{
     instances::{CardInstance, ImpostorInstance, WoodInstance},
     shaders::shared_struct,
 };
-use crate::render::gpu::pipelines::{Batch, grid_triangles};
+use crate::render::gpu::batch::{Batch, grid_triangles};
 
 /// Twins of the constants in `shaders/cull.wgsl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

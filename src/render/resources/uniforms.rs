@@ -6,7 +6,7 @@ use super::{context::RenderContext, shaders::shared_struct};
 use crate::{
     render::gpu::{
         Gpu,
-        pipelines::{Binding, bind},
+        bindings::{Binding, bind},
     },
     scene::{Camera, Settings, Sun, Weather},
 };
