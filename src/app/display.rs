@@ -141,7 +141,7 @@ impl Display {
                 size_in_pixels: [self.config.width, self.config.height],
                 pixels_per_point: output.pixels_per_point,
             };
-            let mut encoder = self.gpu.encoder();
+            let mut encoder = self.gpu.encoder("window");
             let uploads = self.painter.update_buffers(device, queue, &mut encoder, &shapes, &screen);
             let (view, ops) = (
                 &whole_view(&frame.texture),
@@ -149,10 +149,13 @@ impl Display {
             );
             let color_attachments =
                 &[Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })];
-            let pass =
-                encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
+            let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                label: Some("window"),
+                color_attachments,
+                ..Default::default()
+            });
             self.painter.render(&mut pass.forget_lifetime(), &shapes, &screen);
-            queue.submit(uploads.into_iter().chain([encoder.finish()]));
+            self.gpu.submit(uploads.into_iter().chain([encoder.finish()]));
             self.window.pre_present_notify();
             queue.present(frame);
         } else {

@@ -337,7 +337,8 @@ impl Viewport {
                 frame_renderer.draw(&gpu_scene, &Shot { detail: effort.detail, ..shot }, region, sampling, is_timed)?;
             samples += 1;
             if is_timed {
-                (stats.passes, stats.counts, stats.last_timed) = (passes, frame_renderer.counts()?, Some(start));
+                (stats.passes, stats.counts, stats.last_timed) =
+                    (passes.read(&gpu)?, frame_renderer.counts()?, Some(start));
             }
             if !state.wants_screenshot {
                 // Waiting keeps frames from queueing up behind the user's hand, and gives their true time.

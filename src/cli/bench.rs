@@ -154,8 +154,9 @@ fn fly(task: &Task, frames: u32) -> Result<Report> {
         &Shot { is_full_detail: false, ..shot(0, -0.1) },
         region,
         Sampling::Moving,
-        true,
+        false,
     )?;
+    gpu.finish()?;
     let (mut times, mut triangles, mut timed) = (Vec::new(), Vec::new(), Vec::new());
     for frame in 0..frames {
         let start = Instant::now();
@@ -164,7 +165,7 @@ fn fly(task: &Task, frames: u32) -> Result<Report> {
         times.push(milliseconds(start));
         triangles.push(frame_renderer.complete_counts()?.triangles as f64);
         if frame % TIMED_EVERY == (TIMED_EVERY / 2).min(frames / 2) {
-            timed.push(frame_renderer.draw(&gpu_scene, &shot(frame, 0.1), region, Sampling::Moving, true)?);
+            timed.push(frame_renderer.draw(&gpu_scene, &shot(frame, 0.1), region, Sampling::Moving, true)?.read(&gpu)?);
         }
         progress.advance()?;
     }

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 use wgpu::BufferUsages;
 
 use super::{
-    gpu::Gpu,
+    gpu::{Gpu, commands::Commands},
     passes::cull::CullPass,
     quality::Quality,
     resources::{
@@ -83,9 +83,9 @@ fn on_cpu(forest: &Forest, scene: &GpuScene, view: &ViewUniform, eye: Vec3) -> C
 
 fn read<T: bytemuck::Pod>(gpu: &Gpu, slice: wgpu::BufferSlice) -> Vec<T> {
     let copy = gpu.empty_buffer("copy", slice.size() as usize, BufferUsages::MAP_READ);
-    let mut encoder = gpu.encoder();
+    let mut encoder = gpu.encoder("copy");
     encoder.copy_buffer_to_buffer(slice.buffer(), slice.offset(), &copy, 0, copy.size());
-    gpu.queue.submit([encoder.finish()]);
+    gpu.submit([encoder.finish()]);
     bytemuck::pod_collect_to_vec(&gpu.read(&copy).unwrap())
 }
 
@@ -142,9 +142,9 @@ fn the_gpu_chooses_what_the_cpu_does() {
         );
         let binding = ViewBinding::new(context, &frame);
         binding.set(&gpu, &view);
-        let mut encoder = gpu.encoder();
-        cull.run(&gpu, &mut encoder, &scene, &lists, &binding.group, view.slots);
-        gpu.queue.submit([encoder.finish()]);
+        let mut commands = Commands::new(&gpu, "test");
+        cull.run(&gpu, &mut commands, &scene, &lists, &binding.group, view.slots);
+        commands.submit().unwrap();
 
         let mut on_gpu = Choices::new();
         for list in List::ALL {

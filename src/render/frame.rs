@@ -6,8 +6,8 @@ use glam::{Mat4, Vec2};
 
 use super::{
     gpu::{
-        commands,
-        commands::{Depth, PassTime, Recorder},
+        commands::{Commands, Depth, set_groups},
+        timer::PassTimes,
     },
     passes::{
         cull::{CullPass, MAX_RANGE},
@@ -127,7 +127,7 @@ impl FrameRenderer {
         &self.targets.picture
     }
 
-    /// Draws one sample. With `is_timed` it waits for each pass, and returns their times.
+    /// Draws one sample. Its passes have times if `is_timed`.
     pub fn draw(
         &mut self,
         scene: &GpuScene,
@@ -135,60 +135,64 @@ impl FrameRenderer {
         region: Region,
         sampling: Sampling,
         is_timed: bool,
-    ) -> Result<Vec<PassTime>> {
+    ) -> Result<PassTimes> {
         let uploader = self.uploader.clone();
         let (context, gpu) = (&uploader.context, &uploader.context.gpu);
         let (projection, cascade_views, frame) = self.prepare(scene, shot, region, sampling);
-        let mut recorder = Recorder::new(gpu, is_timed)?;
-        recorder.encoder.clear_buffer(&self.report, 0, None);
+        let mut commands = Commands::new(gpu, "frame");
+        if is_timed {
+            commands.start_timing()?;
+        }
+        commands.encoder.clear_buffer(&self.report, 0, None);
 
-        self.hill_shadows.draw(&mut recorder.encoder, scene, &self.camera.group, frame.sun);
+        self.hill_shadows.draw(&mut commands, scene, &self.camera.group, frame.sun);
         for (index, cascade_view) in cascade_views.iter().enumerate() {
             if self.shadows.take_due(index, cascade_view, scene, shot, frame.sun) {
-                self.draw_cascade(&mut recorder.encoder, index, cascade_view, scene, &projection);
+                self.draw_cascade(&mut commands, index, cascade_view, scene, &projection);
             }
         }
-        recorder.lap("shadows")?;
+        commands.lap("shadows")?;
 
         let lists = self.full_lists.as_ref().unwrap_or(&self.lists);
         let view = self.camera_view(scene, lists, shot, &projection, frame.canopy_range);
         self.camera.set(gpu, &view);
-        self.cull.run(gpu, &mut recorder.encoder, scene, lists, &self.camera.group, view.slots);
-        lists.report(&mut recorder.encoder, &self.report, 0);
-        recorder.lap("culling")?;
+        self.cull.run(gpu, &mut commands, scene, lists, &self.camera.group, view.slots);
+        lists.report(&mut commands.encoder, &self.report, 0);
+        commands.lap("culling")?;
 
         let targets = &self.targets;
         let groups = [&self.camera.group, &scene.group];
-        let mut pass = commands::begin(&mut recorder.encoder, &[&targets.gbuffer], None, Depth::Clear(&targets.depth));
-        commands::set_groups(&mut pass, &groups);
+        let mut pass = commands.render_pass("plants", &[&targets.gbuffer], None, Depth::Clear(&targets.depth));
+        set_groups(&mut pass, &groups);
         self.plants.draw(&mut pass, lists);
         drop(pass);
-        recorder.lap("plants")?;
+        commands.lap("plants")?;
 
         // The ground comes after the plants, which hide most of it and cost less for each pixel.
-        let mut pass = commands::begin(&mut recorder.encoder, &[&targets.gbuffer], None, Depth::Keep(&targets.depth));
-        commands::set_groups(&mut pass, &groups);
+        let mut pass =
+            commands.render_pass("grass and terrain", &[&targets.gbuffer], None, Depth::Keep(&targets.depth));
+        set_groups(&mut pass, &groups);
         let blades = if frame.snow < 1.0 { self.grass.draw(context, &mut pass, scene, &projection) } else { 0 };
         self.ground_triangles =
             blades + self.terrain.draw(gpu, &mut pass, scene.forest().map(|forest| &*forest.terrain), &projection);
         drop(pass);
-        recorder.lap("ground")?;
+        commands.lap("ground")?;
 
         let light_group = self.lighting.group(context, targets, &self.shadows, &self.hill_shadows);
         let mut pass =
-            commands::begin(&mut recorder.encoder, &[&targets.latest], None, Depth::ReadOnly(&targets.depth));
-        commands::set_groups(&mut pass, &[&self.camera.group, &scene.group, &light_group]);
+            commands.render_pass("lighting and water", &[&targets.latest], None, Depth::ReadOnly(&targets.depth));
+        set_groups(&mut pass, &[&self.camera.group, &scene.group, &light_group]);
         self.lighting.draw(&mut pass);
         if scene.forest().is_some() {
             self.water.draw(&mut pass);
         }
         drop(pass);
-        recorder.lap("light, sky and water")?;
+        commands.lap("light, sky and water")?;
 
         let is_moving = !matches!(sampling, Sampling::Still(_));
-        self.resolve.draw(gpu, &mut recorder.encoder, &mut self.targets, &self.camera.group, is_moving);
-        recorder.lap("antialiasing")?;
-        recorder.submit()
+        self.resolve.draw(gpu, &mut commands, &mut self.targets, &self.camera.group, is_moving);
+        commands.lap("antialiasing")?;
+        commands.submit()
     }
 
     /// Makes the frame's resources fit, and writes its uniform.
@@ -320,7 +324,7 @@ impl FrameRenderer {
 
     fn draw_cascade(
         &self,
-        encoder: &mut wgpu::CommandEncoder,
+        commands: &mut Commands,
         index: usize,
         cascade_view: &CascadeView,
         scene: &GpuScene,
@@ -345,10 +349,10 @@ impl FrameRenderer {
             ..self.with_detail(scene, search)
         };
         binding.set(&context.gpu, &view);
-        self.cull.run(&context.gpu, encoder, scene, &self.lists, &binding.group, view.slots);
-        self.lists.report(encoder, &self.report, 1 + index);
-        let mut pass = commands::begin(encoder, &[], None, Depth::Clear(&self.shadows.layers[index]));
-        commands::set_groups(&mut pass, &[&binding.group, &scene.group]);
+        self.cull.run(&context.gpu, commands, scene, &self.lists, &binding.group, view.slots);
+        self.lists.report(&mut commands.encoder, &self.report, 1 + index);
+        let mut pass = commands.render_pass("shadow cascade", &[], None, Depth::Clear(&self.shadows.layers[index]));
+        set_groups(&mut pass, &[&binding.group, &scene.group]);
         self.shadows.plants.draw(&mut pass, &self.lists);
     }
 

@@ -24,7 +24,7 @@ pub use renderer::{PictureOptions, Renderer};
 
 pub(crate) use self::{
     frame::{Counts, Sampling},
-    gpu::{commands::PassTime, device::whole_view},
+    gpu::{device::whole_view, timer::PassTime},
     passes::canvas::Page,
     resources::{
         scene::GpuScene,

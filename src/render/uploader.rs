@@ -143,7 +143,7 @@ impl Uploader {
             prototypes,
         };
         // Uploads wait in staging buffers until something is submitted.
-        gpu.queue.submit([]);
+        gpu.submit([]);
         gpu.check().map(|()| scene)
     }
 }

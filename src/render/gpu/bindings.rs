@@ -21,16 +21,23 @@ pub(crate) const UNFILTERED: TextureSampleType = TextureSampleType::Float { filt
 /// A bind group layout whose bindings are numbered in a row.
 pub(crate) struct Layout {
     pub inner: wgpu::BindGroupLayout,
+    label: &'static str,
     first: u32,
 }
 
 /// A layout with `slots` at bindings 0, 1, 2 and so on. Storage buffers are only visible to `storage_stage`, since
 /// WebGPU allows a shader stage eight.
-pub(crate) fn layout(gpu: &Gpu, storage_stage: ShaderStages, slots: &[BindingKind]) -> Layout {
-    layout_from(gpu, 0, storage_stage, slots)
+pub(crate) fn layout(gpu: &Gpu, label: &'static str, storage_stage: ShaderStages, slots: &[BindingKind]) -> Layout {
+    layout_from(gpu, label, 0, storage_stage, slots)
 }
 
-pub(crate) fn layout_from(gpu: &Gpu, first: u32, storage_stage: ShaderStages, slots: &[BindingKind]) -> Layout {
+pub(crate) fn layout_from(
+    gpu: &Gpu,
+    label: &'static str,
+    first: u32,
+    storage_stage: ShaderStages,
+    slots: &[BindingKind],
+) -> Layout {
     let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
     let texture =
         |sample_type, view_dimension| wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false };
@@ -53,7 +60,10 @@ pub(crate) fn layout_from(gpu: &Gpu, first: u32, storage_stage: ShaderStages, sl
     };
     let entries: Vec<_> = slots.iter().zip(first..).map(entry).collect();
     Layout {
-        inner: gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries }),
+        inner: gpu
+            .device
+            .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: Some(label), entries: &entries }),
+        label,
         first,
     }
 }
@@ -64,6 +74,7 @@ pub(crate) enum Binding<'a> {
     Sampler(&'a wgpu::Sampler),
 }
 
+/// The group takes its layout's label.
 pub(crate) fn bind(gpu: &Gpu, layout: &Layout, resources: &[Binding]) -> wgpu::BindGroup {
     let entries: Vec<_> = (resources.iter().zip(layout.first..))
         .map(|(resource, binding)| wgpu::BindGroupEntry {
@@ -75,5 +86,9 @@ pub(crate) fn bind(gpu: &Gpu, layout: &Layout, resources: &[Binding]) -> wgpu::B
             },
         })
         .collect();
-    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &layout.inner, entries: &entries })
+    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
+        label: Some(layout.label),
+        layout: &layout.inner,
+        entries: &entries,
+    })
 }

@@ -42,9 +42,12 @@ impl Gpu {
         {
             return Err(no_adapter(format!("{} lacks features that WebGPU requires", adapter.get_info().name)));
         }
-        // WebGPU's default limits and no optional features, on every adapter.
-        let (device, queue) =
-            pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).map_err(no_adapter)?;
+        // WebGPU's default limits on every adapter, and no feature that a picture depends on.
+        let required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
+        let (device, queue) = pollster::block_on(
+            adapter.request_device(&wgpu::DeviceDescriptor { required_features, ..Default::default() }),
+        )
+        .map_err(no_adapter)?;
         let fault = Arc::new(OnceLock::new());
         let on_error = fault.clone();
         device.on_uncaptured_error(Arc::new(move |error| {
@@ -86,8 +89,16 @@ impl Gpu {
         waited.map(drop).map_err(|cause| Error::new(ErrorKind::Gpu, format!("the graphics adapter stopped: {cause}")))
     }
 
-    pub fn encoder(&self) -> wgpu::CommandEncoder {
-        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default())
+    pub fn has_timestamps(&self) -> bool {
+        self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
+    }
+
+    pub fn submit(&self, commands: impl IntoIterator<Item = wgpu::CommandBuffer>) {
+        self.queue.submit(commands);
+    }
+
+    pub fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
     }
 
     pub fn empty_buffer(&self, label: &str, size: usize, usage: BufferUsages) -> wgpu::Buffer {
@@ -153,6 +164,7 @@ impl Gpu {
         let (mipmap_filter, anisotropy_clamp) =
             if self.is_software() { (wgpu::MipmapFilterMode::Nearest, 1) } else { (wgpu::MipmapFilterMode::Linear, 8) };
         self.device.create_sampler(&wgpu::SamplerDescriptor {
+            label: Some(&format!("{address_mode:?}")),
             address_mode_u: address_mode,
             address_mode_v: address_mode,
             mag_filter: wgpu::FilterMode::Linear,

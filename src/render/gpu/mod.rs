@@ -5,5 +5,6 @@ pub(super) mod bindings;
 pub(super) mod commands;
 pub(super) mod device;
 pub(super) mod pipelines;
+pub(super) mod timer;
 
 pub(crate) use device::Gpu;

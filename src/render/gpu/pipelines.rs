@@ -65,12 +65,13 @@ impl<'a> PipelineDesc<'a> {
 
     pub fn build(&self, gpu: &Gpu) -> wgpu::RenderPipeline {
         let compilation_options = wgpu::PipelineCompilationOptions { constants: &self.constants, ..Default::default() };
+        let label = format!("{}, {}", self.vertex, self.fragment.unwrap_or("depth only"));
         let blend = self.blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
         let targets: Vec<_> =
             self.targets.iter().map(|&format| Some(wgpu::ColorTargetState { blend, ..format.into() })).collect();
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(self.vertex),
-            layout: Some(&pipeline_layout(gpu, &self.layouts)),
+            label: Some(&label),
+            layout: Some(&pipeline_layout(gpu, &label, &self.layouts)),
             vertex: wgpu::VertexState {
                 module: self.module,
                 entry_point: Some(self.vertex),
@@ -98,10 +99,10 @@ impl<'a> PipelineDesc<'a> {
     }
 }
 
-pub(crate) fn pipeline_layout(gpu: &Gpu, layouts: &[&Layout]) -> wgpu::PipelineLayout {
+pub(crate) fn pipeline_layout(gpu: &Gpu, label: &str, layouts: &[&Layout]) -> wgpu::PipelineLayout {
     let layouts: Vec<_> = layouts.iter().map(|layout| Some(&layout.inner)).collect();
     gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-        label: None,
+        label: Some(label),
         bind_group_layouts: &layouts,
         immediate_size: 0,
     })

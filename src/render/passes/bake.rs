@@ -12,8 +12,7 @@ use crate::{
         gpu::{
             Gpu,
             batch::Batch,
-            commands,
-            commands::Depth,
+            commands::{Commands, Depth, set_groups},
             device::{layer_view, whole_view},
             pipelines::DEPTH,
         },
@@ -72,17 +71,17 @@ impl ImpostorBaker {
                 Bounds { radius: prototype.radius, middle: prototype.middle, half_height: prototype.half_height };
             let focal = budget.impostor_cell as f32 / prototype.extent();
             self.view.set(gpu, &ViewUniform { baked, focal, ..ViewUniform::default() });
-            let mut encoder = gpu.encoder();
-            let mut pass = commands::begin(
-                &mut encoder,
+            let mut commands = Commands::new(gpu, "baking");
+            let mut pass = commands.render_pass(
+                "bake impostor",
                 &[&layer_view(&atlas, prototype.layer)],
                 Some(wgpu::Color::TRANSPARENT),
                 Depth::Clear(&depth),
             );
-            commands::set_groups(&mut pass, &[&self.view.group, scene_group]);
+            set_groups(&mut pass, &[&self.view.group, scene_group]);
             self.draw_parts(context, &mut pass, prototype);
             drop(pass);
-            gpu.queue.submit([encoder.finish()]);
+            commands.submit()?;
             // One at a time, so that a window's frames get their turn.
             gpu.finish()?;
             progress.advance()?;

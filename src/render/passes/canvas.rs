@@ -11,8 +11,7 @@ use crate::{
         gpu::{
             Gpu, bindings,
             bindings::{Binding, BindingKind},
-            commands,
-            commands::Depth,
+            commands::{Commands, Depth},
             device::whole_view,
             pipelines::{Instance, PICTURE, PipelineDesc},
         },
@@ -94,8 +93,10 @@ pub(crate) struct Canvas {
 
 impl Canvas {
     pub fn new(gpu: &Gpu) -> Self {
-        let (module, layout) =
-            (Shader::Canvas.compile(gpu), bindings::layout(gpu, wgpu::ShaderStages::NONE, &[BindingKind::Uniform]));
+        let (module, layout) = (
+            Shader::Canvas.compile(gpu),
+            bindings::layout(gpu, "canvas", wgpu::ShaderStages::NONE, &[BindingKind::Uniform]),
+        );
         let mut desc = PipelineDesc {
             layouts: vec![&layout],
             instance: Shape::LAYOUT,
@@ -143,9 +144,9 @@ impl Canvas {
         let [r, g, b] = gpu_sketch.background.0.map(|byte| f64::from(byte) / 255.0);
         let paper = if page.is_clear { wgpu::Color::TRANSPARENT } else { wgpu::Color { r, g, b, a: 1.0 } };
 
-        let mut encoder = gpu.encoder();
+        let mut commands = Commands::new(&gpu, "drawing");
         let mut pass =
-            commands::begin(&mut encoder, &[&whole_view(&self.sheet)], kept.is_none().then_some(paper), Depth::None);
+            commands.render_pass("canvas", &[&whole_view(&self.sheet)], kept.is_none().then_some(paper), Depth::None);
         self.use_binding(&mut pass, 0, uniform);
         let (mut next, mut drawn) = (kept.unwrap_or(0), 0);
         while next < wanted && drawn < most {
@@ -164,12 +165,15 @@ impl Canvas {
         self.drawn =
             Some(Drawn { buffer: gpu_sketch.buffers[0].clone(), uniform, is_clear: page.is_clear, shapes: next });
 
-        encoder.copy_texture_to_texture(self.sheet.as_image_copy(), self.picture.as_image_copy(), self.sheet.size());
+        commands.encoder.copy_texture_to_texture(
+            self.sheet.as_image_copy(),
+            self.picture.as_image_copy(),
+            self.sheet.size(),
+        );
         if let Some(pose) = page.turtle {
-            self.draw_turtle(&mut encoder, page, pose);
+            self.draw_turtle(&mut commands, page, pose);
         }
-        gpu.queue.submit([encoder.finish()]);
-        gpu.check().map(|()| next == wanted)
+        commands.submit().map(|_| next == wanted)
     }
 
     fn use_binding(&mut self, pass: &mut wgpu::RenderPass, index: usize, uniform: CanvasUniform) {
@@ -180,7 +184,7 @@ impl Canvas {
     }
 
     /// An arrowhead of a fixed size on screen.
-    fn draw_turtle(&mut self, encoder: &mut wgpu::CommandEncoder, page: &Page, pose: Pose) {
+    fn draw_turtle(&mut self, commands: &mut Commands, page: &Page, pose: Pose) {
         const ARROW: [Vec2; 4] =
             [Vec2::new(13.0, 0.0), Vec2::new(-8.0, 8.0), Vec2::new(-3.0, 0.0), Vec2::new(-8.0, -8.0)];
         const ORANGE: [u8; 4] = [0xf2, 0x7a, 0x1a, 0xff];
@@ -192,7 +196,7 @@ impl Canvas {
             screen.fill(&[tip, left, notch, right], &[[tip, left, notch], [tip, notch, right]], ORANGE).collect();
         self.gpu.write(&self.turtle, &shapes);
         self.uploaded_bytes += size_of_val(&shapes[..]);
-        let mut pass = commands::begin(encoder, &[&whole_view(&self.picture)], None, Depth::None);
+        let mut pass = commands.render_pass("turtle", &[&whole_view(&self.picture)], None, Depth::None);
         self.use_binding(
             &mut pass,
             1,

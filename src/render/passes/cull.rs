@@ -9,6 +9,7 @@ use crate::{
         gpu::{
             Gpu, bindings,
             bindings::{Binding, BindingKind, Layout},
+            commands::Commands,
             pipelines,
         },
         resources::{
@@ -48,13 +49,24 @@ impl CullPass {
     pub fn new(context: &RenderContext) -> Self {
         let gpu = &context.gpu;
         let buffers = [[BindingKind::Storage; 4], [BindingKind::WritableStorage; 4]];
-        let select_layout = bindings::layout(gpu, ShaderStages::COMPUTE, buffers.as_flattened());
-        let cut_layout = bindings::layout_from(gpu, 7, ShaderStages::COMPUTE, &[BindingKind::WritableStorage; 3]);
+        let select_layout =
+            bindings::layout(gpu, "cull: choosing plants", ShaderStages::COMPUTE, buffers.as_flattened());
+        let cut_layout = bindings::layout_from(
+            gpu,
+            "cull: cutting batches",
+            7,
+            ShaderStages::COMPUTE,
+            &[BindingKind::WritableStorage; 3],
+        );
         let (module, constants) = (context.module(Shader::Cull), context.budget.constants());
         let pipeline = |entry: &str, layout: &Layout| {
             gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(entry),
-                layout: Some(&pipelines::pipeline_layout(gpu, &[&context.view_layout, &context.scene_layout, layout])),
+                layout: Some(&pipelines::pipeline_layout(
+                    gpu,
+                    entry,
+                    &[&context.view_layout, &context.scene_layout, layout],
+                )),
                 module: &module,
                 entry_point: Some(entry),
                 compilation_options: wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() },
@@ -115,7 +127,7 @@ impl CullPass {
     pub fn run(
         &self,
         gpu: &Gpu,
-        encoder: &mut wgpu::CommandEncoder,
+        commands: &mut Commands,
         scene: &GpuScene,
         lists: &DrawLists,
         view_group: &wgpu::BindGroup,
@@ -130,7 +142,7 @@ impl CullPass {
         );
         let cut_group =
             bindings::bind(gpu, &self.cut_layout, &[&self.detailed, &lists.wood, &lists.cards].map(Binding::Buffer));
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
+        let mut pass = commands.compute_pass("cull");
         for (group, index) in [view_group, &scene.group, &select_group].into_iter().zip(0..) {
             pass.set_bind_group(index, group, &[]);
         }

@@ -3,7 +3,11 @@
 use glam::Vec3;
 
 use crate::render::{
-    gpu::{commands, commands::Depth, device::layer_view, pipelines::PipelineDesc},
+    gpu::{
+        commands::{Commands, Depth, set_groups},
+        device::layer_view,
+        pipelines::PipelineDesc,
+    },
     resources::{context::RenderContext, scene::GpuScene, shaders::Shader},
 };
 
@@ -35,23 +39,18 @@ impl HillShadowPass {
         }
     }
 
-    pub fn draw(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        scene: &GpuScene,
-        view_group: &wgpu::BindGroup,
-        sun: Vec3,
-    ) {
+    pub fn draw(&mut self, commands: &mut Commands, scene: &GpuScene, view_group: &wgpu::BindGroup, sun: Vec3) {
         let content = Some(Content { scene: scene.id, sun });
         if std::mem::replace(&mut self.content, content) == content {
             return;
         }
         for layer in 0..2 {
             let far_below = wgpu::Color { r: -60_000.0, ..wgpu::Color::BLACK };
-            let mut pass = commands::begin(encoder, &[&layer_view(&self.map, layer)], Some(far_below), Depth::None);
+            let mut pass =
+                commands.render_pass("hill shadows", &[&layer_view(&self.map, layer)], Some(far_below), Depth::None);
             if scene.forest().is_some() {
                 pass.set_pipeline(&self.pipeline);
-                commands::set_groups(&mut pass, &[view_group, &scene.group]);
+                set_groups(&mut pass, &[view_group, &scene.group]);
                 pass.draw(3 * layer..3 * layer + 3, 0..1);
             }
         }

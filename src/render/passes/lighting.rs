@@ -62,7 +62,7 @@ impl LightingPass {
         ];
         let shadows =
             [BindingKind::Layers(TextureSampleType::Depth), BindingKind::Comparison, BindingKind::Layers(FILTERED)];
-        let layout = bindings::layout(gpu, wgpu::ShaderStages::NONE, [inputs, shadows].as_flattened());
+        let layout = bindings::layout(gpu, "lighting", wgpu::ShaderStages::NONE, [inputs, shadows].as_flattened());
         let module = context.module(Shader::Lighting);
         let pipeline = |fragment, compare| {
             let mut desc = PipelineDesc {
@@ -77,6 +77,7 @@ impl LightingPass {
             lit: pipeline("lit", CompareFunction::Less),
             backdrop: pipeline("backdrop", CompareFunction::Equal),
             shadow_test: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+                label: Some("shadow test"),
                 mag_filter: wgpu::FilterMode::Linear,
                 min_filter: wgpu::FilterMode::Linear,
                 compare: Some(CompareFunction::GreaterEqual),

@@ -6,8 +6,7 @@ use crate::render::{
     gpu::{
         Gpu, bindings,
         bindings::{Binding, BindingKind, FILTERED, Layout, UNFILTERED},
-        commands,
-        commands::Depth,
+        commands::{Commands, Depth, set_groups},
         device::whole_view,
         pipelines::{PICTURE, PipelineDesc},
     },
@@ -39,7 +38,7 @@ impl ResolvePass {
             BindingKind::Texture(UNFILTERED),
             BindingKind::Sampler,
         ];
-        let layout = bindings::layout(gpu, wgpu::ShaderStages::NONE, &slots);
+        let layout = bindings::layout(gpu, "resolve", wgpu::ShaderStages::NONE, &slots);
         let pipeline = |fragment| {
             let layouts = vec![&context.view_layout, &layout];
             PipelineDesc {
@@ -61,7 +60,7 @@ impl ResolvePass {
     pub fn draw(
         &self,
         gpu: &Gpu,
-        encoder: &mut wgpu::CommandEncoder,
+        commands: &mut Commands,
         targets: &mut RenderTargets,
         view_group: &wgpu::BindGroup,
         is_moving: bool,
@@ -69,9 +68,9 @@ impl ResolvePass {
         let [latest, history, depth] = [&targets.latest, &targets.history[0], &targets.depth].map(Binding::View);
         let group = bindings::bind(gpu, &self.layout, &[latest, history, depth, Binding::Sampler(&self.sampler)]);
         let mut pass =
-            commands::begin(encoder, &[&targets.history[1], &whole_view(&targets.picture)], None, Depth::None);
+            commands.render_pass("resolve", &[&targets.history[1], &whole_view(&targets.picture)], None, Depth::None);
         pass.set_pipeline(if is_moving { &self.moving } else { &self.still });
-        commands::set_groups(&mut pass, &[view_group, &group]);
+        set_groups(&mut pass, &[view_group, &group]);
         pass.draw(0..3, 0..1);
         targets.history.swap(0, 1);
     }

@@ -53,8 +53,8 @@ impl RenderContext {
         Self {
             gpu: gpu.clone(),
             budget,
-            view_layout: layout(gpu, ShaderStages::NONE, &[BindingKind::Uniform; 2]),
-            scene_layout: layout(gpu, ShaderStages::VERTEX, &[&land[..], &plants[..]].concat()),
+            view_layout: layout(gpu, "frame and view", ShaderStages::NONE, &[BindingKind::Uniform; 2]),
+            scene_layout: layout(gpu, "scene", ShaderStages::VERTEX, &[&land[..], &plants[..]].concat()),
         }
     }
 

@@ -148,7 +148,7 @@ impl GpuSketch {
             })
         }));
         self.buffers.push(gpu.buffer("shapes", shapes, wgpu::BufferUsages::VERTEX));
-        gpu.queue.submit([]);
+        gpu.submit([]);
     }
 
     #[cfg(feature = "app")]
