@@ -4,5 +4,6 @@
 mod commands;
 mod exports;
 mod harness;
+mod layout;
 mod pictures;
 mod window;
