@@ -8,7 +8,7 @@ use winit::{event_loop::ActiveEventLoop, window::Window};
 use super::window_error;
 use crate::{
     error::Result,
-    render::{Gpu, Region, whole_view},
+    render::{Gpu, Region, adapter::candidates, whole_view},
 };
 
 pub(super) struct Display {
@@ -25,15 +25,15 @@ pub(super) struct Display {
 }
 
 impl Display {
-    pub fn new(event_loop: &ActiveEventLoop, window: &Arc<Window>) -> Result<Self> {
+    pub fn new(event_loop: &ActiveEventLoop, window: &Arc<Window>, adapter: Option<&str>) -> Result<Self> {
         let descriptor =
             wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(event_loop.owned_display_handle()));
         let instance = wgpu::Instance::new(descriptor);
         // With no driver at all, it is making the surface that fails; the adapter's error says what to install.
-        let surface = instance
-            .create_surface(window.clone())
-            .map_err(|cause| Gpu::new(&instance, None).err().unwrap_or_else(|| window_error(cause)))?;
-        let gpu = Gpu::new(&instance, Some(&surface))?;
+        let surface = instance.create_surface(window.clone()).map_err(|cause| {
+            Gpu::best_of(&mut candidates(&instance, None), None).err().unwrap_or_else(|| window_error(cause))
+        })?;
+        let gpu = Gpu::best_of(&mut candidates(&instance, Some(&surface)), adapter)?;
         let mut config = surface
             .get_default_config(&gpu.adapter, 1, 1)
             .ok_or_else(|| window_error("the adapter cannot draw to it"))?;

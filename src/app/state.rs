@@ -91,6 +91,7 @@ pub(super) struct State {
     /// The view's size in pixels, and the pixels in a point.
     pub size: [u32; 2],
     pub display_scale: f64,
+    pub adapter: Option<String>,
     pub quality: Option<Quality>,
     pub is_full_detail: bool,
     pub shows_levels: bool,
@@ -139,6 +140,7 @@ impl State {
             holds_clock,
             size: task.picture.size,
             display_scale: 1.0,
+            adapter: task.adapter,
             quality: task.quality,
             is_full_detail: task.is_full_detail,
             shows_levels: task.shows_levels,
@@ -372,6 +374,7 @@ impl State {
         let mut task = Task {
             mode: self.mode,
             options: Options { max_symbols: self.max_symbols, ..self.document().overrides.options() },
+            adapter: self.adapter.clone(),
             quality: self.quality,
             picture: PictureOptions { size: self.size, time: self.time as f32, ..PictureOptions::default() },
             is_full_detail: self.is_full_detail,

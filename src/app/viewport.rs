@@ -136,7 +136,7 @@ fn grow_plant(
 
 impl Viewport {
     pub fn new(gpu: &Gpu, quality: Quality, wake: &Wake) -> Self {
-        let mut renderer = Renderer::on(gpu.clone(), quality);
+        let mut renderer = Renderer::on(gpu.clone(), Some(quality));
         let (own_gpu, uploader, mut cache) = (gpu.clone(), renderer.uploader(), PlantCache::default());
         let plants = Worker::new(wake.clone(), move |request: &Request, progress| {
             match grow_plant(&mut cache, &own_gpu, &uploader, request, progress) {

@@ -95,7 +95,7 @@ impl App {
         // A window can have only one surface at a time.
         self.graphics = None;
         let window = self.open_window(event_loop)?;
-        let display = Display::new(event_loop, &window)?;
+        let display = Display::new(event_loop, &window, self.state.adapter.as_deref())?;
         let quality = *self.state.quality.get_or_insert_with(|| Quality::suiting(&display.gpu));
         self.graphics = Some(Graphics { viewport: Viewport::new(&display.gpu, quality, &self.wake), display });
         window.request_redraw();

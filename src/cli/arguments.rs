@@ -93,6 +93,9 @@ pub(super) struct PictureArguments {
     /// In metres and degrees; at yaw 0 it looks along -Z
     #[arg(long, value_name = "X,Y,Z,YAW,PITCH", value_parser = parsed::<Camera>, allow_hyphen_values = true, help_heading = "Picture")]
     pub camera: Option<Camera>,
+    /// Draw on the graphics adapter that has this in its name [default: the best]
+    #[arg(long, value_name = "NAME", help_heading = "Picture")]
+    pub adapter: Option<String>,
     /// [default: by the adapter]
     #[arg(long, ignore_case = true, help_heading = "Picture")]
     pub quality: Option<Quality>,

@@ -17,7 +17,7 @@ use crate::{
     error::{Error, Result, grouped},
     forest::{Ascent, Forest},
     jobs::{Mode, Task},
-    render::{PassTime, Quality, Region, Renderer, Sampling, Shot},
+    render::{PassTime, Quality, Region, Sampling, Shot},
 };
 
 #[derive(clap::Args)]
@@ -132,7 +132,7 @@ fn fly(task: &Task, frames: u32) -> Result<Report> {
     /// Every so many places, one more frame is drawn with each pass timed.
     const TIMED_EVERY: u32 = 4;
     let (settings, progress) = (&task.scene.settings, &task.options.progress);
-    let mut renderer = Renderer::new(task.quality)?;
+    let mut renderer = task.renderer()?;
     let (gpu, uploader) = (renderer.gpu.clone(), renderer.uploader());
     let start = Instant::now();
     let forest = Forest::regrow(settings, None, task.options.max_symbols, progress)?;

@@ -117,6 +117,7 @@ impl Project {
         let mut task = Task {
             mode,
             options,
+            adapter: picture.adapter.clone(),
             quality: picture.quality,
             picture: PictureOptions {
                 size: picture.size.0,

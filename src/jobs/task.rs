@@ -10,7 +10,7 @@ use crate::{
     named::named_enum,
     options::Options,
     plant::Tree,
-    render::{GpuScene, GpuSketch, Orbit, Page, Picture, PictureOptions, Quality, Renderer, Shot},
+    render::{Gpu, GpuScene, GpuSketch, Orbit, Page, Picture, PictureOptions, Quality, Renderer, Shot},
     scene::Scene,
     sketch::{Pen, Sketch, View},
     turtle::{Skeleton, Track},
@@ -36,6 +36,8 @@ pub(crate) struct Task {
     /// The grammar of the tree and the drawing.
     pub input: Input,
     pub options: Options,
+    /// A part of the name of the adapter to draw on.
+    pub adapter: Option<String>,
     pub quality: Option<Quality>,
     pub picture: PictureOptions,
     pub is_full_detail: bool,
@@ -76,6 +78,7 @@ impl Task {
             scene,
             input,
             options: Options::default(),
+            adapter: None,
             quality: None,
             picture: PictureOptions::default(),
             is_full_detail: false,
@@ -108,12 +111,16 @@ impl Task {
         })
     }
 
+    pub fn renderer(&self) -> Result<Renderer> {
+        Ok(Renderer::on(Gpu::headless(self.adapter.as_deref())?, self.quality))
+    }
+
     /// Faults of the input show before the wait for an adapter.
     pub(super) fn upload(&self, mode: Option<Mode>, warn: Warn) -> Result<(Renderer, Uploaded)> {
         self.picture.check()?;
         self.scene.settings.validate()?;
         let subject = self.subject(mode, warn)?;
-        let mut renderer = Renderer::new(self.quality)?;
+        let mut renderer = self.renderer()?;
         let progress = &self.options.progress;
         let uploaded = match subject {
             Subject::Forest(forest) => {

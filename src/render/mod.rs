@@ -17,6 +17,8 @@ mod shader_tests;
 mod uploader;
 
 pub(crate) use gpu::Gpu;
+#[cfg(feature = "app")]
+pub(crate) use gpu::adapter;
 pub(crate) use orbit::Orbit;
 pub use picture::Picture;
 pub use quality::Quality;

@@ -121,12 +121,11 @@ pub struct Renderer {
 impl Renderer {
     /// Finds an adapter. With no quality given, it takes the one that suits it.
     pub fn new(quality: Option<Quality>) -> Result<Self> {
-        let gpu = Gpu::headless()?;
-        let quality = quality.unwrap_or_else(|| Quality::suiting(&gpu));
-        Ok(Self::on(gpu, quality))
+        Ok(Self::on(Gpu::headless(None)?, quality))
     }
 
-    pub(crate) fn on(gpu: Gpu, quality: Quality) -> Self {
+    pub(crate) fn on(gpu: Gpu, quality: Option<Quality>) -> Self {
+        let quality = quality.unwrap_or_else(|| Quality::suiting(&gpu));
         Self { gpu, quality, uploader: None, frame_renderer: None, canvas: None }
     }
 

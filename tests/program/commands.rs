@@ -91,6 +91,25 @@ fn with_no_adapter_it_says_what_to_install_and_still_exports() {
 }
 
 #[test]
+fn opengl_that_passes_for_hardware_gives_way_to_an_adapter_that_can_do_the_job() {
+    let folder = Folder::new();
+    let render = |extra: &str| {
+        let mut command = folder.command(&format!("render koch --size 32x32 -o out.png {extra}"));
+        command.env("force_gl_renderer", "SVGA3D").env_remove("WGPU_BACKEND").output().unwrap()
+    };
+    for extra in ["", "--adapter VULKAN"] {
+        assert!(render(extra).status.success(), "{}", errors(&render(extra)));
+    }
+    for (extra, said) in
+        [("--adapter svga", "SVGA3D (gl): it can't read a depth buffer"), ("--adapter voodoo", "`voodoo`")]
+    {
+        let output = render(extra);
+        let errors = errors(&output);
+        assert!(output.status.code() == Some(1) && errors.contains(said) && errors.contains("(vulkan)"), "{errors}");
+    }
+}
+
+#[test]
 fn with_no_display_it_writes_a_picture_under_a_new_name() {
     let folder = Folder::new();
     folder.write("lindenwood.png", "taken");

@@ -16,7 +16,7 @@ use crate::{
     formats::TextFile,
     jobs::{Input, Mode, Task},
     progress::Progress,
-    render::{GpuSketch, Renderer},
+    render::GpuSketch,
     sketch::Sketch,
 };
 
@@ -63,7 +63,7 @@ pub(super) fn run(task: &Task, frames: u32, is_json: bool) -> Result<()> {
 fn measure(task: &Task, frames: u32) -> Result<Report> {
     let skeleton = crate::turtle::Skeleton::new(&task.input.grammar()?.derive(&task.options)?, &task.options)?;
     let sketch = Sketch::with_pen(&skeleton, task.pen, task.picture.size, &Progress::default())?;
-    let mut renderer = Renderer::new(task.quality)?;
+    let mut renderer = task.renderer()?;
     let gpu = renderer.gpu.clone();
     let (gpu_sketch, canvas) = (GpuSketch::new(&gpu, &sketch, &Progress::default())?, renderer.canvas());
     let (mut page, mut drawn) = (task.picture.page(&gpu_sketch), 0);

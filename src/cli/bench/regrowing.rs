@@ -8,7 +8,7 @@ use crate::{
     error::Result,
     forest::Forest,
     jobs::Task,
-    render::{GpuScene, Region, Renderer, Sampling, Shot},
+    render::{GpuScene, Region, Sampling, Shot},
 };
 
 /// Median resident memory.
@@ -31,7 +31,7 @@ pub(super) fn run(task: &Task, count: u32, is_json: bool) -> Result<()> {
 }
 
 fn measure(task: &Task, count: u32) -> Result<Report> {
-    let (mut renderer, mut settings) = (Renderer::new(task.quality)?, task.scene.settings.clone());
+    let (mut renderer, mut settings) = (task.renderer()?, task.scene.settings.clone());
     let (progress, mut shown, mut memory) = (&task.options.progress, None::<GpuScene>, Vec::new());
     progress.begin("regrowing", count as usize);
     for _ in 0..count {

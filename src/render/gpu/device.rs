@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bytemuck::Pod;
 use wgpu::{BufferUsages, TextureUsages, util::DeviceExt};
 
+use super::adapter::{self, Candidate};
 use crate::error::{Error, ErrorKind, Result};
 
 #[derive(Clone)]
@@ -16,38 +17,27 @@ pub(crate) struct Gpu {
     fault: Arc<OnceLock<String>>,
 }
 
-fn no_adapter(cause: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Gpu, format!("there is no usable graphics adapter: {cause}")).help(
-        "install your graphics card's Vulkan, Metal or Direct3D 12 driver. With no card, Mesa's software driver works: \
-         on Debian or Ubuntu, `sudo apt install mesa-vulkan-drivers libvulkan1`",
-    )
-}
-
 impl Gpu {
-    pub fn headless() -> Result<Self> {
-        Self::new(&wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()), None)
+    pub fn headless_instance() -> wgpu::Instance {
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
     }
 
-    pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self> {
-        let power_preference = wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
-        let options =
-            wgpu::RequestAdapterOptions { power_preference, compatible_surface: surface, ..Default::default() };
-        let adapter =
-            pollster::block_on(instance.request_adapter(&options)).map_err(|_| no_adapter("none was found"))?;
-        // OpenGL can't read a depth buffer while testing against it, which the lighting does.
-        if !adapter
-            .get_downlevel_capabilities()
-            .flags
-            .contains(wgpu::DownlevelFlags::COMPUTE_SHADERS | wgpu::DownlevelFlags::READ_ONLY_DEPTH_STENCIL)
-        {
-            return Err(no_adapter(format!("{} lacks features that WebGPU requires", adapter.get_info().name)));
-        }
+    pub fn headless(name: Option<&str>) -> Result<Self> {
+        Self::best_of(&mut adapter::candidates(&Self::headless_instance(), None), name)
+    }
+
+    /// The best candidate that works, of those that have `name` in theirs.
+    pub fn best_of(candidates: &mut [Candidate], name: Option<&str>) -> Result<Self> {
+        adapter::open_best(candidates, name, Self::open)
+    }
+
+    fn open(adapter: &wgpu::Adapter) -> Result<Self, String> {
         // WebGPU's default limits on every adapter, and no feature that a picture depends on.
         let required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
         let (device, queue) = pollster::block_on(
             adapter.request_device(&wgpu::DeviceDescriptor { required_features, ..Default::default() }),
         )
-        .map_err(no_adapter)?;
+        .map_err(|cause| format!("it could not be opened: {cause}"))?;
         let fault = Arc::new(OnceLock::new());
         let on_error = fault.clone();
         device.on_uncaptured_error(Arc::new(move |error| {
@@ -60,7 +50,7 @@ impl Gpu {
         device.set_device_lost_callback(move |_, cause| {
             on_loss.get_or_init(|| format!("the graphics device was lost {cause}").trim().to_owned());
         });
-        Ok(Self { adapter, device, queue, fault })
+        Ok(Self { adapter: adapter.clone(), device, queue, fault })
     }
 
     pub fn is_software(&self) -> bool {

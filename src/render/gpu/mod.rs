@@ -1,5 +1,6 @@
 //! The device, and short ways to make its resources.
 
+pub(crate) mod adapter;
 pub(super) mod batch;
 pub(super) mod bindings;
 pub(super) mod commands;
