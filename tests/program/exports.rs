@@ -46,6 +46,19 @@ fn trees_are_valid_gltf_with_textured_bark_and_cut_out_leaves() {
 }
 
 #[test]
+fn an_objs_mask_is_white_on_the_leaves_and_black_between_them() {
+    let folder = Folder::new();
+    folder.run("export sapling --max-triangles 500 -o tree.obj");
+    let library = folder.text("tree.mtl");
+    let leaf = library.split("newmtl ").find(|material| material.starts_with("leaf")).unwrap();
+    let [color, mask] =
+        ["map_Kd ", "map_d "].map(|key| folder.picture(leaf.lines().find_map(|line| line.strip_prefix(key)).unwrap()));
+    assert!(color.pixels().zip(mask.pixels()).all(|(color, mask)| mask.0 == [color[3]; 4]));
+    assert!([0, 255].iter().all(|&grey| mask.pixels().filter(|pixel| pixel[0] == grey).count() > 1000));
+    assert_eq!(library.matches("map_d").count(), library.matches("newmtl leaf").count());
+}
+
+#[test]
 fn levels_and_variants() {
     let folder = Folder::new();
     folder.run("export birch --lods --variants 2 -o birch.glb");

@@ -24,6 +24,11 @@ impl Image {
         Self { side, pixels: texels.chunks(side).rev().flatten().map(pixel).collect() }
     }
 
+    /// Its alpha alone. Most readers take a mask's grey value and some its alpha, so it has both.
+    pub fn mask(&self) -> Self {
+        Self { side: self.side, pixels: self.pixels.iter().map(|pixel| [pixel[3]; 4]).collect() }
+    }
+
     pub fn png(&self) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         write_png(&mut bytes, [self.side as u32; 2], &self.pixels).map(|()| bytes)

@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use crate::{
     error::{Error, Result, grouped},
-    export::mesh::{Material, Model},
+    export::mesh::{Image, Material, Model},
     files::Draft,
 };
 
@@ -44,14 +44,15 @@ pub(in crate::export) fn save(model: &Model, path: &Path) -> Result<()> {
         let gloss = if *material == Material::Water { "Ks 0.5 0.5 0.5\nNs 900" } else { "Ks 0.05 0.05 0.05\nNs 10" };
         // Writing to a string cannot fail.
         let _ = writeln!(library, "newmtl {}\nKd {red} {green} {blue}\n{gloss}\nillum 2", material.name());
-        let color_keys: &[&str] = if material.is_cut_out() { &["map_Kd", "map_d"] } else { &["map_Kd"] };
-        for (image, suffix, keys) in
-            [(material.color_image(), "", color_keys), (material.normal_image(), "_normal", &["norm"])]
+        let color = material.color_image();
+        let mask = color.as_ref().filter(|_| material.is_cut_out()).map(Image::mask);
+        for (key, suffix, image) in
+            [("map_Kd", "", color), ("map_d", "_mask", mask), ("norm", "_normal", material.normal_image())]
         {
             let Some(image) = image else { continue };
             let name = format!("{stem}_{}{suffix}.png", material.name());
             drafts.push(Draft::with(&path.with_file_name(&name), |out| out.write_all(&image.png()?))?);
-            library.extend(keys.iter().map(|key| format!("{key} {name}\n")));
+            library += &format!("{key} {name}\n");
         }
         library.push('\n');
     }
