@@ -1,13 +1,12 @@
 //! Films. A frame depends on its number alone, so any range of them can be made anywhere.
 
 use std::{
-    io::Write,
     ops::Range,
     path::{Path, PathBuf},
 };
 
 use super::{
-    Mode, Task, Warn,
+    Mode, Task, Warn, gif,
     task::{Frame, Uploaded},
 };
 use crate::{
@@ -16,7 +15,7 @@ use crate::{
     files::Draft,
     forest::Ascent,
     named::named_enum,
-    render::{Picture, PictureOptions},
+    render::PictureOptions,
 };
 
 named_enum! {
@@ -88,9 +87,21 @@ impl Film {
             return Err(Error::input(format!("there are no frames in that range: this film has frames 0..{count}")));
         }
         let mut draft = Draft::new(&if is_gif { path.to_owned() } else { frame_path(path, range.start) })?;
+        let shown = gif::schedule(range.clone(), self.frames_a_second);
+        if is_gif && shown.len() < range.len() {
+            let message = format!(
+                "a GIF shows at most {} frames a second, so {} of the {} frames were dropped",
+                gif::FASTEST,
+                range.len() - shown.len(),
+                range.len()
+            );
+            warn(
+                &Error::input(message).help("it keeps its length; numbered PNG files keep every frame").into_warning(),
+            );
+        }
         let (mut renderer, uploaded) = task.upload(mode, warn)?;
         let progress = &task.options.progress;
-        progress.begin("rendering frames", range.len());
+        progress.begin("rendering frames", if is_gif { shown.len() } else { range.len() });
         let options = PictureOptions { progress: progress.part(), ..task.picture.clone() };
         let mut draw = |frame: u32| {
             let picture = self.frame(task, &uploaded, frame, count, key_span.clone()).draw(&mut renderer, &options)?;
@@ -99,7 +110,7 @@ impl Film {
         if !is_gif {
             return range.into_iter().try_for_each(|frame| draw(frame)?.save_png(frame_path(path, frame)));
         }
-        self.write_gif(&mut draft, path, task.picture.size, range, draw)?;
+        gif::write(&mut draft, path, task.picture.size, &shown, draw)?;
         draft.commit()
     }
 
@@ -131,35 +142,5 @@ impl Film {
             }
             frame => frame,
         }
-    }
-
-    fn write_gif(
-        &self,
-        out: &mut dyn Write,
-        path: &Path,
-        size: [u32; 2],
-        range: Range<u32>,
-        mut draw: impl FnMut(u32) -> Result<Picture>,
-    ) -> Result<()> {
-        /// From 1, which looks at every pixel when choosing the palette, to 30.
-        const SAMPLING: i32 = 10;
-        let fail = |cause: gif::EncodingError| Error::io("write", path, cause);
-        let [width, height] = size.map(|side| side as u16);
-        let mut encoder = gif::Encoder::new(out, width, height, &[]).map_err(fail)?;
-        encoder.set_repeat(gif::Repeat::Infinite).map_err(fail)?;
-        // A GIF counts in hundredths of a second; rounding each frame's start keeps the film's length right.
-        let start = |frame: u32| frame * 100 / self.frames_a_second;
-        for number in range {
-            let mut pixels = draw(number)?.pixels;
-            // It has only clear and solid pixels.
-            pixels.iter_mut().for_each(|pixel| {
-                *pixel = if pixel[3] < 128 { [0; 4] } else { [pixel[0], pixel[1], pixel[2], u8::MAX] }
-            });
-            let mut frame = gif::Frame::from_rgba_speed(width, height, pixels.as_flattened_mut(), SAMPLING);
-            (frame.delay, frame.dispose) =
-                ((start(number + 1) - start(number)).max(2) as u16, gif::DisposalMethod::Background);
-            encoder.write_frame(&frame).map_err(fail)?;
-        }
-        encoder.into_inner().map(drop).map_err(fail)
     }
 }

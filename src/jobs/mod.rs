@@ -2,6 +2,7 @@
 
 mod export;
 mod film;
+mod gif;
 mod input;
 mod task;
 

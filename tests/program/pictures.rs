@@ -2,7 +2,7 @@ use std::path::Path;
 
 use image::RgbaImage;
 
-use crate::harness::{Folder, GROVE, difference, succeed};
+use crate::harness::{Folder, GROVE, difference, errors, succeed};
 
 #[test]
 fn the_same_seed_gives_the_same_png_on_any_number_of_threads() {
@@ -81,15 +81,21 @@ fn any_range_of_a_film_is_the_same_on_its_own() {
                 && !folder.path("part-0003.png").exists()
         );
     }
-    folder.run("render koch --seconds 1 --fps 5 --size 64x48 -o koch.gif");
-    let bytes = folder.read("koch.gif");
-    let delays: Vec<u16> = gif::DecodeOptions::new()
-        .read_info(&bytes[..])
-        .unwrap()
-        .into_iter()
-        .map(|frame| frame.unwrap().delay)
-        .collect();
-    assert_eq!(delays, [20; 5]);
+}
+
+#[test]
+fn a_gif_lasts_as_long_as_its_film_and_says_when_frames_are_dropped() {
+    let folder = Folder::new();
+    for (rate, expected) in [(5, &[20; 5][..]), (60, &[2; 50])] {
+        let output = folder
+            .command(&format!("render koch -n 2 --seconds 1 --fps {rate} --size 32x24 -o koch.gif"))
+            .output()
+            .unwrap();
+        assert_eq!(errors(&output).contains("10 of the 60 frames were dropped"), rate == 60, "{}", errors(&output));
+        let bytes = folder.read("koch.gif");
+        let frames = gif::DecodeOptions::new().read_info(&bytes[..]).unwrap();
+        assert_eq!(frames.into_iter().map(|frame| frame.unwrap().delay).collect::<Vec<_>>(), expected);
+    }
 }
 
 /// `RENEW_SNAPSHOTS=1 scripts/test snapshots` renews them.
