@@ -29,7 +29,9 @@ impl Check {
     fn check_input(&self, input: Input) -> Result<Vec<Result<()>>> {
         let options = self.grammar.options();
         if input.is_scene() {
-            let scene = input.scene()?;
+            let defines = input.read.defines.clone();
+            let mut scene = input.scene()?;
+            scene.settings.define(&defines)?.iter().for_each(console::warn);
             let check = |species| {
                 check_grammar(
                     &Input::of_species(species)?,

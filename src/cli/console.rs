@@ -1,11 +1,12 @@
 //! Results go to standard output; warnings and progress go to standard error.
 
 use std::{
+    collections::BTreeSet,
     fmt::Display,
     io::{self, Write},
     path::Path,
     sync::{
-        LazyLock,
+        LazyLock, Mutex, PoisonError,
         mpsc::{self, RecvTimeoutError},
     },
     time::Duration,
@@ -41,8 +42,13 @@ pub(super) fn tell(message: &dyn Display) {
     let _ = BARS.suspend(|| writeln!(io::stderr(), "{message}"));
 }
 
+/// A scene warns of a slip at its line, and its grammar then has the same to say without one. That is left out.
 pub(super) fn warn(warning: &Warning) {
-    tell(warning);
+    static TOLD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let is_new = TOLD.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.message().to_owned());
+    if is_new || warning.line().is_some() {
+        tell(warning);
+    }
 }
 
 /// Shows `progress` while `work` runs, unless that is soon done.

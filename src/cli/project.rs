@@ -99,6 +99,11 @@ impl Project {
         } else {
             settings.species = inputs.iter().map(|input| input.species(&options)).collect();
         }
+        settings.define(&grammar.read_options().defines)?.iter().for_each(console::warn);
+        if inputs.len() > 1 {
+            // Each keeps only the values that are meant for it.
+            inputs.iter_mut().zip(&settings.species).for_each(|(input, species)| input.read = species.read_options());
+        }
         settings.seed = options.seed.unwrap_or(settings.seed);
         settings.trees = picture.trees.map_or(settings.trees, |trees| u32::try_from(trees).unwrap_or(u32::MAX));
         settings.terrain.size = picture.terrain_size.or(settings.terrain.size);

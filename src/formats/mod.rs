@@ -16,14 +16,18 @@ mod tests;
 mod text;
 mod wpi;
 
-use std::{collections::BTreeMap, path::Path, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::Path,
+    sync::Arc,
+};
 
 pub(crate) use encoding::TextFile;
 pub(crate) use points::line_through;
 
 use self::{builder::Builder, text::Text};
 use crate::{
-    error::Result,
+    error::{Error, Result},
     grammar::{Format, Grammar, Source},
     named::named_enum,
 };
@@ -49,7 +53,7 @@ pub struct ReadOptions {
     pub entry: Option<String>,
     /// What the symbols of a `.lsys` file mean.
     pub alphabet: Option<TurtleAlphabet>,
-    /// Values in place of those that the file gives with `#define`.
+    /// Values in place of those that the file gives with `#define`. A name that it lacks gets a warning.
     pub defines: BTreeMap<String, f64>,
 }
 
@@ -78,9 +82,9 @@ impl Grammar {
         }
         let format = options.format.unwrap_or_else(|| detect(name, text));
         let misplaced = |what: &str, owner: Format| {
-            crate::error::Error::input(format!("{what} applies to {owner} files, and {name} is read as {format}"))
+            Error::input(format!("{what} applies to {owner} files, and {name} is read as {format}"))
         };
-        match format {
+        let mut grammar = match format {
             Format::Fractint | Format::Wpi | Format::Colby | Format::Xyz if options.alphabet.is_some() => {
                 Err(misplaced("an alphabet", Format::Abop))
             }
@@ -90,7 +94,11 @@ impl Grammar {
             Format::Wpi => wpi::read(builder, text),
             Format::Colby => colby::read(builder, text),
             Format::Xyz => points::read(builder, text),
-        }
+        }?;
+        let unused = options.defines.keys().filter_map(|name| unused_define(name, &[&grammar]));
+        let warnings: Vec<_> = unused.map(Error::into_warning).collect();
+        grammar.warnings.extend(warnings);
+        Ok(grammar)
     }
 
     /// Reads a grammar file in any format and any usual text encoding.
@@ -104,6 +112,29 @@ impl Grammar {
         let file = builtin::find(name).ok_or_else(|| builtin::unknown(name))?;
         Self::parse_with(&file.name, &file.text, &ReadOptions::default())
     }
+}
+
+/// What to say of a value for `name`, if none of the grammars has a `#define` that would take it.
+pub(crate) fn unused_define(name: &str, grammars: &[&Grammar]) -> Option<Error> {
+    /// More would not be read.
+    const MOST_LISTED: usize = 12;
+    let names: BTreeSet<&str> =
+        grammars.iter().flat_map(|grammar| &grammar.constants).map(|constant| constant.name.as_str()).collect();
+    if names.contains(name) {
+        return None;
+    }
+    let lack = match grammars {
+        [grammar] => format!("{} has no", grammar.source.name),
+        _ => "no species has a".to_owned(),
+    };
+    let listed = names.iter().take(MOST_LISTED).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+    let help = match names.len() {
+        0 => "there is no `#define` at all".to_owned(),
+        1..=MOST_LISTED => format!("the names are {listed}"),
+        _ => format!("the names include {listed}"),
+    };
+    let report = Error::input(format!("{lack} `#define {name}`, so the value for it has no effect"));
+    Some(report.help(help).suggest(name, names))
 }
 
 /// The names of a Fractint library's entries. Other formats have none.

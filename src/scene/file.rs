@@ -14,7 +14,7 @@ use super::{
 use crate::{
     error::{Error, ErrorKind, Place, Result},
     files,
-    formats::{TextFile, builtin},
+    formats::{TextFile, builtin, unused_define},
     grammar::Source,
 };
 
@@ -107,8 +107,8 @@ impl Scene {
         let locate = |fault: Fault| at(text, span_of(document.as_item(), &fault.path), fault.error);
         settings.check().map_err(locate)?;
         settings.resolve_paths(folder).map_err(locate)?;
-        let warnings =
-            keys.unknown.into_iter().take(20).map(|key| at(&file.text, key.span, key.report).into_warning()).collect();
+        let unknown = keys.unknown.into_iter().map(|key| at(&file.text, key.span, key.report));
+        let warnings = unknown.chain(settings.unused_defines().map(locate)).take(20).map(Error::into_warning).collect();
         Ok(Self { settings, warnings, file: TextFile { text: keys.lowered, ..file } })
     }
 
@@ -141,6 +141,20 @@ impl Scene {
 }
 
 impl Settings {
+    /// A grammar that can't be read is reported when it is grown.
+    fn unused_defines(&self) -> impl Iterator<Item = Fault> {
+        let with_defines = self.species.iter().enumerate().filter(|(_, species)| !species.defines.is_empty());
+        let read = with_defines.filter_map(|(index, species)| Some((index, species, species.read().ok()?)));
+        read.flat_map(|(index, species, grammar)| {
+            species.defines.keys().filter_map(move |name| {
+                Some(Fault {
+                    path: format!("species.{index}.defines.{name}"),
+                    error: unused_define(name, &[&grammar])?,
+                })
+            })
+        })
+    }
+
     fn resolve_paths(&mut self, folder: Option<&Path>) -> Result<(), Fault> {
         // Scenes travel between systems, so either slash separates folders.
         let beside = |name: &Path| {

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Camera;
 use crate::{
-    error::{Result, Warning},
-    formats::{ReadOptions, TextFile, TurtleAlphabet, builtin},
+    error::{Error, Result, Warning},
+    formats::{ReadOptions, TextFile, TurtleAlphabet, builtin, unused_define},
     grammar::{Format, Grammar, Season},
     options::{DEFAULT_SEED, Options},
 };
@@ -271,6 +271,27 @@ impl Species {
     pub fn options(&self) -> Options {
         let Self { iterations, angle, length, width, taper, flat: keep_flat, .. } = *self;
         Options { iterations, angle, length, width, taper, keep_flat, ..Options::default() }
+    }
+}
+
+impl Settings {
+    /// Gives each value to the species that have a `#define` of its name. Returns a warning for each that none has.
+    #[cfg(feature = "app")]
+    pub fn define(&mut self, defines: &BTreeMap<String, f64>) -> Result<Vec<Warning>> {
+        if defines.is_empty() {
+            return Ok(Vec::new());
+        }
+        let grammars = self.species.iter().map(Species::read).collect::<Result<Vec<_>>>()?;
+        for (species, grammar) in self.species.iter_mut().zip(&grammars) {
+            for (name, &value) in defines {
+                match unused_define(name, &[grammar]) {
+                    None => species.defines.insert(name.clone(), value),
+                    Some(_) => species.defines.remove(name),
+                };
+            }
+        }
+        let grammars: Vec<_> = grammars.iter().collect();
+        Ok(defines.keys().filter_map(|name| unused_define(name, &grammars)).map(Error::into_warning).collect())
     }
 }
 

@@ -31,6 +31,40 @@ fn stats_reads_standard_input_and_gives_the_exact_geometry() {
 }
 
 #[test]
+fn a_value_for_a_name_that_is_not_defined_gets_one_warning_with_the_nearest_name() {
+    let folder = Folder::new();
+    folder.write("mine.lsys", "#define shrink 2\naxiom: F(shrink)[+F]");
+    let scene = "version = 1\ntrees = 5\n[[species]]\ngrammar = 'lsys3'\n[[species]]\ngrammar = 'mine.lsys'\n";
+    folder.write("plain.toml", scene);
+    folder.write("slip.toml", &format!("{scene}defines = {{ shrnik = 3 }}"));
+    let said = |arguments: &str| {
+        let output = folder.command(arguments).output().unwrap();
+        assert!(output.status.success(), "{arguments}: {}", errors(&output));
+        errors(&output)
+    };
+    for arguments in [
+        "expand mine.lsys --define shrnik=3",
+        "stats mine.lsys --define Shrink=3",
+        "export mine.lsys --define shrnik=3 -o out.svg",
+        "export mine.lsys lsys3 --trees 5 --define shrnik=3 -o out.csv",
+        "check plain.toml --define shrnik=3",
+        "check slip.toml",
+    ] {
+        let said = said(arguments);
+        assert!(said.matches("warning").count() == 1 && said.contains("did you mean `shrink`?"), "{arguments}: {said}");
+    }
+    assert!(
+        said("check slip.toml").contains("slip.toml:7:")
+            && said("expand lsys3 --define k=1").contains("no `#define` at all")
+    );
+    assert_eq!(said("export plain.toml --define shrink=9 -o set.obj") + &said("export plain.toml -o own.obj"), "");
+    assert!(
+        folder.text("set.obj").lines().skip(2).ne(folder.text("own.obj").lines().skip(2)),
+        "it reaches a scene's species"
+    );
+}
+
+#[test]
 fn a_closed_pipe_is_no_error() {
     let folder = Folder::new();
     let mut child = folder.command("expand lsys1 -n 9").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
