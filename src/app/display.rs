@@ -18,6 +18,8 @@ pub(super) struct Display {
     pub gpu: Gpu,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
+    /// How many times in a row configuring has failed.
+    refusals: u32,
     pub input: egui_winit::State,
     painter: egui_wgpu::Renderer,
     /// The viewport's texture, as egui knows it.
@@ -68,6 +70,7 @@ impl Display {
             gpu,
             config,
             is_configured: false,
+            refusals: 0,
             input,
             painter,
             picture: None,
@@ -95,12 +98,19 @@ impl Display {
 
     /// The texture to draw the window in. With none, there is nothing to draw to for now.
     fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>> {
+        /// Some seconds' worth, after which the window is not merely changing.
+        const MOST_REFUSALS: u32 = 100;
         let size = self.window.inner_size();
         let size = [size.width, size.height].map(|side| side.clamp(1, Region::MAX_SIDE));
-        if !std::mem::replace(&mut self.is_configured, true) || size != [self.config.width, self.config.height] {
+        if !self.is_configured || size != [self.config.width, self.config.height] {
             [self.config.width, self.config.height] = size;
-            self.surface.configure(&self.gpu.device, &self.config);
+            let refusal = self.gpu.configure(&self.surface, &self.config);
             self.gpu.check()?;
+            self.is_configured = refusal.is_none();
+            self.refusals = if self.is_configured { 0 } else { self.refusals + 1 };
+            if let Some(cause) = refusal {
+                return if self.refusals < MOST_REFUSALS { Ok(None) } else { Err(window_error(cause)) };
+            }
         }
         match self.surface.get_current_texture() {
             CurrentSurfaceTexture::Success(texture) => return Ok(Some(texture)),

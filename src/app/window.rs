@@ -1,6 +1,7 @@
 //! The event loop. A frame is drawn only when something asks for one.
 
 use std::{
+    io::Write,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -108,7 +109,12 @@ impl App {
         self.failures.push(Instant::now());
         (self.state.quality, self.state.is_full_detail) = (Some(Quality::Low), false);
         match self.failures.len() <= 2 && self.start_graphics(event_loop).is_ok() {
-            true => self.state.report(Err(error.help("drawing has started again, at low quality"))),
+            true => {
+                let error = error.help("drawing has started again, at low quality");
+                // The notice can be dismissed, and a bug report needs the cause.
+                let _ = writeln!(std::io::stderr(), "{error}");
+                self.state.report(Err(error));
+            }
             false => self.give_up(event_loop, error),
         }
     }

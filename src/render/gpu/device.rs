@@ -1,6 +1,9 @@
 //! The device, and short ways to make its usual resources.
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    sync::{Arc, OnceLock, PoisonError, RwLock, mpsc},
+    time::Duration,
+};
 
 use bytemuck::Pod;
 use wgpu::{BufferUsages, TextureUsages, util::DeviceExt};
@@ -15,6 +18,8 @@ pub(crate) struct Gpu {
     pub queue: wgpu::Queue,
     /// The first thing that went wrong. wgpu reports faults through callbacks, and panics if there are none.
     fault: Arc<OnceLock<String>>,
+    /// Shared by those that submit, and held alone by what needs the queue to stay empty.
+    gate: Arc<RwLock<()>>,
 }
 
 impl Gpu {
@@ -50,7 +55,7 @@ impl Gpu {
         device.set_device_lost_callback(move |_, cause| {
             on_loss.get_or_init(|| format!("the graphics device was lost {cause}").trim().to_owned());
         });
-        Ok(Self { adapter: adapter.clone(), device, queue, fault })
+        Ok(Self { adapter: adapter.clone(), device, queue, fault, gate: Arc::default() })
     }
 
     pub fn is_software(&self) -> bool {
@@ -83,8 +88,20 @@ impl Gpu {
         self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
     }
 
+    #[expect(clippy::disallowed_methods, reason = "this is the one way to the queue")]
     pub fn submit(&self, commands: impl IntoIterator<Item = wgpu::CommandBuffer>) {
+        let _gate = self.gate.read().unwrap_or_else(PoisonError::into_inner);
         self.queue.submit(commands);
+    }
+
+    /// Returns why the surface could not be configured, which is no fault of the device: a window that is being
+    /// resized may be out of date already. wgpu waits for an empty queue, and fails if another thread adds to it.
+    #[expect(clippy::disallowed_methods, reason = "this is the one way to configure a surface")]
+    pub fn configure(&self, surface: &wgpu::Surface, config: &wgpu::SurfaceConfiguration) -> Option<wgpu::Error> {
+        let _gate = self.gate.write().unwrap_or_else(PoisonError::into_inner);
+        let scope = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        surface.configure(&self.device, config);
+        pollster::block_on(scope.pop())
     }
 
     pub fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
@@ -115,8 +132,13 @@ impl Gpu {
     /// The contents of a buffer that can be mapped for reading, once the device has finished with it.
     pub fn read(&self, buffer: &wgpu::Buffer) -> Result<Vec<u8>> {
         self.check()?;
-        buffer.map_async(wgpu::MapMode::Read, .., drop);
+        let (mapped, waiting) = mpsc::channel();
+        buffer.map_async(wgpu::MapMode::Read, .., move |_| _ = mapped.send(()));
         self.finish()?;
+        // Whichever thread polls the device first does the mapping, and may not be through with it yet.
+        while waiting.recv_timeout(Duration::from_millis(10)) == Err(mpsc::RecvTimeoutError::Timeout) {
+            self.finish()?;
+        }
         let bytes = buffer.get_mapped_range(..).map(|range| range.to_vec());
         buffer.unmap();
         bytes.map_err(|cause| Error::new(ErrorKind::Gpu, format!("cannot read from the graphics adapter: {cause}")))
