@@ -1,11 +1,17 @@
 //! The window's surface, and egui on it.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::{Arc, mpsc},
+    time::Duration,
+};
 
 use wgpu::CurrentSurfaceTexture;
 use winit::{event_loop::ActiveEventLoop, window::Window};
 
-use super::window_error;
+use super::{
+    Wake, window_error,
+    worker::{Joined, guarded},
+};
 use crate::{
     error::Result,
     render::{Gpu, Region, adapter::candidates, whole_view},
@@ -20,21 +26,56 @@ pub(super) struct Display {
     is_configured: bool,
     /// How many times in a row configuring has failed.
     refusals: u32,
-    pub input: egui_winit::State,
     painter: egui_wgpu::Renderer,
     /// The viewport's texture, as egui knows it.
     picture: Option<(wgpu::Texture, egui::TextureId)>,
 }
 
+/// A display whose device is still being opened.
+pub(super) struct Starting {
+    _thread: Joined,
+    display: mpsc::Receiver<Result<Display>>,
+}
+
+impl Starting {
+    pub fn finished(&self) -> Option<Result<Display>> {
+        self.display.try_recv().ok()
+    }
+}
+
 impl Display {
-    pub fn new(event_loop: &ActiveEventLoop, window: &Arc<Window>, adapter: Option<&str>) -> Result<Self> {
-        let descriptor =
-            wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(event_loop.owned_display_handle()));
-        let instance = wgpu::Instance::new(descriptor);
+    /// Loading the drivers takes a while, so this is done before there is a window to freeze.
+    pub fn instance(event_loop: &ActiveEventLoop) -> wgpu::Instance {
+        let display = Box::new(event_loop.owned_display_handle());
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(display))
+    }
+
+    /// Makes the surface, which macOS allows only on the event thread, and leaves the rest to another.
+    pub fn start(
+        instance: &wgpu::Instance,
+        window: &Arc<Window>,
+        adapter: Option<String>,
+        wake: &Wake,
+    ) -> Result<Starting> {
         // With no driver at all, it is making the surface that fails; the adapter's error says what to install.
         let surface = instance.create_surface(window.clone()).map_err(|cause| {
-            Gpu::best_of(&mut candidates(&instance, None), None).err().unwrap_or_else(|| window_error(cause))
+            Gpu::best_of(&mut candidates(instance, None), None).err().unwrap_or_else(|| window_error(cause))
         })?;
+        let (instance, window, wake, (done, display)) =
+            (instance.clone(), window.clone(), wake.clone(), mpsc::channel());
+        let thread = Joined::spawn(move || {
+            let _ = done.send(guarded(|| Self::new(instance, window, surface, adapter.as_deref())));
+            wake();
+        });
+        Ok(Starting { _thread: thread, display })
+    }
+
+    fn new(
+        instance: wgpu::Instance,
+        window: Arc<Window>,
+        surface: wgpu::Surface<'static>,
+        adapter: Option<&str>,
+    ) -> Result<Self> {
         let gpu = Gpu::best_of(&mut candidates(&instance, Some(&surface)), adapter)?;
         let mut config = surface
             .get_default_config(&gpu.adapter, 1, 1)
@@ -48,37 +89,12 @@ impl Display {
             .find(|format| plain.contains(format))
             .unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
-        let context = egui::Context::default();
-        super::panels::set_style(&context);
-        let input = egui_winit::State::new(
-            context,
-            egui::ViewportId::ROOT,
-            window,
-            Some(window.scale_factor() as f32),
-            None,
-            Some(Region::MAX_SIDE as usize),
-        );
         let painter = egui_wgpu::Renderer::new(
             &gpu.device,
             config.format,
             egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
         );
-        Ok(Self {
-            window: window.clone(),
-            instance,
-            surface,
-            gpu,
-            config,
-            is_configured: false,
-            refusals: 0,
-            input,
-            painter,
-            picture: None,
-        })
-    }
-
-    pub fn context(&self) -> egui::Context {
-        self.input.egui_ctx().clone()
+        Ok(Self { window, instance, surface, gpu, config, is_configured: false, refusals: 0, painter, picture: None })
     }
 
     pub fn texture_id(&mut self, texture: &wgpu::Texture) -> egui::TextureId {
@@ -129,14 +145,14 @@ impl Display {
     }
 
     /// Paints the interface. Returns how soon it wants another frame, if it does.
-    pub fn present(&mut self, mut output: egui::FullOutput) -> Result<Option<Duration>> {
+    pub fn present(&mut self, input: &mut egui_winit::State, mut output: egui::FullOutput) -> Result<Option<Duration>> {
         /// How long to wait for a surface that isn't ready.
         const RETRY: Duration = Duration::from_millis(50);
         let Gpu { device, queue, .. } = &self.gpu.clone();
         let textures =
             (std::mem::take(&mut output.textures_delta.set), std::mem::take(&mut output.textures_delta.free));
         self.gpu.check()?;
-        self.input.handle_platform_output(&self.window, output.platform_output);
+        input.handle_platform_output(&self.window, output.platform_output);
         for (id, deltas) in &textures.0 {
             deltas.iter().for_each(|delta| self.painter.update_texture(device, queue, *id, delta));
         }
@@ -146,7 +162,7 @@ impl Display {
             .map(|root| root.repaint_delay)
             .filter(|delay| delay.as_secs() < 60);
         if let Some(frame) = self.acquire()? {
-            let shapes = self.input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
+            let shapes = input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
             let screen = egui_wgpu::ScreenDescriptor {
                 size_in_pixels: [self.config.width, self.config.height],
                 pixels_per_point: output.pixels_per_point,

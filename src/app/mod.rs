@@ -13,7 +13,10 @@ mod pacing;
 mod panels;
 pub(crate) mod plant_cache;
 mod playback;
+mod render_thread;
+mod renderers;
 mod state;
+mod subjects;
 #[cfg(test)]
 mod tests;
 mod viewport;

@@ -18,6 +18,7 @@ use crate::{
     grammar::Season,
     jobs::Mode,
     progress::Progress,
+    render::{Gpu, Picture, Quality, SLOW_CALLS},
     scene::{Camera, Scene},
     sketch::Style,
 };
@@ -242,4 +243,43 @@ fn a_lost_device_is_an_error_and_no_panic() {
     for result in [renderer.tree(&tree, &picture), renderer.sketch(&sketch, &picture)] {
         assert_eq!(result.unwrap_err().kind(), ErrorKind::Gpu);
     }
+}
+
+#[test]
+fn the_event_thread_neither_compiles_shaders_nor_waits_for_the_device() {
+    let mut state = typed("mine", "angle: 30\naxiom: F[+F]F");
+    let species = state.document().input.species(&Default::default());
+    (state.scene.settings.trees, state.scene.settings.species) = (3, vec![species]);
+    (state.size, state.holds_clock, state.quality) = ([48, 32], true, Some(Quality::Low));
+    state.growth.finish();
+    state.drawing_view.playback.finish();
+    let (gpu, (woken, wakes)) = (Gpu::headless(None).unwrap(), mpsc::channel());
+    let wake: Wake = Arc::new(move || _ = woken.send(()));
+    let (mut viewport, mut pictures) = (viewport::Viewport::new(&gpu, &wake), Vec::new());
+    for (mode, quality) in [
+        (Mode::Drawing, Quality::Low),
+        (Mode::Forest, Quality::Low),
+        (Mode::Tree, Quality::Low),
+        (Mode::Tree, Quality::Medium),
+    ] {
+        (state.mode, state.quality, viewport.stats.wants_passes) = (Some(mode), Some(quality), true);
+        loop {
+            viewport.collect(&mut state).unwrap();
+            if !viewport.is_drawing() {
+                viewport.ask(&state);
+                viewport.draw(&mut state);
+            }
+            if !viewport.is_drawing() && viewport.progress().is_none() {
+                break;
+            }
+            wakes.recv().unwrap();
+        }
+        let texture = viewport.picture(&state).unwrap();
+        let picture = std::thread::scope(|scope| scope.spawn(|| Picture::read(&gpu, texture)).join()).unwrap().unwrap();
+        assert!(!pictures.contains(&picture), "{mode} at {quality} looks like no other");
+        pictures.push(picture);
+    }
+    assert_eq!((SLOW_CALLS.get(), viewport.stats.passes.len()), (0, 6));
+    gpu.finish().unwrap();
+    assert_eq!(SLOW_CALLS.get(), 1, "a slow call would have counted");
 }

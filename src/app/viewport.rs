@@ -8,74 +8,26 @@ use std::{
 use super::{
     Wake,
     pacing::Pacing,
-    plant_cache::{PlantCache, Product, Request},
+    plant_cache::{PlantCache, Request},
+    render_thread::{Content, Drawn, FrameJob, RenderThread},
+    renderers::Renderers,
     state::State,
+    subjects::{Drawing, ForestAnswer, ForestJob, PlantAnswer, PlantJob, Solid, Specimen, Uploaded},
     worker::Worker,
 };
 use crate::{
-    error::{ErrorKind, Result, Warning},
-    files::unused_name,
+    error::Result,
     forest::Forest,
-    grammar::Grammar,
     jobs::Mode,
-    plant::Tree,
     progress::Progress,
-    render::{
-        Counts, Gpu, GpuScene, GpuSketch, Orbit, Page, PassTime, Picture, Quality, Region, Renderer, Sampling, Shot,
-        Uploader,
-    },
-    scene::{Camera, Settings},
-    turtle::{Figure, Track},
+    render::{Counts, Gpu, Orbit, Page, PassTime, Quality, Region, Sampling, Shot},
 };
-
-struct Specimen {
-    tree: Arc<Tree>,
-    gpu_scene: Arc<GpuScene>,
-}
-
-pub(super) struct Drawing {
-    gpu_sketch: GpuSketch,
-    pub track: Arc<Track>,
-}
-
-enum Uploaded {
-    Nothing,
-    Specimen(Specimen),
-    Drawing(Drawing),
-}
-
-struct Plant {
-    iterations: u64,
-    symbols: usize,
-    segments: usize,
-    taper: f64,
-    warnings: Vec<Warning>,
-    uploaded: Uploaded,
-}
-
-/// A grammar that reads well may still fail to grow, and its sliders are then needed most.
-struct PlantAnswer {
-    request: Request,
-    grammar: Option<Arc<Grammar>>,
-    plant: Result<Plant>,
-}
-
-#[derive(Clone, PartialEq)]
-struct ForestRequest {
-    settings: Settings,
-    files_revision: u32,
-    max_symbols: u32,
-}
-
-struct ForestAnswer {
-    gpu_scene: Arc<GpuScene>,
-    view: Camera,
-}
 
 /// What the last 3D frame showed, and how many samples of it there are.
 struct Settling {
-    gpu_scene: Arc<GpuScene>,
+    solid: Arc<Solid>,
     shot: Shot,
+    region: Region,
     samples: u32,
 }
 
@@ -85,94 +37,56 @@ pub(super) struct FrameStats {
     pub frame_ms: f64,
     pub counts: Counts,
     pub passes: Vec<PassTime>,
-    /// Set by the panel that shows the passes. Timing them slows a frame, so it is done once a second.
+    /// Set by the panel that shows the passes. They are timed once a second, so that they can be read.
     pub wants_passes: bool,
     last_timed: Option<Instant>,
 }
 
 pub(super) struct Viewport {
-    renderer: Renderer,
-    plants: Worker<Request, PlantAnswer>,
-    forests: Worker<ForestRequest, ForestAnswer>,
-    forest: Option<Arc<GpuScene>>,
+    gpu: Gpu,
+    plants: Worker<PlantJob, PlantAnswer>,
+    forests: Worker<ForestJob, ForestAnswer>,
+    frames: RenderThread,
+    forest: Option<Arc<Solid>>,
     specimen: Option<Specimen>,
-    pub drawing: Option<Drawing>,
+    pub drawing: Option<Arc<Drawing>>,
     /// The request that the tree or drawing on screen answers.
     shown: Option<Request>,
     settling: Option<Settling>,
     /// The page that is wholly drawn.
     page: Option<Page>,
+    /// The last frame.
+    picture: Option<wgpu::Texture>,
     pub pacing: Pacing,
     pub stats: FrameStats,
 }
 
-fn grow_plant(
-    cache: &mut PlantCache,
-    gpu: &Gpu,
-    uploader: &Uploader,
-    request: &Request,
-    progress: &Progress,
-) -> Result<Plant> {
-    let grown = cache.grow(request, progress)?;
-    let skeleton = &grown.walked.skeleton;
-    let uploaded = match grown.product {
-        Product::Nothing => Uploaded::Nothing,
-        Product::Tree(tree) => Uploaded::Specimen(Specimen { gpu_scene: Arc::new(uploader.specimen(&tree)?), tree }),
-        Product::Sketch(sketch) => Uploaded::Drawing(Drawing {
-            gpu_sketch: GpuSketch::new(gpu, &sketch, progress)?,
-            track: grown.walked.track,
-        }),
-    };
-    let (iterations, symbols, segments) = (grown.word.iterations(), grown.word.len(), skeleton.segments().len());
-    Ok(Plant {
-        iterations,
-        symbols,
-        segments,
-        taper: Figure::own_taper(skeleton).into(),
-        warnings: skeleton.warnings().to_vec(),
-        uploaded,
-    })
-}
-
 impl Viewport {
-    pub fn new(gpu: &Gpu, quality: Quality, wake: &Wake) -> Self {
-        let mut renderer = Renderer::on(gpu.clone(), Some(quality));
-        let (own_gpu, uploader, mut cache) = (gpu.clone(), renderer.uploader(), PlantCache::default());
-        let plants = Worker::new(wake.clone(), move |request: &Request, progress| {
-            match grow_plant(&mut cache, &own_gpu, &uploader, request, progress) {
-                Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
-                plant => Ok(PlantAnswer { request: request.clone(), grammar: cache.grammar(request).ok(), plant }),
-            }
-        });
-        let (uploader, mut last) = (renderer.uploader(), None::<Arc<GpuScene>>);
-        let forests = Worker::new(wake.clone(), move |request: &ForestRequest, progress| {
-            let forest = Forest::regrow(
-                &request.settings,
-                last.as_ref().and_then(|gpu_scene| gpu_scene.forest()),
-                request.max_symbols,
-                progress,
-            )?;
-            let gpu_scene = last.insert(Arc::new(uploader.forest(&forest, last.as_deref(), progress)?)).clone();
-            Ok(ForestAnswer { gpu_scene, view: forest.camera() })
-        });
-        let pacing = Pacing::new(gpu.is_software());
+    pub fn new(gpu: &Gpu, wake: &Wake) -> Self {
+        let renderers = Arc::new(Renderers::new(gpu));
+        let (shared, mut cache, mut last_forest) = (renderers.clone(), PlantCache::default(), None);
         Self {
-            renderer,
-            plants,
-            forests,
+            gpu: gpu.clone(),
+            plants: Worker::new(wake.clone(), move |job: &PlantJob, progress| job.run(&mut cache, &shared, progress)),
+            forests: Worker::new(wake.clone(), move |job: &ForestJob, progress| {
+                job.run(&mut last_forest, &renderers, progress)
+            }),
+            frames: RenderThread::new(gpu, wake),
             forest: None,
             specimen: None,
             drawing: None,
             shown: None,
             settling: None,
             page: None,
-            pacing,
+            picture: None,
+            pacing: Pacing::new(gpu.is_software()),
             stats: FrameStats::default(),
         }
     }
 
-    pub fn quality(&self) -> Quality {
-        self.renderer.quality
+    /// Whether a frame is on the device. The window's own would only queue up behind it.
+    pub fn is_drawing(&self) -> bool {
+        self.frames.is_busy()
     }
 
     pub fn progress(&self) -> Option<&Progress> {
@@ -181,18 +95,28 @@ impl Viewport {
 
     /// Starts the work that the state needs.
     pub fn ask(&mut self, state: &State) {
-        self.plants.want(state.plant_request());
+        let quality = state.quality.unwrap_or_else(|| Quality::suiting(&self.gpu));
+        self.plants.want(PlantJob { request: state.plant_request(), quality });
         if state.mode == Some(Mode::Forest) {
-            self.forests.want(ForestRequest {
+            self.forests.want(ForestJob {
                 settings: state.forest_settings(),
                 files_revision: state.files_revision,
                 max_symbols: state.max_symbols,
+                quality,
             });
         }
     }
 
-    /// Takes what the workers have finished. After a failure the last good picture stays.
-    pub fn collect(&mut self, state: &mut State) {
+    /// Takes what the workers have finished. After a failure of theirs the last good picture stays; it is an error only
+    /// if the device has failed.
+    pub fn collect(&mut self, state: &mut State) -> Result<()> {
+        if let Some(drawn) = self.frames.answer() {
+            self.take_frame(state, drawn?);
+        }
+        // A frame that is under way would be taken for one of the new subject.
+        if self.is_drawing() {
+            return Ok(());
+        }
         match self.plants.answer() {
             Some(Ok(answer)) => self.take_plant(state, answer),
             Some(Err(error)) => state.report(Err(error)),
@@ -203,16 +127,29 @@ impl Viewport {
             Some(Err(error)) => state.forest_error = Some(error),
             None => {}
         }
+        self.gpu.check()
     }
 
-    fn take_forest(&mut self, state: &mut State, ForestAnswer { gpu_scene, view }: ForestAnswer) {
-        let (old, new) = (state.forest.take(), gpu_scene.forest().cloned());
+    fn take_frame(&mut self, state: &mut State, drawn: Drawn) {
+        (self.picture, self.page, self.stats.frame_ms) = (Some(drawn.picture), drawn.page, drawn.ms);
+        match drawn.profile {
+            Some(profile) => (self.stats.passes, self.stats.counts) = (profile.passes, profile.counts),
+            None if drawn.was_moving => self.pacing.record(drawn.ms),
+            None => {}
+        }
+        if let Some(saved) = drawn.screenshot {
+            state.report(saved.map(|path| format!("Saved {}", path.display())));
+        }
+    }
+
+    fn take_forest(&mut self, state: &mut State, ForestAnswer { solid, view }: ForestAnswer) {
+        let (old, new) = (state.forest.take(), solid.scene.forest().cloned());
         let land = |forest: &Forest| (forest.settings.seed, forest.terrain.size);
         let stated = state.stated_camera.take().or(state.scene.settings.camera.stated().filter(|_| old.is_none()));
         if let Some(camera) = stated.or((old.as_ref().map(land) != new.as_ref().map(land)).then_some(view)) {
             state.fly_camera.camera = camera;
         }
-        (state.forest, state.forest_error, self.forest) = (new, None, Some(gpu_scene));
+        (state.forest, state.forest_error, self.forest) = (new, None, Some(solid));
         state.fly_camera.advance(0.0, state.forest.as_ref());
     }
 
@@ -243,7 +180,7 @@ impl Viewport {
             }
             Uploaded::Drawing(drawing) => {
                 (state.drawing_view.frame, state.drawing_view.playback.length) =
-                    (Some(drawing.gpu_sketch.frame), drawing.track.len() as f64);
+                    (Some(drawing.sketch.frame), drawing.track.len() as f64);
                 (self.drawing, self.page) = (Some(drawing), None);
                 Mode::Drawing
             }
@@ -262,121 +199,97 @@ impl Viewport {
         self.shown = Some(request);
     }
 
-    /// Draws what has changed. Returns how soon the next frame is due, if one is.
-    pub fn draw(&mut self, state: &mut State) -> Result<Option<Duration>> {
-        let settings = &state.scene.settings;
-        let shot = |camera| Shot {
+    /// What there is to show in the present mode.
+    pub fn picture(&self, state: &State) -> Option<&wgpu::Texture> {
+        let has_subject = match state.mode? {
+            Mode::Forest => self.forest.is_some(),
+            Mode::Tree => self.specimen.is_some(),
+            Mode::Drawing => self.drawing.is_some(),
+        };
+        self.picture.as_ref().filter(|_| has_subject)
+    }
+
+    /// Starts a frame if anything has changed, whose end wakes the window. Returns how soon to look again, if at all.
+    pub fn draw(&mut self, state: &mut State) -> Option<Duration> {
+        let is_screenshot = std::mem::take(&mut state.wants_screenshot);
+        let content = match state.mode? {
+            Mode::Drawing => self.next_page(state, is_screenshot),
+            mode => {
+                self.shot(state, mode).and_then(|(solid, shot)| self.next_samples(solid, shot, state, is_screenshot))
+            }
+        };
+        if let Some(content) = content {
+            self.frames.start(FrameJob { content, is_screenshot });
+            return None;
+        }
+        match state.mode? {
+            _ if state.zoom.remaining != 0.0 => Some(Duration::ZERO),
+            _ if self.picture(state).is_none() => None,
+            Mode::Drawing => state.drawing_view.playback.until_next_tick(),
+            // What is moving may not have moved far enough yet to change the shot.
+            Mode::Tree => (!state.holds_clock || state.growth.is_playing).then_some(Duration::ZERO),
+            Mode::Forest => (!state.holds_clock || state.fly_camera.is_moving()).then_some(Duration::ZERO),
+        }
+    }
+
+    fn shot(&self, state: &State, mode: Mode) -> Option<(Arc<Solid>, Shot)> {
+        let from = |camera| Shot {
             time: state.time as f32,
             is_full_detail: state.is_full_detail,
             shows_levels: state.shows_levels,
-            ..Shot::new(settings, camera)
+            ..Shot::new(&state.scene.settings, camera)
         };
-        let due = match (state.mode, &self.forest, &self.specimen) {
-            (Some(Mode::Forest), Some(gpu_scene), _) => {
-                let mut shot = shot(state.fly_camera.camera);
-                // The ground's colours change when the trees do.
-                shot.weather.season =
-                    gpu_scene.forest().map_or(shot.weather.season, |forest| forest.settings.weather.season);
-                self.draw_solid(gpu_scene.clone(), shot, state)?
-            }
-            (Some(Mode::Tree), _, Some(Specimen { tree, gpu_scene })) => {
-                let camera = state.stated_camera.unwrap_or_else(|| state.orbit.camera(tree, state.size));
-                let mut shot = Shot {
-                    fov: Orbit::FOV,
-                    growth: (state.growth.position() / state.growth.length) as f32,
-                    ..shot(camera)
-                };
-                shot.weather.season = tree.season;
-                self.draw_solid(gpu_scene.clone(), shot, state)?
-            }
-            (Some(Mode::Drawing), ..) => self.draw_flat(state)?,
-            _ => None,
+        // The ground's colours change when the trees do.
+        let (solid, mut shot, season) = if mode == Mode::Forest {
+            let solid = self.forest.as_ref()?;
+            (solid, from(state.fly_camera.camera), solid.scene.forest()?.settings.weather.season)
+        } else {
+            let Specimen { tree, solid } = self.specimen.as_ref()?;
+            let camera = state.stated_camera.unwrap_or_else(|| state.orbit.camera(tree, state.size));
+            let growth = (state.growth.position() / state.growth.length) as f32;
+            (solid, Shot { fov: Orbit::FOV, growth, ..from(camera) }, tree.season)
         };
-        if std::mem::take(&mut state.wants_screenshot)
-            && let Some(texture) = self.picture(state)
-        {
-            let path = unused_name("lindenwood", "png");
-            let saved = Picture::read(&self.renderer.gpu, &texture)?.save_png(&path);
-            state.report(saved.map(|()| format!("Saved {}", path.display())));
-        }
-        Ok(if state.zoom.remaining != 0.0 { Some(Duration::ZERO) } else { due })
+        shot.weather.season = season;
+        Some((solid.clone(), shot))
     }
 
-    /// What there is to show in the present mode.
-    pub fn picture(&mut self, state: &State) -> Option<wgpu::Texture> {
-        let is_drawn = |gpu_scene: &Arc<GpuScene>| {
-            self.settling.as_ref().is_some_and(|settling| Arc::ptr_eq(&settling.gpu_scene, gpu_scene))
-        };
-        match state.mode? {
-            Mode::Forest if self.forest.as_ref().is_some_and(is_drawn) => {
-                Some(self.renderer.frame_renderer().picture().clone())
-            }
-            Mode::Tree if self.specimen.as_ref().is_some_and(|specimen| is_drawn(&specimen.gpu_scene)) => {
-                Some(self.renderer.frame_renderer().picture().clone())
-            }
-            Mode::Drawing if self.drawing.is_some() => Some(self.renderer.canvas().picture().clone()),
-            _ => None,
-        }
-    }
-
-    fn draw_solid(&mut self, gpu_scene: Arc<GpuScene>, shot: Shot, state: &State) -> Result<Option<Duration>> {
-        let (gpu, start) = (self.renderer.gpu.clone(), Instant::now());
-        let frame_renderer = self.renderer.frame_renderer();
-        let last = self.settling.take().filter(|last| Arc::ptr_eq(&last.gpu_scene, &gpu_scene));
-        let is_moving = last.as_ref().is_some_and(|last| last.shot != shot) && !state.wants_screenshot;
+    /// One frame of a moving picture, one more sample of a still one, or for a screenshot all that it lacks.
+    fn next_samples(&mut self, solid: Arc<Solid>, shot: Shot, state: &State, is_screenshot: bool) -> Option<Content> {
+        let last = self.settling.take().filter(|last| Arc::ptr_eq(&last.solid, &solid));
+        let is_moving = last.as_ref().is_some_and(|last| last.shot != shot) && !is_screenshot;
         let effort = if is_moving { self.pacing.effort() } else { Pacing::FULL };
         let region = Region::whole(state.size.map(|side| ((side as f32 * effort.resolution) as u32).max(1)));
-        let is_same_size = [frame_renderer.picture().width(), frame_renderer.picture().height()] == region.size;
-        let mut samples = last.filter(|last| last.shot == shot && is_same_size).map_or(0, |last| last.samples);
+        let drawn = last.filter(|last| last.shot == shot && last.region == region).map_or(0, |last| last.samples);
+        let wanted = solid.renderer.samples.min(if is_screenshot { u32::MAX } else { drawn + 1 });
+        let samples: Vec<_> =
+            if is_moving { vec![Sampling::Moving] } else { (drawn..wanted).map(Sampling::Still).collect() };
+        // A moving frame holds traces of others, so a still picture starts anew after it.
+        self.settling =
+            Some(Settling { solid: solid.clone(), shot, region, samples: if is_moving { 0 } else { wanted } });
+        if samples.is_empty() && !is_screenshot {
+            return None;
+        }
         let stats = &mut self.stats;
         let is_timed = std::mem::take(&mut stats.wants_passes)
             && stats.last_timed.is_none_or(|last| last.elapsed().as_secs() >= 1);
-        while is_moving || samples < frame_renderer.samples() {
-            let sampling = if is_moving { Sampling::Moving } else { Sampling::Still(samples) };
-            let passes =
-                frame_renderer.draw(&gpu_scene, &Shot { detail: effort.detail, ..shot }, region, sampling, is_timed)?;
-            samples += 1;
-            if is_timed {
-                (stats.passes, stats.counts, stats.last_timed) =
-                    (passes.read(&gpu)?, frame_renderer.counts()?, Some(start));
-            }
-            if !state.wants_screenshot {
-                // Waiting keeps frames from queueing up behind the user's hand, and gives their true time.
-                gpu.finish()?;
-                stats.frame_ms = start.elapsed().as_secs_f64() * 1e3;
-                break;
-            }
+        if is_timed {
+            stats.last_timed = Some(Instant::now());
         }
-        if is_moving && !is_timed {
-            self.pacing.record(stats.frame_ms);
-        }
-        let is_alive = !state.holds_clock
-            || state.fly_camera.is_moving()
-            || (state.growth.is_playing && gpu_scene.forest().is_none());
-        let due = (is_alive || samples < frame_renderer.samples()).then_some(Duration::ZERO);
-        self.settling = Some(Settling { gpu_scene, shot, samples });
-        Ok(due)
+        Some(Content::Solid { solid, shot: Shot { detail: effort.detail, ..shot }, region, samples, is_timed })
     }
 
-    fn draw_flat(&mut self, state: &State) -> Result<Option<Duration>> {
-        let (Some(drawing), Some(view)) = (&self.drawing, state.view()) else { return Ok(None) };
-        let (drawing_view, gpu, start) = (&state.drawing_view, self.renderer.gpu.clone(), Instant::now());
-        let step = drawing_view.playback.step();
-        let turtle = drawing_view.shows_turtle.then(|| drawing.track.pose_after(step));
+    fn next_page(&mut self, state: &State, is_screenshot: bool) -> Option<Content> {
+        let (drawing, step) = (self.drawing.clone()?, state.drawing_view.playback.step());
         let page = Page {
-            view,
+            view: state.view()?,
             region: Region::whole(state.size),
             display_scale: state.display_scale as f32,
             step,
-            turtle,
+            turtle: state.drawing_view.shows_turtle.then(|| drawing.track.pose_after(step)),
             is_clear: false,
         };
-        if self.page != Some(page) {
-            let most = if state.wants_screenshot { usize::MAX } else { gpu.shapes_a_frame() };
-            self.page = self.renderer.canvas().draw(&drawing.gpu_sketch, &page, most)?.then_some(page);
-            gpu.finish()?;
-            self.stats.frame_ms = start.elapsed().as_secs_f64() * 1e3;
-        }
-        Ok(if self.page.is_none() { Some(Duration::ZERO) } else { drawing_view.playback.until_next_tick() })
+        self.settling = None;
+        let shapes = if is_screenshot { usize::MAX } else { self.gpu.shapes_a_frame() };
+        (self.page != Some(page) || is_screenshot).then_some(Content::Flat { drawing, page, shapes })
     }
 }

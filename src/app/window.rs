@@ -16,9 +16,10 @@ use winit::{
 
 use super::{
     Launch, Wake,
-    display::Display,
+    display::{Display, Starting},
     events::{Claims, InputMapper},
     file_io::{self, FileAction, FileIo},
+    panels,
     panels::{Panels, Scope},
     state::State,
     viewport::Viewport,
@@ -45,7 +46,11 @@ pub(super) struct App {
     panels: Panels,
     input_mapper: InputMapper,
     wake: Wake,
+    starting: Option<Starting>,
     graphics: Option<Graphics>,
+    /// Made anew with each device, which then gets the fonts' texture.
+    egui: Option<egui_winit::State>,
+    instance: Option<wgpu::Instance>,
     window: Option<Arc<Window>>,
     title: String,
     /// Where the view lies, in points.
@@ -66,7 +71,10 @@ impl App {
             panels: Panels::default(),
             input_mapper: InputMapper::default(),
             wake,
+            starting: None,
             graphics: None,
+            egui: None,
+            instance: None,
             window: None,
             title: String::new(),
             view: egui::Rect::NOTHING,
@@ -94,13 +102,21 @@ impl App {
 
     fn start_graphics(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
         // A window can have only one surface at a time.
-        self.graphics = None;
+        (self.starting, self.graphics) = (None, None);
+        let instance = self.instance.get_or_insert_with(|| Display::instance(event_loop)).clone();
         let window = self.open_window(event_loop)?;
-        let display = Display::new(event_loop, &window, self.state.adapter.as_deref())?;
-        let quality = *self.state.quality.get_or_insert_with(|| Quality::suiting(&display.gpu));
-        self.graphics = Some(Graphics { viewport: Viewport::new(&display.gpu, quality, &self.wake), display });
-        window.request_redraw();
+        self.starting = Some(Display::start(&instance, &window, self.state.adapter.clone(), &self.wake)?);
+        let (context, scale) = (egui::Context::default(), window.scale_factor() as f32);
+        panels::set_style(&context);
+        let longest_side = Some(Region::MAX_SIDE as usize);
+        self.egui =
+            Some(egui_winit::State::new(context, egui::ViewportId::ROOT, &window, Some(scale), None, longest_side));
         Ok(())
+    }
+
+    fn take_display(&mut self, display: Display) {
+        self.state.quality.get_or_insert_with(|| Quality::suiting(&display.gpu));
+        self.graphics = Some(Graphics { viewport: Viewport::new(&display.gpu, &self.wake), display });
     }
 
     /// Starts again on a new device at the lowest quality. The state, with the user's edits, is not on the device.
@@ -120,7 +136,7 @@ impl App {
     }
 
     fn give_up(&mut self, event_loop: &ActiveEventLoop, error: Error) {
-        (self.fatal, self.graphics) = (Some(error), None);
+        self.fatal = Some(error);
         event_loop.exit();
     }
 
@@ -132,16 +148,17 @@ impl App {
     /// Returns how soon the next frame is due, if one is.
     fn frame(&mut self, window: &Window) -> Result<Option<Duration>> {
         self.catch_up();
-        let (state, Some(Graphics { viewport, display })) = (&mut self.state, &mut self.graphics) else {
+        let (state, Some(Graphics { viewport, display }), Some(egui)) =
+            (&mut self.state, &mut self.graphics, &mut self.egui)
+        else {
             return Ok(None);
         };
-        if let Some(quality) = state.quality.filter(|&quality| quality != viewport.quality()) {
-            *viewport = Viewport::new(&display.gpu, quality, &self.wake);
-        }
         self.file_io.collect(state);
-        viewport.collect(state);
-        let (context, input) = (display.context(), display.input.take_egui_input(window));
-        let mut drawn = Ok(None);
+        viewport.collect(state)?;
+        if viewport.is_drawing() {
+            return Ok(None);
+        }
+        let (context, input) = (egui.egui_ctx().clone(), egui.take_egui_input(window));
         let output = context.run_ui(input, |ui| {
             self.view = self.panels.show(ui, &mut Scope { state, viewport, file_io: &mut self.file_io });
             // Whole pixels, so that the picture's texels fall on the screen's.
@@ -150,13 +167,13 @@ impl App {
             state.size = [pixels.width(), pixels.height()].map(|side| (side as u32).clamp(1, Region::MAX_SIDE));
             state.display_scale = scale.into();
             viewport.ask(state);
-            drawn = viewport.draw(state);
-            if let Some(picture) = viewport.picture(state).filter(|_| drawn.is_ok()) {
+            if let Some(picture) = viewport.picture(state) {
                 let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
-                ui.painter().image(display.texture_id(&picture), pixels / scale, whole, egui::Color32::WHITE);
+                ui.painter().image(display.texture_id(picture), pixels / scale, whole, egui::Color32::WHITE);
             }
         });
-        let due = [display.present(output)?, drawn?];
+        // In this order, or the interface would wait behind the next frame of the view.
+        let due = [display.present(egui, output)?, viewport.draw(state)];
         let is_busy = viewport.progress().is_some();
         let title = state.title(is_busy);
         if title != self.title {
@@ -182,8 +199,8 @@ impl App {
     }
 
     fn input(&mut self, window: &Window, event: &WindowEvent) {
-        let Some(Graphics { display, .. }) = &mut self.graphics else { return };
-        let (context, mut repaint) = (display.context(), display.input.on_window_event(window, event).repaint);
+        let Some(egui) = &mut self.egui else { return };
+        let (context, mut repaint) = (egui.egui_ctx().clone(), egui.on_window_event(window, event).repaint);
         let scale = f64::from(context.pixels_per_point());
         let pointer = egui::Pos2::from((self.input_mapper.pointer / scale).as_vec2().to_array());
         let is_asking = self.panels.is_asking(&self.state, &self.file_io);
@@ -241,7 +258,11 @@ impl ApplicationHandler for App {
         }
     }
 
-    fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
+    fn user_event(&mut self, event_loop: &ActiveEventLoop, (): ()) {
+        if let Some(display) = self.starting.as_ref().and_then(Starting::finished) {
+            self.starting = None;
+            display.map(|display| self.take_display(display)).unwrap_or_else(|error| self.give_up(event_loop, error));
+        }
         self.request_redraw();
     }
 
@@ -265,8 +286,10 @@ impl ApplicationHandler for App {
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        // The workers may take a moment to stop.
+        self.window.iter().for_each(|window| window.set_visible(false));
         // The surface and the clipboard must go before the connection to the display does.
-        self.graphics = None;
+        (self.starting, self.graphics, self.egui, self.instance) = (None, None, None, None);
     }
 }
 

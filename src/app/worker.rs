@@ -3,6 +3,7 @@
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{LazyLock, mpsc},
+    thread::JoinHandle,
 };
 
 use super::Wake;
@@ -21,12 +22,31 @@ pub(super) fn bug() -> Error {
     Error::input("this work failed because of a bug in Lindenwood")
 }
 
-/// Runs `work` so that it leaves the window responsive, and so that a bug in it doesn't take the user's edits along.
+/// Runs `work` so that a bug in it doesn't take the user's edits along.
+pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(bug()))
+}
+
+/// The same, and so that it leaves the window responsive.
 fn in_background<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    let guarded = || catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(bug()));
     match &*POOL {
-        Some(pool) => pool.install(guarded),
-        None => guarded(),
+        Some(pool) => pool.install(|| guarded(work)),
+        None => guarded(work),
+    }
+}
+
+/// A thread that is waited for when this is dropped. Drivers crash if the program ends while a thread is inside them.
+pub(super) struct Joined(Option<JoinHandle<()>>);
+
+impl Joined {
+    pub fn spawn(work: impl FnOnce() + Send + 'static) -> Self {
+        Self(Some(std::thread::spawn(work)))
+    }
+}
+
+impl Drop for Joined {
+    fn drop(&mut self) {
+        self.0.take().into_iter().for_each(|thread| drop(thread.join()));
     }
 }
 
@@ -41,13 +61,15 @@ pub(crate) struct Worker<Request, Answer> {
     answers: mpsc::Receiver<Numbered<Result<Answer>>>,
     newest: Option<Numbered<Request>>,
     is_busy: bool,
+    /// Dropped after `requests`, which ends the thread.
+    _thread: Joined,
 }
 
 impl<Request: Clone + PartialEq + Send + Sync + 'static, Answer: Send + 'static> Worker<Request, Answer> {
     pub fn new(wake: Wake, mut work: impl FnMut(&Request, &Progress) -> Result<Answer> + Send + 'static) -> Self {
         let (requests, waiting) = mpsc::channel::<Numbered<Request>>();
         let (done, answers) = mpsc::channel();
-        std::thread::spawn(move || {
+        let thread = Joined::spawn(move || {
             while let Ok(first) = waiting.recv() {
                 let Numbered { number, progress, value } = waiting.try_iter().last().unwrap_or(first);
                 let value = in_background(|| work(&value, &progress));
@@ -56,7 +78,7 @@ impl<Request: Clone + PartialEq + Send + Sync + 'static, Answer: Send + 'static>
                 }
             }
         });
-        Self { requests, answers, newest: None, is_busy: false }
+        Self { requests, answers, newest: None, is_busy: false, _thread: thread }
     }
 
     /// Starts on `request` unless it is the one last made, and cancels the one before.

@@ -19,11 +19,15 @@ mod uploader;
 pub(crate) use gpu::Gpu;
 #[cfg(feature = "app")]
 pub(crate) use gpu::adapter;
+#[cfg(all(test, feature = "app"))]
+pub(crate) use gpu::device::SLOW_CALLS;
 pub(crate) use orbit::Orbit;
 pub use picture::Picture;
 pub use quality::Quality;
 pub use renderer::{PictureOptions, Renderer};
 
+#[cfg(feature = "app")]
+pub(crate) use self::{frame::FrameRenderer, passes::canvas::Canvas};
 pub(crate) use self::{
     frame::{Counts, Sampling},
     gpu::{device::whole_view, timer::PassTime},

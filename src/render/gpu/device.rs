@@ -22,7 +22,19 @@ pub(crate) struct Gpu {
     gate: Arc<RwLock<()>>,
 }
 
+#[cfg(test)]
+thread_local! {
+    /// How often this thread has compiled a shader or waited for the device.
+    pub(crate) static SLOW_CALLS: std::cell::Cell<u32> = const { std::cell::Cell::new(0) };
+}
+
 impl Gpu {
+    /// Marks a call that the window's event thread must not make.
+    pub fn note_slow_call(&self) {
+        #[cfg(test)]
+        SLOW_CALLS.set(SLOW_CALLS.get() + 1);
+    }
+
     pub fn headless_instance() -> wgpu::Instance {
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
     }
@@ -78,6 +90,7 @@ impl Gpu {
 
     /// Waits until the device has done all that it was given.
     pub fn finish(&self) -> Result<()> {
+        self.note_slow_call();
         self.check()?;
         let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
         self.check()?;

@@ -43,6 +43,7 @@ impl Shader {
     }
 
     pub fn compile(self, gpu: &Gpu) -> wgpu::ShaderModule {
+        gpu.note_slow_call();
         let source = wgpu::ShaderSource::Wgsl(self.source().into());
         gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(&format!("{self:?}")), source })
     }
