@@ -7,18 +7,37 @@ pub(super) struct Effort {
     pub detail: f32,
 }
 
-const EFFORTS: [Effort; 5] = [
+const EFFORTS: [Effort; 7] = [
     Effort { resolution: 1.0, detail: 1.0 },
     Effort { resolution: 0.8, detail: 1.0 },
     Effort { resolution: 0.65, detail: 0.9 },
     Effort { resolution: 0.5, detail: 0.8 },
     Effort { resolution: 0.4, detail: 0.6 },
+    Effort { resolution: 0.32, detail: 0.6 },
+    Effort { resolution: 0.25, detail: 0.6 },
 ];
+
+/// The fewest drawn pixels for a point of the interface. So a screen of finer pixels has the last efforts too.
+const COARSEST: f64 = 0.4;
+/// Milliseconds. A software adapter would be at its coarsest for ever and still not keep up with a monitor.
+const SOFTWARE_FRAME: f64 = 100.0;
+
+/// What the window is shown on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Monitor {
+    /// `None` where the system doesn't say.
+    pub hertz: Option<f64>,
+    /// Pixels for a point.
+    pub scale: f64,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Pacing {
     pub is_on: bool,
-    pub target_ms: f64,
+    /// The user's own target, in place of the monitor's.
+    pub chosen_ms: Option<f64>,
+    pub monitor: Monitor,
+    is_software: bool,
     level: usize,
     /// How many frames in a row were too slow, or if negative much too fast.
     streak: i32,
@@ -28,7 +47,20 @@ impl Pacing {
     pub const FULL: Effort = EFFORTS[0];
 
     pub fn new(is_software: bool) -> Self {
-        Self { is_on: is_software, target_ms: if is_software { 100.0 } else { 16.0 }, level: 0, streak: 0 }
+        Self {
+            is_on: true,
+            chosen_ms: None,
+            monitor: Monitor { hertz: None, scale: 1.0 },
+            is_software,
+            level: 0,
+            streak: 0,
+        }
+    }
+
+    pub fn target_ms(&self) -> f64 {
+        // A virtual screen may claim a rate of 0.
+        let refresh_ms = 1e3 / self.monitor.hertz.filter(|&hertz| hertz >= 20.0).unwrap_or(60.0);
+        self.chosen_ms.unwrap_or(if self.is_software { SOFTWARE_FRAME } else { refresh_ms })
     }
 
     pub fn effort(&self) -> Effort {
@@ -36,14 +68,20 @@ impl Pacing {
     }
 
     pub fn record(&mut self, frame_ms: f64) {
-        // A step changes the time by up to 1.6, so the band is wider than that, or the level would swing.
-        self.streak = match frame_ms / self.target_ms {
-            1.15.. => self.streak.max(0) + 1,
-            ..0.6 => self.streak.min(0) - 1,
+        if !self.is_on {
+            return;
+        }
+        // A frame that just misses a refresh waits for the next, and the interface needs some of the time too. A step
+        // changes the time by up to 1.7, so the band is wider than that, or the level would swing.
+        self.streak = match frame_ms / self.target_ms() {
+            0.92.. => self.streak.max(0) + 1,
+            ..0.5 => self.streak.min(0) - 1,
             _ => 0,
         };
+        let is_allowed = |effort: &Effort| f64::from(effort.resolution) * self.monitor.scale.max(1.0) >= COARSEST;
+        let lowest = EFFORTS.iter().rposition(is_allowed).unwrap_or(0);
         let level = match self.streak {
-            2.. => (self.level + 1).min(EFFORTS.len() - 1),
+            2.. => (self.level + 1).min(lowest),
             ..=-8 => self.level.saturating_sub(1),
             _ => return,
         };

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::{
     controls::Control,
     fly_camera::{Direction, FlyCamera},
-    pacing::Pacing,
+    pacing::{Monitor, Pacing},
     plant_cache::PlantCache,
     playback::Playback,
     state::State,
@@ -114,7 +114,26 @@ fn pacing_gives_up_resolution_when_slow_and_takes_it_back() {
     assert!(pacing.effort().resolution < 0.7);
     (0..16).for_each(|_| pacing.record(20.0));
     assert_eq!(pacing.effort(), Pacing::FULL);
-    assert!(!Pacing::new(false).is_on);
+}
+
+#[test]
+fn pacing_settles_a_gpu_within_its_monitors_refresh() {
+    // The time of a whole frame, on a monitor of that rate and scale; and the resolution that it should end at.
+    for (whole_ms, hertz, scale, resolution) in [
+        (12.0, Some(60.0), 1.0, 1.0),
+        (48.0, Some(60.0), 2.0, 0.5),
+        (48.0, None, 2.0, 0.5),
+        (12.0, Some(144.0), 1.0, 0.65),
+        (120.0, Some(60.0), 2.0, 0.32),
+        (900.0, Some(0.0), 1.0, 0.4),
+    ] {
+        let mut pacing = Pacing::new(false);
+        pacing.monitor = Monitor { hertz, scale };
+        for frame in 0..100 {
+            pacing.record(whole_ms * f64::from(pacing.effort().resolution).powi(2));
+            assert!(frame < 20 || pacing.effort().resolution == resolution, "{whole_ms} ms: {pacing:?}");
+        }
+    }
 }
 
 #[test]

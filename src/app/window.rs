@@ -19,6 +19,7 @@ use super::{
     display::{Display, Starting},
     events::{Claims, InputMapper},
     file_io::{self, FileAction, FileIo},
+    pacing::Monitor,
     panels,
     panels::{Panels, Scope},
     state::State,
@@ -58,6 +59,8 @@ pub(super) struct App {
     /// How far the state has been advanced.
     now: Instant,
     is_hidden: bool,
+    /// When to look again at which monitor the window is on. Not every system tells of a change.
+    monitor_due: Instant,
     /// When the device has failed.
     failures: Vec<Instant>,
     fatal: Option<Error>,
@@ -80,6 +83,7 @@ impl App {
             view: egui::Rect::NOTHING,
             now: Instant::now(),
             is_hidden: false,
+            monitor_due: Instant::now(),
             failures: Vec::new(),
             fatal: None,
         })
@@ -157,6 +161,12 @@ impl App {
         viewport.collect(state)?;
         if viewport.is_drawing() {
             return Ok(None);
+        }
+        if self.now >= self.monitor_due {
+            let millihertz = window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz());
+            viewport.pacing.monitor =
+                Monitor { hertz: millihertz.map(|rate| f64::from(rate) / 1e3), scale: window.scale_factor() };
+            self.monitor_due = self.now + Duration::from_secs(2);
         }
         let (context, input) = (egui.egui_ctx().clone(), egui.take_egui_input(window));
         let output = context.run_ui(input, |ui| {

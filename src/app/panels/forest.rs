@@ -60,7 +60,11 @@ pub(super) fn rendering(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) 
         .on_hover_text("Red: all parts. Yellow: simplified. Blue: impostors. Purple: part of the terrain.");
     let pacing = &mut viewport.pacing;
     ui.checkbox(&mut pacing.is_on, "Trade detail for a steady frame time");
-    ui.add_enabled_ui(pacing.is_on, |ui| bounded(ui, &mut pacing.target_ms, 4.0..=500.0, "ms a frame"));
+    let mut target_ms = pacing.target_ms();
+    let target = slider(&mut target_ms, 2.0..=500.0, "ms a frame").logarithmic(true).clamping(SliderClamping::Edits);
+    if ui.add_enabled(pacing.is_on, target).changed() {
+        pacing.chosen_ms = Some(target_ms);
+    }
     let (stats, effort) = (&mut viewport.stats, pacing.effort());
     stats.wants_passes = true;
     let counts = stats.counts;
