@@ -1,6 +1,6 @@
 //! A grammar that is open in the window, with its edits and its sliders.
 
-use std::{path::Path, sync::Arc};
+use std::{collections::BTreeMap, path::Path, sync::Arc};
 
 use crate::{
     error::{Error, Result, Warning},
@@ -60,6 +60,13 @@ pub(super) struct Findings {
     pub taper: f64,
 }
 
+/// The values of all of a document's sliders.
+#[derive(Clone, Debug, Default)]
+struct Sliders {
+    overrides: Overrides,
+    defines: BTreeMap<String, f64>,
+}
+
 pub(super) struct Document {
     pub input: Input,
     /// The text as it was last read or written.
@@ -69,6 +76,8 @@ pub(super) struct Document {
     /// Those of a Fractint library.
     pub entries: Vec<String>,
     pub overrides: Overrides,
+    /// Where the sliders stood when a command line or a scene last held their values.
+    kept_sliders: Sliders,
     pub style: Style,
     pub findings: Findings,
 }
@@ -78,6 +87,7 @@ impl Document {
         let entries = entry_names(&input.file, input.read.format);
         Self {
             stored: input.file.text.clone(),
+            kept_sliders: Sliders { overrides, defines: input.read.defines.clone() },
             input,
             rival: None,
             entries,
@@ -89,6 +99,39 @@ impl Document {
 
     pub fn is_edited(&self) -> bool {
         self.input.file.text != self.stored
+    }
+
+    /// Whether a slider has a value that would be lost: one that is neither the text's own nor kept elsewhere.
+    pub fn has_unsaved_sliders(&self) -> bool {
+        fn is_new<T: PartialEq>(now: Option<T>, kept: Option<T>, written: Option<T>) -> bool {
+            now.is_some() && now != kept && now != written
+        }
+        let (now, Sliders { overrides: kept, defines }) = (self.overrides, &self.kept_sliders);
+        let grammar = self.findings.grammar.as_deref();
+        let own = grammar.map(|_| self.own_values());
+        let written = |name: &str| Some(grammar?.constants.iter().find(|constant| constant.name == name)?.written);
+        is_new(now.iterations, kept.iterations, grammar.and_then(|grammar| grammar.settings.iterations))
+            || is_new(now.seed, kept.seed, own.map(|own| own.seed))
+            || is_new(now.angle, kept.angle, own.map(|own| own.angle))
+            || is_new(now.length, kept.length, own.map(|own| own.length))
+            || is_new(now.width, kept.width, own.map(|own| own.width))
+            || is_new(now.taper, kept.taper, own.map(|own| own.taper))
+            || (now.keep_flat && !kept.keep_flat)
+            || self
+                .input
+                .read
+                .defines
+                .iter()
+                .any(|(name, &value)| is_new(Some(value), defines.get(name).copied(), written(name)))
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.is_edited() || self.has_unsaved_sliders()
+    }
+
+    /// Says that the sliders' values are kept elsewhere too.
+    pub fn keep_sliders(&mut self) {
+        self.kept_sliders = Sliders { overrides: self.overrides, defines: self.input.read.defines.clone() };
     }
 
     pub fn text_changed(&mut self) {
@@ -136,6 +179,14 @@ impl Document {
     pub fn reset_sliders(&mut self) {
         self.overrides = Overrides::default();
         self.input.read.defines.clear();
+    }
+
+    /// Whether [`Document::write_values`] would change the text.
+    pub fn can_save_a_slider(&self) -> bool {
+        let changes = |grammar: &Grammar| {
+            restate(grammar, &self.overrides.options(), &self.input.read.defines).text != grammar.source.text
+        };
+        self.findings.grammar.as_deref().is_none_or(changes)
     }
 
     /// Moves the sliders' values into the text. Returns those that its format can't say, which stay on the sliders.

@@ -148,6 +148,20 @@ impl FileIo {
         }
     }
 
+    pub fn save_scene_as(&mut self, state: &State) {
+        self.ask(FileAction::SaveScene, state.scene_path.clone().unwrap_or_else(|| unused_name("forest", "toml")));
+    }
+
+    /// Saves a document with its sliders' values in the text, as far as its format can say them.
+    pub fn save_with_sliders(&mut self, state: &mut State, document: usize) {
+        if state.documents[document].has_unsaved_sliders()
+            && let Err(error) = state.documents[document].write_values()
+        {
+            return state.report(Err(error));
+        }
+        self.save(state, document, false);
+    }
+
     pub fn run(&mut self, state: &mut State, action: FileAction, path: &Path) {
         let saved = |()| format!("Saved {}", path.display());
         match action {

@@ -73,6 +73,8 @@ pub(super) struct State {
     pub scene_path: Option<PathBuf>,
     /// The scene as it was last read or written.
     pub stored_scene: Settings,
+    /// A scene that is to be opened once the user has said what becomes of the changes to this one.
+    pub waiting_scene: Option<PathBuf>,
     /// Counts changes to the species' files.
     pub files_revision: u32,
     /// The forest on screen.
@@ -121,6 +123,7 @@ impl State {
             stored_scene: task.scene.settings.clone(),
             scene: task.scene,
             scene_path,
+            waiting_scene: None,
             files_revision: 0,
             forest: None,
             forest_error: None,
@@ -156,6 +159,7 @@ impl State {
         }
         state.current = state.list(task.input, overrides);
         (state.document_mut().overrides, state.document_mut().style) = (overrides, style);
+        state.document_mut().keep_sliders();
         Ok(state)
     }
 
@@ -215,7 +219,16 @@ impl State {
         }
     }
 
-    /// Opens a grammar or a scene, and shows it.
+    /// Where the camera has flown to is no change.
+    pub fn is_scene_unsaved(&self) -> bool {
+        self.scene.settings != self.stored_scene
+    }
+
+    pub fn has_unsaved_work(&self) -> bool {
+        self.is_scene_unsaved() || self.documents.iter().any(Document::is_unsaved)
+    }
+
+    /// Opens a grammar or a scene, and shows it. A scene that would replace unsaved changes waits for the user's say.
     pub fn open(&mut self, path: &Path) -> Result<()> {
         let input = Input::open(path, &ReadOptions::default())?;
         if !input.is_scene() {
@@ -223,6 +236,15 @@ impl State {
             self.mode = None;
             return Ok(());
         }
+        if self.is_scene_unsaved() {
+            self.waiting_scene = Some(path.to_owned());
+            return Ok(());
+        }
+        self.replace_scene(path)
+    }
+
+    pub fn replace_scene(&mut self, path: &Path) -> Result<()> {
+        let input = Input::open(path, &ReadOptions::default())?;
         self.scene = Scene::read(input.file, Some(folder_of(path)))?;
         (self.mode, self.scene_path, self.stated_camera) =
             (Some(Mode::Forest), input.path, self.scene.settings.camera.stated());
@@ -240,12 +262,12 @@ impl State {
         if !TextFile::open(&path).is_ok_and(is_news) {
             return;
         }
-        if self.scene.settings != self.stored_scene {
+        if self.is_scene_unsaved() {
             return self.report(Err(Error::input(format!("{} has changed on disk", path.display()))
                 .help("open it to replace your changes here")));
         }
         let (mode, camera) = (self.mode, self.scene.settings.camera.stated());
-        self.open(&path).unwrap_or_else(|error| self.report(Err(error)));
+        self.replace_scene(&path).unwrap_or_else(|error| self.report(Err(error)));
         (self.mode, self.stated_camera) = (mode, self.stated_camera.filter(|&stated| Some(stated) != camera));
     }
 
@@ -279,6 +301,7 @@ impl State {
                 all.push(Species { share, clumping: 0.4, ..new });
             }
         }
+        self.document_mut().keep_sliders();
         self.files_revision += 1;
         self.mode = Some(Mode::Forest);
     }
@@ -289,7 +312,7 @@ impl State {
 
     pub fn title(&self, is_busy: bool) -> String {
         let (mode, document) = (self.mode.map_or("opening", Mode::name), self.document());
-        let (edited, busy) = (if document.is_edited() { "*" } else { "" }, if is_busy { " (working)" } else { "" });
+        let (edited, busy) = (if document.is_unsaved() { "*" } else { "" }, if is_busy { " (working)" } else { "" });
         format!("lindenwood | {mode} | seed {} | {}{edited}{busy}", self.seed(), document.input.short_name())
     }
 

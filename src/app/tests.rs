@@ -302,3 +302,62 @@ fn the_event_thread_neither_compiles_shaders_nor_waits_for_the_device() {
     gpu.finish().unwrap();
     assert_eq!(SLOW_CALLS.get(), 1, "a slow call would have counted");
 }
+
+fn asks_before_quitting(state: &State) -> bool {
+    let (mut panels, wake): (_, Wake) = (panels::Panels::default(), Arc::new(|| {}));
+    panels.ask_to_quit(state, &file_io::FileIo::new(&wake));
+    !panels.has_agreed_to_quit
+}
+
+#[test]
+fn quitting_asks_about_whatever_would_be_lost_and_nothing_else() {
+    let asks_after = |change: &dyn Fn(&mut State)| {
+        let mut state = typed("mine", "n: 2\n#define k 2\naxiom: F(k)");
+        change(&mut state);
+        asks_before_quitting(&state)
+    };
+    for control in [Control::Depth(1), Control::Angle(1), Control::Length(1), Control::Width(1), Control::NewSeed] {
+        assert!(asks_after(&|state| state.apply(control)), "{control:?}");
+    }
+    assert!(asks_after(&|state| _ = state.document_mut().input.read.defines.insert("k".into(), 3.0)));
+    assert!(asks_after(&|state| state.scene.set_hour(7.0)) && asks_after(&State::plant));
+    assert!(!asks_after(&|state| [Control::Depth(1), Control::Depth(-1), Control::Fit, Control::NextMode]
+        .into_iter()
+        .for_each(|control| state.apply(control))));
+    let folder = tempfile::tempdir().unwrap();
+    assert!(!asks_after(&|state| {
+        state.apply(Control::Angle(1));
+        state.plant();
+        state.save_scene(&folder.path().join("mine.toml")).unwrap();
+    }));
+
+    let input = Input::builtin("koch").unwrap();
+    let mut task = Task::new(Scene::default(), input.clone());
+    task.options.iterations = Some(1);
+    let launch = Launch { task, inputs: vec![input], scene_path: None, holds_clock: false, shows_panel: true };
+    assert!(!asks_before_quitting(&State::new(launch).unwrap()), "the command line keeps its own options");
+}
+
+#[test]
+fn saving_at_the_question_puts_the_sliders_into_the_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mine.lsys");
+    std::fs::write(&path, "angle: 20\naxiom: F\n").unwrap();
+    let (mut state, wake): (_, Wake) =
+        (state_of(Input::open(&path, &ReadOptions::default()).unwrap()), Arc::new(|| {}));
+    state.apply(Control::Angle(1));
+    file_io::FileIo::new(&wake).save_with_sliders(&mut state, 0);
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "angle: 21\naxiom: F\n");
+    assert!(!asks_before_quitting(&state));
+}
+
+#[test]
+fn another_scene_waits_while_this_one_has_unsaved_changes() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("other.toml");
+    std::fs::write(&path, "version = 1\ntrees = 0").unwrap();
+    let mut state = typed("mine", "axiom: F");
+    state.scene.set_trees(77);
+    state.open(&path).unwrap();
+    assert_eq!((state.scene.settings.trees, state.waiting_scene), (77, Some(path)));
+}

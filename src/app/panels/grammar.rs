@@ -55,7 +55,10 @@ fn list(ui: &mut Ui, state: &mut State) {
                     && document.input.read.entry.as_ref().map_or(pick.entry.unwrap_or(0) == 0, |entry| *entry == name);
                 let key = if number <= 9 { format!("{number}  ") } else { String::new() };
                 if ui
-                    .selectable_label(is_current, format!("{key}{name}{}", if document.is_edited() { "*" } else { "" }))
+                    .selectable_label(
+                        is_current,
+                        format!("{key}{name}{}", if document.is_unsaved() { "*" } else { "" }),
+                    )
                     .clicked()
                 {
                     picked = Some(pick);

@@ -17,7 +17,7 @@ use super::{
     state::State,
     viewport::Viewport,
 };
-use crate::{files::unused_name, jobs::Mode};
+use crate::jobs::Mode;
 
 /// Behind a view that has no picture yet.
 pub(super) const BACKDROP: wgpu::Color = wgpu::Color { r: 0.07, g: 0.085, b: 0.075, a: 1.0 };
@@ -145,8 +145,7 @@ impl Panels {
         match command {
             Command::Open => file_io.ask(FileAction::Open, "".into()),
             Command::Save | Command::SaveAs => file_io.save(state, state.current, matches!(command, Command::SaveAs)),
-            Command::SaveScene => file_io
-                .ask(FileAction::SaveScene, state.scene_path.clone().unwrap_or_else(|| unused_name("forest", "toml"))),
+            Command::SaveScene => file_io.save_scene_as(state),
             Command::Quit => self.ask_to_quit(state, file_io),
         }
     }

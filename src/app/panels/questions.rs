@@ -12,7 +12,7 @@ use crate::app::{
 };
 
 fn has_work_at_stake(state: &State, file_io: &FileIo) -> bool {
-    state.documents.iter().any(Document::is_edited) || !file_io.jobs.is_empty()
+    state.has_unsaved_work() || !file_io.jobs.is_empty()
 }
 
 impl Panels {
@@ -22,6 +22,7 @@ impl Panels {
 
     pub fn is_asking(&self, state: &State, file_io: &FileIo) -> bool {
         self.wants_to_quit
+            || state.waiting_scene.is_some()
             || file_io.prompt.is_some()
             || state.documents.iter().any(|document| document.rival.is_some())
     }
@@ -31,6 +32,8 @@ impl Panels {
             path(ui, scope);
         } else if let Some(document) = scope.state.documents.iter_mut().find(|document| document.rival.is_some()) {
             rivalry(ui, document);
+        } else if scope.state.waiting_scene.is_some() {
+            replacing_scene(ui, scope);
         } else if self.wants_to_quit {
             self.quitting(ui, scope);
         }
@@ -41,14 +44,10 @@ impl Panels {
         let modal = Modal::new(egui::Id::unique("quit")).show(ui.ctx(), |ui| {
             ui.heading("Quit?");
             for index in 0..state.documents.len() {
-                if state.documents[index].is_edited() {
-                    ui.horizontal(|ui| {
-                        ui.label(format!("{} has edits that are not saved.", state.documents[index].input.file.name));
-                        if ui.button("Save").clicked() {
-                            file_io.save(state, index, false);
-                        }
-                    });
-                }
+                unsaved_document(ui, state, file_io, index);
+            }
+            if state.is_scene_unsaved() {
+                unsaved_scene(ui, state, file_io);
             }
             file_io.jobs.iter().for_each(|job| _ = ui.label(format!("{} is still being exported.", job.name)));
             ui.horizontal(|ui| {
@@ -57,6 +56,55 @@ impl Panels {
             });
         });
         self.wants_to_quit &= !modal.should_close();
+    }
+}
+
+fn unsaved_document(ui: &mut Ui, state: &mut State, file_io: &mut FileIo, index: usize) {
+    let document = &state.documents[index];
+    let what = match (document.is_edited(), document.has_unsaved_sliders()) {
+        (false, false) => return,
+        (true, false) => "edits",
+        (false, true) => "moved sliders",
+        (true, true) => "edits and moved sliders",
+    };
+    let (label, has_sliders) =
+        (format!("{} has {what} that are not saved.", document.input.file.name), document.has_unsaved_sliders());
+    let is_sayable = document.can_save_a_slider();
+    ui.horizontal(|ui| {
+        ui.label(label);
+        if (is_sayable || state.documents[index].is_edited()) && ui.button("Save").clicked() {
+            file_io.save_with_sliders(state, index);
+        }
+    });
+    if has_sliders && !is_sayable {
+        ui.weak("Its format has no way to say them. A scene has: plant it, and save the scene.");
+    }
+}
+
+fn unsaved_scene(ui: &mut Ui, state: &State, file_io: &mut FileIo) {
+    ui.horizontal(|ui| {
+        ui.label("The scene has changes that are not saved.");
+        if ui.button("Save…").clicked() {
+            file_io.save_scene_as(state);
+        }
+    });
+}
+
+fn replacing_scene(ui: &Ui, Scope { state, file_io, .. }: &mut Scope) {
+    let Some(path) = state.waiting_scene.take() else { return };
+    let (mut is_agreed, mut is_dismissed) = (!state.is_scene_unsaved(), false);
+    let modal = Modal::new(egui::Id::unique("replace")).show(ui.ctx(), |ui| {
+        ui.heading(format!("Open {}?", path.file_name().unwrap_or_default().display()));
+        unsaved_scene(ui, state, file_io);
+        ui.horizontal(|ui| {
+            is_dismissed = ui.button("Keep working").clicked();
+            is_agreed |= ui.button("Open it anyway").clicked();
+        });
+    });
+    if is_agreed {
+        state.replace_scene(&path).unwrap_or_else(|error| state.report(Err(error)));
+    } else if !is_dismissed && !modal.should_close() {
+        state.waiting_scene = Some(path);
     }
 }
 
