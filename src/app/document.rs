@@ -2,6 +2,8 @@
 
 use std::{collections::BTreeMap, path::Path, sync::Arc};
 
+use serde::{Deserialize, Serialize};
+
 use crate::{
     error::{Error, Result, Warning},
     files,
@@ -13,7 +15,8 @@ use crate::{
 };
 
 /// The sliders' values. `None` is the file's own.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Overrides {
     pub iterations: Option<u64>,
     pub seed: Option<u64>,

@@ -13,12 +13,14 @@ mod pacing;
 mod panels;
 pub(crate) mod plant_cache;
 mod playback;
+mod recovery;
 mod render_thread;
 mod renderers;
 mod state;
 mod subjects;
 #[cfg(test)]
 mod tests;
+mod unsaved;
 mod viewport;
 mod window;
 pub(crate) mod worker;

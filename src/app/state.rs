@@ -164,7 +164,7 @@ impl State {
     }
 
     /// The document for `input`, which is added if it isn't there yet.
-    fn list(&mut self, input: Input, overrides: Overrides) -> usize {
+    pub fn list(&mut self, input: Input, overrides: Overrides) -> usize {
         let is_same = |document: &Document| match &input.path {
             Some(_) => document.input.path == input.path,
             None => {
@@ -245,9 +245,12 @@ impl State {
 
     pub fn replace_scene(&mut self, path: &Path) -> Result<()> {
         let input = Input::open(path, &ReadOptions::default())?;
-        self.scene = Scene::read(input.file, Some(folder_of(path)))?;
-        (self.mode, self.scene_path, self.stated_camera) =
-            (Some(Mode::Forest), input.path, self.scene.settings.camera.stated());
+        self.take_scene(Scene::read(input.file, Some(folder_of(path)))?, input.path)
+    }
+
+    pub fn take_scene(&mut self, scene: Scene, path: Option<PathBuf>) -> Result<()> {
+        (self.mode, self.scene_path, self.stated_camera) = (Some(Mode::Forest), path, scene.settings.camera.stated());
+        self.scene = scene;
         self.stored_scene = self.scene.settings.clone();
         self.files_revision += 1;
         self.notice = self.scene.warnings().first().map(|warning| Notice::Done(warning.message().to_owned()));

@@ -8,7 +8,9 @@ use super::{
     pacing::{Monitor, Pacing},
     plant_cache::PlantCache,
     playback::Playback,
+    recovery::Recovery,
     state::State,
+    unsaved::Unsaved,
     worker::Worker,
     *,
 };
@@ -360,4 +362,56 @@ fn another_scene_waits_while_this_one_has_unsaved_changes() {
     state.scene.set_trees(77);
     state.open(&path).unwrap();
     assert_eq!((state.scene.settings.trees, state.waiting_scene), (77, Some(path)));
+}
+
+fn recovery_in(folder: &std::path::Path) -> Recovery {
+    Recovery::new(Some(folder.join("state")), &(Arc::new(|| {}) as Wake))
+}
+
+#[test]
+fn unsaved_work_is_offered_whole_until_it_is_restored_and_given_up() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mine.lsys");
+    std::fs::write(&path, b"# \xe9\r\n#define k 1\r\naxiom: F\r\n").unwrap();
+    let mut state = state_of(Input::open(&path, &ReadOptions::default()).unwrap());
+    state.document_mut().input.file.text.push_str("F -> F[+F] # \"é\"\n");
+    state.document_mut().input.read.defines.insert("k".into(), 0.1 + 0.2);
+    state.document_mut().overrides.seed = Some(u64::MAX);
+    state.scene.set_hour(7.25);
+    let mut first = recovery_in(folder.path());
+    first.follow(&mut state);
+    while !folder.path().join("state").read_dir().is_ok_and(|entries| entries.count() == 2) {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    assert!(recovery_in(folder.path()).offers.is_empty(), "an open window's copy is not offered");
+    drop(first);
+    assert_eq!(recovery_in(folder.path()).offers[0].work.names(), ["mine.lsys", "forest.toml"]);
+
+    std::fs::write(&path, "axiom: FF").unwrap();
+    let (mut second, mut later) = (recovery_in(folder.path()), typed("other", "axiom: F"));
+    second.restore_newest(&mut later);
+    assert_eq!(Unsaved::of(&later), Unsaved::of(&state));
+    assert!(later.document().rival.is_some(), "the file has changed meanwhile");
+    drop(second);
+    let mut third = recovery_in(folder.path());
+    assert_eq!(third.offers.len(), 1, "the restored work has one copy");
+    third.restore_newest(&mut later);
+    assert_eq!(later.documents.iter().filter(|document| document.is_edited()).count(), 2, "no edits are replaced");
+    third.forget();
+    drop(third);
+    assert_eq!(folder.path().join("state").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_recovery_copy_that_cannot_be_read_is_named_and_left() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("state/1-1.json");
+    std::fs::create_dir(folder.path().join("state")).unwrap();
+    std::fs::write(&path, "{\"grammars\": [").unwrap();
+    let mut state = typed("mine", "axiom: F");
+    recovery_in(folder.path()).follow(&mut state);
+    assert!(
+        matches!(&state.notice, Some(state::Notice::Failed(error)) if error.message().contains("1-1.json"))
+            && path.exists()
+    );
 }

@@ -22,6 +22,7 @@ use super::{
     pacing::Monitor,
     panels,
     panels::{Panels, Scope},
+    recovery::{self, Recovery},
     state::State,
     viewport::Viewport,
     window_error,
@@ -44,6 +45,8 @@ struct Graphics {
 pub(super) struct App {
     state: State,
     file_io: FileIo,
+    /// `None` once the window has closed.
+    recovery: Option<Recovery>,
     panels: Panels,
     input_mapper: InputMapper,
     wake: Wake,
@@ -71,6 +74,7 @@ impl App {
         Ok(Self {
             state: State::new(launch)?,
             file_io: FileIo::new(&wake),
+            recovery: Some(Recovery::new(recovery::usual_folder(), &wake)),
             panels: Panels::default(),
             input_mapper: InputMapper::default(),
             wake,
@@ -157,6 +161,7 @@ impl App {
         else {
             return Ok(None);
         };
+        let Some(recovery) = &mut self.recovery else { return Ok(None) };
         self.file_io.collect(state);
         viewport.collect(state)?;
         if viewport.is_drawing() {
@@ -170,7 +175,7 @@ impl App {
         }
         let (context, input) = (egui.egui_ctx().clone(), egui.take_egui_input(window));
         let output = context.run_ui(input, |ui| {
-            self.view = self.panels.show(ui, &mut Scope { state, viewport, file_io: &mut self.file_io });
+            self.view = self.panels.show(ui, &mut Scope { state, viewport, file_io: &mut self.file_io, recovery });
             // Whole pixels, so that the picture's texels fall on the screen's.
             let scale = ui.pixels_per_point();
             let pixels = egui::Rect::from_min_max((self.view.min * scale).round(), (self.view.max * scale).round());
@@ -245,6 +250,21 @@ impl App {
         }
     }
 
+    /// If the window ends without the user's say, the recovery copy stays, and edited grammars go to new files too.
+    fn close(&mut self) {
+        let Some(mut recovery) = self.recovery.take() else { return };
+        if self.panels.has_agreed_to_quit {
+            recovery.forget();
+        } else {
+            recovery.follow(&mut self.state);
+            for path in file_io::rescue(&self.state) {
+                let _ = writeln!(std::io::stderr(), "Your unsaved edits are in {}.", path.display());
+            }
+        }
+        drop(recovery);
+        self.file_io.close();
+    }
+
     fn request_redraw(&self) {
         self.window.iter().for_each(|window| window.request_redraw());
     }
@@ -295,7 +315,13 @@ impl ApplicationHandler for App {
         self.input(&window, &event);
     }
 
+    fn about_to_wait(&mut self, _: &ActiveEventLoop) {
+        self.recovery.iter_mut().for_each(|recovery| recovery.follow(&mut self.state));
+    }
+
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        // On macOS the process may end as soon as this returns, with nothing dropped.
+        self.close();
         // The workers may take a moment to stop.
         self.window.iter().for_each(|window| window.set_visible(false));
         // The surface and the clipboard must go before the connection to the display does.
@@ -304,11 +330,8 @@ impl ApplicationHandler for App {
 }
 
 impl Drop for App {
-    /// If the window ends without the user's say, their edits are written to new files.
+    /// After a panic, `exiting` is not called.
     fn drop(&mut self) {
-        self.file_io.close();
-        for path in if self.panels.has_agreed_to_quit { Vec::new() } else { file_io::rescue(&self.state) } {
-            eprintln!("Your unsaved edits are in {}.", path.display());
-        }
+        self.close();
     }
 }

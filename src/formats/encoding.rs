@@ -3,12 +3,13 @@
 use std::{fs::File, io::Read, path::Path};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 
 pub(crate) const MAX_FILE_BYTES: usize = 16 << 20;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 enum Charset {
     #[default]
     Utf8,
@@ -17,7 +18,7 @@ enum Charset {
     Windows1252,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 enum LineEnd {
     #[default]
     Lf,
@@ -26,14 +27,14 @@ enum LineEnd {
 }
 
 /// How a file was stored, so that saving it can keep to that.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Encoding {
     charset: Charset,
     byte_order_mark: bool,
     line_end: LineEnd,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TextFile {
     /// What messages call it.
     pub name: String,

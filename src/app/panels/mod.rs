@@ -6,6 +6,7 @@ mod export;
 mod forest;
 mod grammar;
 mod help;
+mod offer;
 mod questions;
 mod status;
 
@@ -14,6 +15,7 @@ use egui::{Button, Color32, Key, KeyboardShortcut, Modifiers, Panel, Ui};
 use super::{
     controls::Control,
     file_io::{FileAction, FileIo},
+    recovery::Recovery,
     state::State,
     viewport::Viewport,
 };
@@ -29,6 +31,7 @@ pub(super) struct Scope<'a> {
     pub state: &'a mut State,
     pub viewport: &'a mut Viewport,
     pub file_io: &'a mut FileIo,
+    pub recovery: &'a mut Recovery,
 }
 
 /// What the interface itself remembers.
@@ -111,6 +114,7 @@ impl Panels {
         }
         let view = ui.available_rect_before_wrap();
         status::over_view(ui, view, scope);
+        offer::show(ui, view, scope);
         help::show(ui, &mut scope.state.shows_help);
         self.questions(ui, scope);
         view

@@ -9,7 +9,7 @@ fn bar(progress: &Progress, text: &str) -> ProgressBar {
     ProgressBar::new(progress.fraction()).desired_width(200.0).text(text)
 }
 
-pub(super) fn show(ui: &mut Ui, Scope { state, viewport, file_io }: &mut Scope) {
+pub(super) fn show(ui: &mut Ui, Scope { state, viewport, file_io, .. }: &mut Scope) {
     ui.horizontal(|ui| {
         let findings = &state.document().findings;
         let trees = state
