@@ -63,6 +63,13 @@ impl InputMapper {
         None
     }
 
+    #[cfg(target_os = "macos")]
+    pub fn is_hide_key(&self, event: &KeyEvent) -> bool {
+        event.state.is_pressed()
+            && self.modifiers.super_key()
+            && event.logical_key == winit::keyboard::Key::Character("h".into())
+    }
+
     fn key(&self, event: &KeyEvent, claims: &Claims) -> Option<Control> {
         let code = if let PhysicalKey::Code(code) = event.physical_key { Some(code) } else { None };
         let direction = code.and_then(direction).filter(|_| claims.is_forest);

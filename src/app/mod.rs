@@ -48,13 +48,22 @@ pub(crate) type Wake = Arc<dyn Fn() + Send + Sync>;
 
 /// `None` if there is no display.
 pub(crate) fn connect() -> Option<EventLoop<()>> {
-    EventLoop::new().ok()
+    let mut builder = EventLoop::builder();
+    // The Quit of winit's own menu ends the process with no `CloseRequested`. Without that menu, Cmd+Q comes to the
+    // window as a key, and so gets the question about unsaved work.
+    #[cfg(target_os = "macos")]
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
+    builder.build().ok()
 }
 
 pub(crate) fn run(event_loop: EventLoop<()>, launch: Launch) -> Result<()> {
     let proxy = event_loop.create_proxy();
     // Once the loop has ended there is nothing left to wake.
-    let mut app = window::App::new(launch, Arc::new(move || _ = proxy.send_event(())))?;
+    let mut app = window::App::new(
+        state::State::new(launch)?,
+        recovery::usual_folder(),
+        Arc::new(move || _ = proxy.send_event(())),
+    );
     event_loop.run_app(&mut app).map_err(window_error)?;
     app.outcome()
 }

@@ -415,3 +415,19 @@ fn a_recovery_copy_that_cannot_be_read_is_named_and_left() {
             && path.exists()
     );
 }
+
+/// The Dock's Quit and logging out end the process on macOS with nothing dropped.
+#[test]
+fn closing_unasked_leaves_the_work_on_disk_before_anything_is_dropped() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mine.lsys");
+    std::fs::write(&path, "axiom: F").unwrap();
+    let mut state = state_of(Input::open(&path, &ReadOptions::default()).unwrap());
+    state.document_mut().input.file.text.push('F');
+    let mut app = window::App::new(state, Some(folder.path().join("state")), Arc::new(|| {}));
+    app.close();
+    assert_eq!(std::fs::read_to_string(folder.path().join("mine-rescued.lsys")).unwrap(), "axiom: FF");
+    assert_eq!(recovery_in(folder.path()).offers[0].work.names(), ["mine.lsys"]);
+    drop(app);
+    assert!(!folder.path().join("mine-rescued-2.lsys").exists());
+}

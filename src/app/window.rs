@@ -2,6 +2,7 @@
 
 use std::{
     io::Write,
+    path::PathBuf,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -15,14 +16,14 @@ use winit::{
 };
 
 use super::{
-    Launch, Wake,
+    Wake,
     display::{Display, Starting},
     events::{Claims, InputMapper},
     file_io::{self, FileAction, FileIo},
     pacing::Monitor,
     panels,
     panels::{Panels, Scope},
-    recovery::{self, Recovery},
+    recovery::Recovery,
     state::State,
     viewport::Viewport,
     window_error,
@@ -70,11 +71,11 @@ pub(super) struct App {
 }
 
 impl App {
-    pub fn new(launch: Launch, wake: Wake) -> Result<Self> {
-        Ok(Self {
-            state: State::new(launch)?,
+    pub fn new(state: State, recovery_folder: Option<PathBuf>, wake: Wake) -> Self {
+        Self {
+            state,
             file_io: FileIo::new(&wake),
-            recovery: Some(Recovery::new(recovery::usual_folder(), &wake)),
+            recovery: Some(Recovery::new(recovery_folder, &wake)),
             panels: Panels::default(),
             input_mapper: InputMapper::default(),
             wake,
@@ -90,7 +91,7 @@ impl App {
             monitor_due: Instant::now(),
             failures: Vec::new(),
             fatal: None,
-        })
+        }
     }
 
     pub fn outcome(&mut self) -> Result<()> {
@@ -251,7 +252,7 @@ impl App {
     }
 
     /// If the window ends without the user's say, the recovery copy stays, and edited grammars go to new files too.
-    fn close(&mut self) {
+    pub fn close(&mut self) {
         let Some(mut recovery) = self.recovery.take() else { return };
         if self.panels.has_agreed_to_quit {
             recovery.forget();
@@ -305,6 +306,11 @@ impl ApplicationHandler for App {
                 if self.panels.has_agreed_to_quit {
                     event_loop.exit();
                 }
+            }
+            // The menu that would do this is left out; see `connect`.
+            #[cfg(target_os = "macos")]
+            WindowEvent::KeyboardInput { event, .. } if self.input_mapper.is_hide_key(event) => {
+                winit::platform::macos::ActiveEventLoopExtMacOS::hide_application(event_loop);
             }
             WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
