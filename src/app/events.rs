@@ -3,12 +3,13 @@
 use glam::DVec2;
 use winit::{
     event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent},
-    keyboard::{Key, KeyCode, ModifiersState, NamedKey, PhysicalKey},
+    keyboard::{ModifiersState, PhysicalKey},
+    platform::modifier_supplement::KeyEventExtModifierSupplement,
 };
 
 use super::{
     controls::{Control, NOTCH},
-    fly_camera::Direction,
+    keyboard::{KeyPress, Keymap},
 };
 
 /// What the user interface has a claim on.
@@ -21,8 +22,8 @@ pub(super) struct Claims {
     pub is_forest: bool,
 }
 
-#[derive(Default)]
 pub(super) struct InputMapper {
+    pub keymap: Keymap,
     pub pointer: DVec2,
     pub modifiers: ModifiersState,
     /// The button that a drag of the view began with.
@@ -30,10 +31,15 @@ pub(super) struct InputMapper {
 }
 
 impl InputMapper {
+    pub fn new(keymap: Keymap) -> Self {
+        Self { keymap, pointer: DVec2::ZERO, modifiers: ModifiersState::empty(), dragging: None }
+    }
+
     pub fn translate(&mut self, event: &WindowEvent, claims: &Claims) -> Option<Control> {
         /// A trackpad's pixels for one notch of a wheel.
         const NOTCH_PIXELS: f64 = 40.0;
-        let anchor = if self.modifiers.control_key() { self.pointer - claims.middle } else { DVec2::ZERO };
+        let has_command = self.modifiers.control_key() || (cfg!(target_os = "macos") && self.modifiers.super_key());
+        let anchor = if has_command { self.pointer - claims.middle } else { DVec2::ZERO };
         let wheel =
             |notches: f64| (!claims.pointer && notches.is_finite()).then_some(Control::Wheel { notches, anchor });
         match *event {
@@ -70,84 +76,18 @@ impl InputMapper {
             && event.logical_key == winit::keyboard::Key::Character("h".into())
     }
 
-    fn key(&self, event: &KeyEvent, claims: &Claims) -> Option<Control> {
+    fn key(&mut self, event: &KeyEvent, claims: &Claims) -> Option<Control> {
         let code = if let PhysicalKey::Code(code) = event.physical_key { Some(code) } else { None };
-        let direction = code.and_then(direction).filter(|_| claims.is_forest);
         if !event.state.is_pressed() {
-            return direction.map(Control::Release);
+            return code.and_then(Keymap::direction).filter(|_| claims.is_forest).map(Control::Release);
         }
+        let press = KeyPress { position: code, typed: &event.logical_key, unmodified: &event.key_without_modifiers() };
+        // Even a key that does nothing here tells of the layout.
+        let control = self.keymap.press(&press, claims.is_forest)?;
         if claims.keyboard || self.modifiers.control_key() || self.modifiers.super_key() {
             return None;
         }
-        let control = direction
-            .map(Control::Press)
-            .or_else(|| shortcut(&event.logical_key))
-            .or_else(|| by_position(code?, &event.logical_key))?;
         let repeats = matches!(control, Control::Angle(_) | Control::Length(_) | Control::Width(_));
         (repeats || !event.repeat).then_some(control)
     }
-}
-
-/// Movement goes by where a key is, whatever it says.
-fn direction(code: KeyCode) -> Option<Direction> {
-    Some(match code {
-        KeyCode::KeyW => Direction::Forward,
-        KeyCode::KeyS => Direction::Back,
-        KeyCode::KeyA => Direction::Left,
-        KeyCode::KeyD => Direction::Right,
-        KeyCode::KeyQ => Direction::Down,
-        KeyCode::KeyE => Direction::Up,
-        _ => return None,
-    })
-}
-
-fn shortcut(key: &Key) -> Option<Control> {
-    Some(match key {
-        Key::Named(NamedKey::F1) => Control::Help,
-        Key::Named(NamedKey::ArrowUp) => Control::Depth(1),
-        Key::Named(NamedKey::ArrowDown) => Control::Depth(-1),
-        Key::Named(NamedKey::ArrowRight) => Control::Angle(1),
-        Key::Named(NamedKey::ArrowLeft) => Control::Angle(-1),
-        Key::Named(NamedKey::Space) => Control::PlayOrPause,
-        Key::Named(NamedKey::Home) => Control::Restart,
-        Key::Named(NamedKey::End) => Control::Finish,
-        Key::Character(text) => return letter(text.chars().next()?),
-        _ => return None,
-    })
-}
-
-fn letter(letter: char) -> Option<Control> {
-    Some(match letter.to_ascii_lowercase() {
-        'm' => Control::NextMode,
-        'r' => Control::NewSeed,
-        'h' => Control::Panel,
-        'p' => Control::Screenshot,
-        'g' => Control::Walk,
-        'f' => Control::Fit,
-        't' => Control::Turtle,
-        'y' => Control::NextStyle,
-        '+' | '=' => Control::Length(1),
-        '-' => Control::Length(-1),
-        '.' => Control::Width(1),
-        ',' => Control::Width(-1),
-        digit @ '1'..='9' => Control::Pick(digit as usize - '1' as usize),
-        _ => return None,
-    })
-}
-
-/// On a layout with no Latin letters, the shortcuts are where a US keyboard has them.
-fn by_position(code: KeyCode, key: &Key) -> Option<Control> {
-    let is_foreign = matches!(key, Key::Character(text) if !text.is_ascii());
-    let latin = match code {
-        KeyCode::KeyM => 'm',
-        KeyCode::KeyR => 'r',
-        KeyCode::KeyH => 'h',
-        KeyCode::KeyP => 'p',
-        KeyCode::KeyG => 'g',
-        KeyCode::KeyF => 'f',
-        KeyCode::KeyT => 't',
-        KeyCode::KeyY => 'y',
-        _ => return None,
-    };
-    letter(latin).filter(|_| is_foreign)
 }

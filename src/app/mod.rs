@@ -9,6 +9,7 @@ mod document;
 mod events;
 mod file_io;
 mod fly_camera;
+mod keyboard;
 mod pacing;
 mod panels;
 pub(crate) mod plant_cache;
@@ -61,6 +62,7 @@ pub(crate) fn run(event_loop: EventLoop<()>, launch: Launch) -> Result<()> {
     // Once the loop has ended there is nothing left to wake.
     let mut app = window::App::new(
         state::State::new(launch)?,
+        keyboard::Keymap::of_system(),
         recovery::usual_folder(),
         Arc::new(move || _ = proxy.send_event(())),
     );

@@ -424,7 +424,8 @@ fn closing_unasked_leaves_the_work_on_disk_before_anything_is_dropped() {
     std::fs::write(&path, "axiom: F").unwrap();
     let mut state = state_of(Input::open(&path, &ReadOptions::default()).unwrap());
     state.document_mut().input.file.text.push('F');
-    let mut app = window::App::new(state, Some(folder.path().join("state")), Arc::new(|| {}));
+    let mut app =
+        window::App::new(state, keyboard::Keymap::new([None; _]), Some(folder.path().join("state")), Arc::new(|| {}));
     app.close();
     assert_eq!(std::fs::read_to_string(folder.path().join("mine-rescued.lsys")).unwrap(), "axiom: FF");
     assert_eq!(recovery_in(folder.path()).offers[0].work.names(), ["mine.lsys"]);

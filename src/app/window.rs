@@ -20,6 +20,7 @@ use super::{
     display::{Display, Starting},
     events::{Claims, InputMapper},
     file_io::{self, FileAction, FileIo},
+    keyboard::Keymap,
     pacing::Monitor,
     panels,
     panels::{Panels, Scope},
@@ -71,13 +72,13 @@ pub(super) struct App {
 }
 
 impl App {
-    pub fn new(state: State, recovery_folder: Option<PathBuf>, wake: Wake) -> Self {
+    pub fn new(state: State, keymap: Keymap, recovery_folder: Option<PathBuf>, wake: Wake) -> Self {
         Self {
             state,
             file_io: FileIo::new(&wake),
             recovery: Some(Recovery::new(recovery_folder, &wake)),
             panels: Panels::default(),
-            input_mapper: InputMapper::default(),
+            input_mapper: InputMapper::new(keymap),
             wake,
             starting: None,
             graphics: None,
@@ -163,6 +164,7 @@ impl App {
             return Ok(None);
         };
         let Some(recovery) = &mut self.recovery else { return Ok(None) };
+        self.input_mapper.keymap.take_answer();
         self.file_io.collect(state);
         viewport.collect(state)?;
         if viewport.is_drawing() {
@@ -176,7 +178,10 @@ impl App {
         }
         let (context, input) = (egui.egui_ctx().clone(), egui.take_egui_input(window));
         let output = context.run_ui(input, |ui| {
-            self.view = self.panels.show(ui, &mut Scope { state, viewport, file_io: &mut self.file_io, recovery });
+            self.view = self.panels.show(
+                ui,
+                &mut Scope { state, viewport, file_io: &mut self.file_io, recovery, keymap: &self.input_mapper.keymap },
+            );
             // Whole pixels, so that the picture's texels fall on the screen's.
             let scale = ui.pixels_per_point();
             let pixels = egui::Rect::from_min_max((self.view.min * scale).round(), (self.view.max * scale).round());

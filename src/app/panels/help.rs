@@ -2,45 +2,54 @@
 
 use egui::{RichText, Ui};
 
-const KEYS: [(&str, &[[&str; 2]]); 3] = [
-    (
-        "Everywhere",
-        &[
-            ["M", "next mode: forest, tree, 2D"],
-            ["R", "new seed"],
-            ["1 to 9", "pick a grammar"],
-            ["H", "hide or show the panels"],
-            ["P", "screenshot"],
-            ["Ctrl+O, Ctrl+S", "open, save; or drop a file on the window"],
-            ["Ctrl and + or -", "larger or smaller text"],
-        ],
-    ),
-    (
-        "Forest",
-        &[
-            ["W A S D", "move"],
-            ["Q, E", "down, up"],
-            ["drag", "look"],
-            ["wheel, Shift", "speed, fast"],
-            ["G", "walk or fly"],
-        ],
-    ),
-    (
-        "Tree and 2D",
-        &[
-            ["drag", "orbit or pan; the right button moves up a tree"],
-            ["wheel, pinch", "zoom; with Ctrl, about the pointer"],
-            ["Up, Down", "depth"],
-            ["Left, Right", "angle"],
-            ["+ and -", "length"],
-            [", and .", "width"],
-            ["Space, Home, End", "play or pause, restart, finish"],
-            ["F, T, Y", "fit, turtle, next pen style"],
-        ],
-    ),
-];
+use crate::app::{
+    controls::Control,
+    fly_camera::Direction,
+    keyboard::{COMMAND, Keymap},
+};
 
-pub(super) fn show(ui: &Ui, is_open: &mut bool) {
+struct Section {
+    heading: &'static str,
+    /// Keys, and what they do.
+    rows: Vec<(String, String)>,
+}
+
+fn sections(keymap: &Keymap) -> [Section; 3] {
+    use Control::*;
+    use Direction::*;
+    let keys = |controls: &[Control], effect: &str| (keymap.labels(controls), effect.to_owned());
+    let fixed = |keys: &str, effect: &str| (keys.to_owned(), effect.to_owned());
+    let everywhere = vec![
+        keys(&[NextMode], "next mode: forest, tree, 2D"),
+        keys(&[NewSeed], "new seed"),
+        fixed("1 to 9", "pick a grammar"),
+        keys(&[Panel], "hide or show the panels"),
+        keys(&[Screenshot], "screenshot"),
+        fixed(&format!("{COMMAND}+O, {COMMAND}+S"), "open, save; or drop a file on the window"),
+        fixed(&format!("{COMMAND} and + or -"), "larger or smaller text"),
+    ];
+    let forest = vec![
+        keys(&[Forward, Left, Back, Right].map(Press), "move"),
+        keys(&[Down, Up].map(Press), "down, up"),
+        fixed("drag", "look"),
+        fixed("wheel, Shift", "speed, fast"),
+        keys(&[Walk], "walk or fly"),
+    ];
+    let plant = vec![
+        fixed("drag", "orbit or pan; the right button moves up a tree"),
+        fixed("wheel, pinch", &format!("zoom; with {COMMAND}, about the pointer")),
+        fixed("Up, Down", "depth"),
+        fixed("Left, Right", "angle"),
+        keys(&[Length(-1), Length(1)], "shorter, longer"),
+        keys(&[Width(-1), Width(1)], "thinner, thicker"),
+        fixed("Space, Home, End", "play or pause, restart, finish"),
+        keys(&[Fit, Turtle, NextStyle], "fit, turtle, next pen style"),
+    ];
+    [("Everywhere", everywhere), ("Forest", forest), ("Tree and 2D", plant)]
+        .map(|(heading, rows)| Section { heading, rows })
+}
+
+pub(super) fn show(ui: &Ui, keymap: &Keymap, is_open: &mut bool) {
     *is_open &= !ui.input(|input| input.key_pressed(egui::Key::Escape));
     egui::Window::new("Keys")
         .open(is_open)
@@ -49,15 +58,18 @@ pub(super) fn show(ui: &Ui, is_open: &mut bool) {
         .anchor(egui::Align2::CENTER_CENTER, [0.0; 2])
         .show(ui.ctx(), |ui| {
             egui::Grid::new("keys").spacing([24.0, 3.0]).show(ui, |ui| {
-                for (heading, rows) in KEYS {
+                for Section { heading, rows } in sections(keymap) {
                     ui.label(RichText::new(heading).strong());
                     ui.end_row();
-                    for [keys, effect] in rows {
-                        ui.monospace(*keys);
-                        ui.label(*effect);
+                    for (keys, effect) in rows {
+                        ui.monospace(keys);
+                        ui.label(effect);
                         ui.end_row();
                     }
                 }
             });
+            if keymap.is_guessed() {
+                ui.weak("If these are not your keyboard's letters, press a few of its keys.");
+            }
         });
 }

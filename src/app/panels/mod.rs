@@ -15,6 +15,7 @@ use egui::{Button, Color32, Key, KeyboardShortcut, Modifiers, Panel, Ui};
 use super::{
     controls::Control,
     file_io::{FileAction, FileIo},
+    keyboard::Keymap,
     recovery::Recovery,
     state::State,
     viewport::Viewport,
@@ -32,6 +33,7 @@ pub(super) struct Scope<'a> {
     pub viewport: &'a mut Viewport,
     pub file_io: &'a mut FileIo,
     pub recovery: &'a mut Recovery,
+    pub keymap: &'a Keymap,
 }
 
 /// What the interface itself remembers.
@@ -115,7 +117,7 @@ impl Panels {
         let view = ui.available_rect_before_wrap();
         status::over_view(ui, view, scope);
         offer::show(ui, view, scope);
-        help::show(ui, &mut scope.state.shows_help);
+        help::show(ui, scope.keymap, &mut scope.state.shows_help);
         self.questions(ui, scope);
         view
     }
@@ -137,7 +139,7 @@ impl Panels {
         for (mode, label) in [(Mode::Forest, "Forest"), (Mode::Tree, "Tree"), (Mode::Drawing, "2D")] {
             if ui
                 .selectable_label(scope.state.mode == Some(mode), label)
-                .on_hover_text("M goes to the next mode")
+                .on_hover_text(format!("{} goes to the next mode", scope.keymap.labels(&[Control::NextMode])))
                 .clicked()
             {
                 scope.state.set_mode(mode);

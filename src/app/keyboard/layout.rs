@@ -1,0 +1,72 @@
+//! What each key types. winit tells that only of a key that has been pressed, so the rest is asked of the system, or
+//! else taken from the common layout that fits the presses so far.
+
+use winit::keyboard::KeyCode::{self, *};
+
+/// The keys whose meaning differs between layouts, in rows from the top.
+#[rustfmt::skip]
+pub(super) const KEYS: [KeyCode; 45] = [
+    Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9, Digit0, Minus, Equal,
+    KeyQ, KeyW, KeyE, KeyR, KeyT, KeyY, KeyU, KeyI, KeyO, KeyP, BracketLeft, BracketRight,
+    KeyA, KeyS, KeyD, KeyF, KeyG, KeyH, KeyJ, KeyK, KeyL, Semicolon, Quote,
+    KeyZ, KeyX, KeyC, KeyV, KeyB, KeyN, KeyM, Comma, Period, Slash,
+];
+
+pub(super) const QWERTY: &str = "1234567890-=qwertyuiop[]asdfghjkl;'zxcvbnm,./";
+pub(super) const QWERTZ: &str = "1234567890ß´qwertzuiopü+asdfghjklöäyxcvbnm,.-";
+pub(super) const AZERTY: &str = "&é\"'(-è_çà)=azertyuiop^$qsdfghjklmùwxcvbn,;:!";
+pub(super) const COLEMAK: &str = "1234567890-=qwfpgjluy;[]arstdhneio'zxcvbkm,./";
+pub(super) const DVORAK: &str = "1234567890[]',.pyfgcrl/=aoeuidhtns-;qjkxbmwvz";
+const COMMON: [&str; 5] = [QWERTY, QWERTZ, AZERTY, COLEMAK, DVORAK];
+
+/// What each of [`KEYS`] types with no modifier, in lower case.
+pub(super) type Characters = [Option<char>; KEYS.len()];
+
+pub(super) fn characters(layout: &str) -> Characters {
+    let mut each = layout.chars();
+    std::array::from_fn(|_| each.next())
+}
+
+pub(super) struct Layout {
+    known: Characters,
+    /// The same, with the gaps filled.
+    likely: Characters,
+}
+
+impl Layout {
+    pub fn new(known: Characters) -> Self {
+        let matches = |common: &Characters| common.iter().zip(&known).filter(|(common, known)| common == known).count();
+        // Of those that fit equally well, `max_by_key` takes the last.
+        let common = COMMON.into_iter().rev().map(characters).max_by_key(matches).unwrap_or(known);
+        // A character that is known to be on one key is not on another too.
+        let guess = |index: usize| common[index].filter(|&guess| !known.contains(&Some(guess)));
+        Self { known, likely: std::array::from_fn(|index| known[index].or_else(|| guess(index))) }
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.known.iter().flatten().count() > KEYS.len() / 2
+    }
+
+    pub fn learn(&mut self, key: KeyCode, typed: char) {
+        let Some(index) = KEYS.iter().position(|&other| other == key) else { return };
+        let mut known = match self.known[index] {
+            Some(old) if old == typed => return,
+            // The user has changed to another layout.
+            Some(_) => [None; KEYS.len()],
+            None => self.known,
+        };
+        known[index] = Some(typed);
+        *self = Self::new(known);
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = (KeyCode, char)> {
+        KEYS.into_iter().zip(self.likely).filter_map(|(key, typed)| Some((key, typed?)))
+    }
+
+    /// What is printed on a key.
+    pub fn label(&self, key: KeyCode) -> String {
+        let typed = self.keys().find(|&(other, _)| other == key).map_or('?', |(_, typed)| typed);
+        // `ß` has no capital of one letter.
+        if typed.to_uppercase().len() == 1 { typed.to_uppercase().collect() } else { typed.into() }
+    }
+}
