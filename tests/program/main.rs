@@ -2,6 +2,7 @@
 //! without them.
 
 mod commands;
+mod display;
 mod exports;
 mod harness;
 mod layout;

@@ -1,0 +1,114 @@
+//! Opening the real window on a display of its own, and driving it.
+
+use std::{
+    io::{BufRead, BufReader},
+    process::{Child, Stdio},
+    time::{Duration, Instant},
+};
+
+use image::RgbaImage;
+
+use crate::harness::{Folder, difference, succeed};
+
+pub const WIDTH: u32 = 640;
+pub const HEIGHT: u32 = 480;
+
+pub struct Running(pub Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+pub struct Window {
+    pub program: Running,
+    _server: Running,
+    display: String,
+    pub id: String,
+    pub folder: Folder,
+}
+
+/// Polls until there is a value. The limit only ends a test that has failed; it measures nothing.
+pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(value) = attempt() {
+            return value;
+        }
+        assert!(start.elapsed() < Duration::from_secs(120), "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(60));
+    }
+}
+
+impl Window {
+    pub fn open(folder: Folder, arguments: &str, display_scale: u32) -> Self {
+        let mut server = folder.tool(
+            "Xvfb",
+            &format!("-displayfd 1 -fbdir . -nolisten tcp -nocursor -noreset -screen 0 {WIDTH}x{HEIGHT}x24"),
+        );
+        let mut server =
+            Running(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("`scripts/test` installs Xvfb"));
+        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let mut program = folder.command(&format!(
+            "{arguments} --quality low --size {}x{}",
+            WIDTH / display_scale,
+            HEIGHT / display_scale
+        ));
+        let program = Running(
+            program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", display_scale.to_string()).spawn().unwrap(),
+        );
+        let id = eventually("the window", || {
+            let found = folder
+                .tool("xdotool", "search --onlyvisible --name lindenwood")
+                .env("DISPLAY", &display)
+                .output()
+                .unwrap();
+            String::from_utf8(found.stdout).unwrap().lines().next().map(str::to_owned)
+        });
+        let window = Self { program, _server: server, display, id, folder };
+        window.send(&format!("windowfocus --sync {} mousemove 200 200", window.id));
+        window
+    }
+
+    pub fn send(&self, arguments: &str) -> String {
+        succeed(self.folder.tool("xdotool", arguments).env("DISPLAY", &self.display))
+    }
+
+    pub fn wait_for_title(&self, part: &str) {
+        let title = || self.send(&format!("getwindowname {}", self.id));
+        eventually(part, || Some(title()).filter(|title| title.contains(part) && !title.contains("working")));
+    }
+
+    /// The screen, from the XWD file that Xvfb keeps it in.
+    pub fn screen(&self) -> RgbaImage {
+        let bytes = self.folder.read("Xvfb_screen0");
+        let pixels = bytes[bytes.len() - (WIDTH * HEIGHT * 4) as usize..]
+            .chunks(4)
+            .flat_map(|pixel| [pixel[2], pixel[1], pixel[0], 255]);
+        RgbaImage::from_raw(WIDTH, HEIGHT, pixels.collect()).unwrap()
+    }
+
+    /// The first picture that is `wanted` and that stays for a moment.
+    pub fn until(&self, what: &str, wanted: impl Fn(&RgbaImage) -> bool) -> RgbaImage {
+        let (mut last, mut stayed) = (self.screen(), 0);
+        eventually(what, || {
+            let now = self.screen();
+            stayed = if now == last { stayed + 1 } else { 0 };
+            last = now;
+            (stayed >= 6 && wanted(&last)).then(|| last.clone())
+        })
+    }
+
+    pub fn first_picture(&self, mode: &str) -> RgbaImage {
+        self.wait_for_title(mode);
+        self.until("a picture", |picture| picture.pixels().filter(|pixel| pixel[1] > 100).count() > 50_000)
+    }
+
+    /// Sends input, and waits for the picture to differ by more than `least`.
+    pub fn changed_by(&self, input: &str, before: &RgbaImage, least: f64) -> RgbaImage {
+        self.send(input);
+        self.until(input, |now| difference(before, now, 4) > least)
+    }
+}
