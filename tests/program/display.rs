@@ -2,7 +2,7 @@
 
 use std::{
     io::{BufRead, BufReader},
-    process::{Child, Stdio},
+    process::{Child, Command, Stdio},
     time::{Duration, Instant},
 };
 
@@ -44,6 +44,16 @@ pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
 
 impl Window {
     pub fn open(folder: Folder, arguments: &str, display_scale: u32) -> Self {
+        Self::open_with(folder, arguments, display_scale, |_, _| {})
+    }
+
+    /// `prepare` is given the program's command and the display's name before the program starts.
+    pub fn open_with(
+        folder: Folder,
+        arguments: &str,
+        display_scale: u32,
+        prepare: impl FnOnce(&mut Command, &str),
+    ) -> Self {
         let mut server = folder.tool(
             "Xvfb",
             &format!("-displayfd 1 -fbdir . -nolisten tcp -nocursor -noreset -screen 0 {WIDTH}x{HEIGHT}x24"),
@@ -56,9 +66,9 @@ impl Window {
             WIDTH / display_scale,
             HEIGHT / display_scale
         ));
-        let program = Running(
-            program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", display_scale.to_string()).spawn().unwrap(),
-        );
+        program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", display_scale.to_string());
+        prepare(&mut program, &display);
+        let program = Running(folder.logging(&mut program).spawn().unwrap());
         let id = eventually("the window", || {
             let found = folder
                 .tool("xdotool", "search --onlyvisible --name lindenwood")
@@ -72,13 +82,35 @@ impl Window {
         window
     }
 
+    pub fn title(&self) -> String {
+        self.send(&format!("getwindowname {}", self.id))
+    }
+
+    /// Waits for the program to end, and fails unless it ends well.
+    pub fn wait_for_end(&mut self) {
+        let status = eventually("the end", || self.program.0.try_wait().unwrap());
+        assert!(status.success(), "{status}: {}", self.folder.text("log"));
+    }
+
+    /// Clicks the button that stands out, as its filling is the accent colour.
+    pub fn click_the_accent(&self) {
+        let button = |picture: &RgbaImage| {
+            picture
+                .enumerate_pixels()
+                .filter(|(.., pixel)| pixel.0 == [0x3a, 0x6b, 0x35, 255])
+                .nth(300)
+                .map(|(x, y, _)| (x, y))
+        };
+        let (x, y) = eventually("a button", || button(&self.screen()));
+        self.send(&format!("mousemove {x} {y} sleep 0.3 click 1"));
+    }
+
     pub fn send(&self, arguments: &str) -> String {
         succeed(self.folder.tool("xdotool", arguments).env("DISPLAY", &self.display))
     }
 
     pub fn wait_for_title(&self, part: &str) {
-        let title = || self.send(&format!("getwindowname {}", self.id));
-        eventually(part, || Some(title()).filter(|title| title.contains(part) && !title.contains("working")));
+        eventually(part, || Some(self.title()).filter(|title| title.contains(part) && !title.contains("working")));
     }
 
     /// The screen, from the XWD file that Xvfb keeps it in.

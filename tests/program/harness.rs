@@ -53,6 +53,12 @@ impl Folder {
         self.tool(env!("CARGO_BIN_EXE_lindenwood"), arguments)
     }
 
+    /// Sends all that a command prints to the file `log`.
+    pub fn logging<'a>(&self, command: &'a mut Command) -> &'a mut Command {
+        let log = std::fs::File::create(self.path("log")).unwrap();
+        command.stdout(log.try_clone().unwrap()).stderr(log)
+    }
+
     /// Returns what it prints, and fails the test unless it succeeds.
     pub fn run(&self, arguments: &str) -> String {
         succeed(&mut self.command(arguments))

@@ -4,7 +4,7 @@ use image::RgbaImage;
 
 use crate::{
     display::{HEIGHT, WIDTH, Window, eventually},
-    harness::{Folder, GROVE},
+    harness::{Folder, GROVE, succeed},
 };
 
 #[test]
@@ -23,8 +23,67 @@ fn moving_looking_and_a_new_seed_each_change_the_forest() {
     window.wait_for_title("tree");
     window.send("key m");
     window.wait_for_title("2d");
-    window.send("key ctrl+q");
-    assert!(eventually("the end", || window.program.0.try_wait().unwrap()).success());
+    // The new seed is a change to the scene, so there is a question. Its last button is "Quit anyway".
+    let drawing = window.until("the drawing", |_| true);
+    window.changed_by("key ctrl+q", &drawing, 0.01);
+    assert!(window.program.0.try_wait().unwrap().is_none());
+    window.send("key Tab sleep 0.3 key Tab sleep 0.3 key Tab sleep 0.3 key Return");
+    window.wait_for_end();
+    assert_eq!(window.folder.path("state/lindenwood/recovery").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn resizing_while_a_forest_is_made_is_no_failure() {
+    let folder = Folder::new();
+    folder.write("grove.toml", &GROVE.replace("400", "20"));
+    let window = Window::open(folder, "grove.toml --time 0 --no-panel", 1);
+    let mut sizes = (60..90).cycle();
+    for seed in ["seed 1", "seed 2"] {
+        eventually(seed, || {
+            window.send(&format!("windowsize {} {1} {1}", window.id, sizes.next().unwrap()));
+            Some(window.title()).filter(|title| title.contains(seed) && !title.contains("working"))
+        });
+        window.send("key r");
+    }
+    assert!(!window.folder.text("log").contains("error"), "{}", window.folder.text("log"));
+}
+
+#[test]
+fn work_that_a_signal_cut_off_is_offered_at_the_next_start() {
+    let mut first = Window::open(Folder::new(), "koch -n 1 --step all --time 0 --no-panel", 1);
+    let before = first.first_picture("2d");
+    first.changed_by("key Up", &before, 1e-4);
+    let state = first.folder.path("state");
+    let is_kept = || {
+        state
+            .join("lindenwood/recovery")
+            .read_dir()
+            .ok()?
+            .find(|entry| entry.as_ref().unwrap().path().extension() == Some("json".as_ref()))
+    };
+    eventually("the recovery copy", is_kept).unwrap();
+    succeed(first.folder.tool("sh", "-c").arg(format!("kill -TERM {}", first.program.0.id())));
+    first.program.0.wait().unwrap();
+
+    let second = Window::open_with(Folder::new(), "dragon -n 2 --step all --time 0 --no-panel", 1, |program, _| {
+        program.env("XDG_STATE_HOME", &state);
+    });
+    second.click_the_accent();
+    second.wait_for_title("koch*");
+    let expected = second.folder.render(&format!("koch -n 2 --size {WIDTH}x{HEIGHT}"));
+    second.until("the deeper curve", |now| *now == expected);
+}
+
+#[test]
+fn colemak_and_azerty_have_keys_for_a_new_seed_and_for_picking() {
+    for (layout, key, title) in [("us -variant colemak", "n", "forest | seed 2"), ("fr", "eacute", "| lsys2")] {
+        let window =
+            Window::open_with(Folder::new(), "lsys1 lsys2 -n 1 --trees 1 --time 0 --no-panel", 1, |_, display| {
+                succeed(Folder::new().tool("setxkbmap", layout).env("DISPLAY", display));
+            });
+        window.send(&format!("key {key}"));
+        eventually(title, || window.title().contains(title).then_some(()));
+    }
 }
 
 /// The middle of the red dot, and its area.
