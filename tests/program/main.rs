@@ -7,4 +7,5 @@ mod exports;
 mod harness;
 mod layout;
 mod pictures;
+mod promises;
 mod window;
