@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod check;
 mod console;
+mod doctor;
 mod expand;
 mod export;
 mod list;
@@ -58,6 +59,8 @@ enum Command {
     List(list::List),
     /// Time the renderer along a fixed flight
     Bench(bench::Bench),
+    /// List the graphics adapters, and check that the chosen one draws right
+    Doctor(doctor::Doctor),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -84,6 +87,7 @@ fn dispatch(command: Command) -> Result<ExitCode> {
         Command::Check(check) => return Ok(check.run()),
         Command::List(list) => list.run()?,
         Command::Bench(bench) => bench.run()?,
+        Command::Doctor(doctor) => return doctor.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Call::command(), "lindenwood", &mut script);

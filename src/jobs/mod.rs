@@ -5,6 +5,7 @@ mod film;
 mod gif;
 mod input;
 mod task;
+pub(crate) mod test_card;
 
 pub(crate) use export::Export;
 pub(crate) use film::{Animation, Film};

@@ -53,7 +53,7 @@ impl Picture {
     }
 
     /// The mean of the square of `side` pixels at `corner`, with its alpha made straight.
-    pub(super) fn mean(&self, corner: [u32; 2], side: u32) -> [u8; 4] {
+    pub(crate) fn mean(&self, corner: [u32; 2], side: u32) -> [u8; 4] {
         let at =
             |step: u32| (corner[1] + step / side) as usize * self.size[0] as usize + (corner[0] + step % side) as usize;
         let sum: glam::UVec4 = (0..side * side).map(|step| glam::U8Vec4::from(self.pixels[at(step)]).as_uvec4()).sum();

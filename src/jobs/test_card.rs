@@ -1,0 +1,95 @@
+//! A small known scene beside a known drawing, and whether an adapter draws them right.
+
+use glam::{U8Vec4, UVec2, Vec3};
+use serde::Serialize;
+
+use crate::{
+    error::{Error, Result},
+    forest::Forest,
+    formats::TextFile,
+    grammar::Grammar,
+    options::Options,
+    progress::Progress,
+    render::{Picture, PictureOptions, Quality, Renderer},
+    scene::Scene,
+    sketch::{Sketch, Style},
+    turtle::Skeleton,
+};
+
+/// That of each half.
+const SIZE: [u32; 2] = [144, 80];
+const DRAWING: &str = "n: 3\nangle: 60\nwidth: 1.5\npalette: #1f6fb2 #c8552d\naxiom: F--;F--,F\nF -> F+F--F+F";
+
+/// How far a picture is from the right one, as shares of the full scale. Adapters round and filter differently, so it
+/// is the mean colours of blocks that are compared.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Difference {
+    pub mean: f32,
+    pub worst: f32,
+}
+
+impl Difference {
+    const BLOCK: u32 = 8;
+
+    pub fn is_small(self) -> bool {
+        self.mean < 0.008 && self.worst < 0.08
+    }
+
+    pub fn from_reference(picture: &Picture, quality: Quality) -> Result<Self> {
+        let png: &[u8] = match quality {
+            Quality::Low => include_bytes!("../../assets/doctor/low.png"),
+            Quality::Medium => include_bytes!("../../assets/doctor/medium.png"),
+            Quality::High => include_bytes!("../../assets/doctor/high.png"),
+        };
+        let image =
+            image::load_from_memory(png).map_err(|cause| Error::io("read", "the right picture".as_ref(), cause))?;
+        let right =
+            Picture { size: [image.width(), image.height()], pixels: image.into_rgba8().as_chunks().0.to_vec() };
+        let blocks = UVec2::from(right.size) / Self::BLOCK;
+        let difference = |index: u32| {
+            let corner = UVec2::new(index % blocks.x, index / blocks.x) * Self::BLOCK;
+            let [ours, right] = [picture, &right]
+                .map(|picture| U8Vec4::from(picture.mean(corner.into(), Self::BLOCK)).truncate().as_vec3());
+            (ours - right).abs().dot(Vec3::splat(1.0 / 3.0 / 255.0))
+        };
+        let all: Vec<f32> = (0..blocks.element_product()).map(difference).collect();
+        Ok(Self { mean: all.iter().sum::<f32>() / all.len() as f32, worst: all.into_iter().fold(0.0, f32::max) })
+    }
+}
+
+pub(crate) fn draw(renderer: &mut Renderer, progress: &Progress) -> Result<Picture> {
+    let scene = Scene::read(TextFile::new("scene.toml", include_str!("../../assets/doctor/scene.toml")), None)?;
+    let (options, view) =
+        (Options::default(), PictureOptions { size: SIZE, progress: progress.clone(), ..PictureOptions::default() });
+    let forest = renderer.forest(&Forest::new(&scene, progress)?, &view)?;
+    let skeleton = Skeleton::new(&Grammar::parse(DRAWING)?.derive(&options)?, &options)?;
+    let drawing = renderer.sketch(&Sketch::new(&skeleton, Style::Normal, SIZE)?, &view)?;
+    let [left, right] = [&forest, &drawing].map(|half| half.pixels.chunks(SIZE[0] as usize));
+    Ok(Picture {
+        size: [2 * SIZE[0], SIZE[1]],
+        pixels: left.zip(right).flat_map(|(left, right)| [left, right].concat()).collect(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wrong_picture_is_told_from_the_right_one() {
+        let pixels = image::load_from_memory(include_bytes!("../../assets/doctor/low.png")).unwrap().into_rgba8();
+        let is_right = |change: &dyn Fn(usize, [u8; 4]) -> [u8; 4]| {
+            let pixels = pixels.as_chunks().0.iter().enumerate().map(|(index, &pixel)| change(index, pixel)).collect();
+            Difference::from_reference(&Picture { size: [2 * SIZE[0], SIZE[1]], pixels }, Quality::Low)
+                .unwrap()
+                .is_small()
+        };
+        assert!(is_right(&|index, pixel| pixel.map(|part| part.saturating_add(index as u8 % 3))), "rounding");
+        assert!(!is_right(&|_, [red, green, blue, alpha]| [blue, green, red, alpha]), "swapped channels");
+        assert!(!is_right(&|_, pixel| pixel.map(|part| part.saturating_sub(8))), "a little dark");
+        assert!(
+            !is_right(&|index, pixel| if index < 8 * 288 && index % 288 < 8 { [0, 0, 0, 255] } else { pixel }),
+            "a black spot"
+        );
+    }
+}
