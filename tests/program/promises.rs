@@ -37,10 +37,14 @@ fn a_stored_grammar_keeps_its_word_for_each_seed() {
 
 #[test]
 fn a_stored_scene_keeps_its_land_and_placements_and_the_table_its_columns() {
+    ["scene", "bare"].into_iter().for_each(assert_same_placements);
+}
+
+fn assert_same_placements(name: &str) {
     let folder = with_stored_files();
-    assert_eq!(errors(&folder.command("check scene.toml").output().unwrap()), "");
-    folder.run("export scene.toml --undergrowth -o now.csv");
-    let [old, new] = ["placements.csv", "now.csv"].map(|name| folder.text(name));
+    assert_eq!(errors(&folder.command(&format!("check {name}.toml")).output().unwrap()), "");
+    folder.run(&format!("export {name}.toml --undergrowth -o now.csv"));
+    let [old, new] = [&format!("{name}.csv"), "now.csv"].map(|name| folder.text(name));
     assert!(new.starts_with("species,prototype,x,y,z,turn,scale") && old.lines().count() == new.lines().count());
     for (old, new) in old.lines().zip(new.lines()) {
         // Systems differ in the last digit of a sine.
