@@ -63,7 +63,7 @@ fn corner(@builtin(vertex_index) index: u32, shape: Shape) -> Ink {
     }
     let radius = 0.5 * max(select(-shape.width * canvas.display_scale, shape.width * canvas.pixels_per_step, shape.width > 0.0), canvas.display_scale);
     let span = select(shape.b - shape.a, vec2i(1, 0), all(shape.a == shape.b));
-    let along = normalize(vec2f(span));
+    let along = vec2f(span) / max(length(vec2f(span)), 1.0);
     let across = vec2f(along.y, -along.x);
     let aside = (exact_cross(shape.a - canvas.centre, span) / length(vec2f(span)) - dot(canvas.centre_rest, across)) * canvas.pixels_per_step;
     let ends = vec2f(dot(pixels(shape.a), along), dot(pixels(shape.b), along));

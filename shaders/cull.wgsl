@@ -129,7 +129,7 @@ fn is_behind_hill(top: vec3f) -> bool {
 
 // Where `radius` falls among the radii of a prototype's tables, which start at a quarter of its extent.
 fn table_place(extent: f32, radius: f32) -> f32 {
-    return clamp(2.0 * (log2(extent / radius) - 2.0), 0.0, 30.999);
+    return clamp(2.0 * (log2(max(extent / max(radius, 1e-20), 1.0)) - 2.0), 0.0, 30.999);
 }
 
 fn tubes_thicker(prototype: u32, place: f32) -> f32 {
@@ -155,7 +155,7 @@ fn simplify(prototype: u32, extent: f32, pixels: f32) -> Detail {
     let area = min(kept, all_cards) - shrinking * shrinking / max(2.0 * (1.0 - FULL_CARDS) * kept, 1e-6);
     let counts = vec4u(u32(fine), u32(tubes) - u32(fine), u32(joints), u32(drawn));
     let firsts = vec4u(prototypes[prototype].first_tube, prototypes[prototype].first_tube + u32(fine), prototypes[prototype].first_joint, prototypes[prototype].first_card);
-    return Detail(firsts, counts, thinnest, kept, sqrt(all_cards / max(area, 1e-6)));
+    return Detail(firsts, counts, thinnest, kept, sqrt(max(all_cards / max(area, 1e-6), 0.0)));
 }
 
 fn batches(counts: vec4u) -> vec4u {
@@ -180,7 +180,7 @@ fn posed(own: Variation, foot: vec3f, height: f32, fade: f32, is_simplified: boo
     let turn = own.turn * 255.0 / 256.0 * TAU;
     let ground = frame.origin.xz + foot.xz;
     // A tall tree rocks once in four or five seconds, and leans some 3 cm for each metre in a strong wind.
-    let rocking = wave(frame.time * vec3f(0.23, 0.19, 0.0) * inverseSqrt(max(height, 1.0) / 20.0) + own.turn * 7.0).xy;
+    let rocking = wave(frame.time * vec3f(0.23, 0.19, 0.0) * inverseSqrt(max(height / 20.0, 0.05)) + own.turn * 7.0).xy;
     let lean = 0.03 * gust(ground) * (DOWNWIND * (1.0 + 0.45 * rocking.x) + DOWNWIND.yx * 0.3 * rocking.y);
     let looks = pack_looks(Looks(own.tint, land_at(map_place(ground)).cover, fade, is_simplified));
     return Plant(foot, own.scale, vec2f(cos(turn), sin(turn)), lean, height, prototypes[own.prototype].reach, looks, 0u);

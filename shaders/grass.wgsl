@@ -52,7 +52,7 @@ fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
     let vigour = saturate((thrives - 0.9 * tuft.x) * 6.0) * saturate((1.0 - rank / batch.kept) * 4.0);
     let is_flower = own.w * 0.5 + tuft.z < frame.flowers * (1.0 - cover.litter) * smoothstep(0.45, 0.7, blotches.r + blotches.a - 0.45) * 0.2;
     // Some patches grow rank, and reeds stand along the water.
-    let reeds = smoothstep(1.3, 0.5, ground) * smoothstep(0.45, 0.6, blotches.g) * f32(frame.disc_radius == 0.0);
+    let reeds = smoothstep_down(0.5, 1.3, ground) * smoothstep(0.45, 0.6, blotches.g) * f32(frame.disc_radius == 0.0);
     let growth = 0.35 + 0.7 * tuft.y * tuft.y + 0.9 * smoothstep(0.45, 0.75, blotches.g) + 1.6 * reeds;
     let height = BLADE_HEIGHT * batch.tallness * vigour * (0.3 + 0.7 * own.z + 0.35 * f32(is_flower)) * growth;
 
@@ -60,7 +60,7 @@ fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
     let corner = index % CORNERS;
     let up = min(f32(corner / 2u) * select(0.6, HEAD, is_flower), 1.0);
     let side = (f32(corner & 1u) * 2.0 - 1.0) * select(1.0 - up * up, select(0.15, 2.0, corner > 1u) * f32(corner < 4u), is_flower);
-    let facing = normalize(own.xy - 0.499);
+    let facing = normalize_or_zero(vec3f(own.xy - 0.499, 0.0)).xy;
     let shiver = wave(vec3f(frame.time * 0.9 + dot(point, DOWNWIND) * 0.35 + own.x * 0.4)).x;
     let bend = (facing * (0.15 + 0.75 * own.w) + DOWNWIND * gust(point) * (0.8 + 0.45 * shiver)) * up * up;
     let spread = vec2f(-facing.y, facing.x) * side * batch.width * vigour + bend * height;

@@ -37,7 +37,7 @@ fn quad(@builtin(vertex_index) index: u32, plant: Plant, impostor: Impostor) -> 
     let bounds = Bounds(impostor.radius, impostor.middle, impostor.half_height);
     let centre = plant.foot + UP * bounds.middle * plant.scale;
     let turn = plant.turn;
-    let toward_eye = turned(select(-normalize(centre), frame.sun, view.is_sun != 0u), turn * vec2f(1.0, -1.0));
+    let toward_eye = turned(select(-normalize_or_zero(centre), frame.sun, view.is_sun != 0u), turn * vec2f(1.0, -1.0));
     let seen = outline(toward_eye, bounds);
     let corner = (vec2f(f32(index & 1u), f32(index >> 1u)) * 2.0 - 1.0) * seen.half_size;
     let offset = seen.right * corner.x + seen.up * corner.y;

@@ -31,7 +31,7 @@ fn card(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch) -> Le
     let along = vec3f(middle.y, unpack2x16float(b.z));
     let extras = unpack4x8unorm(b.w);
     let layer = b.w & 0xffu;
-    let outward = normalize(oct_decode(extras.zw * 2.0 - 1.0));
+    let outward = normalize_or_zero(oct_decode(extras.zw * 2.0 - 1.0));
     var uv = vec2f(f32(index & 1u), f32((index >> 1u) & 1u));
     uv.y = select(uv.y, uv.y * (1.0 - uv.x), layer == TRIANGLE);
 
@@ -40,7 +40,7 @@ fn card(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch) -> Le
     let unfolded = smoothstep(0.0, 1.0, (growth_front(plant) / plant.reach - extras.y) / UNFOLDING);
     // An enlarged card is drawn back into the crown, or the crown would swell with distance.
     let centre = bitcast<vec3f>(a.xyz) - outward * length(along) * 0.55 * (batch.enlargement - 1.0) - along * (1.0 - unfolded);
-    var facing = normalize(cross(across, along));
+    var facing = normalize_or_zero(cross(across, along));
     var point = centre + (across * (2.0 * uv.x - 1.0) + along * (2.0 * uv.y - 1.0)) * size * unfolded;
     if !IS_BAKING {
         // The tip flutters and the stalk holds. A polygon's triangles must stay together, so they don't.
@@ -54,8 +54,8 @@ fn card(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch) -> Le
     let own = paint(plant, a.w, centre.y, 1.0);
     // The level at which a texel is about a pixel; a card is mostly seen at a slant, which makes it smaller.
     let pixels = 1.3 * length(along) * size * pixels_a_metre(plant);
-    let level = u32(clamp(round(log2(SPRIG_SIDE / pixels)), 0.0, SPRIG_LEVELS - 1.0));
-    return Leaf(clip, uv, own.color, own.openness, normal, turned(normalize(across), plant.turn), layer, level, unpack_looks(plant).fade);
+    let level = u32(clamp(round(log2(max(SPRIG_SIDE / max(pixels, 1e-3), 1.0))), 0.0, SPRIG_LEVELS - 1.0));
+    return Leaf(clip, uv, own.color, own.openness, normal, turned(normalize_or_zero(across), plant.turn), layer, level, unpack_looks(plant).fade);
 }
 
 fn sprig(in: Leaf) -> vec4f {

@@ -34,8 +34,8 @@ fn lit(@builtin(position) at: vec4f) -> @location(0) vec4f {
 
 @fragment
 fn backdrop(@builtin(position) at: vec4f) -> @location(0) vec4f {
-    let direction = normalize(ray(at.xy));
+    let direction = normalize_or_zero(ray(at.xy));
     // Below the horizon there is only the air around a single tree's lawn.
-    let light = sky(direction, dither(at.xy, 1.0)) * mix(1.0, 0.45, smoothstep(0.0, -0.5, direction.y));
+    let light = sky(direction, dither(at.xy, 1.0)) * mix(1.0, 0.45, smoothstep_down(-0.5, 0.0, direction.y));
     return vec4f(tone_map(light + light_shafts(direction, 1e4, dither(at.xy, 2.0))), 1.0) * f32(frame.is_clear == 0u);
 }

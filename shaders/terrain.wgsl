@@ -84,7 +84,7 @@ fn canopy_surface(world: vec3f, land: Land, color: vec3f, crags: vec4f) -> Surfa
     let size = CROWN / (distance(frame.origin, world) * length(frame.ray_x));
     let stand = vec3f(crags.g, crags.r, crags.a) - 0.5;
     let outward = ((fract(place) - 0.5) * 1.2 + (crown.xyz - 0.5) * 1.1) * saturate(size / 7.0) + stand * 0.6;
-    let normal = land.normal + outward + normalize(frame.origin - world) * 0.35;
+    let normal = land.normal + outward + normalize_or_zero(frame.origin - world) * 0.35;
     let albedo = select(color * color * tint(crown.w) * (0.66 + 0.4 * stand.x), CANOPY_COLOR, frame.shows_levels != 0u);
     return Surface(albedo, saturate(0.42 + 0.3 * outward.y + 0.25 * (column.y - 0.5)), normal, CANOPY, 0.0);
 }

@@ -18,13 +18,13 @@ fn plane_corner(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
 
 fn ripples(point: vec2f, distance: f32) -> vec3f {
     let drift = DOWNWIND * frame.time;
-    let blur = clamp(log2(distance / 25.0), 0.0, 2.5);
+    let blur = min(log2(max(distance / 25.0, 1.0)), 2.5);
     let small = textureSampleLevel(ground_patterns, tiled, (point - 0.35 * drift) / 23.0, 2.0 + 0.4 * blur).ga;
     let large = textureSampleLevel(ground_patterns, tiled, BLOTCH_TURN * (point - 0.2 * drift) / 71.0, 1.5 + 0.4 * blur).ag;
     // The wind ruffles some stretches and leaves others like glass.
     let ruffled = smoothstep(0.4, 0.7, textureSampleLevel(ground_patterns, tiled, (point - 2.0 * drift) / 1300.0, 1.0).a);
     let slope = (small + large - 1.0) * (0.015 + frame.wind * (0.05 + 0.17 * ruffled)) * (1.0 - frame.snow);
-    return normalize(vec3f(slope.x, 1.0, slope.y));
+    return normalize_or_zero(vec3f(slope.x, 1.0, slope.y));
 }
 
 // Follows the mirrored ray across the screen until it passes behind something.
@@ -35,7 +35,7 @@ fn screen_space_reflection(start: vec3f, direction: vec3f, noise: f32) -> vec3f 
     let stride = pow(FARTHEST / NEAREST, 1.0 / f32(MIRROR_STEPS));
     let from_clip = view.clip_from_relative * vec4f(start, 1.0);
     let along_clip = view.clip_from_relative * vec4f(direction, 0.0);
-    var travelled = NEAREST * pow(stride, noise);
+    var travelled = NEAREST * pow(FARTHEST / NEAREST, noise / f32(MIRROR_STEPS));
     var hit = vec2f(-1.0);
     var is_hidden = false;
     for (var step = 0u; step < MIRROR_STEPS; step++) {
@@ -53,7 +53,7 @@ fn screen_space_reflection(start: vec3f, direction: vec3f, noise: f32) -> vec3f 
     let seen = read_gbuffer(max(hit, vec2f(0.5)));
     let light = through_haze(shade(seen.surface, seen.point, -direction, noise, 0.85), direction, travelled);
     // A low ray that can't be followed most likely ends in the forest.
-    let unseen = mix(sky(direction, noise), frame.skylight * UNSEEN_FOREST, f32(is_hidden) * smoothstep(0.3, 0.15, direction.y));
+    let unseen = mix(sky(direction, noise), frame.skylight * UNSEEN_FOREST, f32(is_hidden) * smoothstep_down(0.15, 0.3, direction.y));
     return select(unseen, light, hit.x >= 0.0);
 }
 
@@ -72,7 +72,7 @@ fn water(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let drifts = textureSampleLevel(ground_patterns, tiled, vec2f(dot(flat, DOWNWIND) / 420.0, dot(flat, DOWNWIND.yx * vec2f(-1.0, 1.0)) / 110.0), 0.0).a;
     let covered = frame.snow * smoothstep(0.35, 0.62, drifts + 0.3 * saturate(1.0 + (frame.origin.y + bed.point.y) / 1.5));
     // Schlick's approximation of Fresnel's equations, with a little more than water's 2% head-on.
-    let grazing = 1.0 - saturate(-dot(direction, normal));
+    let grazing = saturate(1.0 + dot(direction, normal));
     let mirror = (0.04 + 0.96 * pow(grazing, 4.5)) * (1.0 - 0.35 * frame.snow) * (1.0 - covered);
     let depth = max(bed.distance - distance, 0.0) * (0.25 - 0.75 * direction.y);
     let murk = max(1.0 - exp(-depth / CLARITY), frame.snow);

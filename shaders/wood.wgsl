@@ -51,7 +51,7 @@ fn rotated(turn: vec4f, point: vec3f) -> vec3f {
 // Wood thins away as it nears the thinnest that is kept, and is thin where it has only just grown.
 fn shown_radius(plant: Plant, batch: WoodBatch, radius: f32, reach: f32) -> f32 {
     let kept = saturate(radius / max(batch.thinnest, 1e-9) * 2.0 - 1.6);
-    let age = saturate((growth_front(plant) - reach) / (plant.reach * (1.0 + UNFOLDING) - reach));
+    let age = saturate((growth_front(plant) - reach) / max(plant.reach * (1.0 + UNFOLDING) - reach, 1e-9));
     return radius * kept * age;
 }
 
@@ -69,7 +69,8 @@ fn tube(@builtin(vertex_index) index: u32, plant: Plant, batch: WoodBatch) -> Wo
     let around = f32(corner / 2u) / f32(SIDES);
     let grown = saturate((growth_front(plant) - tube.reaches.x) / max(tube.reaches.y - tube.reaches.x, 1e-6));
     let along = select(0.0, select(grown, 1.0, frame.growth >= 1.0), is_end);
-    let turn = normalize(unpack4x8snorm(select(tube.turns.x, tube.turns.y, is_end)));
+    let rounded = unpack4x8snorm(select(tube.turns.x, tube.turns.y, is_end));
+    let turn = rounded * inverseSqrt(max(dot(rounded, rounded), 1e-6));
     let angle = fract(around) * TAU;
     let circle = vec2f(cos(angle), sin(angle));
     let normal = rotated(turn, vec3f(circle.x, 0.0, -circle.y));
@@ -102,7 +103,7 @@ fn joint(@builtin(vertex_index) index: u32, plant: Plant, batch: WoodBatch) -> W
 fn bark_surface(in: Wood) -> Surface {
     let texel = textureSample(barks, tiled, in.uv, in.layer);
     let tilt = texel.xy * 2.0 - 1.0;
-    let normal = normalize(in.normal) + cross(in.axis, in.normal) * tilt.x + in.axis * tilt.y;
+    let normal = normalize_or_zero(in.normal) + cross(in.axis, in.normal) * tilt.x + in.axis * tilt.y;
     // Moss climbs the foot of a trunk, and farthest on the north side.
     let moss = smoothstep(0.35, 0.9, in.flare * (0.75 - 0.35 * in.normal.z) + 0.35 * (texel.z - PLAIN));
     let brightness = texel.z / PLAIN;

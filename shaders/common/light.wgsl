@@ -24,7 +24,7 @@ fn depth_at(pixel: vec2f) -> f32 {
 // The point at `index` of `count` on a spiral that fills the unit disc.
 fn spiral_tap(index: u32, count: u32, noise: f32) -> vec2f {
     let angle = f32(index) * GOLDEN_ANGLE + noise * TAU;
-    return vec2f(cos(angle), sin(angle)) * sqrt((f32(index) + fract(noise * 7.0)) / f32(count));
+    return vec2f(cos(angle), sin(angle)) * sqrt(saturate((f32(index) + fract(noise * 7.0)) / f32(max(count, 1u))));
 }
 
 struct Cascade {
@@ -67,7 +67,7 @@ fn tree_shadow(surface: Surface, point: vec3f, noise: f32) -> f32 {
     }
     // Beyond the cascades, what sees little of the sky is taken to see as little of the sun.
     let is_ground = surface.material == GROUND;
-    let likely = smoothstep(select(0.15, 0.55, is_ground), select(0.8, 1.0, is_ground), surface.openness);
+    let likely = select(smoothstep(0.15, 0.8, surface.openness), smoothstep(0.55, 1.0, surface.openness), is_ground);
     return select(passed / f32(SHADOW_TAPS), likely, !cascade.is_found || surface.material == CANOPY);
 }
 
@@ -95,13 +95,13 @@ fn shade_bare(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nea
     if is_leaf {
         // Leaves point every way about the normal, and glow when the sun is behind them.
         let glow = 0.22 * saturate(0.4 - 0.6 * facing) + 0.2 * phase(-dot(toward_eye, frame.sun), 0.55);
-        let sheen = saturate(dot(normal, normalize(frame.sun + toward_eye)));
+        let sheen = saturate(dot(normal, normalize_or_zero(frame.sun + toward_eye)));
         let sheen4 = sheen * sheen * sheen * sheen;
         direct = albedo * (0.85 * saturate(facing * 0.78 + 0.22) + THROUGH_LEAF * glow) + 0.03 * sheen4 * sheen4 * sheen4 * sheen4 * saturate(facing * 4.0);
     }
     let sun = frame.sunlight * hill_and_cloud_shadow(point);
     // Where the sky is hidden, leaves hide it, and they pass on some sunlight of their own colour.
-    let scattered = sun * frame.bounce * (1.0 - 0.6 * surface.openness) * (0.25 + 0.75 * sqrt(surface.openness));
+    let scattered = sun * frame.bounce * (1.0 - 0.6 * surface.openness) * (0.25 + 0.75 * sqrt(saturate(surface.openness)));
     let sky = frame.skylight * (0.58 + 0.42 * normal.y + 0.22 * dot(normal.xz, frame.sun.xz)) * (0.06 + 0.94 * surface.openness);
     // Under trees the eye adapts to the shade without being dazzled by the light, as no one exposure can.
     let adapted = 1.0 + 0.65 * frame.shelter;
@@ -130,7 +130,7 @@ fn read_gbuffer(pixel: vec2f) -> GBufferSample {
     let surface = unpack_surface(textureLoad(gbuffer, vec2i(pixel), 0).xy);
     let through = ray(pixel);
     let distance = length(through) * depth_at(pixel) - surface.nearer;
-    return GBufferSample(surface, normalize(through) * distance, normalize(through), distance);
+    return GBufferSample(surface, normalize_or_zero(through) * distance, normalize_or_zero(through), distance);
 }
 
 // Sunlight that the air near the camera scatters toward it, which shows as shafts between the trees.

@@ -29,13 +29,13 @@ fn pixels_a_metre(plant: Plant) -> f32 {
     if IS_BAKING {
         return view.focal;
     }
-    return view.focal * plant.scale / select(length(plant.foot + UP * 0.5 * plant.height), 1.0, view.is_sun != 0u);
+    return view.focal * plant.scale / select(max(length(plant.foot + UP * 0.5 * plant.height), 1e-3), 1.0, view.is_sun != 0u);
 }
 
 // How far the wind moves a point. It depends on the point alone, so parts that touch stay together.
 fn sway(plant: Plant, point: vec3f) -> vec3f {
     let lean = plant.lean;
-    let trunk = lean * point.y * point.y / plant.height;
+    let trunk = lean * point.y * point.y / max(plant.height, 1e-3);
     // Limbs swing about twice a second at their tips, each patch of the crown out of step with the next.
     let phase = point.yzx * 0.11 + point.zxy * 0.07 + frame.time * vec3f(0.43, 0.59, 0.37) + plant.turn.x;
     let limbs = wave(phase) * length(point.xz) * length(lean) * 0.9;

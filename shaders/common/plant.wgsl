@@ -126,14 +126,14 @@ const VIEW_SQUASH = 0.6;
 
 // From 0 to IMPOSTOR_VIEWS - 1 on each axis.
 fn view_cell(toward_eye: vec3f) -> vec2f {
-    let flat = toward_eye.xz / (abs(toward_eye.x) + max(toward_eye.y, 0.0) / VIEW_SQUASH + abs(toward_eye.z));
+    let flat = toward_eye.xz / max(abs(toward_eye.x) + max(toward_eye.y, 0.0) / VIEW_SQUASH + abs(toward_eye.z), 1e-20);
     return (vec2f(flat.x + flat.y, flat.x - flat.y) * 0.5 + 0.5) * (IMPOSTOR_VIEWS - 1.0);
 }
 
 fn cell_direction(cell: vec2f) -> vec3f {
     let square = cell / (IMPOSTOR_VIEWS - 1.0) - 0.5;
     let flat = vec2f(square.x + square.y, square.x - square.y);
-    return normalize(vec3f(flat.x, (1.0 - abs(flat.x) - abs(flat.y)) * VIEW_SQUASH, flat.y));
+    return normalize_or_zero(vec3f(flat.x, (1.0 - abs(flat.x) - abs(flat.y)) * VIEW_SQUASH, flat.y));
 }
 
 // The rectangle that a tree fills when it is seen from one direction.

@@ -19,7 +19,7 @@ const HAZE_HEIGHT = 900.0;
 const LUMINANCE = vec3f(0.2126, 0.7152, 0.0722);
 
 fn clear_sky(direction: vec3f) -> vec3f {
-    let bearing = dot(direction.xz, frame.sun.xz) * inverseSqrt(dot(direction.xz, direction.xz) * dot(frame.sun.xz, frame.sun.xz) + 1e-9);
+    let bearing = dot(direction.xz, frame.sun.xz) * inverseSqrt(max(dot(direction.xz, direction.xz) * dot(frame.sun.xz, frame.sun.xz), 1e-9));
     return textureSampleLevel(sky_map, clamped, sqrt(saturate(vec2f(0.5 - 0.5 * bearing, direction.y))), 0.0).rgb;
 }
 
@@ -34,7 +34,7 @@ fn cloud_depth(pattern: f32) -> f32 {
 
 // Henyey and Greenstein's phase function, scaled to 1 for light that scatters evenly.
 fn phase(cosine: f32, forwardness: f32) -> f32 {
-    let spread = 1.0 + forwardness * (forwardness - 2.0 * cosine);
+    let spread = max(1.0 + forwardness * (forwardness - 2.0 * cosine), 1e-6);
     return (1.0 - forwardness * forwardness) / (spread * sqrt(spread));
 }
 

@@ -23,7 +23,7 @@ fn soil(land: Land, height: f32, blotches: vec4f) -> Soil {
     // Moss and herbs break through the litter where it is moist.
     let litter = smoothstep(0.4, 0.9, land.cover - (1.3 + land.moisture) * fray - 0.35 * land.moisture - 0.5 * (blotches.g - 0.5));
     // Soil slides off from about 35 degrees.
-    let rock = smoothstep(0.84, 0.78, land.normal.y + 0.25 * fray + 0.1 * (blotches.g - 0.5));
-    let shore = smoothstep(0.45, 0.1, height + 1.5 * fray + 0.9 * (blotches.g - 0.5));
+    let rock = smoothstep_down(0.78, 0.84, land.normal.y + 0.25 * fray + 0.1 * (blotches.g - 0.5));
+    let shore = smoothstep_down(0.1, 0.45, height + 1.5 * fray + 0.9 * (blotches.g - 0.5));
     return Soil(turf_color, litter, rock, shore);
 }

@@ -28,7 +28,7 @@ struct Surface {
 
 // The octahedral map of directions onto the square from -1 to 1 (Cigolle et al. 2014).
 fn oct_encode(direction: vec3f) -> vec2f {
-    let flat = direction.xz / (abs(direction.x) + abs(direction.y) + abs(direction.z));
+    let flat = direction.xz / max(abs(direction.x) + abs(direction.y) + abs(direction.z), 1e-20);
     let below = (1.0 - abs(flat.yx)) * select(vec2f(-1.0), vec2f(1.0), flat >= vec2f(0.0));
     return select(flat, below, direction.y < 0.0);
 }
@@ -43,14 +43,14 @@ fn oct_decode(flat: vec2f) -> vec3f {
 fn pack_surface(surface: Surface) -> vec2u {
     let normal = vec2u(oct_encode(surface.normal) * 511.0 + 511.5);
     let nearer = u32(clamp(surface.nearer * NEARER_STEPS + NEARER_ZERO, 0.0, 1023.0));
-    let color = pack4x8unorm(vec4f(sqrt(surface.albedo), surface.openness));
+    let color = pack4x8unorm(vec4f(sqrt(saturate(surface.albedo)), surface.openness));
     return vec2u(color, normal.x | (normal.y << 10u) | (nearer << 20u) | (surface.material << 30u));
 }
 
 fn unpack_surface(bits: vec2u) -> Surface {
     let color = unpack4x8unorm(bits.x);
     let fields = vec3f((vec3u(bits.y) >> vec3u(0u, 10u, 20u)) & vec3u(1023u));
-    let normal = normalize(oct_decode(fields.xy / 511.0 - 1.0));
+    let normal = normalize_or_zero(oct_decode(fields.xy / 511.0 - 1.0));
     return Surface(color.rgb * color.rgb, color.a, normal, bits.y >> 30u, (fields.z - NEARER_ZERO) / NEARER_STEPS);
 }
 
@@ -64,7 +64,7 @@ const BAKED_SHAPE_SHIFTS = vec3u(18u, 22u, 26u);
 // `at` is the fragment's position, whose depth runs from 0 at the back of the tree's sphere to 1 at its front.
 fn pack_baked(surface: Surface, at: vec4f) -> u32 {
     let rounding = 0.999 * hash4(cell_key(vec3i(at.xyz)));
-    let color = vec4u(saturate(vec4f(sqrt(surface.albedo), surface.openness)) * BAKED_COLOR_STEPS + rounding.x) << BAKED_COLOR_SHIFTS;
+    let color = vec4u(saturate(vec4f(sqrt(saturate(surface.albedo)), surface.openness)) * BAKED_COLOR_STEPS + rounding.x) << BAKED_COLOR_SHIFTS;
     let shape = vec3u(saturate(vec3f(oct_encode(surface.normal) * 0.5 + 0.5, at.z)) * BAKED_SHAPE_STEPS + rounding.yzw) << BAKED_SHAPE_SHIFTS;
     return max(color.x | color.y | color.z | color.w | shape.x | shape.y | shape.z | (surface.material << 31u), 1u);
 }

@@ -14,6 +14,8 @@ mod renderer;
 mod resources;
 #[cfg(test)]
 mod shader_tests;
+#[cfg(test)]
+mod undefined_tests;
 mod uploader;
 
 pub(crate) use gpu::Gpu;

@@ -24,8 +24,14 @@ macro_rules! wgsl {
 }
 
 impl Shader {
+    #[cfg(test)]
+    pub const ALL: [Self; 11] = {
+        use Shader::*;
+        [Cull, Wood, Leaves, Impostors, Terrain, Grass, HillShadows, Lighting, Water, Resolve, Canvas]
+    };
+
     pub fn source(self) -> String {
-        const WORLD: &str = wgsl!("common/frame", "common/surface", "common/land");
+        const WORLD: &str = wgsl!("common/math", "common/frame", "common/surface", "common/land");
         const LIGHT: &str = wgsl!("common/soil", "common/sky", "common/light");
         match self {
             Self::Cull => [WORLD, wgsl!("common/plant", "cull")].concat(),
