@@ -3,6 +3,7 @@
 
 mod commands;
 mod display;
+mod drivers;
 mod exports;
 mod harness;
 mod layout;

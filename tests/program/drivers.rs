@@ -1,0 +1,122 @@
+//! Another Vulkan driver, the validation layer, and Wayland. `scripts/drivers` fetches them and runs these tests.
+
+use std::{
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use serde_json::Value;
+
+use crate::{
+    display::{Running, Window, eventually},
+    harness::{Folder, GROVE, difference, succeed},
+};
+
+fn fetched(name: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/tools/drivers").join(name);
+    assert!(path.exists(), "`scripts/drivers` fetches {}", path.display());
+    path
+}
+
+#[test]
+#[ignore = "scripts/drivers runs it"]
+fn swiftshader_draws_what_the_usual_adapter_does() {
+    let (folder, driver) = (Folder::new(), fetched("usr/lib/chromium/vk_swiftshader_icd.json"));
+    let run = |arguments: &str| {
+        succeed(folder.command(arguments).env("VK_ICD_FILENAMES", &driver).env("VK_DRIVER_FILES", &driver))
+    };
+    for quality in ["low", "high"] {
+        let report: Value =
+            serde_json::from_str(&run(&format!("doctor --json --quality {quality} --adapter swiftshader"))).unwrap();
+        assert_eq!(report["picture"]["right"], true, "{report}");
+    }
+    folder.write("grove.toml", GROVE);
+    for subject in ["grove.toml", "cherry --season spring", "penrose -n 3 --style brush"] {
+        let arguments = format!("{subject} --size 256x144 --samples 2");
+        run(&format!("render {arguments} --quality low --adapter swiftshader -o theirs.png"));
+        let found = difference(&folder.render(&arguments), &folder.picture("theirs.png"), 4);
+        assert!(found < 0.005, "{subject} differs by {found}");
+    }
+}
+
+fn validate(command: &mut Command) {
+    command.env("VK_LAYER_PATH", fetched("layers")).env("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation");
+    command
+        .env("VK_LAYER_VALIDATE_SYNC", "1")
+        .env("VK_LAYER_REPORT_FLAGS", "error,warn,info")
+        .env("WGPU_BACKEND", "vulkan");
+}
+
+fn assert_valid(log: &str) {
+    /// naga's SPIR-V breaks this rule whatever the shader (wgpu issue 7696).
+    const NAGAS_OWN: &str = "VUID-StandaloneSpirv-None-10684";
+    assert!(log.contains("Synchronization"), "the layer must say that it checks synchronisation: {log}");
+    let is_fault = |line: &str| {
+        (line.contains("Validation Error") || line.contains("Validation Warning")) && !line.contains(NAGAS_OWN)
+    };
+    assert!(!log.lines().any(is_fault), "{log}");
+}
+
+#[test]
+#[ignore = "scripts/drivers runs it"]
+fn the_validation_layer_finds_no_fault_in_a_forest_a_tree_or_a_drawing() {
+    let folder = Folder::new();
+    folder.write("grove.toml", GROVE);
+    for arguments in [
+        "render grove.toml --quality high --samples 2 -o out.png",
+        "bench grove.toml --quality low --frames 2 --full-detail",
+        "render birch --quality medium --samples 2 -o out.png",
+        "render koch --turtle --step 50 -o out.png",
+    ] {
+        let mut command = folder.command(&format!("{arguments} --size 96x54"));
+        validate(&mut command);
+        assert!(folder.logging(&mut command).status().unwrap().success(), "{}", folder.text("log"));
+        assert_valid(&folder.text("log"));
+    }
+}
+
+#[test]
+#[ignore = "scripts/drivers runs it"]
+fn the_validation_layer_finds_no_fault_in_the_window() {
+    let mut window =
+        Window::open_with(Folder::new(), "lsys3 --mode forest --trees 30 --time 0", 1, |program, _| validate(program));
+    window.wait_for_title("forest");
+    for mode in ["tree", "2d"] {
+        window.send(&format!("key m windowsize {} {} 400", window.id, 500 + mode.len()));
+        window.wait_for_title(mode);
+        window.until("a still picture", |_| true);
+    }
+    window.send("key ctrl+q");
+    window.wait_for_end();
+    assert_valid(&window.folder.text("log"));
+}
+
+#[test]
+#[ignore = "scripts/drivers runs it"]
+fn the_window_has_every_pixel_of_a_wayland_screen_at_a_scale_of_two() {
+    let folder = Folder::new();
+    folder.write("grove.toml", GROVE);
+    // The kiosk shell gives the window the whole screen, which is 640 by 480 pixels.
+    let options = "--backend=headless-backend.so --shell=kiosk-shell.so --use-gl --width=320 --height=240 --scale=2";
+    let mut weston = folder.tool("weston", &format!("{options} --idle-time=0 --debug --no-config --socket=wayland"));
+    let _weston = Running(folder.logging(&mut weston).spawn().expect("`scripts/drivers` installs weston"));
+    eventually("weston", || folder.path("wayland").exists().then_some(()));
+    let screen = || {
+        succeed(
+            folder
+                .tool("weston-screenshooter", "")
+                .env("WAYLAND_DISPLAY", "wayland")
+                .env("XDG_PICTURES_DIR", folder.path("")),
+        );
+        let name = folder.names().into_iter().find(|name| name.starts_with("wayland-screenshot")).unwrap();
+        let picture = folder.picture(&name);
+        std::fs::remove_file(folder.path(&name)).map(|()| picture).unwrap()
+    };
+    for subject in ["grove.toml", "birch"] {
+        let expected = folder.render(&format!("{subject} --size 640x480"));
+        let mut program = folder.command(&format!("{subject} --quality low --size 320x240 --time 0 --no-panel"));
+        let _program = Running(program.env("WAYLAND_DISPLAY", "wayland").spawn().unwrap());
+        // Unreduced, a picture that was drawn at half the size and enlarged would be far off.
+        eventually(subject, || (difference(&screen(), &expected, 1) < 0.002).then_some(()));
+    }
+}
