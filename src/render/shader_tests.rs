@@ -13,7 +13,7 @@ use super::{
         draw_lists::{DrawArgs, IndirectArgs},
         instances::{CardInstance, ImpostorInstance, Plant, WoodInstance},
         parts::PrototypeRecord,
-        shaders::Shader::{self, *},
+        shader_sources::Shader::{self, *},
         uniforms::{Bounds, FrameUniform, Sphere, ViewUniform},
     },
 };

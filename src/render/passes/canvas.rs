@@ -16,7 +16,8 @@ use crate::{
             pipelines::{Instance, PICTURE, PipelineDesc},
         },
         resources::{
-            shaders::{Shader, shared_struct},
+            shader_sources::Shader,
+            shaders::shared_struct,
             sketch::{GRID_LIMIT, GpuSketch, Grid, RUN, RUNS_A_BUFFER, Shape},
             uniforms::Region,
         },

@@ -16,7 +16,7 @@ use crate::{
             context::RenderContext,
             draw_lists::{DrawLists, IndirectArgs, List},
             scene::GpuScene,
-            shaders::Shader,
+            shader_sources::Shader,
             uniforms::{ViewUniform, side_planes},
         },
     },

@@ -10,7 +10,8 @@ use crate::render::{
     resources::{
         context::RenderContext,
         scene::{Environment, GpuScene},
-        shaders::{Shader, shared_struct},
+        shader_sources::Shader,
+        shaders::shared_struct,
         uniforms::{Projection, box_in_view, side_planes},
     },
 };

@@ -8,7 +8,7 @@ use crate::render::{
         device::layer_view,
         pipelines::PipelineDesc,
     },
-    resources::{context::RenderContext, scene::GpuScene, shaders::Shader},
+    resources::{context::RenderContext, scene::GpuScene, shader_sources::Shader},
 };
 
 /// Texels along each side of the hills' map.

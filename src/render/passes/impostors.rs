@@ -3,7 +3,7 @@
 use crate::render::resources::{
     context::{RenderContext, Target},
     instances::ImpostorInstance,
-    shaders::Shader,
+    shader_sources::Shader,
 };
 
 pub(super) fn pipeline(context: &RenderContext, target: Target) -> wgpu::RenderPipeline {

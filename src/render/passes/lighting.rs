@@ -15,7 +15,7 @@ use crate::{
             pipelines::{DepthTest, PICTURE, PipelineDesc},
         },
         resources::{
-            atmosphere, atmosphere::Daylight, context::RenderContext, shaders::Shader, targets::RenderTargets,
+            atmosphere, atmosphere::Daylight, context::RenderContext, shader_sources::Shader, targets::RenderTargets,
             uniforms::Shot,
         },
     },

@@ -12,7 +12,7 @@ use crate::render::{
     },
     resources::{
         context::RenderContext,
-        shaders::Shader,
+        shader_sources::Shader,
         targets::{HISTORY, RenderTargets},
     },
 };

@@ -13,7 +13,8 @@ use crate::{
         resources::{
             context::RenderContext,
             land_maps::CANOPY_HEIGHT,
-            shaders::{Shader, shared_struct},
+            shader_sources::Shader,
+            shaders::shared_struct,
             uniforms::{Projection, box_in_view, side_planes},
         },
     },

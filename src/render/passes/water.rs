@@ -5,7 +5,7 @@ use crate::render::{
         bindings::Layout,
         pipelines::{DepthTest, PICTURE, PipelineDesc},
     },
-    resources::{context::RenderContext, shaders::Shader},
+    resources::{context::RenderContext, shader_sources::Shader},
 };
 
 pub(crate) struct WaterPass {

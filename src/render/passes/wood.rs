@@ -3,7 +3,7 @@
 use crate::render::resources::{
     context::{RenderContext, Target},
     instances::WoodInstance,
-    shaders::Shader,
+    shader_sources::Shader,
 };
 
 pub(super) struct WoodPipelines {

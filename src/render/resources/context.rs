@@ -2,7 +2,7 @@
 
 use wgpu::{CompareFunction, ShaderStages, TextureFormat, TextureSampleType};
 
-use super::{budget::Budget, shaders::Shader};
+use super::{budget::Budget, shader_sources::Shader};
 use crate::render::gpu::{
     Gpu,
     bindings::{BindingKind, FILTERED, Layout, UNFILTERED, layout},

@@ -8,6 +8,7 @@ pub(super) mod instances;
 pub(super) mod land_maps;
 pub(super) mod parts;
 pub(super) mod scene;
+pub(super) mod shader_sources;
 pub(super) mod shaders;
 pub(super) mod sketch;
 pub(super) mod targets;

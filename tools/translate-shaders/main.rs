@@ -1,0 +1,64 @@
+//! Writes each entry point of each shader as HLSL and MSL into the given folder, with the translator that wgpu uses.
+
+#[path = "../../src/render/resources/shader_sources.rs"]
+mod shader_sources;
+
+use std::{error::Error, fs, path::PathBuf};
+
+use naga::{
+    EntryPoint, Module, Scalar, TypeInner,
+    back::{PipelineConstants, hlsl, msl, pipeline_constants::process_overrides},
+    valid::{Capabilities, ModuleInfo, ValidationFlags, Validator},
+};
+use shader_sources::Shader;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// A number among the overrides only counts or sizes something, but a switch chooses between code.
+fn overrides(module: &Module, switches_are_on: bool) -> PipelineConstants {
+    let value =
+        |ty| if module.types[ty].inner == TypeInner::Scalar(Scalar::BOOL) { switches_are_on.into() } else { 6.0 };
+    module.overrides.iter().filter_map(|(_, setting)| Some((setting.name.clone()?, value(setting.ty)))).collect()
+}
+
+/// For shader model 5.1, which is what Windows's own compiler takes.
+fn to_hlsl(module: &Module, info: &ModuleInfo) -> Result<String> {
+    let options = hlsl::Options { shader_model: hlsl::ShaderModel::V5_1, ..Default::default() };
+    let mut text = String::new();
+    let written = hlsl::Writer::new(&mut text, &options, &Default::default()).write(module, info, None)?;
+    written.entry_point_names.into_iter().try_for_each(|name| name.map(drop))?;
+    Ok(text)
+}
+
+/// For Metal 2.1, of macOS 10.14.
+fn to_msl(module: &Module, info: &ModuleInfo) -> Result<String> {
+    let options = msl::Options { lang_version: (2, 1), ..Default::default() };
+    let (text, written) = msl::write_string(module, info, &options, &Default::default())?;
+    written.entry_point_names.into_iter().try_for_each(|name| name.map(drop))?;
+    Ok(text)
+}
+
+fn main() -> Result<()> {
+    let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: translate-shaders FOLDER")?);
+    fs::create_dir_all(&folder)?;
+    let mut count = 0;
+    for shader in Shader::ALL {
+        let source = shader.source();
+        let module = naga::front::wgsl::parse_str(&source).map_err(|error| error.emit_to_string(&source))?;
+        let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module)?;
+        for EntryPoint { stage, name, .. } in &module.entry_points {
+            for (switches_are_on, suffix) in [(false, "off"), (true, "on")] {
+                let stem = format!("{shader:?}-{stage:?}-{name}-{suffix}").to_lowercase();
+                let (module, info) =
+                    process_overrides(&module, &info, Some((*stage, name)), &overrides(&module, switches_are_on))?;
+                for (ending, text) in [("hlsl", to_hlsl(&module, &info)), ("metal", to_msl(&module, &info))] {
+                    let path = folder.join(&stem).with_extension(ending);
+                    fs::write(&path, text.map_err(|cause| format!("{}: {cause}", path.display()))?)?;
+                }
+            }
+            count += 1;
+        }
+    }
+    println!("Translated {count} entry points to HLSL and MSL, in {}.", folder.display());
+    Ok(())
+}
