@@ -129,13 +129,10 @@ impl Keymap {
     fn key_of(&self, shortcut: &Shortcut) -> KeyCode {
         let is_free = |key| number(key).is_none() && (shortcut.spare.is_none() || Self::direction(key).is_none());
         let find = |wanted: char| self.layout.keys().find(|&(key, typed)| typed == wanted && is_free(key));
-        shortcut
-            .characters
-            .iter()
-            .copied()
-            .chain(shortcut.spare)
-            .find_map(find)
-            .map_or(shortcut.position, |(key, _)| key)
+        let is_hidden = || self.layout.keys().any(|(_, typed)| shortcut.characters.contains(&typed));
+        let own = shortcut.characters.iter().copied().find_map(find);
+        let found = own.or_else(|| find(shortcut.spare.filter(|_| is_hidden())?));
+        found.map_or(shortcut.position, |(key, _)| key)
     }
 
     /// The key for a shortcut or a direction.
