@@ -99,8 +99,9 @@ impl Project {
         } else {
             settings.species = inputs.iter().map(|input| input.species(&options)).collect();
         }
-        settings.define(&grammar.read_options().defines)?.iter().for_each(console::warn);
-        if inputs.len() > 1 {
+        // One grammar alone warns of an unknown name itself.
+        if inputs.len() != 1 {
+            settings.define(&grammar.read_options().defines)?.iter().for_each(console::warn);
             // Each keeps only the values that are meant for it.
             inputs.iter_mut().zip(&settings.species).for_each(|(input, species)| input.read = species.read_options());
         }
