@@ -1,7 +1,6 @@
 //! Meshes and drawings for other programs. None of it needs a GPU.
 
 mod mesh;
-mod names;
 mod save;
 #[cfg(test)]
 mod tests;

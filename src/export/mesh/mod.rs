@@ -3,6 +3,7 @@
 mod land;
 mod material;
 mod model;
+pub(super) mod names;
 mod part;
 mod tree;
 mod tubes;

@@ -3,8 +3,8 @@
 use glam::{Quat, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::{land, tree::Mesh};
-use crate::{error::Result, export::names::prototype_name, forest::Forest, progress::Progress};
+use super::{land, names::prototype_name, tree::Mesh};
+use crate::{error::Result, forest::Forest, progress::Progress};
 
 /// How to export a forest.
 #[derive(Clone, Debug)]

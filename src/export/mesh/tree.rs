@@ -2,10 +2,9 @@
 
 use glam::Affine3A;
 
-use super::{material::Material, part::MeshPart, tubes};
+use super::{material::Material, names::short_name, part::MeshPart, tubes};
 use crate::{
     error::{Error, Result},
-    export::names::short_name,
     plant::{Card, Outline, Tree},
 };
 

@@ -14,7 +14,7 @@ use super::svg::{escaped, number, path_data};
 use crate::{
     color::Color,
     error::{Error, Result},
-    export::names::short_name,
+    export::mesh::names::short_name,
     files::Draft,
     sketch::{Mark, Sketch, Width},
 };

@@ -6,7 +6,7 @@ use glam::{DVec2, UVec2, Vec2};
 
 use crate::{
     error::Result,
-    export::names::short_name,
+    export::mesh::names::short_name,
     files::Draft,
     sketch::{Mark, Sketch, Stroke, View},
 };

@@ -4,7 +4,7 @@ use std::{io, path::Path};
 
 use serde::Serialize;
 
-use crate::{error::Result, export::names::prototype_name, files::Draft, forest::Forest};
+use crate::{error::Result, export::mesh::names::prototype_name, files::Draft, forest::Forest};
 
 #[derive(Serialize)]
 struct Row<'a> {

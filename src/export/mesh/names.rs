@@ -3,13 +3,13 @@
 use crate::forest::Forest;
 
 /// A file's or a species' name without its folder and ending, for naming things in exported files.
-pub(super) fn short_name(name: &str) -> String {
+pub(in crate::export) fn short_name(name: &str) -> String {
     let stem = std::path::Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
     if stem.is_empty() || stem.starts_with('<') && stem.ends_with('>') { "plant".into() } else { stem.into_owned() }
 }
 
 /// Such as `oak_3`. Two species of one name are told apart by their place in the scene.
-pub(super) fn prototype_name(forest: &Forest, prototype: usize) -> String {
+pub(in crate::export) fn prototype_name(forest: &Forest, prototype: usize) -> String {
     let kind = forest.flora.kind_of(prototype);
     let earlier =
         forest.flora.kinds.iter().filter(|other| other.name == kind.name && other.variants.start < kind.variants.start);
