@@ -117,7 +117,7 @@ fn every_report_has_the_json_fields_that_it_had() {
         ),
         (format!("{bench} --regrow 2"), "", "forests first_quarter_mb last_quarter_mb"),
         (
-            format!("{bench} --mode 2d"),
+            "bench weed.txt --mode 2d --size 32x24 --frames 1".into(),
             "adapter",
             "strokes frame_ms/median frame_ms/p95 busy_frame_ms/median busy_frame_ms/p95 background_symbols geometry_bytes uploaded_bytes_a_frame",
         ),

@@ -24,6 +24,7 @@ fn moving_looking_and_a_new_seed_each_change_the_forest() {
     window.send("key m");
     window.wait_for_title("2d");
     // The new seed is a change to the scene, so there is a question. Its last button is "Quit anyway".
+    window.send("key End");
     let drawing = window.until("the drawing", |_| true);
     window.changed_by("key ctrl+q", &drawing, 0.01);
     assert!(window.program.0.try_wait().unwrap().is_none());
