@@ -53,7 +53,6 @@ mod land;
 mod named;
 mod options;
 mod plant;
-mod polycylinder;
 mod progress;
 mod random;
 #[cfg(feature = "render")]
