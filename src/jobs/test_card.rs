@@ -1,4 +1,4 @@
-//! A small known scene beside a known drawing, and whether an adapter draws them right.
+//! A known forest, tree and drawing side by side, and whether an adapter draws them right.
 
 use glam::{U8Vec4, UVec2, Vec3};
 use serde::Serialize;
@@ -16,8 +16,8 @@ use crate::{
     turtle::Skeleton,
 };
 
-/// That of each half.
-const SIZE: [u32; 2] = [144, 80];
+/// That of each of the three. So small a forest is all impostors, and it is the tree that shows wood and leaves.
+const SIZE: [u32; 2] = [112, 80];
 const DRAWING: &str = "n: 3\nangle: 60\nwidth: 1.5\npalette: #1f6fb2 #c8552d\naxiom: F--;F--,F\nF -> F+F--F+F";
 
 /// How far a picture is from the right one, as shares of the full scale. Adapters round and filter differently, so it
@@ -61,14 +61,17 @@ pub(crate) fn draw(renderer: &mut Renderer, progress: &Progress) -> Result<Pictu
     let scene = Scene::read(TextFile::new("scene.toml", include_str!("../../assets/doctor/scene.toml")), None)?;
     let (options, view) =
         (Options::default(), PictureOptions { size: SIZE, progress: progress.clone(), ..PictureOptions::default() });
-    let forest = renderer.forest(&Forest::new(&scene, progress)?, &view)?;
+    let forest = Forest::new(&scene, progress)?;
     let skeleton = Skeleton::new(&Grammar::parse(DRAWING)?.derive(&options)?, &options)?;
-    let drawing = renderer.sketch(&Sketch::new(&skeleton, Style::Normal, SIZE)?, &view)?;
-    let [left, right] = [&forest, &drawing].map(|half| half.pixels.chunks(SIZE[0] as usize));
-    Ok(Picture {
-        size: [2 * SIZE[0], SIZE[1]],
-        pixels: left.zip(right).flat_map(|(left, right)| [left, right].concat()).collect(),
-    })
+    let sketch = Sketch::new(&skeleton, Style::Normal, SIZE)?;
+    let parts = [
+        renderer.forest(&forest, &view)?,
+        renderer.tree(&forest.flora.prototypes[0], &view)?,
+        renderer.sketch(&sketch, &view)?,
+    ];
+    let [width, height] = SIZE.map(|side| side as usize);
+    let rows = (0..height).flat_map(|row| parts.iter().map(move |part| &part.pixels[row * width..][..width]));
+    Ok(Picture { size: [3 * SIZE[0], SIZE[1]], pixels: rows.flatten().copied().collect() })
 }
 
 #[cfg(test)]
@@ -80,15 +83,18 @@ mod tests {
         let pixels = image::load_from_memory(include_bytes!("../../assets/doctor/low.png")).unwrap().into_rgba8();
         let is_right = |change: &dyn Fn(usize, [u8; 4]) -> [u8; 4]| {
             let pixels = pixels.as_chunks().0.iter().enumerate().map(|(index, &pixel)| change(index, pixel)).collect();
-            Difference::from_reference(&Picture { size: [2 * SIZE[0], SIZE[1]], pixels }, Quality::Low)
+            Difference::from_reference(&Picture { size: [3 * SIZE[0], SIZE[1]], pixels }, Quality::Low)
                 .unwrap()
                 .is_small()
         };
         assert!(is_right(&|index, pixel| pixel.map(|part| part.saturating_add(index as u8 % 3))), "rounding");
         assert!(!is_right(&|_, [red, green, blue, alpha]| [blue, green, red, alpha]), "swapped channels");
-        assert!(!is_right(&|_, pixel| pixel.map(|part| part.saturating_sub(8))), "a little dark");
         assert!(
-            !is_right(&|index, pixel| if index < 8 * 288 && index % 288 < 8 { [0, 0, 0, 255] } else { pixel }),
+            !is_right(&|_, pixel| (U8Vec4::from(pixel).saturating_sub(U8Vec4::new(8, 8, 8, 0))).into()),
+            "a little dark"
+        );
+        assert!(
+            !is_right(&|index, pixel| if index < 8 * 336 && index % 336 < 8 { [0, 0, 0, 255] } else { pixel }),
             "a black spot"
         );
     }
