@@ -310,6 +310,10 @@ impl ApplicationHandler for App {
                 self.panels.ask_to_quit(&self.state, &self.file_io);
                 if self.panels.has_agreed_to_quit {
                     event_loop.exit();
+                } else {
+                    // A window can be closed from the taskbar, where its question would not be seen.
+                    window.set_minimized(false);
+                    window.focus_window();
                 }
             }
             // The menu that would do this is left out; see `connect`.
