@@ -1,5 +1,6 @@
 //! Another Vulkan driver, the validation layer, and Wayland. `scripts/drivers` fetches them and runs these tests.
 
+use image::RgbaImage;
 use std::{
     path::{Path, PathBuf},
     process::Command,
@@ -91,13 +92,23 @@ fn the_validation_layer_finds_no_fault_in_the_window() {
     assert_valid(&window.folder.text("log"));
 }
 
+/// Whether `picture` is somewhere on `screen`, pixel for pixel but for rounding.
+fn shows(screen: &RgbaImage, picture: &RgbaImage) -> bool {
+    let is_at = |left: u32, top: u32| {
+        picture.enumerate_pixels().all(|(x, y, pixel)| {
+            (0..3).all(|part| screen.get_pixel(left + x, top + y)[part].abs_diff(pixel[part]) <= 1)
+        })
+    };
+    (0..=screen.height() - picture.height())
+        .any(|top| (0..=screen.width() - picture.width()).any(|left| is_at(left, top)))
+}
+
 #[test]
 #[ignore = "scripts/drivers runs it"]
 fn the_window_has_every_pixel_of_a_wayland_screen_at_a_scale_of_two() {
     let folder = Folder::new();
     folder.write("grove.toml", GROVE);
-    // The kiosk shell gives the window the whole screen, which is 640 by 480 pixels.
-    let options = "--backend=headless-backend.so --shell=kiosk-shell.so --use-gl --width=320 --height=240 --scale=2";
+    let options = "--backend=headless-backend.so --use-gl --width=400 --height=400 --scale=2";
     let mut weston = folder.tool("weston", &format!("{options} --idle-time=0 --debug --no-config --socket=wayland"));
     let _weston = Running(folder.logging(&mut weston).spawn().expect("`scripts/drivers` installs weston"));
     eventually("weston", || folder.path("wayland").exists().then_some(()));
@@ -113,10 +124,9 @@ fn the_window_has_every_pixel_of_a_wayland_screen_at_a_scale_of_two() {
         std::fs::remove_file(folder.path(&name)).map(|()| picture).unwrap()
     };
     for subject in ["grove.toml", "birch"] {
-        let expected = folder.render(&format!("{subject} --size 640x480"));
-        let mut program = folder.command(&format!("{subject} --quality low --size 320x240 --time 0 --no-panel"));
+        let expected = folder.render(&format!("{subject} --size 320x240"));
+        let mut program = folder.command(&format!("{subject} --quality low --size 160x120 --time 0 --no-panel"));
         let _program = Running(program.env("WAYLAND_DISPLAY", "wayland").spawn().unwrap());
-        // Unreduced, a picture that was drawn at half the size and enlarged would be far off.
-        eventually(subject, || (difference(&screen(), &expected, 1) < 0.002).then_some(()));
+        eventually(subject, || shows(&screen(), &expected).then_some(()));
     }
 }
