@@ -45,7 +45,7 @@ fn main() -> Result<()> {
     for shader in Shader::ALL {
         let source = shader.source();
         let module = naga::front::wgsl::parse_str(&source).map_err(|error| error.emit_to_string(&source))?;
-        let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module)?;
+        let info = Validator::new(ValidationFlags::all(), Capabilities::SHADER_FLOAT16_IN_FLOAT32).validate(&module)?;
         for EntryPoint { stage, name, .. } in &module.entry_points {
             for (switches_are_on, suffix) in [(false, "off"), (true, "on")] {
                 let stem = format!("{shader:?}-{stage:?}-{name}-{suffix}").to_lowercase();

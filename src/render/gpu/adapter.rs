@@ -44,12 +44,13 @@ fn rank(kind: DeviceType, preference: PowerPreference) -> u8 {
 }
 
 fn objection(adapter: &wgpu::Adapter, surface: Option<&wgpu::Surface>) -> Option<String> {
-    const NEEDS: [(DownlevelFlags, &str); 5] = [
+    const NEEDS: [(DownlevelFlags, &str); 6] = [
         // OpenGL can't, and the lighting does.
         (DownlevelFlags::READ_ONLY_DEPTH_STENCIL, "it can't read a depth buffer while testing against it"),
         (DownlevelFlags::COMPUTE_SHADERS, "it has no compute shaders"),
         (DownlevelFlags::INDIRECT_EXECUTION, "it has no indirect draws"),
         (DownlevelFlags::VERTEX_STORAGE, "its vertex shaders can't read storage buffers"),
+        (DownlevelFlags::SHADER_F16_IN_F32, "its shaders can't unpack 16-bit floats"),
         (DownlevelFlags::COMPARISON_SAMPLERS, "it has no samplers for shadow maps"),
     ];
     let flags = adapter.get_downlevel_capabilities().flags;
