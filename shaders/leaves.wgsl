@@ -21,41 +21,57 @@ struct Leaf {
     @location(7) @interpolate(flat) fade: f32,
 }
 
+// A `CardRecord`, unpacked.
+struct Card {
+    centre: vec3f,
+    // From its centre to its edges.
+    across: vec3f,
+    along: vec3f,
+    outward: vec3f,
+    paint: u32,
+    layer: u32,
+    // A share of its plant's.
+    reach: f32,
+}
+
+fn read_card(index: u32) -> Card {
+    let record = cards[index];
+    let middle = unpack2x16float(record.axes[1]);
+    let across = vec3f(unpack2x16float(record.axes[0]), middle[0]);
+    let along = vec3f(middle[1], unpack2x16float(record.axes[2]));
+    let bytes = unpack4x8unorm(record.extras);
+    let outward = normalize_or_zero(oct_decode(bytes.zw * 2.0 - 1.0));
+    return Card(record.centre, across, along, outward, record.color, record.extras & 0xffu, bytes[1]);
+}
+
 @vertex
-fn card(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch) -> Leaf {
+fn card_corner(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch) -> Leaf {
     let part = batch.first + index / 4u;
-    let a = cards[2u * min(part, batch.end - 1u)];
-    let b = cards[2u * min(part, batch.end - 1u) + 1u];
-    let middle = unpack2x16float(b.y);
-    let across = vec3f(unpack2x16float(b.x), middle.x);
-    let along = vec3f(middle.y, unpack2x16float(b.z));
-    let extras = unpack4x8unorm(b.w);
-    let layer = b.w & 0xffu;
-    let outward = normalize_or_zero(oct_decode(extras.zw * 2.0 - 1.0));
+    let card = read_card(min(part, batch.end - 1u));
     var uv = vec2f(f32(index & 1u), f32((index >> 1u) & 1u));
-    uv.y = select(uv.y, uv.y * (1.0 - uv.x), layer == TRIANGLE);
+    uv.y = select(uv.y, uv.y * (1.0 - uv.x), card.layer == TRIANGLE);
 
     let kept = batch.kept;
     let size = batch.enlargement * sqrt(saturate((kept - f32(batch.rank + index / 4u)) / ((1.0 - FULL_CARDS) * kept)));
-    let unfolded = smoothstep(0.0, 1.0, (growth_front(plant) / plant.reach - extras.y) / UNFOLDING);
+    let unfolded = smoothstep(0.0, 1.0, (growth_front(plant) / plant.reach - card.reach) / UNFOLDING);
     // An enlarged card is drawn back into the crown, or the crown would swell with distance.
-    let centre = bitcast<vec3f>(a.xyz) - outward * length(along) * 0.55 * (batch.enlargement - 1.0) - along * (1.0 - unfolded);
-    var facing = normalize_or_zero(cross(across, along));
-    var point = centre + (across * (2.0 * uv.x - 1.0) + along * (2.0 * uv.y - 1.0)) * size * unfolded;
+    let centre = card.centre - card.outward * length(card.along) * 0.55 * (batch.enlargement - 1.0) - card.along * (1.0 - unfolded);
+    var facing = normalize_or_zero(cross(card.across, card.along));
+    var point = centre + (card.across * (2.0 * uv.x - 1.0) + card.along * (2.0 * uv.y - 1.0)) * size * unfolded;
     if !IS_BAKING {
         // The tip flutters and the stalk holds. A polygon's triangles must stay together, so they don't.
         let flutter = wave(vec3f(frame.time * 1.3 + dot(centre, vec3f(3.1, 2.3, 1.7)) + 0.3 * uv.x)).x;
-        point += facing * flutter * uv.y * length(along) * length(plant.lean) * 9.0 * unfolded * f32(layer != TRIANGLE);
+        point += facing * flutter * uv.y * length(card.along) * length(plant.lean) * 9.0 * unfolded * f32(card.layer != TRIANGLE);
     }
     facing *= select(-1.0, 1.0, dot(facing, toward_viewer(plant, centre)) > 0.0);
 
     let clip = select(clip_position(plant, point), NOWHERE, part >= batch.end);
-    let normal = turned(facing * FACING + outward, plant.turn);
-    let own = paint(plant, a.w, centre.y, 1.0);
+    let normal = turned(facing * FACING + card.outward, plant.turn);
+    let own = paint(plant, card.paint, centre.y, 1.0);
     // The level at which a texel is about a pixel; a card is mostly seen at a slant, which makes it smaller.
-    let pixels = 1.3 * length(along) * size * pixels_a_metre(plant);
+    let pixels = 1.3 * length(card.along) * size * pixels_a_metre(plant);
     let level = u32(clamp(round(log2(max(SPRIG_SIDE / max(pixels, 1e-3), 1.0))), 0.0, SPRIG_LEVELS - 1.0));
-    return Leaf(clip, uv, own.color, own.openness, normal, turned(normalize_or_zero(across), plant.turn), layer, level, unpack_looks(plant).fade);
+    return Leaf(clip, uv, own.color, own.openness, normal, turned(normalize_or_zero(card.across), plant.turn), card.layer, level, unpack_looks(plant).fade);
 }
 
 fn sprig(in: Leaf) -> vec4f {

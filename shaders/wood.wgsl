@@ -21,7 +21,7 @@ struct Wood {
     @location(7) @interpolate(flat) fade: f32,
 }
 
-// Twin of `TubeRecord`. A joint uses only the first of each pair.
+// A `TubeRecord`, unpacked. A joint uses only the first of each pair.
 struct Tube {
     ends: array<vec3f, 2>,
     radii: vec2f,
@@ -35,13 +35,12 @@ struct Tube {
 }
 
 fn read_tube(plant: Plant, index: u32) -> Tube {
-    let a = tubes[3u * index];
-    let b = tubes[3u * index + 1u];
-    let c = tubes[3u * index + 2u];
-    let bark = unpack4x8unorm(b.w);
-    let reaches = unpack2x16unorm(c.w) * (plant.reach + ROOT_DEPTH) - ROOT_DEPTH;
-    let ends = array(bitcast<vec3f>(a.xyz), bitcast<vec3f>(b.xyz));
-    return Tube(ends, unpack2x16float(a.w), c.xy, reaches, c.z, f32(b.w & 0xffu), (b.w >> 8u) & 0xffu, bark.zw);
+    let record = tubes[index];
+    let reaches = unpack2x16unorm(record.reaches) * (plant.reach + ROOT_DEPTH) - ROOT_DEPTH;
+    let repeats = f32(record.bark & 0xffu);
+    let layer = (record.bark >> 8u) & 0xffu;
+    let flares = unpack4x8unorm(record.bark).zw;
+    return Tube(array(record.start, record.end), unpack2x16float(record.radii), record.turns, reaches, record.color, repeats, layer, flares);
 }
 
 fn rotated(turn: vec4f, point: vec3f) -> vec3f {

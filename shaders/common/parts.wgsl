@@ -5,8 +5,28 @@ override IS_BAKING: bool = false;
 // How many sides a tube or a sphere has.
 override SIDES: u32 = 4u;
 
-@group(1) @binding(6) var<storage> tubes: array<vec4u>;
-@group(1) @binding(7) var<storage> cards: array<vec4u>;
+// Twins of the structs in src/render/resources/parts.rs. What is smaller than a word there is packed here.
+struct TubeRecord {
+    start: vec3f,
+    radii: u32,
+    end: vec3f,
+    // As bytes: its repeats, its layer, and each ring's flare.
+    bark: u32,
+    turns: vec2u,
+    color: u32,
+    reaches: u32,
+}
+
+struct CardRecord {
+    centre: vec3f,
+    color: u32,
+    axes: vec3u,
+    // As bytes: its layer, its reach, and two for the way out of the crown.
+    extras: u32,
+}
+
+@group(1) @binding(6) var<storage> tubes: array<TubeRecord>;
+@group(1) @binding(7) var<storage> cards: array<CardRecord>;
 @group(1) @binding(8) var barks: texture_2d_array<f32>;
 @group(1) @binding(9) var sprigs: texture_2d_array<f32>;
 

@@ -18,22 +18,18 @@ mod shader_tests;
 mod undefined_tests;
 mod uploader;
 
-pub(crate) use gpu::Gpu;
-#[cfg(feature = "app")]
-pub(crate) use gpu::adapter;
 #[cfg(all(test, feature = "app"))]
 pub(crate) use gpu::device::SLOW_CALLS;
+pub(crate) use gpu::{Gpu, adapter};
 pub(crate) use orbit::Orbit;
 pub use picture::Picture;
 pub use quality::Quality;
 pub use renderer::{PictureOptions, Renderer};
 
-#[cfg(feature = "app")]
-pub(crate) use self::{frame::FrameRenderer, passes::canvas::Canvas};
 pub(crate) use self::{
-    frame::{Counts, Sampling},
+    frame::{Counts, FrameRenderer, Sampling},
     gpu::{device::whole_view, timer::PassTime},
-    passes::canvas::Page,
+    passes::canvas::{Canvas, Page},
     resources::{
         scene::GpuScene,
         sketch::GpuSketch,

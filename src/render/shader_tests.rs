@@ -12,7 +12,7 @@ use super::{
     resources::{
         draw_lists::{DrawArgs, IndirectArgs},
         instances::{CardInstance, ImpostorInstance, Plant, WoodInstance},
-        parts::PrototypeRecord,
+        parts::{CardRecord, PrototypeRecord, TubeRecord},
         shader_sources::Shader::{self, *},
         uniforms::{Bounds, FrameUniform, Sphere, ViewUniform},
     },
@@ -63,6 +63,11 @@ fn shared_structs_have_the_same_layout() {
     assert_twins::<GrassBatch>(Grass, "GrassBatch", GrassBatch::FIELDS);
     assert_twins::<Patch>(Terrain, "Patch", Patch::FIELDS);
     assert_twins::<CanvasUniform>(Canvas, "Canvas", CanvasUniform::FIELDS);
+    let wood = parse(Wood);
+    assert_eq!(
+        [members(&wood, "TubeRecord").1, members(&wood, "CardRecord").1],
+        [size_of::<TubeRecord>(), size_of::<CardRecord>()]
+    );
     let cull = parse(Cull);
     assert_eq!([members(&cull, "Detailed").1, members(&cull, "Tally").1], [DETAILED_BYTES, TALLY_BYTES]);
 }

@@ -120,7 +120,7 @@ pub struct Skeleton {
     pub(crate) origin: Origin,
 }
 
-/// What later stages need to know of the grammar and word that a skeleton came from.
+/// What later steps need to know of the grammar and word that a skeleton came from.
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
     pub name: String,

@@ -1,11 +1,11 @@
 //! Another Vulkan driver, the validation layer, and Wayland. `scripts/drivers` fetches them and runs these tests.
 
-use image::RgbaImage;
 use std::{
     path::{Path, PathBuf},
     process::Command,
 };
 
+use image::RgbaImage;
 use serde_json::Value;
 
 use crate::{

@@ -8,7 +8,7 @@ use crate::render::resources::{
 
 pub(super) fn pipeline(context: &RenderContext, target: Target) -> wgpu::RenderPipeline {
     let module = context.module(Shader::Leaves);
-    let mut desc = context.plant_pipeline::<CardInstance>(&module, "card", target);
+    let mut desc = context.plant_pipeline::<CardInstance>(&module, "card_corner", target);
     desc.constants.push(("IS_BAKING", f64::from(target == Target::Baked)));
     desc.build(&context.gpu)
 }

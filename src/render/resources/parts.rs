@@ -75,7 +75,7 @@ pub(crate) struct TubeRecord {
     reaches: [u16; 2],
 }
 
-/// Read by `card` in `shaders/leaves.wgsl`.
+/// Read by `read_card` in `shaders/leaves.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(crate) struct CardRecord {
