@@ -109,3 +109,31 @@ pub(crate) fn set_groups(pass: &mut wgpu::RenderPass, groups: &[&wgpu::BindGroup
         pass.set_bind_group(index, *group, &[]);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::gpu::{
+        device::{SLOW_CALLS, whole_view},
+        pipelines::PICTURE,
+    };
+
+    #[test]
+    fn timing_waits_for_the_device_only_if_that_has_no_timestamps() {
+        let usual = Gpu::headless(None).unwrap();
+        let plain = Gpu::open(&usual.adapter, wgpu::Features::empty()).unwrap();
+        assert!(usual.has_timestamps() && !plain.has_timestamps());
+        for gpu in [usual, plain] {
+            let (target, waits) = (whole_view(&gpu.target("test", [64; 2], 1, PICTURE)), SLOW_CALLS.get());
+            let mut commands = Commands::new(&gpu, "test");
+            commands.start_timing().unwrap();
+            for name in ["first", "second"] {
+                drop(commands.render_pass(name, &[&target], Some(wgpu::Color::RED), Depth::None));
+                commands.lap(name).unwrap();
+            }
+            let times = commands.submit().unwrap();
+            assert_eq!(SLOW_CALLS.get() == waits, gpu.has_timestamps());
+            assert_eq!(times.read(&gpu).unwrap().iter().map(|time| time.pass).collect::<Vec<_>>(), ["first", "second"]);
+        }
+    }
+}

@@ -45,12 +45,13 @@ impl Gpu {
 
     /// The best candidate that works, of those that have `name` in theirs.
     pub fn best_of(candidates: &mut [Candidate], name: Option<&str>) -> Result<Self> {
-        adapter::open_best(candidates, name, Self::open)
+        adapter::open_best(candidates, name, |adapter| Self::open(adapter, wgpu::Features::TIMESTAMP_QUERY))
     }
 
-    fn open(adapter: &wgpu::Adapter) -> Result<Self, String> {
+    /// It gets those of the `optional` features that it has.
+    pub(super) fn open(adapter: &wgpu::Adapter, optional: wgpu::Features) -> Result<Self, String> {
         // WebGPU's default limits on every adapter, and no feature that a picture depends on.
-        let required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
+        let required_features = adapter.features() & optional;
         let (device, queue) = pollster::block_on(
             adapter.request_device(&wgpu::DeviceDescriptor { required_features, ..Default::default() }),
         )
