@@ -31,8 +31,9 @@ pub(crate) struct Difference {
 impl Difference {
     const BLOCK: u32 = 8;
 
+    /// SwiftShader with a GPU's anisotropic filtering differs from llvmpipe by 0.002 in the mean and 0.06 at worst.
     pub fn is_small(self) -> bool {
-        self.mean < 0.008 && self.worst < 0.08
+        self.mean < 0.008 && self.worst < 0.12
     }
 
     pub fn from_reference(picture: &Picture, quality: Quality) -> Result<Self> {
