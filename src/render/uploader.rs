@@ -34,7 +34,7 @@ pub(crate) struct Uploader {
     pub(super) context: RenderContext,
     /// One tree alone needs no impostors.
     baker: OnceLock<ImpostorBaker>,
-    barks: wgpu::TextureView,
+    barks: textures::Barks,
     ground: wgpu::TextureView,
     no_atlas: wgpu::TextureView,
     clamped: wgpu::Sampler,
@@ -46,7 +46,7 @@ impl Uploader {
         Self {
             context: RenderContext::new(gpu, quality.budget()),
             baker: OnceLock::new(),
-            barks: textures::barks(gpu),
+            barks: textures::Barks::new(gpu),
             ground: textures::ground(gpu),
             no_atlas: array_view(&gpu.target("no impostors", [1; 2], 1, BAKED)),
             clamped: gpu.sampler(wgpu::AddressMode::ClampToEdge),
@@ -98,6 +98,7 @@ impl Uploader {
 
     fn prototypes(&self, trees: &[&Tree]) -> GpuPrototypes {
         let (gpu, parts) = (&self.context.gpu, Parts::new(trees));
+        parts.barks().for_each(|kind| self.barks.paint(gpu, kind));
         GpuPrototypes {
             tubes: gpu.buffer("tubes", &parts.tubes, BufferUsages::STORAGE),
             cards: gpu.buffer("cards", &parts.cards, BufferUsages::STORAGE),
@@ -113,7 +114,7 @@ impl Uploader {
             [&self.clamped, &self.tiled].map(Binding::Sampler),
             [&prototypes.tubes, &prototypes.cards].map(Binding::Buffer),
         );
-        let pictures = [&self.barks, &prototypes.sprigs, &prototypes.atlas].map(Binding::View);
+        let pictures = [&self.barks.view, &prototypes.sprigs, &prototypes.atlas].map(Binding::View);
         bind(
             &self.context.gpu,
             &self.context.scene_layout,

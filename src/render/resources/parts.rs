@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::shaders::shared_struct;
 use crate::{
     color::Color,
+    grammar::BarkKind,
     plant::{Card, Joint, Outline, Tree, Tube, bark, foliage::Sprig},
 };
 
@@ -125,6 +126,11 @@ impl Parts {
         all
     }
 
+    /// The kinds that any tube or joint has.
+    pub fn barks(&self) -> impl Iterator<Item = BarkKind> {
+        BarkKind::ALL.iter().copied().filter(|&kind| self.tubes.iter().any(|tube| tube.layer == kind as u8))
+    }
+
     fn of_one(tree: &Tree, sprigs: &[Sprig], most_wood: usize, most_cards: usize) -> Self {
         let mut tubes: Vec<&Tube> = tree.tubes.iter().collect();
         tubes.sort_by(|a, b| b.rings[0].radius.total_cmp(&a.rings[0].radius));
@@ -234,7 +240,7 @@ impl Packer {
             start: joint.centre,
             radii: [f16::from_f32(joint.radius); 2],
             repeats: bark::repeats(joint.radius),
-            layer: if joint.is_ball { crate::grammar::BarkKind::Smooth as u8 } else { self.bark },
+            layer: if joint.is_ball { BarkKind::Smooth as u8 } else { self.bark },
             color: shaded(joint.color, joint.openness),
             reaches: [self.reach(joint.reach); 2],
             ..TubeRecord::zeroed()

@@ -1,5 +1,7 @@
 //! The painted pictures of bark, foliage and ground, with their mip levels.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use glam::Vec4;
 use rayon::prelude::*;
 
@@ -14,11 +16,43 @@ use crate::{
     },
 };
 
-pub(crate) fn barks(gpu: &Gpu) -> wgpu::TextureView {
-    let paint = |&kind| {
-        bark::paint(kind).iter().map(|texel| (texel.tilt * 0.5 + 0.5).extend(texel.brightness).extend(1.0)).collect()
-    };
-    array_view(&upload(gpu, "barks", bark::SIDE, BarkKind::ALL.iter().map(paint).collect(), Alpha::Plain))
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+/// A layer for each kind of bark, which is painted when a plant first has that kind.
+pub(crate) struct Barks {
+    texture: wgpu::Texture,
+    pub view: wgpu::TextureView,
+    is_painted: [AtomicBool; BarkKind::ALL.len()],
+}
+
+impl Barks {
+    pub fn new(gpu: &Gpu) -> Self {
+        let levels = Alpha::Plain.levels(bark::SIDE);
+        let blank =
+            vec![0; BarkKind::ALL.len() * (0..levels).map(|level| 4 * (bark::SIDE >> level).pow(2)).sum::<usize>()];
+        let texture = gpu.texture("barks", bark::SIDE, BarkKind::ALL.len(), levels, FORMAT, &blank);
+        Self { view: array_view(&texture), texture, is_painted: Default::default() }
+    }
+
+    /// Two threads may paint the same kind at once, to the same effect.
+    pub fn paint(&self, gpu: &Gpu, kind: BarkKind) {
+        let is_painted = &self.is_painted[kind as usize];
+        if is_painted.load(Ordering::Acquire) {
+            return;
+        }
+        let texel = |texel: &bark::Texel| (texel.tilt * 0.5 + 0.5).extend(texel.brightness).extend(1.0);
+        let texels = bark::paint(kind).iter().map(texel).collect();
+        for (bytes, mip_level) in mip_chain(texels, bark::SIDE, Alpha::Plain).iter().zip(0..) {
+            let (side, origin) = (bark::SIDE as u32 >> mip_level, wgpu::Origin3d { x: 0, y: 0, z: kind as u32 });
+            gpu.queue.write_texture(
+                wgpu::TexelCopyTextureInfo { mip_level, origin, ..self.texture.as_image_copy() },
+                bytes,
+                wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * side), ..Default::default() },
+                wgpu::Extent3d { width: side, height: side, depth_or_array_layers: 1 },
+            );
+        }
+        is_painted.store(true, Ordering::Release);
+    }
 }
 
 /// Layer 0 is solid, for polygons; the sprigs follow.
@@ -53,24 +87,29 @@ enum Alpha {
     Mask,
 }
 
+impl Alpha {
+    /// Below 16 texels a spray would be a blob. Aliasing is the lesser evil, since samples are averaged anyway.
+    /// `SPRIG_LEVELS` in `shaders/leaves.wgsl` must agree.
+    fn levels(self, side: usize) -> u32 {
+        side.ilog2() + 1 - if self == Self::Mask { 4 } else { 0 }
+    }
+}
+
 fn upload(gpu: &Gpu, label: &str, side: usize, layers: Vec<Vec<Vec4>>, alpha: Alpha) -> wgpu::Texture {
-    // Below 16 texels a spray would be a blob. Aliasing is the lesser evil, since samples are averaged anyway.
-    // `SPRIG_LEVELS` in `shaders/leaves.wgsl` must agree.
-    let levels = side.ilog2() + 1 - if alpha == Alpha::Mask { 4 } else { 0 };
-    let count = layers.len();
-    let chain = |mut texels: Vec<Vec4>| {
-        let coverage = texels.iter().map(|texel| texel.w).sum::<f32>() / texels.len() as f32;
-        let mut bytes = Vec::new();
-        for level in 0..levels {
-            let shown =
-                if alpha == Alpha::Mask && level > 0 { with_coverage(&texels, coverage) } else { texels.clone() };
-            bytes.extend(shown.iter().flat_map(|texel| (*texel * 255.0).round().as_u8vec4().to_array()));
-            texels = halve(&texels, side >> level, alpha);
-        }
-        bytes
-    };
-    let bytes = layers.into_par_iter().map(chain).collect::<Vec<_>>().concat();
-    gpu.texture(label, side, count, levels, wgpu::TextureFormat::Rgba8Unorm, &bytes)
+    let chains: Vec<_> = layers.into_par_iter().map(|texels| mip_chain(texels, side, alpha).concat()).collect();
+    gpu.texture(label, side, chains.len(), alpha.levels(side), FORMAT, &chains.concat())
+}
+
+/// The bytes of each level.
+fn mip_chain(mut texels: Vec<Vec4>, side: usize, alpha: Alpha) -> Vec<Vec<u8>> {
+    let coverage = texels.iter().map(|texel| texel.w).sum::<f32>() / texels.len() as f32;
+    let mut levels = Vec::new();
+    for level in 0..alpha.levels(side) {
+        let shown = if alpha == Alpha::Mask && level > 0 { with_coverage(&texels, coverage) } else { texels.clone() };
+        levels.push(shown.iter().flat_map(|texel| (*texel * 255.0).round().as_u8vec4().to_array()).collect());
+        texels = halve(&texels, side >> level, alpha);
+    }
+    levels
 }
 
 /// The texels with their alpha scaled so that the share `coverage` of them passes. Noise breaks up what is partly
