@@ -128,10 +128,10 @@ impl Recovery {
         Self { offers, last: Unsaved::default(), failures, messages, _thread: thread }
     }
 
-    /// Brings the copy up to date, in the background.
-    pub fn follow(&mut self, state: &mut State) {
+    /// Brings the copy up to date, in the background. Returns whether a failure has become the state's notice.
+    pub fn follow(&mut self, state: &mut State) -> bool {
         self.keep(Unsaved::of(state), None);
-        self.failures.try_iter().for_each(|error| state.report(Err(error)));
+        self.failures.try_iter().last().map(|error| state.report(Err(error))).is_some()
     }
 
     fn keep(&mut self, work: Unsaved, replaces: Option<Claim>) {

@@ -331,7 +331,9 @@ impl ApplicationHandler for App {
     }
 
     fn about_to_wait(&mut self, _: &ActiveEventLoop) {
-        self.recovery.iter_mut().for_each(|recovery| recovery.follow(&mut self.state));
+        if self.recovery.as_mut().is_some_and(|recovery| recovery.follow(&mut self.state)) {
+            self.request_redraw();
+        }
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
