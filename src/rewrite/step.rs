@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    grammar::{Evaluator, Grammar, Rule},
+    grammar::{Evaluator, Grammar, PerSymbol, Rule},
     random::{Purpose, Stream},
 };
 
@@ -130,6 +130,39 @@ struct Output<'a> {
     parameters: &'a mut [f64],
 }
 
+impl Output<'_> {
+    #[inline(always)]
+    fn put(&mut self, symbol: u8, parameters: &[f64], to: &mut Cursor) {
+        self.symbols[to.symbol] = symbol;
+        // For the one or two values that most modules have, a call to `memcpy` or a vectorised loop costs far more.
+        match *parameters {
+            [] => {}
+            [only] => self.parameters[to.parameter] = only,
+            [first, second] => self.parameters[to.parameter..][..2].copy_from_slice(&[first, second]),
+            _ => self.parameters[to.parameter..][..parameters.len()].copy_from_slice(parameters),
+        }
+        *to = Cursor { symbol: to.symbol + 1, parameter: to.parameter + parameters.len() };
+    }
+
+    /// Copies the first `symbols` for as long as they have no rule, and returns how many. Their parameters start at `from`.
+    #[inline(always)]
+    fn copy(
+        &mut self,
+        copied: &PerSymbol<Option<u8>>,
+        symbols: &[u8],
+        parameters: &[f64],
+        from: &mut usize,
+        to: &mut Cursor,
+    ) -> usize {
+        for (count, &symbol) in symbols.iter().enumerate() {
+            let Some(arity) = copied[symbol].map(usize::from) else { return count };
+            self.put(symbol, &parameters[*from..][..arity], to);
+            *from += arity;
+        }
+        symbols.len()
+    }
+}
+
 impl Step<'_> {
     fn starts(&self) -> Vec<Cursor> {
         let count = |chunk: &[u8]| {
@@ -163,14 +196,19 @@ impl Step<'_> {
         let mut search = Search::new(Surroundings { grammar, table, word, neighbours, senses });
         let mut evaluator = self.evaluator(self.key.for_choosing(chunk));
         let mut parameter = start.parameter;
+        let mut copies = Cursor::default();
         for (index, &symbol) in self.symbols_from(start).iter().enumerate() {
-            let arity = usize::from(self.grammar.alphabet.arities[symbol]);
+            if let Some(arity) = table.copied[symbol] {
+                copies = Cursor { symbol: copies.symbol + 1, parameter: copies.parameter + usize::from(arity) };
+                continue;
+            }
+            let arity = usize::from(grammar.alphabet.arities[symbol]);
             let id = match &self.table.plans[symbol] {
                 Plan::Copy => NO_RULE,
                 Plan::Always(id) => *id,
                 Plan::Draw { rules, bounds } => *choices.rules.push_mut(drawn(rules, bounds, &mut evaluator)),
                 Plan::Search(candidates) => {
-                    let at = Cursor { symbol: start.symbol + index, parameter };
+                    let at = Cursor { symbol: start.symbol + index, parameter: parameter + copies.parameter };
                     let id = match self.looked_up(symbol, at.symbol) {
                         Some(id) => id,
                         None => search.find(&mut evaluator, candidates, at, arity)?,
@@ -189,6 +227,8 @@ impl Step<'_> {
                 choices.any_applies = true;
             }
         }
+        choices.size.symbol += copies.symbol;
+        choices.size.parameter += copies.parameter;
         Ok(choices)
     }
 
@@ -223,23 +263,22 @@ impl Step<'_> {
         ages
     }
 
-    fn write(&self, chunk: usize, choices: &Choices, output: Output) -> Result<()> {
+    fn write(&self, chunk: usize, choices: &Choices, mut output: Output) -> Result<()> {
         let mut evaluator = self.evaluator(self.key.for_writing(chunk));
         let (mut chosen, mut bound) = (choices.rules.iter().copied(), Vec::new());
         let mut beside = [0.0; MOST_BESIDE];
         let (mut from, mut to) = (choices.start.parameter, Cursor::default());
-        for (index, &symbol) in self.symbols_from(choices.start).iter().enumerate() {
+        let symbols = self.symbols_from(choices.start);
+        let mut next = 0;
+        loop {
+            next += output.copy(&self.table.copied, &symbols[next..], &self.word.parameters, &mut from, &mut to);
+            let (index, Some(&symbol)) = (next, symbols.get(next)) else { return Ok(()) };
+            next += 1;
             let own = &self.word.parameters[from..][..usize::from(self.grammar.alphabet.arities[symbol])];
             from += own.len();
             let id = self.chosen(symbol, &mut chosen);
             if id == NO_RULE {
-                output.symbols[to.symbol] = symbol;
-                to.symbol += 1;
-                // A loop beats a call to `memcpy` for the one or two values that a module has.
-                for &value in own {
-                    output.parameters[to.parameter] = value;
-                    to.parameter += 1;
-                }
+                output.put(symbol, own, &mut to);
                 continue;
             }
             let rule = self.table.rule(id);
@@ -273,6 +312,5 @@ impl Step<'_> {
                 to.parameter += 1;
             }
         }
-        Ok(())
     }
 }

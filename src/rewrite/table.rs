@@ -27,6 +27,8 @@ pub(super) struct Table<'a> {
     /// The rules that start with each symbol.
     pub candidates: PerSymbol<Vec<RuleId>>,
     pub plans: PerSymbol<Plan>,
+    /// How many parameters a symbol has, if its plan is to copy it. Most are copied, and this is quicker to ask.
+    pub copied: PerSymbol<Option<u8>>,
     /// The low bytes of each rule's successor.
     pub narrow_successors: Vec<Vec<u8>>,
     /// See [`Rule::successor_varies`].
@@ -54,6 +56,9 @@ impl<'a> Table<'a> {
         Self {
             rules: &set.rules,
             candidates,
+            copied: grammar
+                .alphabet
+                .table(|symbol| matches!(plans[symbol], Plan::Copy).then(|| grammar.alphabet.arities[symbol])),
             plans,
             successor_varies: set.rules.iter().map(Rule::successor_varies).collect(),
             narrow_successors: set

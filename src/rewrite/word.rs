@@ -46,6 +46,11 @@ impl Modules {
         Self { symbols, pages: Vec::new(), parameters }
     }
 
+    /// Whether each symbol is just its byte.
+    pub fn is_narrow(&self) -> bool {
+        self.pages.is_empty()
+    }
+
     pub fn end(&self) -> Cursor {
         Cursor { symbol: self.symbols.len(), parameter: self.parameters.len() }
     }
@@ -82,7 +87,17 @@ impl Modules {
     /// The module at `cursor`, which moves past it.
     #[inline(always)]
     pub fn next(&self, alphabet: &Alphabet, cursor: &mut Cursor) -> Option<Module<'_>> {
-        let symbol = self.get(cursor.symbol)?;
+        self.take(self.get(cursor.symbol)?, alphabet, cursor)
+    }
+
+    /// The same, and quicker, if it [`Modules::is_narrow`].
+    #[inline(always)]
+    pub fn next_narrow(&self, alphabet: &Alphabet, cursor: &mut Cursor) -> Option<Module<'_>> {
+        self.take((*self.symbols.get(cursor.symbol)?).into(), alphabet, cursor)
+    }
+
+    #[inline(always)]
+    fn take(&self, symbol: Symbol, alphabet: &Alphabet, cursor: &mut Cursor) -> Option<Module<'_>> {
         let parameters = &self.parameters[cursor.parameter..][..usize::from(alphabet.arities[symbol])];
         *cursor = Cursor { symbol: cursor.symbol + 1, parameter: cursor.parameter + parameters.len() };
         Some(Module { symbol, parameters })
