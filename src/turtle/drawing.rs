@@ -22,6 +22,7 @@ pub(super) struct Drawing {
     pub skeleton: Skeleton,
     min: DVec3,
     max: DVec3,
+    widest: f32,
     /// The corners of the polygons that are open, innermost last, and where each one's start.
     open_corners: Vec<Vec3>,
     open_polygons: Vec<usize>,
@@ -64,6 +65,7 @@ impl Drawing {
             skeleton,
             min: DVec3::INFINITY,
             max: DVec3::NEG_INFINITY,
+            widest: 0.0,
             open_corners: Vec::new(),
             open_polygons: Vec::new(),
         }
@@ -75,22 +77,8 @@ impl Drawing {
         let (here, color, parent) = (state.position.as_vec3(), state.color, state.parent);
         match mark {
             Mark::Nothing | Mark::Shapes | Mark::Arc { .. } => {}
-            Mark::Line { from } => {
-                state.parent = skeleton.segments.len() as u32;
-                skeleton.segments.push(Segment {
-                    start: from.as_vec3(),
-                    end: here,
-                    width: state.width.max(0.0),
-                    parent,
-                    symbol,
-                    color,
-                    is_curved: false,
-                });
-                skeleton.length += from.distance(state.position);
-                (self.min, self.max) = (self.min.min(from).min(state.position), self.max.max(from).max(state.position));
-                self.edge(from, here);
-            }
-            Mark::Jump { from } => self.edge(from, here),
+            Mark::Line { from } => self.line(from, state, symbol),
+            Mark::Jump { from } => self.edge(from.as_vec3(), here),
             Mark::Organ { index, scale } => skeleton.leaves.push(Leaf {
                 position: here,
                 skeleton_from_leaf: state.orientation().as_quat().normalize(),
@@ -117,11 +105,31 @@ impl Drawing {
         }
     }
 
-    #[inline]
-    fn edge(&mut self, from: DVec3, to: Vec3) {
+    #[inline(always)]
+    pub fn line(&mut self, from: DVec3, state: &mut State, symbol: u32) {
+        let skeleton = &mut self.skeleton;
+        let (here, color, parent) = (state.position.as_vec3(), state.color, state.parent);
+        state.parent = skeleton.segments.len() as u32;
+        skeleton.segments.push(Segment {
+            start: from.as_vec3(),
+            end: here,
+            width: state.width.max(0.0),
+            parent,
+            symbol,
+            color,
+            is_curved: false,
+        });
+        self.widest = self.widest.max(state.width);
+        skeleton.length += from.distance(state.position);
+        (self.min, self.max) = (self.min.min(from).min(state.position), self.max.max(from).max(state.position));
+        self.edge(from.as_vec3(), here);
+    }
+
+    #[inline(always)]
+    fn edge(&mut self, from: Vec3, to: Vec3) {
         if let Some(&first) = self.open_polygons.last() {
             if self.open_corners.len() == first {
-                self.corner(from.as_vec3());
+                self.corner(from);
             }
             self.corner(to);
         }
@@ -145,7 +153,7 @@ impl Drawing {
         let is_near = |size: f32| f64::from(size) < FARTHEST;
         let is_sound = skeleton.length < FARTHEST
             && skeleton.bounds.min.iter().chain(&skeleton.bounds.max).all(|side| side.abs() < FARTHEST)
-            && skeleton.segments.iter().all(|segment| is_near(segment.width))
+            && is_near(self.widest)
             && skeleton
                 .leaves
                 .iter()

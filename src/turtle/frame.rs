@@ -33,6 +33,34 @@ pub(super) fn turn_of(degrees: f64) -> DVec2 {
     if degrees % 90.0 == 0.0 { turn.round() } else { turn }
 }
 
+/// The last [`turn_of`] of each of a few angles. Most words repeat theirs, and a sine costs more than a segment.
+#[derive(Clone, Debug)]
+pub(super) struct KnownTurns([KnownTurn; 8]);
+
+#[derive(Clone, Copy, Debug)]
+struct KnownTurn {
+    degrees: f64,
+    turn: DVec2,
+}
+
+impl Default for KnownTurns {
+    fn default() -> Self {
+        Self([KnownTurn { degrees: 0.0, turn: DVec2::X }; _])
+    }
+}
+
+impl KnownTurns {
+    #[inline]
+    pub fn of(&mut self, degrees: f64) -> DVec2 {
+        // Fibonacci hashing.
+        let known = &mut self.0[(degrees.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 61) as usize];
+        if known.degrees.to_bits() != degrees.to_bits() {
+            *known = KnownTurn { degrees, turn: turn_of(degrees) };
+        }
+        known.turn
+    }
+}
+
 impl State {
     /// Takes +X to its right, +Y to its heading and +Z to its up.
     #[inline]
@@ -48,6 +76,15 @@ impl State {
             Axis::Roll => (&mut self.up, &mut self.left),
         };
         (*moving, *toward) = (*moving * turn.x + *toward * turn.y, *toward * turn.x - *moving * turn.y);
+    }
+
+    /// A drawing move, after which the tropism acts.
+    #[inline(always)]
+    pub fn advance(&mut self, length: f64) {
+        self.position += self.heading * length;
+        if self.tropism.strength != 0.0 {
+            self.bend(self.tropism);
+        }
     }
 
     pub fn level(&mut self) {

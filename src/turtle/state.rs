@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::{
     curving::Curving,
-    frame::{State, turn_of},
+    frame::{KnownTurns, State, turn_of},
     modeller::Modeller,
 };
 use crate::{
@@ -55,6 +55,7 @@ pub(super) struct Turtle {
     angles: [f64; 3],
     /// The cosine and sine of each of `angles`.
     turns: [DVec2; 3],
+    known_turns: KnownTurns,
     palette_size: f64,
     random: Box<Stream>,
     pub modeller: Option<Box<Modeller>>,
@@ -89,6 +90,7 @@ impl Turtle {
             cutting: None,
             angles,
             turns: angles.map(turn_of),
+            known_turns: KnownTurns::default(),
             palette_size,
             random: Box::new(Stream::new(seed, Purpose::Turtle, [0; 2])),
             curving: grammar
@@ -122,6 +124,16 @@ impl Turtle {
         self.modeller.is_none() && self.curving.is_none()
     }
 
+    /// Takes the commonest symbol of all, a drawing move with no parameter, and returns where it began.
+    #[inline(always)]
+    pub fn draw_plainly(&mut self, action: Action, parameters: &[f64]) -> Option<DVec3> {
+        let from = self.state.position;
+        (matches!((action, parameters), (Action::Draw, [])) && self.cutting.is_none()).then(|| {
+            self.state.advance(self.state.step);
+            from
+        })
+    }
+
     /// The loop of a turtle that `IS_PLAIN` is kept free of the others' work. Any turtle can act without that.
     #[inline(always)]
     pub fn act<const IS_PLAIN: bool>(&mut self, action: Action, parameters: &[f64]) -> Mark {
@@ -138,7 +150,7 @@ impl Turtle {
         let amount = parameters.first().copied().filter(|&value| value != LEFT_OUT);
         let state = &mut self.state;
         if !IS_PLAIN && self.curving.as_mut().is_some_and(|curving| curving.act(action, amount, state)) {
-            return Mark::Arc { draws: action == Action::Draw };
+            return Mark::Arc { draws: matches!(action, Action::Draw) };
         }
         let from = state.position;
         let sign = |positive: bool| if positive { 1.0 } else { -1.0 };
@@ -151,11 +163,8 @@ impl Turtle {
                 return Mark::Shapes;
             }
             Action::Draw | Action::DrawScaled => {
-                let scale = if action == Action::Draw { 1.0 } else { state.step };
-                state.position += state.heading * amount.map_or(state.step, |amount| amount * scale);
-                if state.tropism.strength != 0.0 {
-                    state.bend(state.tropism);
-                }
+                let scale = if matches!(action, Action::Draw) { 1.0 } else { state.step };
+                state.advance(amount.map_or(state.step, |amount| amount * scale));
                 return Mark::Line { from };
             }
             Action::Move => {
@@ -170,15 +179,15 @@ impl Turtle {
             }
             Action::DrawFree | Action::MoveFree => {
                 state.position += state.free_heading.extend(0.0) * state.step;
-                return if action == Action::DrawFree { Mark::Line { from } } else { Mark::Jump { from } };
+                return if matches!(action, Action::DrawFree) { Mark::Line { from } } else { Mark::Jump { from } };
             }
             Action::DrawTo | Action::MoveTo => {
                 state.position = DVec3::from_slice(parameters);
-                return if action == Action::DrawTo { Mark::Line { from } } else { Mark::Jump { from } };
+                return if matches!(action, Action::DrawTo) { Mark::Line { from } } else { Mark::Jump { from } };
             }
             Action::Turn { axis, positive } => {
                 let degrees = amount.or((state.angle != self.angles[0]).then_some(state.angle));
-                let turn = degrees.map_or(self.turns[axis as usize], turn_of);
+                let turn = degrees.map_or(self.turns[axis as usize], |degrees| self.known_turns.of(degrees));
                 state.turn(axis, turn.with_y(turn.y * sign(positive != state.mirrored)));
             }
             Action::TurnFree { positive } => {
@@ -204,7 +213,7 @@ impl Turtle {
             Action::Tropism => {
                 state.tropism = Tropism { direction: DVec3::from_slice(parameters), strength: parameters[3] }
             }
-            Action::Push => self.saved.push(*state),
+            Action::Push => self.saved.extend_from_slice(std::slice::from_ref(state)),
             Action::Pop => *state = self.saved.pop().unwrap_or(*state),
             Action::PopKeepingColor => *state = State { color: state.color, ..self.saved.pop().unwrap_or(*state) },
             Action::ScaleWidth(factor) => state.width = amount.map_or(state.width * factor, |width| width as f32),

@@ -65,7 +65,10 @@ pub(super) fn walk(
         .help("use fewer iterations")
     };
     let leaves_a_mark = alphabet.table(|symbol| alphabet.actions[symbol].leaves_a_mark());
-    let marks = modules.all_symbols().filter(|&symbol| leaves_a_mark[symbol]).count();
+    let marks = match modules.is_narrow() {
+        true => modules.symbols.iter().filter(|&&symbol| leaves_a_mark[symbol]).count(),
+        false => modules.all_symbols().filter(|&symbol| leaves_a_mark[symbol]).count(),
+    };
     if marks > MAX_PARTS {
         return Err(too_many_parts());
     }
@@ -75,7 +78,7 @@ pub(super) fn walk(
     options.progress.begin("walking the turtle", modules.symbols.len().div_ceil(BATCH));
     loop {
         passing(&turtle, cursor);
-        let is_within_limit = match turtle.is_plain() {
+        let is_within_limit = match turtle.is_plain() && modules.is_narrow() {
             true => drawing.add_batch::<true>(&mut turtle, grammar, modules, &mut cursor, &mut labels),
             false => drawing.add_batch::<false>(&mut turtle, grammar, modules, &mut cursor, &mut labels),
         };
@@ -100,7 +103,7 @@ pub(super) fn walk(
 }
 
 impl Drawing {
-    /// False if it makes too many shapes.
+    /// False if it makes too many shapes. `IS_PLAIN` needs a plain turtle and a narrow word.
     fn add_batch<const IS_PLAIN: bool>(
         &mut self,
         turtle: &mut Turtle,
@@ -111,8 +114,16 @@ impl Drawing {
     ) -> bool {
         let (alphabet, mut next) = (&*grammar.alphabet, *cursor);
         for place in next.symbol..next.symbol + BATCH {
-            let Some(module) = modules.next(alphabet, &mut next) else { break };
-            match turtle.act::<IS_PLAIN>(alphabet.actions[module.symbol], module.parameters) {
+            let module =
+                if IS_PLAIN { modules.next_narrow(alphabet, &mut next) } else { modules.next(alphabet, &mut next) };
+            let Some(module) = module else { break };
+            let action = alphabet.actions[module.symbol];
+            if IS_PLAIN && let Some(from) = turtle.draw_plainly(action, module.parameters) {
+                self.line(from, &mut turtle.state, place as u32);
+                continue;
+            }
+            match turtle.act::<IS_PLAIN>(action, module.parameters) {
+                Mark::Nothing => {}
                 Mark::Shapes if !IS_PLAIN && !self.add_shapes(turtle, grammar, labels, place as u32) => return false,
                 Mark::Arc { draws } if !IS_PLAIN && !self.add_arc(turtle, grammar, draws, place as u32) => {
                     return false;
