@@ -105,10 +105,8 @@ impl Film {
             );
         }
         let plays_steps = mode != Some(Mode::Forest) && self.animation != Some(Animation::Turntable);
-        let steps = plays_steps
-            .then(|| task.input.grammar())
-            .transpose()?
-            .and_then(|grammar| grammar.steps(task.options.iterations));
+        let grammar = plays_steps.then(|| task.input.grammar()).transpose()?;
+        let steps = grammar.as_ref().and_then(|grammar| grammar.steps(task.options.iterations));
         let mut last = task.clone();
         last.options.step = steps.map(|steps| steps.last);
         let (mut renderer, uploaded) = last.upload(mode, warn)?;
@@ -117,12 +115,12 @@ impl Film {
         progress.begin("rendering frames", if is_gif { shown.len() } else { range.len() });
         let options = PictureOptions { progress: progress.part(), ..task.picture.clone() };
         let mut draw = |frame: u32| {
-            let picture = match steps {
-                Some(steps) => {
+            let picture = match grammar.as_ref().zip(steps) {
+                Some((grammar, steps)) => {
                     let step = steps.at(part(frame, count));
                     let own = match step_shown.take().filter(|(shown, _)| *shown == step) {
                         Some((_, own)) => own,
-                        None => task.upload_step(&mut renderer, &uploaded, step, steps.refits)?,
+                        None => task.upload_step(&mut renderer, grammar, &uploaded, step, steps.refits)?,
                     };
                     self.at(task, frame).frame(&step_shown.insert((step, own)).1).draw(&mut renderer, &options)
                 }

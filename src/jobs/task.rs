@@ -7,6 +7,7 @@ use crate::{
     error::{Result, Warning},
     files::Draft,
     forest::Forest,
+    grammar::Grammar,
     named::named_enum,
     options::Options,
     plant::Tree,
@@ -92,13 +93,21 @@ impl Task {
     }
 
     pub(super) fn subject(&self, mode: Option<Mode>, warn: Warn) -> Result<Subject> {
-        self.subject_like(None, mode, warn)
+        if mode == Some(Mode::Forest) {
+            let forest = Forest::regrow(&self.scene.settings, None, self.options.max_symbols, &self.options.progress)?;
+            forest.warnings().for_each(warn);
+            return Ok(Subject::Forest(Box::new(forest)));
+        }
+        let grammar = self.input.grammar()?;
+        grammar.warnings().iter().for_each(warn);
+        self.plant_like(&grammar, None, mode, warn)
     }
 
     /// One step of an animation, in the mode of the `last`, and in its place unless it `refits`.
     pub(super) fn upload_step(
         &self,
         renderer: &mut Renderer,
+        grammar: &Grammar,
         last: &Uploaded,
         step: u64,
         refits: bool,
@@ -108,18 +117,17 @@ impl Task {
             Self { options, ..self.clone() },
             if matches!(last, Uploaded::Tree { .. }) { Mode::Tree } else { Mode::Drawing },
         );
-        task.put(task.subject_like((!refits).then_some(last), Some(mode), &|_| {})?, renderer)
+        task.put(task.plant_like(grammar, (!refits).then_some(last), Some(mode), &|_| {})?, renderer)
     }
 
-    fn subject_like(&self, other: Option<&Uploaded>, mode: Option<Mode>, warn: Warn) -> Result<Subject> {
+    fn plant_like(
+        &self,
+        grammar: &Grammar,
+        other: Option<&Uploaded>,
+        mode: Option<Mode>,
+        warn: Warn,
+    ) -> Result<Subject> {
         let (settings, options) = (&self.scene.settings, &self.options);
-        if mode == Some(Mode::Forest) {
-            let forest = Forest::regrow(settings, None, options.max_symbols, &options.progress)?;
-            forest.warnings().for_each(warn);
-            return Ok(Subject::Forest(Box::new(forest)));
-        }
-        let grammar = self.input.grammar()?;
-        grammar.warnings().iter().for_each(warn);
         let (skeleton, track) = Track::record(Arc::new(grammar.derive(options)?), options)?;
         skeleton.warnings().iter().for_each(warn);
         Ok(match mode.unwrap_or_else(|| Mode::suiting(&skeleton)) {
