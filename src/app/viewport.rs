@@ -254,9 +254,16 @@ impl Viewport {
             Mode::Drawing if state.steps().is_some() => state.growth.is_playing.then_some(Duration::from_millis(15)),
             Mode::Drawing => state.drawing_view.playback.until_next_tick(),
             // What is moving may not have moved far enough yet to change the shot.
-            Mode::Tree => (!state.holds_clock || state.growth.is_playing).then_some(Duration::ZERO),
+            Mode::Tree => {
+                (!state.holds_clock && !self.is_becalmed() || state.growth.is_playing).then_some(Duration::ZERO)
+            }
             Mode::Forest => (!state.holds_clock || state.fly_camera.is_moving()).then_some(Duration::ZERO),
         }
+    }
+
+    /// Before a model's own backdrop no wind blows, so its picture can settle.
+    fn is_becalmed(&self) -> bool {
+        self.specimen.as_ref().is_some_and(|specimen| specimen.solid.scene.backdrop().is_some())
     }
 
     fn shot(&self, state: &State, mode: Mode) -> Option<(Arc<Solid>, Shot)> {
@@ -274,7 +281,9 @@ impl Viewport {
             let Specimen { tree, solid } = self.specimen.as_ref()?;
             let camera = state.stated_camera.unwrap_or_else(|| state.orbit.camera(tree, state.size));
             let growth = state.growth.part().filter(|_| state.steps().is_none()).unwrap_or(1.0) as f32;
-            (solid, Shot { fov: Orbit::fov(tree), growth, ..from(camera) }, tree.season)
+            let shot = from(camera);
+            let time = if self.is_becalmed() { 0.0 } else { shot.time };
+            (solid, Shot { fov: Orbit::fov(tree), growth, time, ..shot }, tree.season)
         };
         shot.weather.season = season;
         Some((solid.clone(), shot))
