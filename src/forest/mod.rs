@@ -3,7 +3,6 @@
 pub(crate) mod debris;
 mod flora;
 mod growth;
-#[cfg(feature = "app")]
 mod obstacles;
 mod planter;
 mod planting;
@@ -107,11 +106,15 @@ impl Forest {
         self.settings.camera.stated().unwrap_or_else(|| viewpoint::find(self))
     }
 
-    /// `camera`, lifted if it is under the ground, a rock or the water.
+    /// `camera`, lifted if it is under the ground, a rock or the water. One that is lifted also steps clear of trunks.
     pub(crate) fn above_ground(&self, mut camera: Camera) -> Camera {
         /// Metres, which clears the grass and keeps the near plane out of the steepest slope.
         const LOWEST: f32 = 1.0;
-        let point = glam::vec2(camera.position.x as f32, camera.position.z as f32);
+        let mut point = glam::vec2(camera.position.x as f32, camera.position.z as f32);
+        if camera.position.y < f64::from(self.terrain.surface(point)) {
+            let step = self.step_clear(point);
+            (camera.position, point) = (camera.position + glam::vec3(step.x, 0.0, step.y).as_dvec3(), point + step);
+        }
         let ground =
             self.debris_near(point).fold(self.terrain.surface(point), |ground, piece| ground.max(piece.top_at(point)));
         camera.position.y = camera.position.y.max(f64::from(ground + LOWEST));

@@ -22,18 +22,33 @@ struct Obstacle {
 }
 
 impl Forest {
-    fn obstacles(&self, point: Vec2, reach: f32) -> Vec<Obstacle> {
-        let trunks = self.planting.plants_near(point, reach + 5.0).filter(|plant| plant.is_tree).map(|tree| Obstacle {
+    fn trunks(&self, point: Vec2, reach: f32) -> impl Iterator<Item = Obstacle> {
+        self.planting.plants_near(point, reach + 5.0).filter(|plant| plant.is_tree).map(|tree| Obstacle {
             centre: tree.position.xz(),
             radius: BODY
                 + self.flora.prototypes[usize::from(tree.placement.prototype)].foot_radius() * tree.placement.factor(),
-        });
+        })
+    }
+
+    /// The step from `point` that leaves a trunk at arm's length.
+    pub(super) fn step_clear(&self, point: Vec2) -> Vec2 {
+        /// Metres.
+        const ARM: f32 = 0.7;
+        let away = |trunk: Obstacle| {
+            let outward = point - trunk.centre;
+            outward.normalize_or(Vec2::X) * (trunk.radius + ARM - outward.length()).max(0.0)
+        };
+        self.trunks(point, ARM).map(away).sum()
+    }
+
+    fn obstacles(&self, point: Vec2, reach: f32) -> Vec<Obstacle> {
         let debris = self.littered_tiles(point, reach).flat_map(|tile| self.debris_in(tile));
         let solid = debris.filter(|piece| {
             piece.is_rock() && piece.radius > STEPPED_OVER || matches!(piece.form, Form::Wood(Remnant::Stump, _))
         });
-        let all =
-            trunks.chain(solid.map(|piece| Obstacle { centre: piece.position.xz(), radius: BODY + piece.radius }));
+        let all = self
+            .trunks(point, reach)
+            .chain(solid.map(|piece| Obstacle { centre: piece.position.xz(), radius: BODY + piece.radius }));
         all.filter(|obstacle| obstacle.centre.distance(point) < reach + obstacle.radius + 1.0).collect()
     }
 

@@ -155,3 +155,16 @@ fn a_walker_goes_around_trunks_and_rocks_however_long_a_frame_takes() {
     }
     assert!(passed > 40, "it slides along them: {passed}");
 }
+
+#[test]
+fn a_camera_that_is_lifted_out_of_the_ground_stands_clear_of_trunks_and_any_other_stays() {
+    let forest = littered(0.0, 0.0);
+    for tree in forest.planting.plants().filter(|plant| plant.is_tree).take(30) {
+        let at = |rise: f32| {
+            crate::scene::Camera::new(tree.position.with_y(tree.position.y + rise).as_dvec3().into(), 0.0, 0.0)
+        };
+        let lifted = forest.above_ground(at(-50.0)).position.as_vec3();
+        assert!((0.7..2.5).contains(&lifted.xz().distance(tree.position.xz())), "{lifted}");
+        assert_eq!(forest.above_ground(at(5.0)), at(5.0));
+    }
+}
