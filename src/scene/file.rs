@@ -179,23 +179,26 @@ impl Settings {
 
     fn resolve_paths(&mut self, folder: Option<&Path>) -> Result<(), Fault> {
         // Scenes travel between systems, so either slash separates folders.
-        let beside = |name: &Path| {
+        let beside = |name: &Path, may_be_folder: bool| {
             folder
                 .map(|folder| folder.join(name.to_string_lossy().replace('\\', "/")))
-                .filter(|path| path.is_file())?
+                .filter(|path| path.is_file() || may_be_folder && path.is_dir())?
                 .canonicalize()
                 .ok()
         };
         let missing =
             |name: &Path| Error::new(ErrorKind::Io, format!("there is no file {} beside this scene", name.display()));
         if let Some(name) = &mut self.terrain.heightmap {
-            *name = beside(name).ok_or_else(|| Fault { path: "terrain.heightmap".into(), error: missing(name) })?;
+            *name =
+                beside(name, false).ok_or_else(|| Fault { path: "terrain.heightmap".into(), error: missing(name) })?;
         }
         for (index, species) in self.species.iter_mut().enumerate().filter(|(_, species)| species.text.is_none()) {
             let name = species.grammar.to_string_lossy().into_owned();
-            match beside(&species.grammar) {
+            // A folder holds a cpfg model. It never hides a built-in grammar, which a stored scene may mean.
+            let is_built_in = builtin::find(&name).is_some();
+            match beside(&species.grammar, !is_built_in && !name.is_empty()) {
                 Some(path) => species.grammar = path,
-                None if builtin::find(&name).is_some() => {}
+                None if is_built_in => {}
                 None => {
                     return Err(Fault {
                         path: format!("species.{index}.grammar"),

@@ -69,3 +69,18 @@ fn a_saved_scene_reads_back_whole_with_its_comments_and_paths() {
     assert_eq!(Scene::open(&path).unwrap().settings, scene.settings, "{text}");
     assert!(text.contains("# dead trees stand anywhere") && text.contains("../own.lsys"), "{text}");
 }
+
+#[test]
+fn a_species_may_be_a_models_folder_unless_its_name_is_built_in() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["weed", "oak"] {
+        std::fs::create_dir(folder.path().join(name)).unwrap();
+        let model = "Lsystem: 1\nderivation length: 1\nAxiom: F\nF --> FF\nendlsystem\n";
+        std::fs::write(folder.path().join(name).join("model.l"), model).unwrap();
+    }
+    let path = folder.path().join("scene.toml");
+    std::fs::write(&path, "version = 1\n[[species]]\ngrammar = 'weed'\n[[species]]\ngrammar = 'oak'\n").unwrap();
+    let species = Scene::open(&path).unwrap().settings.species;
+    assert_eq!(species[0].read().unwrap().derive(&species[0].options()).unwrap().to_string(), "FF");
+    assert!(!species[1].is_file());
+}
