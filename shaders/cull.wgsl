@@ -75,6 +75,8 @@ const TREE_FADE_OUT = 0.06;
 const FEWEST_CARDS = 16.0;
 // One with no more than this keeps them all until they are a few pixels, since each is a part of its shape.
 const SMALL_PLANT = 64.0;
+// Metres.
+const TALLEST_FLOWER = 4.0;
 // With full detail, tubes have as many sides as they would at this many pixels a metre: a tree at about 8 m.
 const NEAR_PIXELS = 100.0;
 const RIDGE_SAMPLES = 6u;
@@ -115,12 +117,13 @@ fn simplify(prototype: u32, extent: f32, pixels: f32) -> Detail {
     let fine = min(floor(tubes_thicker(prototype, fine_place)), min(tubes, view.most_parts / 8.0));
     let joints = min(prototypes[prototype].joints_thicker[u32(fine_place)], view.most_parts / 8.0);
     // Stochastic simplification (Cook et al. 2007): fewer cards, as clusters and then enlarged so that together they cover as much.
-    // Polygons and surfaces come apart as they are thinned, which shows in a plant that stands alone.
-    let care = select(1.0, 12.0, frame.disc_radius > 0.0 && prototypes[prototype].fullness == 1.0);
+    // Polygons and surfaces come apart as they are thinned, which shows most in a plant that stands alone, and in a flower.
+    let is_alone = frame.disc_radius > 0.0 && prototypes[prototype].fullness == 1.0;
+    let care = select(select(1.0, 5.0, extent < TALLEST_FLOWER && prototypes[prototype].fullness == 1.0), 12.0, is_alone);
     let share = care * prototypes[prototype].card_size * pixels / view.card_pixels;
     let is_small = all_cards <= SMALL_PLANT && prototypes[prototype].card_size * pixels > 4.0;
     let fullest = prototypes[prototype].fullness;
-    let wanted = max(min(share * share * all_cards / fullest, select(view.most_parts, f32(view.capacity[CARDS] * view.batch[CARDS]), care > 1.0)), select(FEWEST_CARDS, all_cards / FULL_CARDS, is_small));
+    let wanted = max(min(share * share * all_cards / fullest, select(view.most_parts, f32(view.capacity[CARDS] * view.batch[CARDS]), is_alone)), select(FEWEST_CARDS, all_cards / FULL_CARDS, is_small));
     let kept = select(min(wanted, all_cards / FULL_CARDS), all_cards / FULL_CARDS, is_full);
     let drawn = min(ceil(kept), all_cards);
     let shrinking = max(min(kept, all_cards) - FULL_CARDS * kept, 0.0);

@@ -82,7 +82,8 @@ fn on_cpu(
         let tubes = own.tubes_thicker(view.wood_pixels * own.veil / pixels).ceil().min(view.most_parts);
         let fine = own.tubes_thicker(view.fine_pixels / pixels).floor().min(tubes).min(view.most_parts / 8.0);
         let joints = own.joints_thicker[own.table_place(view.fine_pixels / pixels) as usize].min(view.most_parts / 8.0);
-        let cards = ((own.card_size * pixels / view.card_pixels).powi(2) * own.cards / own.fullness)
+        let care = if own.extent() < 4.0 && own.fullness == 1.0 { 5.0 } else { 1.0 };
+        let cards = ((care * own.card_size * pixels / view.card_pixels).powi(2) * own.cards / own.fullness)
             .min(view.most_parts)
             .max(if own.cards <= 64.0 && own.card_size * pixels > 4.0 { f32::MAX } else { 16.0 })
             .min(own.cards / FULL_CARDS);
