@@ -62,20 +62,22 @@ fn gbuffer(in: Debris) -> @location(0) vec2u {
     const GRAIN_SIZE = 2.3;
     let noise = fract(gradient_noise(in.clip.xy) + in.site[2]);
     let outward = normalize_or_zero(in.normal.xyz);
-    let fine = triplanar(in.world.xyz, outward, GRAIN_SIZE, in.site[3], noise);
-    let grit = triplanar(in.world.xyz, outward, GRIT_SIZE, in.site[3], noise).g;
+    let axis = facing(outward, 0.35 + 0.3 * noise);
+    let fine = laid(in.world.xyz, axis, BEDROCK, GRAIN_SIZE, in.site[3]);
+    let grit = laid(in.world.xyz, axis, BEDROCK, GRIT_SIZE, in.site[3]);
+    let moss_grain = laid(in.world.xyz, axis, SOIL, GRAIN_SIZE, in.site[3]);
     var own: Rock;
     if IS_STONE {
-        own = rock(in.world.xyz, outward, triplanar(in.world.xyz, outward, 19.0, in.site[3], noise), fine, grit, in.site[3], 0.55);
+        own = rock(in.world.xyz, axis, vec4f(0.5), fine, grit, moss_grain.a, in.site[3]);
     } else {
-        let texel = patchy_bark(vec2f(in.normal.w, in.grain.w), i32(in.paint.w), noise);
+        let texel = patchy_bark(vec2f(in.normal.w, in.grain.w), i32(in.paint.w), noise, FILTERS);
         let tilt = texel.xy * 2.0 - 1.0;
-        own = Rock(in.paint.rgb * texel.z / PLAIN, cross(in.grain.xyz, outward) * tilt.x + in.grain.xyz * tilt.y, 0.5 * (fine.a + fine.g));
+        own = Rock(in.paint.rgb * texel.z / PLAIN, cross(in.grain.xyz, outward) * tilt.x + in.grain.xyz * tilt.y);
     }
     // The sun stands in the south, which is +Z.
     let shaded = 0.45 * outward.y - 0.45 * outward.z;
-    let moss = smoothstep(0.6, 0.85, in.site[0] * (0.75 + shaded) + 2.2 * (own.mottling - 0.5) + 0.5 * (grit - 0.5)) * step(0.1, in.world.y);
+    let moss = smoothstep(0.6, 0.85, in.site[0] * (0.75 + shaded) + 1.1 * (moss_grain.a + moss_grain.g - 1.0) + 0.6 * (0.5 - fine.w)) * step(0.1, in.world.y);
     let contact = smoothstep(-0.1, 0.35, in.world.w + 0.2 * outward.y);
-    let albedo = mix(own.albedo * (0.6 + 0.4 * contact), MOSS * (0.7 * fine.g + 1.3 * grit), moss);
+    let albedo = mix(own.albedo * (0.6 + 0.4 * contact), MOSS * (1.3 * moss_grain.g + 0.7 * grit.w), moss);
     return pack_surface(Surface(albedo, in.site[1] * (0.45 + 0.55 * contact), outward + own.bumps * (1.0 - 0.6 * moss), SOLID, 0.0));
 }

@@ -1,15 +1,11 @@
-// Blades of grass and flowers near the camera. They exist only here: each comes from its square and its rank.
-// Farther squares draw fewer, wider blades.
+// Blades of grass, flowers and fallen leaves near the camera. Farther squares draw fewer, wider blades.
 
-// Twins of `SQUARE` and `CORNERS` in src/render/passes/grass.rs.
-const SQUARE = 4.0;
+// Twin of `CORNERS` in src/render/passes/grass.rs.
 const CORNERS = 5u;
 // Metres.
 const BLADE_HEIGHT = 0.42;
 // A flower's head is widest at this share of its height.
 const HEAD = 0.975;
-// Roberts's R2 sequence: any number of its first points is evenly spread.
-const R2 = vec2f(0.75487767, 0.56984029);
 
 // Some blades of one square. Twin of `GrassBatch` in src/render/passes/grass.rs.
 struct GrassBatch {
@@ -35,21 +31,33 @@ struct Blade {
     @location(5) across_stalk: f32,
 }
 
+// Where a blade doesn't thrive, there lies a curled leaf of the tree above, or under conifers a twig. `shown` is from 0 to 1.
+fn fallen(at: Spot, corner: u32, lean: vec2f, shown: f32) -> Blade {
+    let lot = hash4(pack4x8unorm(at.own));
+    let litter = litter_at(map_place(at.point));
+    let is_twig = lot.x < 0.05 + 0.95 * litter.a;
+    let size = shown * (0.5 + 0.6 * lot.y) * f32(lot.w < at.soil.litter * select(1.0, 0.35, is_twig)) * step(max(max(at.soil.rock, at.soil.scree), max(at.soil.shore, at.soil.snow)), 0.1);
+    let along = min(f32(corner / 2u) * 0.45, 1.0) - 0.5;
+    let side = (f32(corner & 1u) * 2.0 - 1.0) * select(select(0.3, 1.0, corner > 1u), 0.0, corner == 4u);
+    let offset = (lean * along * select(0.1, 0.12 + 0.3 * lot.z * lot.z, is_twig) + vec2f(-lean.y, lean.x) * side * select(0.028, 0.005, is_twig)) * size;
+    let curl = (lot.zy - 0.4) * vec2f(along, side) * select(vec2f(0.06, 0.02), vec2f(0.04, 0.0), is_twig);
+    let rise = 0.03 + (curl.x + curl.y + 0.06 * along * along) * size - dot(offset, at.land.normal.xz) / at.land.normal.y;
+    let relative = vec3f(at.flat.x + offset.x, at.ground - frame.origin.y + rise, at.flat.y + offset.y);
+    let color = litter.rgb * litter.rgb * select(mix(vec3f(0.5), vec3f(1.7, 1.4, 0.9), at.own.z), vec3f(0.3, 0.35, 0.4) + 0.8 * at.own.z, is_twig);
+    let normal = at.land.normal - vec3f(lean.x, 0.0, lean.y) * (lot.z - 0.4 + along) + vec3f(lean.y, 0.0, -lean.x) * side * (lot.y - 0.2);
+    return Blade(select(NOWHERE, view.clip_from_relative * vec4f(relative, 1.0), size > 0.0), color, floor_openness(at.land.cover), normal, color, -1.0, 0.0);
+}
+
 @vertex
 fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
     let rank = batch.first_rank + f32(index / CORNERS);
-    let key = cell_key(vec3i(vec2i(round((frame.origin.xz + batch.corner) / SQUARE)), 0));
-    let own = hash4(key + u32(rank) * 7919u);
-    let flat = batch.corner + fract(R2 * rank + hash4(key).xy + own.xy * 0.04) * SQUARE;
-    let point = frame.origin.xz + flat;
-    let place = map_place(point);
-    var ground = grid_height(place);
-    if FILTERS {
-        ground += (relief(point).z - 0.01) * relief_share(vec3f(flat.x, ground - frame.origin.y, flat.y));
-    }
-    let land = land_at(place);
-    let blotches = textureSampleLevel(ground_patterns, tiled, blotch_uv(point), 0.0);
-    let cover = soil(land, soil_site(ground + select(0.0, 10.0, frame.disc_radius > 0.0)), blotches);
+    let at = spot(batch.corner, rank, 0, 0.04);
+    let own = at.own;
+    let point = at.point;
+    let ground = at.ground;
+    let land = at.land;
+    let blotches = at.blotches;
+    let cover = at.soil;
     // Grass grows in tufts, and under trees only the thickest are left.
     let tuft = hash4(cell_key(vec3i(vec2i(floor(point * 3.0 + own.zw)), 1)));
     let thrives = (1.0 - 0.85 * cover.litter) * (1.0 - max(max(cover.rock, cover.scree), max(cover.snow, land.bed))) * (1.0 - cover.shore * step(blotches.g, 0.55)) * step(-0.15, ground) * (1.0 - frame.snow);
@@ -65,18 +73,21 @@ fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
     let corner = index % CORNERS;
     let up = min(f32(corner / 2u) * select(0.6, HEAD, is_flower), 1.0);
     let side = (f32(corner & 1u) * 2.0 - 1.0) * select(1.0 - up * up, select(0.3, 2.0, corner > 1u) * f32(corner < 4u), is_flower);
-    let facing = normalize_or_zero(vec3f(own.xy - 0.499, 0.0)).xy;
+    let lean = normalize_or_zero(vec3f(own.xy - 0.499, 0.0)).xy;
     let shiver = wave(vec3f(frame.time * 0.9 + dot(point, DOWNWIND) * 0.35 + own.x * 0.4)).x;
-    let bend = (facing * (0.15 + 0.75 * own.w) + DOWNWIND * gust(point) * (0.8 + 0.45 * shiver)) * up * up;
-    let spread = vec2f(-facing.y, facing.x) * side * batch.width * vigour + bend * height;
-    let relative = vec3f(flat.x + spread.x, ground - frame.origin.y + height * up / (1.0 + 0.3 * dot(bend, bend)), flat.y + spread.y);
+    let bend = (lean * (0.15 + 0.75 * own.w) + DOWNWIND * gust(point) * (0.8 + 0.45 * shiver)) * up * up;
+    let spread = vec2f(-lean.y, lean.x) * side * batch.width * vigour + bend * height;
+    let relative = vec3f(at.flat.x + spread.x, ground - frame.origin.y + height * up / (1.0 + 0.3 * dot(bend, bend)), at.flat.y + spread.y);
 
     // Blades shade one another, most near the root.
-    let color = mix(cover.turf_color * vec3f(0.85, 1.0, 0.8), frame.dry, 0.7 * own.y * own.y * up) * (0.3 + 0.75 * up) * (0.6 + 0.3 * tuft.w + 0.4 * own.x);
+    let color = mix(cover.turf_color * vec3f(0.85, 1.0, 0.8), frame.dry, 0.7 * own.y * own.y * up) * (0.5 + 0.75 * up) * (0.6 + 0.3 * tuft.w + 0.4 * own.x);
     let petals = select(vec3f(0.75, 0.55, 0.03), vec3f(0.75, 0.75, 0.7), tuft.w > 0.5);
+    if FILTERS && vigour == 0.0 {
+        return fallen(at, corner, lean, saturate((1.0 - rank / batch.kept) * 4.0) * saturate(3.0 - 250.0 * batch.width));
+    }
     let clip = select(NOWHERE, view.clip_from_relative * vec4f(relative, 1.0), is_on_ground && vigour > 0.0);
-    let openness = floor_openness(land.cover) * (0.55 + 0.45 * up);
-    let normal = land.normal + vec3f(facing.x, 0.0, facing.y) * 1.1;
+    let openness = floor_openness(land.cover) * (0.7 + 0.3 * up);
+    let normal = land.normal + vec3f(lean.x, 0.0, lean.y) * 1.1;
     return Blade(clip, color, openness, normal, petals, select(-1.0, up - 2.0 * HEAD + 1.0, is_flower), side * f32(is_flower) / 0.3);
 }
 

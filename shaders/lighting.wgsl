@@ -31,7 +31,7 @@ fn lit(in: Carried) -> @location(0) vec4f {
     frame.bounce = in.own.rgb;
     let seen = read_gbuffer(in.clip.xy);
     let noise = dither(in.clip.xy, 1.0);
-    let light = shade(seen.surface, seen.point, -seen.direction, noise, ambient_occlusion(in.clip.xy, seen));
+    let light = shade(seen.surface, seen.point, -seen.direction, lighting_at(seen.surface, seen.point, noise), ambient_occlusion(in.clip.xy, seen));
     return vec4f(tone_map(through_haze(light, seen.direction, seen.distance, noise) + light_shafts(seen.direction, seen.distance, dither(in.clip.xy, 2.0))), 1.0);
 }
 

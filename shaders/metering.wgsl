@@ -33,7 +33,7 @@ var<workgroup> histogram: array<atomic<u32>, BINS>;
 fn luminance_at(pixel: vec2f) -> f32 {
     let seen = read_gbuffer(pixel);
     let noise = dither(pixel, 1.0);
-    let light = through_haze(shade(seen.surface, seen.point, -seen.direction, noise, 0.85), seen.direction, seen.distance, noise);
+    let light = through_haze(shade(seen.surface, seen.point, -seen.direction, lighting_at(seen.surface, seen.point, noise), 0.85), seen.direction, seen.distance, noise);
     // The sky's mean is near enough for it, and for water.
     let is_open = seen.distance > 1e6 || (frame.origin + seen.point).y < 0.0;
     return dot(select(light, frame.skylight * select(0.9, 0.25, seen.direction.y < 0.0), is_open), LUMINANCE);

@@ -44,7 +44,7 @@ fn card_box(index: u32, plant: Plant, detail: Detail) -> Box {
     let swaying = 3.0 * length(plant.lean) * shown.size;
     let aside = normalize_or_zero(cross(card.across, card.along)) * length(card.along) * (FLUTTER * length(plant.lean) + swaying);
     let size = shown.size + swaying;
-    return Box(card.centre - card.outward * length(card.along) * shown.drawn_back, mat3x3f(card.across * size, card.along * size, aside));
+    return Box(centre_of(card, shown), mat3x3f(card.across * size, card.along * size, aside));
 }
 
 fn may_show(plant: Plant, box: Box) -> bool {

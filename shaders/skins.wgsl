@@ -75,7 +75,7 @@ fn card_corner(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch
     let factor = enlargement(batch, card, count);
     var own = batch;
     own.enlargement = select(1.0, batch.enlargement, count == 0.0);
-    let leaf = leaf_corner(index, plant, own, part, enlarged(card, factor, is_facet), is_facet || card.layer == TRIANGLE);
+    let leaf = leaf_corner(index, plant, own, part, enlarged(card, factor, is_facet), is_facet || card.layer == TRIANGLE, true);
     // A facet that stands for several faces the way that they do on average.
     let normal = select(skin.normal, -skin.normal, is_back) + card.outward * min((factor - 1.0) / 3.0, 1.0);
     return Skinned(
@@ -105,7 +105,7 @@ fn pack_skinned(in: Skinned, texel: vec4f) -> vec2u {
 @fragment
 fn gbuffer(in: Skinned) -> @location(0) vec2u {
     let texel = skin_texel(in);
-    if texel.a < 0.5 || fract(gradient_noise(in.clip.xy) + in.across.w) < in.normal.w {
+    if texel.a < 0.5 || is_faded(in.clip, in.normal, in.across) {
         discard;
     }
     return pack_skinned(in, texel);

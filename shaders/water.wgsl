@@ -49,8 +49,8 @@ fn current(uv: vec2f, flow: vec2f, distance: f32, depth: f32) -> Current {
     let downstream = flow / max(fall, 1e-4);
     let blur = min(log2(max(distance / 9.0, 1.0)), 4.0);
     let time = frame.time * (1.0 - frame.snow);
-    let small = textureSampleLevel(ground_patterns, tiled, vec2f(uv.x + 1.5 * time, uv.y) / vec2f(13.0, 8.0), 1.0 + blur);
-    let large = textureSampleLevel(ground_patterns, tiled, vec2f(uv.x + 0.9 * time, uv.y + 0.3 * small.a) / vec2f(41.0, 19.0), 0.5 + blur);
+    let small = pattern(vec2f(uv.x + 1.5 * time, uv.y) / vec2f(13.0, 8.0), 1.0 + blur);
+    let large = pattern(vec2f(uv.x + 0.9 * time, uv.y + 0.3 * small.a) / vec2f(41.0, 19.0), 0.5 + blur);
     let waves = (small.ga + large.ag - 1.0) * min(0.1 + 5.0 * fall, 1.0) * (1.0 - frame.snow);
     let slope = downstream * (waves.x + fall - LEAST_FALL) + vec2f(-downstream.y, downstream.x) * waves.y;
     let churn = min(1.3 * fall, 0.26) + 0.07 * smoothstep_down(0.05, 0.3, depth);
@@ -60,10 +60,10 @@ fn current(uv: vec2f, flow: vec2f, distance: f32, depth: f32) -> Current {
 fn ripples(point: vec2f, distance: f32) -> vec3f {
     let drift = DOWNWIND * frame.time;
     let blur = min(log2(max(distance / 25.0, 1.0)), 2.5);
-    let small = textureSampleLevel(ground_patterns, tiled, (point - 0.35 * drift) / 23.0, 2.0 + 0.4 * blur).ga;
-    let large = textureSampleLevel(ground_patterns, tiled, BLOTCH_TURN * (point - 0.2 * drift) / 71.0, 1.5 + 0.4 * blur).ag;
+    let small = pattern((point - 0.35 * drift) / 23.0, 2.0 + 0.4 * blur).ga;
+    let large = pattern(BLOTCH_TURN * (point - 0.2 * drift) / 71.0, 1.5 + 0.4 * blur).ag;
     // The wind ruffles some stretches and leaves others like glass.
-    let ruffled = smoothstep(0.4, 0.7, textureSampleLevel(ground_patterns, tiled, (point - 2.0 * drift) / 1300.0, 1.0).a);
+    let ruffled = smoothstep(0.4, 0.7, pattern((point - 2.0 * drift) / 1300.0, 1.0).a);
     let slope = (small + large - 1.0) * (0.015 + frame.wind * (0.05 + 0.17 * ruffled)) * (1.0 - frame.snow);
     return normalize_or_zero(vec3f(slope.x, 1.0, slope.y));
 }
@@ -94,7 +94,11 @@ fn reflection(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
         let point = frame.origin + start + direction * travelled;
         let place = map_place(point.xz);
         let ground = textureLoad(heights, vec2i(place.part * last + 0.5), place.layer, 0).r;
-        let top = ground + textureLoad(canopy_map, vec2i(place.part * last_crown + 0.5), place.layer, 0).a * CANOPY_HEIGHT * (0.75 + 0.4 * fract(noise * 5.0));
+        var crowns = 0.45 * saturate(ground / 3.0);
+        if FILTERS {
+            crowns = textureLoad(canopy_map, vec2i(place.part * last_crown + 0.5), place.layer, 0).a;
+        }
+        let top = ground + crowns * CANOPY_HEIGHT * (0.75 + 0.4 * fract(noise * 5.0));
         is_in_maps = (is_outside || depth < clip.w) && top > point.y;
         if is_on_screen || is_in_maps {
             break;
@@ -107,8 +111,8 @@ fn reflection(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
         let crowns = map_value(canopy_map, map_place(frame.origin.xz + seen.point.xz));
         seen.surface = Surface(crowns.rgb * crowns.rgb * 0.7, 0.42, normalize_or_zero(UP - direction), CANOPY, 0.0);
     }
-    let light = through_haze(shade(seen.surface, seen.point, -direction, noise, 0.85), direction, travelled, noise);
-    return select(sky(direction, noise), light, is_on_screen || is_in_maps);
+    let light = through_haze(shade(seen.surface, seen.point, -direction, guessed_lighting(seen.surface, seen.point, noise), 0.85), direction, travelled, noise);
+    return select(mirrored_sky(direction, noise), light, is_on_screen || is_in_maps);
 }
 
 @fragment
@@ -131,14 +135,14 @@ fn water(in: Carried) -> @location(0) vec4f {
     var outgoing = reflect(direction, normal);
     outgoing.y = abs(outgoing.y);
     // In winter the wind lays snow on the ice in long drifts.
-    let drifts = textureSampleLevel(ground_patterns, tiled, vec2f(dot(flat, DOWNWIND) / 420.0, dot(flat, DOWNWIND.yx * vec2f(-1.0, 1.0)) / 110.0), 0.0).a;
+    let drifts = pattern(vec2f(dot(flat, DOWNWIND) / 420.0, dot(flat, DOWNWIND.yx * vec2f(-1.0, 1.0)) / 110.0), 0.0).a;
     let covered = max(own.foam, frame.snow * smoothstep(0.35, 0.62, drifts + 0.3 * saturate(1.0 - depth / 1.5)));
     // Schlick's approximation of Fresnel's equations, with a little more than water's 2% head-on.
     let grazing = saturate(1.0 + dot(direction, normal));
     let mirror = (0.04 + 0.96 * pow(grazing, 4.5)) * (1.0 - 0.35 * frame.snow) * (1.0 - covered);
     let murk = max(1.0 - exp(-depth / select(CLARITY, 2.0 * CLARITY, IS_RIVER)), max(frame.snow, covered));
     let body = Surface(mix(bed.surface.albedo * vec3f(0.6, 0.75, 0.6), mix(mix(DEEP, ICE, frame.snow), mix(FOAM, SNOW, frame.snow), covered), murk), mix(bed.surface.openness, 1.0, f32(!IS_RIVER)), UP, GROUND, 0.0);
-    let light = mix(shade_bare(body, point, -direction, noise, 1.0), reflection(point, outgoing, noise), mirror);
+    let light = mix(shade_bare(body, point, -direction, lighting_at(body, point, noise), 1.0), reflection(point, outgoing, noise), mirror);
     let mapped = tone_map(through_haze(light, direction, distance, noise) + light_shafts(direction, distance, dither(in.clip.xy, 2.0)));
     // The very edge fades, so that the shore is no hard line; and a river fades into its lake.
     let edge = saturate(depth * 25.0) * select(1.0, smoothstep(0.04, 0.14, frame.origin.y + point.y), IS_RIVER);

@@ -48,11 +48,12 @@ fn rotated(turn: vec4f, point: vec3f) -> vec3f {
     return point + 2.0 * cross(turn.xyz, cross(turn.xyz, point) + turn.w * point);
 }
 
-// Wood thins away as it nears the thinnest that is kept, and is thin where it has only just grown.
-fn shown_radius(plant: Plant, batch: WoodBatch, radius: f32, reach: f32) -> f32 {
+// Wood thins away as it nears the thinnest that is kept, and twigs as they near the eye. It is thin where it has only just grown.
+fn shown_radius(plant: Plant, batch: WoodBatch, centre: vec3f, radius: f32, reach: f32) -> f32 {
     let kept = saturate(radius / max(batch.thinnest, 1e-9) * 2.0 - 1.6);
     let age = saturate((growth_front(plant) - reach) / max(plant.reach * (1.0 + UNFOLDING) - reach, 1e-9));
-    return radius * kept * age;
+    let stays = max(smoothstep(ALL_GONE + 0.3, SOME_GONE, room_before_eye(plant, centre)), smoothstep(0.03, 0.06, radius * plant.scale));
+    return radius * kept * age * stays;
 }
 
 // How much higher the ground is under `point` than at the plant's foot, in the prototype's measure.
@@ -84,9 +85,10 @@ fn ring(plant: Plant, batch: WoodBatch, tube: Tube, is_end: bool) -> Ring {
     let along = select(0.0, select(grown, 1.0, frame.growth >= 1.0), is_end);
     let rounded = unpack4x8snorm(select(tube.turns.x, tube.turns.y, is_end));
     let reach = mix(tube.reaches.x, tube.reaches.y, along);
+    let centre = select(mix(tube.ends[0], tube.ends[1], along), tube.ends[1], along == 1.0);
     return Ring(
-        select(mix(tube.ends[0], tube.ends[1], along), tube.ends[1], along == 1.0),
-        shown_radius(plant, batch, mix(tube.radii.x, tube.radii.y, along), reach),
+        centre,
+        shown_radius(plant, batch, centre, mix(tube.radii.x, tube.radii.y, along), reach),
         rounded * inverseSqrt(max(dot(rounded, rounded), 1e-6)),
         reach,
         select(tube.flares.x, tube.flares.y, is_end),
@@ -138,7 +140,7 @@ fn joint(@builtin(vertex_index) index: u32, plant: Plant, batch: WoodBatch) -> W
     let grid = vec2f(f32(corner / rows), f32(corner % rows)) / f32(SIDES);
     let angles = grid * TAU;
     let normal = vec3f(cos(angles.x) * sin(angles.y), -cos(angles.y), -sin(angles.x) * sin(angles.y));
-    let point = tube.ends[0] + normal * shown_radius(plant, batch, tube.radii.x, tube.reaches.x);
+    let point = tube.ends[0] + normal * shown_radius(plant, batch, tube.ends[0], tube.radii.x, tube.reaches.x);
     var out = wood(plant, tube, point, normal, UP, grid * tube.repeats, 0.0);
     out.clip = select(out.clip, NOWHERE, part >= batch.end);
     return out;
@@ -150,7 +152,7 @@ fn bark(in: Wood) -> vec4f {
     const SIDE = 32;
     let uv = vec2f(in.normal.w, in.axis.w);
     if FILTERS_BARK {
-        return patchy_bark(uv, i32(in.looks[0]), fract(gradient_noise(in.clip.xy) + in.looks[2]));
+        return patchy_bark(uv, i32(in.looks[0]), fract(gradient_noise(in.clip.xy) + in.looks[2]), FILTERS && SIDES > 1u);
     }
     return textureLoad(barks, vec2i(floor(uv * f32(SIDE))) & vec2i(SIDE - 1), i32(in.looks[0]), LEVEL);
 }

@@ -2,10 +2,23 @@
 
 @group(1) @binding(8) var barks: texture_2d_array<f32>;
 
+// Twins of the places in `BarkKind` of src/grammar/look.rs. These kinds, and those after the second, peel in level strips.
+const PAPERY = 1;
+const BANDED = 4;
+
 // The limb is cut into ragged patches, and each shows the picture from a place of its own, in a shade of its own.
-fn patchy_bark(uv: vec2f, layer: i32, noise: f32) -> vec4f {
-    let patches = textureSampleLevel(ground_patterns, tiled, vec2f(uv.x, uv.y * 0.11), 3.0).a;
+fn patchy_bark(uv: vec2f, layer: i32, noise: f32, has_flakes: bool) -> vec4f {
+    let patches = pattern(vec2f(uv.x, uv.y * 0.11), 3.0).a;
     let own = hash4(cell_key(vec3i(i32(floor(uv.y * 0.9 + 4.0 * patches + 0.12 * noise)), 0, 0)));
-    let texel = textureSampleGrad(barks, tiled, uv + own.xy, layer, dpdx(uv), dpdy(uv));
+    let across = dpdx(uv);
+    let down = dpdy(uv);
+    var texel = textureSampleGrad(barks, tiled, uv + own.xy, layer, across, down);
+    if has_flakes {
+        // Within arm's length, the picture is too coarse.
+        let is_smooth = layer == PAPERY || layer >= BANDED;
+        let finer = select(vec2f(2.0, 1.6), vec2f(1.0, 7.0), is_smooth);
+        let flakes = textureSampleGrad(ground_patterns, tiled, (uv + 0.03 * texel.xy) * finer, BEDROCK, 0.6 * across * finer, 0.6 * down * finer) - 0.5;
+        texel = vec4f(texel.xy + select(0.5, 0.15, is_smooth) * flakes.xy, texel.z * (1.0 + 1.1 * flakes.z + select(0.7, 0.45, is_smooth) * flakes.w), texel.w);
+    }
     return vec4f(texel.xy, texel.z * (0.6 + 0.8 * patches), texel.w);
 }

@@ -42,3 +42,7 @@ fn card_size(rank: f32, enlargement: f32, clustered: f32) -> CardSize {
     let whole = enlargement * select(1.0, CLUSTER_SIZE, change > 0.0);
     return CardSize(whole * sqrt(abs(saturate((1.0 - rank) / (1.0 - FULL_CARDS)) * change)), change > 0.0, 0.3 * (whole - 1.0));
 }
+
+fn centre_of(card: Card, shown: CardSize) -> vec3f {
+    return card.centre - card.outward * length(card.along) * shown.drawn_back;
+}

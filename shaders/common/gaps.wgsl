@@ -8,6 +8,6 @@ fn is_in_gap(pixel: vec2f, openness: f32) -> bool {
     // Whole numbers, so that the finer pattern repeats where the coarser does.
     const FINER = mat2x2f(6.0, 2.0, -2.0, 6.0);
     let uv = view.gaps_corner + pixel * view.gaps_step;
-    let pattern = 0.45 * textureSampleLevel(ground_patterns, tiled, uv, 0.0).a + 0.55 * textureSampleLevel(ground_patterns, tiled, FINER * uv, 1.0).a;
-    return view.gaps_step > 0.0 && pattern > 0.645 - 0.08 * view.gaps_width - 0.07 * openness;
+    let clumps = 0.45 * pattern(uv, 0.0).a + 0.55 * pattern(FINER * uv, 1.0).a;
+    return view.gaps_step > 0.0 && clumps > 0.645 - 0.08 * view.gaps_width - 0.07 * openness;
 }

@@ -5,10 +5,19 @@
 @group(1) @binding(1) var land_map: texture_2d_array<f32>;
 // The square root of the crowns' colour, and their height as a share of CANOPY_HEIGHT.
 @group(1) @binding(2) var canopy_map: texture_2d_array<f32>;
-// Fallen leaves, turf, rock and soft blotches; see src/land/ground.rs.
-@group(1) @binding(3) var ground_patterns: texture_2d<f32>;
+@group(1) @binding(3) var ground_patterns: texture_2d_array<f32>;
 @group(1) @binding(4) var clamped: sampler;
 @group(1) @binding(5) var tiled: sampler;
+
+// The layers of `ground_patterns`. The first has fallen leaves, turf, cells and soft blotches; see src/land/ground.rs. The
+// others have a slope, a shade and a height; see src/land/stone.rs.
+const SOIL = 0;
+const BEDROCK = 1;
+const STONES = 2;
+
+fn pattern(uv: vec2f, level: f32) -> vec4f {
+    return textureSampleLevel(ground_patterns, tiled, uv, SOIL, level);
+}
 
 // Twin of `CANOPY_HEIGHT` in src/render/resources/land_maps.rs.
 const CANOPY_HEIGHT = 40.0;

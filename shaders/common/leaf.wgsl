@@ -22,29 +22,27 @@ struct Leaf {
     @location(3) @interpolate(flat) words: vec4u,
 }
 
-// How far a card of that `radius` has faded for being about to touch the camera, in a forest.
+// How far a card of that `radius` has faded for being about to touch the camera.
 // Each goes at a distance of its own, by its `lot` from 0 to 1, so that a bush thins out and few cards are half there.
 fn touching(plant: Plant, centre: vec3f, radius: f32, lot: f32) -> f32 {
-    // Metres from the eye within which all are gone, and some; and those that one takes to go.
-    const ALL_GONE = 0.0;
-    const SOME_GONE = 0.2;
+    // The metres that one takes to go.
     const FADING = 0.06;
-    if IS_BAKING {
-        return 0.0;
-    }
-    let gap = length(toward_viewer(plant, centre)) - radius * plant.scale;
-    return smoothstep_down(0.0, FADING, gap - mix(ALL_GONE, SOME_GONE, lot)) * f32(view.is_sun == 0u && frame.disc_radius == 0.0);
+    return smoothstep_down(0.0, FADING, room_before_eye(plant, centre) - radius * plant.scale - mix(ALL_GONE, SOME_GONE, lot));
 }
 
-fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card, is_triangle: bool) -> Leaf {
+// A card fades if it `dithers`. Else it shrinks away at a moment of its own, which costs its pixels nothing.
+fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card, is_triangle: bool, dithers: bool) -> Leaf {
     let place = batch.first + index / 4u;
     var uv = vec2f(f32(index & 1u), f32((index >> 1u) & 1u));
     uv.y = select(uv.y, uv.y * (1.0 - uv.x), is_triangle);
 
     let shown = card_size(f32(part - batch.first_card) / batch.kept, batch.enlargement, batch.clustered);
-    let size = shown.size;
+    let lot = fract(f32(part & 0xffu) * 0.618034);
+    let faded = vec2f(unpack_looks(plant).fade, touching(plant, centre_of(card, shown), length(card.along) * shown.size, lot));
+    let fade = select(max(saturate(8.0 * faded[0] - 7.0 * lot), faded[1]), max(faded[0], faded[1]), dithers);
+    let size = shown.size * select(1.0 - fade, 1.0, dithers);
     let unfolded = smoothstep(0.0, 1.0, (growth_front(plant) / plant.reach - card.reach) / UNFOLDING);
-    let centre = card.centre - card.outward * length(card.along) * shown.drawn_back - card.along * (1.0 - unfolded);
+    let centre = centre_of(card, shown) - card.along * (1.0 - unfolded);
     var facing = normalize_or_zero(cross(card.across, card.along));
     var point = centre + (card.across * (2.0 * uv.x - 1.0) + card.along * (2.0 * uv.y - 1.0)) * size * unfolded;
     if !IS_BAKING {
@@ -54,7 +52,6 @@ fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card
     }
     facing *= select(-1.0, 1.0, dot(facing, toward_viewer(plant, centre)) > 0.0);
 
-    let fade = max(unpack_looks(plant).fade, touching(plant, centre, length(card.along) * size, f32(part & 7u) / 7.0));
     let clip = select(clip_position(plant, point), NOWHERE, place >= batch.end || fade >= 1.0);
     // A card that stands for several faces the way that they do on average.
     let normal = turned(facing * FACING / max(size, 1.0) + card.outward, plant.turn);
@@ -69,6 +66,11 @@ fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card
         vec4f(turned(normalize_or_zero(card.across), plant.turn), dither_offset(0.0)),
         vec4u(pack_paint(sqrt(saturate(own.color)), own.openness), card.layer + u32(shown.is_cluster), level, select(0u, IS_ALOFT, !IS_BAKING && centre.y * plant.scale > ALOFT)),
     );
+}
+
+// The arguments are those of a `Leaf`.
+fn is_faded(clip: vec4f, normal: vec4f, across: vec4f) -> bool {
+    return fract(gradient_noise(clip.xy) + across.w) < normal.w;
 }
 
 fn pack_leaf(in: Leaf, texel: vec4f) -> vec2u {

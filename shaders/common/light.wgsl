@@ -43,14 +43,33 @@ fn ambience(surface: Surface, point: vec3f, sun: vec3f, noise: f32) -> Ambience 
     return Ambience(mix(guess.above, above.rgb, known), mix(guess.below, below.rgb, known), vec2f(above.a, below.a) * known);
 }
 
-// `noise` is from 0 to 1, and `nearby` is how little the surroundings on screen hide of the sky.
-fn shade_bare(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: f32) -> vec3f {
+// All that falls on a point.
+struct Lighting {
+    // What hills and clouds leave of the sun's light, and what the trees leave of that.
+    sun: vec3f,
+    sunshine: Sunshine,
+    around: Ambience,
+}
+
+// `noise` is from 0 to 1.
+fn lighting_at(surface: Surface, point: vec3f, noise: f32) -> Lighting {
+    let sun = frame.sunlight * hill_and_cloud_shadow(point, noise);
+    return Lighting(sun, tree_shadow(surface, point, noise), ambience(surface, point, sun, noise));
+}
+
+// The same with no shadows of trees or clouds, for what is seen only faintly.
+fn guessed_lighting(surface: Surface, point: vec3f, noise: f32) -> Lighting {
+    let sun = frame.sunlight * hill_shadow(point, noise);
+    return Lighting(sun, Sunshine(likely_sunshine(surface), 0.0), guessed_ambience(surface.openness, sun));
+}
+
+// `nearby` is how little the surroundings on screen hide of the sky.
+fn shade_bare(surface: Surface, point: vec3f, toward_eye: vec3f, lighting: Lighting, nearby: f32) -> vec3f {
     let normal = surface.normal;
     let is_leaf = is_foliage(surface);
     let albedo = surface.albedo;
     let facing = dot(normal, frame.sun);
-    let sun = frame.sunlight * hill_and_cloud_shadow(point, noise);
-    let sunshine = tree_shadow(surface, point, noise);
+    let sunshine = lighting.sunshine;
     // Ground is rough, and partly in its own shadow.
     var direct = albedo * saturate(facing) * select(1.0, 0.8, surface.material == GROUND) * sunshine.direct;
     if is_leaf {
@@ -61,24 +80,26 @@ fn shade_bare(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nea
         let reflected = albedo * 0.85 * saturate(facing * 0.78 + 0.22) + 0.03 * sheen4 * sheen4 * sheen4 * sheen4 * saturate(facing * 4.0);
         direct = reflected * sunshine.direct + albedo * THROUGH_LEAF * (glow * (sunshine.direct + sunshine.filtered) + 0.2 * sunshine.filtered);
     }
-    let around = ambience(surface, point, sun, noise);
+    let around = lighting.around;
     let upward = 0.5 + 0.5 * normal.y;
     // A leaf also lets through the light that falls on its other side; and being waxy, it mirrors a little.
     let through = around.above * THROUGH_LEAF * 0.4 * (1.0 - upward) * f32(is_leaf);
-    let gloss = around.above * 0.02 * f32(is_leaf) * upward * upward;
+    let cosine = dot(normal, toward_eye);
+    let slant = 1.0 - abs(cosine);
+    let gloss = around.above * (0.012 + 0.09 * slant * slant * slant) * f32(is_leaf) * saturate(0.2 + 2.0 * cosine * normal.y - toward_eye.y);
     let ambient = mix(around.below, around.above, upward) * max(1.0 + dot(normal.xz, 0.3 * frame.sun.xz + 2.0 * around.lean), 0.3);
     // The eye fills only the shade that it stands in.
     let fill = 1.0 + (frame.fill - 1.0) * (1.0 - 0.4 * surface.openness) * 1.2e4 / (1e4 + dot(point, point));
-    return direct * sun + (albedo * (ambient + through) + gloss) * (0.14 + 0.86 * surface.openness) * nearby * fill;
+    return direct * lighting.sun + (albedo * (ambient + through) + gloss) * (0.14 + 0.86 * surface.openness) * nearby * fill;
 }
 
 // The same, with the snow that lies on it.
-fn shade(surface: Surface, point: vec3f, toward_eye: vec3f, noise: f32, nearby: f32) -> vec3f {
+fn shade(surface: Surface, point: vec3f, toward_eye: vec3f, lighting: Lighting, nearby: f32) -> vec3f {
     let is_leaf = is_foliage(surface);
     let settled = smoothstep(0.45, 0.8, surface.normal.y + 0.25 * surface.openness - 0.2 * f32(is_leaf));
     var snowy = surface;
     snowy.albedo = mix(surface.albedo, SNOW, frame.snow * settled * select(1.0, 0.55 * surface.openness, is_leaf));
-    return shade_bare(snowy, point, toward_eye, noise, nearby);
+    return shade_bare(snowy, point, toward_eye, lighting, nearby);
 }
 
 struct GBufferSample {

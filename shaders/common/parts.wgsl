@@ -50,6 +50,15 @@ fn toward_viewer(plant: Plant, point: vec3f) -> vec3f {
     return select(-turned(plant.foot, back) - point * plant.scale, turned(frame.sun, back), view.is_sun != 0u);
 }
 
+// In a forest, foliage and twigs give way to the camera. Metres from the eye within which all are gone, and some.
+const ALL_GONE = 0.4;
+const SOME_GONE = 1.4;
+
+// Metres from the eye to `point`; or ample, where nothing gives way.
+fn room_before_eye(plant: Plant, point: vec3f) -> f32 {
+    return select(1e4, length(toward_viewer(plant, point)), !IS_BAKING && view.is_sun == 0u && frame.disc_radius == 0.0);
+}
+
 // Roughly how large a metre of the prototype is drawn at `point`.
 fn pixels_a_metre(plant: Plant, point: vec3f) -> f32 {
     if IS_BAKING {

@@ -18,7 +18,16 @@ fn relief(point: vec2f) -> vec3f {
     return 0.15 * lumps(point, 1.3) + 0.06 * vec3f(fine.xy * BLOTCH_TURN, fine.z) - vec3f(0.0, 0.0, 0.06);
 }
 
-// How much of that is drawn at a point in relative space.
-fn relief_share(relative: vec3f) -> f32 {
-    return smoothstep_down(12.0, 30.0, length(relative)) * smoothstep(0.1, 0.8, relative.y + frame.origin.y);
+// How many metres a cliff's beds and buttresses stand above its smooth slope. It stays under the lowest camera.
+fn crag(world: vec3f) -> f32 {
+    let buttresses = lumps(world.xz, 3.1).z;
+    let level = (world.y - dot(world.xz, DIP)) / 2.9 + 0.6 * buttresses;
+    return 2.0 * (smoothstep(0.0, 0.45, fract(level)) - fract(level)) + 1.5 * buttresses - 1.7;
+}
+
+// How many metres above a point of the smooth land the ground is drawn. Both kinds of relief fade with distance.
+fn relief_height(world: vec3f, normal: vec3f) -> f32 {
+    let away = distance(world, frame.origin);
+    let cliff = smoothstep_down(-0.13, -0.01, normal.y - frame.cliff) * smoothstep_down(50.0, 140.0, away);
+    return relief(world.xz).z * smoothstep_down(12.0, 30.0, away) * smoothstep(0.1, 0.8, world.y) + cliff * crag(world);
 }

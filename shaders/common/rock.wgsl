@@ -1,19 +1,44 @@
 // Bare rock, on cliffs and on boulders.
 
 const ROCK = vec3f(0.115, 0.112, 0.105);
-// Metres across one repeat of its finest pattern.
+const SCREE = vec3f(0.135, 0.13, 0.12);
+const SHINGLE = vec3f(0.135, 0.12, 0.092);
+// Metres across one repeat of the patterns: on mountains, cliffs, the ground nearby, and stones.
+const CRAG_SIZE = 520.0;
+const ROCK_SIZE = 37.0;
+const DETAIL_SIZE = 3.7;
 const GRIT_SIZE = 0.71;
 // Beds rise this much for a metre along X and Z.
 const DIP = vec2f(0.14, -0.2);
 
-// `ground_patterns` with one repeat in `size` metres, laid along an axis that faces the surface, so that it is stretched
-// nowhere. `noise` mixes the three. `pixel` is the size of one in metres.
-fn triplanar(world: vec3f, normal: vec3f, size: f32, pixel: f32, noise: f32) -> vec4f {
-    let squares = normal * normal * normal * normal;
-    let weights = squares * squares;
-    let choice = noise * (weights.x + weights.y + weights.z);
-    let uv = select(select(world.xy, world.xz, choice < weights.x + weights.y), world.zy, choice < weights.x);
-    return textureSampleLevel(ground_patterns, tiled, uv / size, log2(max(400.0 * pixel / size, 1.0)));
+// Which axis a surface faces, if not Y.
+struct Facing {
+    is_x: bool,
+    is_z: bool,
+}
+
+// A pattern that is laid along this axis is stretched nowhere. `fray`, from 0 to 1, makes its seams ragged, and among so many
+// cracks they don't show.
+fn facing(normal: vec3f, fray: f32) -> Facing {
+    let weights = abs(normal) * vec3f(0.6 + 0.8 * fray, 1.0, 1.4 - 0.8 * fray);
+    return Facing(weights.x > max(weights.y, weights.z), weights.z >= max(weights.x, weights.y));
+}
+
+// A layer of `ground_patterns`, with one repeat in `size` metres. `pixel` is the size of one in metres.
+fn laid(world: vec3f, axis: Facing, layer: i32, size: f32, pixel: f32) -> vec4f {
+    let uv = select(select(world.xz, world.xy, axis.is_z), world.zy, axis.is_x);
+    return textureSampleLevel(ground_patterns, tiled, uv / size, layer, log2(max(400.0 * pixel / size, 1.0)));
+}
+
+// What a texel of BEDROCK or STONES adds to the normal.
+fn bumps_of(texel: vec4f, axis: Facing) -> vec3f {
+    let fall = texel.xy * 2.0 - 1.0;
+    return select(select(vec3f(fall.x, 0.0, fall.y), vec3f(fall, 0.0), axis.is_z), vec3f(0.0, fall.y, fall.x), axis.is_x);
+}
+
+// Its factor on the colour: clefts are dark, and edges are worn pale.
+fn shade_of(texel: vec4f) -> f32 {
+    return texel.z * (0.7 + 2.6 * min(texel.w, 0.62));
 }
 
 struct Bed {
@@ -28,27 +53,27 @@ fn bed(level: f32, blur: f32) -> Bed {
     let within = fract(level);
     let shown = saturate(1.2 - 3.0 * blur);
     let parting = smoothstep_down(0.0, 0.2, within) * own.y;
-    return Bed(1.0 + shown * (0.55 * (own.x - 0.4) - 0.75 * parting), shown * (smoothstep(0.65, 1.0, within) * own.z * 1.5 - 0.7 * parting));
+    return Bed(1.0 + shown * (0.5 * (own.x - 0.4) - 0.6 * parting), shown * (smoothstep(0.65, 1.0, within) * own.z - 0.7 * parting));
 }
 
 struct Rock {
     albedo: vec3f,
     // To be added to the normal.
     bumps: vec3f,
-    // From 0 to 1, in patches.
-    mottling: f32,
 }
 
-// `coarse` and `fine` are `triplanar` at two sizes, `grit` its green at GRIT_SIZE, and `bedded` is how plainly it shows its strata.
-fn rock(world: vec3f, normal: vec3f, coarse: vec4f, fine: vec4f, grit: f32, pixel: f32, bedded: f32) -> Rock {
-    let level = world.y - dot(world.xz, DIP) + 2.2 * coarse.a + 0.4 * coarse.b;
-    let thick = bed(level / 3.7 + 0.25 * wave(vec3f(level / 11.0)).x, pixel / 3.7);
-    let thin = bed(level / 0.55 + 0.3 * wave(vec3f(level / 1.9)).x + 0.5 * fine.a, pixel / 0.55);
-    let shown = bedded * saturate(1.25 - normal.y * normal.y);
-    let shade = (0.2 + 0.65 * coarse.b + 0.9 * coarse.g) * (0.2 + 1.1 * fine.b + 0.6 * fine.g) * (0.35 + 1.3 * grit) * mix(1.0, thick.shade * (0.4 + 0.6 * thin.shade), shown);
+// `coarse`, `fine` and `grit` are BEDROCK at three sizes. `stain` is from 0 to 1 in wide patches.
+fn rock(world: vec3f, axis: Facing, coarse: vec4f, fine: vec4f, grit: vec4f, stain: f32, pixel: f32) -> Rock {
+    var beds = Bed(1.0, 0.0);
+    if FILTERS {
+        let level = world.y - dot(world.xz, DIP) + 2.0 * stain + 1.2 * coarse.z;
+        beds = bed(level / 3.7 + 0.25 * wave(vec3f(level / 11.0)).x, pixel / 3.7);
+    }
+    let shown = select(0.4, 1.0, axis.is_x || axis.is_z);
+    let shade = shade_of(coarse) * shade_of(fine) * shade_of(grit) * mix(1.0, beds.shade, shown);
     // Iron stains some of it, and lichen pales some.
-    let stained = mix(vec3f(0.92, 0.98, 1.04), vec3f(1.1, 1.0, 0.86), smoothstep(0.35, 0.7, coarse.a));
-    let lichen = smoothstep(0.62, 0.68, 0.6 * fine.a + 0.25 * fine.g + 0.2 * grit);
-    let uneven = (coarse.bga + fine.abg - vec3f(0.92, 0.92, 1.0)) * 1.5 + (grit - 0.5) * vec3f(0.6, 0.9, -0.6);
-    return Rock(mix(ROCK * stained * shade, vec3f(0.2, 0.21, 0.17), 0.55 * lichen), uneven + UP * shown * (thick.ledge + 0.5 * thin.ledge), 0.5 * (fine.a + fine.g));
+    let stained = mix(vec3f(0.94, 0.99, 1.03), vec3f(1.2, 1.03, 0.84), smoothstep(0.35, 0.7, stain + coarse.z - 0.5));
+    let lichen = smoothstep(0.56, 0.58, 0.55 * fine.z + 0.3 * grit.z + 0.15 * grit.w);
+    let albedo = mix(ROCK * stained, mix(vec3f(0.2, 0.21, 0.17), vec3f(0.17, 0.17, 0.06), step(0.52, coarse.z)), 0.6 * lichen) * shade;
+    return Rock(albedo, 1.2 * bumps_of(coarse + fine + 0.6 * grit - 0.8, axis) + UP * shown * beds.ledge);
 }

@@ -71,6 +71,11 @@ struct Sunshine {
     filtered: f32,
 }
 
+// Without a map, what sees little of the sky is taken to see as little of the sun.
+fn likely_sunshine(surface: Surface) -> f32 {
+    return smoothstep(0.0, 1.0, select((surface.openness - 0.15) * (1.0 / 0.65), (surface.openness - 0.55) * (1.0 / 0.45), surface.material == GROUND));
+}
+
 // How much of the sun the trees let through.
 fn tree_shadow(surface: Surface, point: vec3f, noise: f32) -> Sunshine {
     // The radius of the sun's disc in radians, and a little more for the bright sky around it.
@@ -95,9 +100,7 @@ fn tree_shadow(surface: Surface, point: vec3f, noise: f32) -> Sunshine {
         }
         filtered = 0.4 * filtered + 0.5 * exp(-max(blockers[1], 0.0) / 2.0);
     }
-    // Beyond the cascades, what sees little of the sky is taken to see as little of the sun.
-    let is_ground = surface.material == GROUND;
-    let likely = select(smoothstep(0.15, 0.8, surface.openness), smoothstep(0.55, 1.0, surface.openness), is_ground);
+    let likely = likely_sunshine(surface);
     let is_known = cascade.is_found && surface.material != CANOPY;
     // The coarser the map, the less it knows of any one leaf in a crown; and it knows nothing of those in its gaps.
     let in_crown = mix(passed * saturate(0.3 + surface.openness), 0.6 * likely, select(0.1, 0.45, SHADOW_TAPS == 1u));
@@ -113,15 +116,18 @@ fn hill_shadow_height(place: MapPlace, noise: f32) -> f32 {
     return textureLoad(hill_shadows, vec2i(place.part * (SIDE - 1.001) + 0.5 + scattered(noise)), place.layer, 0).x;
 }
 
-// How much of the sun the hills and clouds let through.
-fn hill_and_cloud_shadow(point: vec3f, noise: f32) -> f32 {
+// How much of the sun the hills let through.
+fn hill_shadow(point: vec3f, noise: f32) -> f32 {
     let world = frame.origin + point;
     let place = map_place(world.xz);
     // The edge is as soft as the map is coarse.
     let softness = 1.0 + map_extent(place.layer) / 500.0;
-    let hills = smoothstep(-1.5, 0.5, (world.y - hill_shadow_height(place, noise)) / softness);
-    let overhead = world.xz + frame.sun.xz * CLOUD_HEIGHT / (frame.sun.y + 0.09);
+    return smoothstep(-1.5, 0.5, (world.y - hill_shadow_height(place, noise)) / softness);
+}
+
+fn hill_and_cloud_shadow(point: vec3f, noise: f32) -> f32 {
+    let overhead = frame.origin.xz + point.xz + frame.sun.xz * CLOUD_HEIGHT / (frame.sun.y + 0.09);
     // The camera stands in a gap between the clouds: shade that falls on the whole view only dulls it.
     let shade = 0.75 * smoothstep(0.0, 0.1, cloud_depth(cloud_pattern(overhead, 1.0))) * smoothstep(150.0, 700.0, length(point.xz));
-    return hills * (1.0 - shade);
+    return hill_shadow(point, noise) * (1.0 - shade);
 }

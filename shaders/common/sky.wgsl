@@ -6,7 +6,7 @@
 // Metres.
 const CLOUD_HEIGHT = 2200.0;
 // Clouds are as tall as their steps can show without bands.
-const CLOUD_STEP = 55.0;
+const CLOUD_STEP = 45.0;
 const CLOUD_TOP = 770.0;
 const CLOUD_PATTERN = 13000.0;
 // Metres a second.
@@ -37,13 +37,17 @@ fn faint_sky(direction: vec3f, noise: f32) -> vec3f {
     return textureLoad(sky_map, vec2i(clamp(sky_place(direction) * SIDE + scattered(noise), vec2f(0.0), vec2f(SIDE - 1.0))), 0).rgb;
 }
 
+fn cloud_uv(point: vec2f) -> vec2f {
+    return (point - DOWNWIND * CLOUD_SPEED * frame.time + frame.cloud_shift * vec2f(0.618, 1.0)) / CLOUD_PATTERN;
+}
+
 fn cloud_pattern(point: vec2f, blur: f32) -> f32 {
-    return textureSampleLevel(ground_patterns, tiled, (point - DOWNWIND * CLOUD_SPEED * frame.time + frame.cloud_shift * vec2f(0.618, 1.0)) / CLOUD_PATTERN, blur).a;
+    return pattern(cloud_uv(point), blur).a;
 }
 
 // Above 0 inside a cloud.
-fn cloud_depth(pattern: f32) -> f32 {
-    return pattern - mix(0.85, 0.15, frame.clouds);
+fn cloud_depth(value: f32) -> f32 {
+    return value - mix(0.85, 0.15, frame.clouds);
 }
 
 // Henyey and Greenstein's phase function, scaled to 1 for light that scatters evenly.
@@ -52,28 +56,48 @@ fn phase(cosine: f32, forwardness: f32) -> f32 {
     return (1.0 - forwardness * forwardness) / (spread * sqrt(spread));
 }
 
+// A high veil of ice, combed out by the wind: how much of the sky behind it it hides.
+fn cirrus(slant: vec2f) -> f32 {
+    const HEIGHT = 8000.0;
+    let point = frame.origin.xz + slant * HEIGHT;
+    let fields = cloud_pattern(BLOTCH_TURN * point * 0.2, 0.0);
+    let fibres = cloud_pattern(vec2f(0.16 * dot(point, DOWNWIND), 0.9 * dot(point, DOWNWIND.yx * vec2f(-1.0, 1.0)) + 5000.0 * fields), 0.0);
+    return saturate(frame.clouds * 3.0) * 0.4 * smoothstep(0.45, 0.85, fields) * smoothstep(0.3, 0.9, fibres);
+}
+
 // The light of the clouds along a ray, and in alpha how much they let through. A cloud is as tall as its pattern is
 // deep, which gives it a flat base and a domed top.
-fn clouds(direction: vec3f, noise: f32) -> vec4f {
+fn clouds(direction: vec3f, noise: f32, steps: u32) -> vec4f {
     // The layer curves down to the horizon, as the Earth does.
     let slant = direction.xz / (max(direction.y, 0.0) + 0.09);
     let toward_sun = phase(dot(direction, frame.sun), 0.65);
-    let step_length = length(vec3f(slant, 1.0)) * CLOUD_STEP;
+    let stride = CLOUD_STEP * f32(CLOUD_STEPS) / f32(steps);
+    let step_length = length(vec3f(slant, 1.0)) * stride;
     let sunlight = frame.high_sunlight;
+    // The side of a cloud that one sees is lit if the sun is behind one.
+    let front = 0.5 - 0.5 * dot(direction.xz, frame.sun.xz);
     var light = vec3f(0.0);
     var passed = 1.0;
-    for (var step = 0u; step < CLOUD_STEPS; step++) {
-        let up = (f32(step) + noise) / f32(CLOUD_STEPS);
-        let rise = up * CLOUD_STEP * f32(CLOUD_STEPS);
+    for (var step = 0u; step < steps; step++) {
+        let rise = (f32(step) + noise) * stride;
         let point = frame.origin.xz + slant * (CLOUD_HEIGHT + rise);
         let tall = rise / CLOUD_TOP;
-        let billows = cloud_pattern(BLOTCH_TURN * point * 4.7 + rise * 2.0, 0.5) - 0.5;
-        let depth = cloud_depth(cloud_pattern(point, 0.5)) + 0.2 * billows - 0.2 * tall * tall - 0.05 * saturate(1.0 - 7.0 * tall);
-        let opacity = 1.0 - exp(-max(depth, 0.0) * 0.17 * step_length);
-        // The sun reaches the top and the thin parts.
-        let lit = exp(-max(depth + 0.05 - 0.1 * billows, 0.0) * 11.0) * (0.3 + 1.1 * mix(0.35, up, CLOUD_STEP * f32(CLOUD_STEPS) / CLOUD_TOP));
-        light += passed * opacity * (frame.skylight * (0.4 + 0.5 * tall) + sunlight * (0.1 + lit * (0.75 + 0.12 * toward_sun)));
+        let body = cloud_depth(cloud_pattern(point, 1.0));
+        // Two patterns take turns with height, or billows would be drawn out into columns.
+        let both = pattern(cloud_uv(BLOTCH_TURN * point * 2.3), 0.0) - 0.5;
+        let turns = wave(rise / vec3f(230.0, 310.0, 1.0) + 9.0 * vec3f(body, both.a, 0.0));
+        let billows = both.g * turns.x + both.a * (0.7 + 0.5 * turns.y);
+        let depth = body + 0.17 * billows - 0.4 * tall * tall - 0.04 * saturate(1.0 - 9.0 * tall);
+        let opacity = 1.0 - exp(-depth * saturate(30.0 * depth) * 0.2 * step_length);
+        // The sun reaches the top, the thin parts, and what bulges.
+        let lit = exp(-max(body + 0.07 - 0.16 * billows - 0.35 * tall, 0.0) * 11.0);
+        light += passed * opacity * (frame.skylight * (0.4 + 0.3 * tall) + sunlight * (0.025 + lit * (0.22 + 0.33 * front + 0.1 * toward_sun)));
         passed *= 1.0 - opacity;
+    }
+    if FILTERS {
+        let veil = cirrus(slant);
+        light += passed * veil * (0.5 * frame.skylight + sunlight * (0.3 + 0.1 * toward_sun));
+        passed *= 1.0 - veil;
     }
     return mix(vec4f(0.0, 0.0, 0.0, 1.0), vec4f(light, passed), smoothstep(0.0, 0.2, direction.y));
 }
@@ -87,12 +111,21 @@ fn stars(direction: vec3f) -> f32 {
     return 0.6 * frame.night * brightness * brightness * brightness * brightness * brightness * star.x * saturate(1.0 - 22.0 * dot(apart, apart)) * saturate(5.0 * direction.y);
 }
 
-fn sky(direction: vec3f, noise: f32) -> vec3f {
-    // The sun's disc is half a degree across; the glare around it stands for the lens's.
+// The sun's disc is half a degree across; the glare around it stands for the lens's.
+fn sun_disc(direction: vec3f) -> vec3f {
     let toward_sun = dot(direction, frame.sun);
-    let sun = frame.sunlight * (60.0 * smoothstep(0.99994, 0.99997, toward_sun) + 0.0004 / (1.0004 - toward_sun));
-    let cover = clouds(direction, noise);
-    return (clear_sky(direction) + sun + stars(direction)) * cover.a + cover.rgb;
+    return frame.sunlight * (60.0 * smoothstep(0.99994, 0.99997, toward_sun) + 0.0004 / (1.0004 - toward_sun));
+}
+
+fn sky(direction: vec3f, noise: f32) -> vec3f {
+    let cover = clouds(direction, noise, CLOUD_STEPS);
+    return (clear_sky(direction) + sun_disc(direction) + stars(direction)) * cover.a + cover.rgb;
+}
+
+// Ripples blur what water mirrors, so a third of the steps will do.
+fn mirrored_sky(direction: vec3f, noise: f32) -> vec3f {
+    let cover = clouds(direction, noise, (CLOUD_STEPS + 2u) / 3u);
+    return (faint_sky(direction, noise) + sun_disc(direction)) * cover.a + cover.rgb;
 }
 
 // `light` from `distance` metres along `direction`, as it reaches the eye.

@@ -24,17 +24,18 @@ fn soil_site(height: f32) -> vec4f {
 }
 
 // `blotches` is `ground_patterns` at `blotch_uv`; it frays every border.
-// `site` is from `soil_site`.
-fn soil(land: Land, site: vec4f, blotches: vec4f) -> Soil {
+// `site` is from `soil_site`. `strata` is the bedrock, which comes through first where it stands out.
+fn soil(land: Land, site: vec4f, blotches: vec4f, strata: vec4f) -> Soil {
     let fray = blotches.a - 0.5;
     let turf_color = mix(frame.dry, frame.lush, smoothstep(0.0, 0.7, land.moisture + 1.1 * fray + 0.7 * (blotches.b - 0.45))) * (0.45 + 1.1 * blotches.g);
     // Moss and herbs break through the litter where it is moist.
     let litter = smoothstep(0.4, 0.9, land.cover - (1.3 + land.moisture) * fray - 0.35 * land.moisture - 0.5 * (blotches.g - 0.5));
-    // Soil starts to slide off a little before that.
-    let rock = smoothstep_down(-0.01, 0.05, land.normal.y - site[3] + 0.25 * fray + 0.1 * (blotches.g - 0.5));
+    // Soil starts to slide off a little before that, and stays longest on ledges and in clefts.
+    let sheltered = 0.22 * (0.5 - strata.w) + 0.12 * (strata.y - 0.5);
+    let rock = smoothstep_down(0.0, 0.03, land.normal.y - site[3] + 0.25 * fray + 0.06 * (blotches.g - 0.5) + sheltered);
     let shore = smoothstep_down(0.1, 0.45, min(site[0], 1.6 - 1.75 * land.bed) + 1.5 * fray + 0.9 * (blotches.g - 0.5));
     // Above the trees, turf lasts where it is level; and snow lies lower where the slope faces north.
-    let scree = smoothstep(0.0, 0.05, site[1] - 1.02 + 0.5 * fray + 1.3 * (0.9 - land.normal.y));
-    let snow = smoothstep(0.0, 0.012, site[2] - 1.0 + 0.3 * fray - 0.22 * land.normal.z + 0.25 * (blotches.g - 0.5)) * smoothstep(0.72, 0.77, land.normal.y + 0.3 * fray + 0.05 * min(site[2], 2.0));
+    let scree = smoothstep(0.0, 0.05, site[1] - 1.02 + 0.5 * fray + 1.3 * (0.9 - land.normal.y) - sheltered);
+    let snow = smoothstep(0.0, 0.012, site[2] - 1.0 + 0.3 * fray - 0.22 * land.normal.z + 0.25 * (blotches.g - 0.5)) * smoothstep(0.72, 0.77, land.normal.y + 0.3 * fray + 0.05 * min(site[2], 2.0) + sheltered);
     return Soil(turf_color, litter, scree, rock, shore, snow);
 }

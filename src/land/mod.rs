@@ -6,6 +6,7 @@ mod grid;
 pub(crate) mod ground;
 mod island;
 mod rivers;
+pub(crate) mod stone;
 mod terrain;
 mod valley;
 

@@ -17,6 +17,7 @@ use super::{
         hill_shadows::HillShadowPass,
         lighting::LightingPass,
         metering::MeteringPass,
+        pebbles::PebblePass,
         plants::PlantPipelines,
         probes::ProbePass,
         resolve,
@@ -101,6 +102,7 @@ pub(crate) struct FrameRenderer {
     plants: PlantPipelines,
     terrain: TerrainPass,
     grass: GrassPass,
+    pebbles: PebblePass,
     debris: DebrisPass,
     shadows: ShadowPass,
     hill_shadows: HillShadowPass,
@@ -135,6 +137,7 @@ impl FrameRenderer {
             plants: PlantPipelines::new(context, Target::GBuffer, &List::ALL),
             terrain: TerrainPass::new(context),
             grass: GrassPass::new(context),
+            pebbles: PebblePass::new(context),
             debris: DebrisPass::default(),
             shadows: ShadowPass::new(context, &frame),
             hill_shadows: HillShadowPass::new(context),
@@ -256,7 +259,11 @@ impl FrameRenderer {
         let mut pass =
             commands.render_pass("grass, debris and terrain", &[&targets.gbuffer], None, Depth::Keep(&targets.depth));
         set_groups(&mut pass, &[&self.camera[0].group, &scene.group]);
-        let blades = if frame.snow < 1.0 { self.grass.draw(context, &mut pass, scene, projection) } else { 0 };
+        let mut strewn = 0;
+        if frame.snow < 1.0 {
+            strewn += self.grass.draw(context, &mut pass, scene, projection);
+            strewn += scene.forest().map_or(0, |forest| self.pebbles.draw(context, &mut pass, forest, projection));
+        }
         let search = Search {
             origin: projection.origin,
             planes: side_planes(projection.clip_from_relative),
@@ -265,7 +272,7 @@ impl FrameRenderer {
             focal: projection.focal * shot.detail,
             has_perspective: true,
         };
-        blades
+        strewn
             + self.debris.draw(context, &mut pass, scene, &search)
             + self.terrain.draw(
                 context,

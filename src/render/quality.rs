@@ -44,6 +44,7 @@ const LOW: Budget = Budget {
     grass_density: 110.0,
     grass_near: 5.0,
     grass_bends: false,
+    pebble_density: 8.0,
     cascades: &[cascade(30.0, None, false), cascade(110.0, None, false), cascade(450.0, None, false)],
     shadow_size: 384,
     shadow_taps: 1,
@@ -75,6 +76,7 @@ const MEDIUM: Budget = Budget {
     grass_density: 260.0,
     grass_near: 7.0,
     grass_bends: true,
+    pebble_density: 36.0,
     cascades: &[
         cascade(24.0, Some(14.0), false),
         cascade(80.0, None, false),
@@ -109,6 +111,7 @@ const HIGH: Budget = Budget {
     grass_range: 190.0,
     grass_density: 480.0,
     grass_near: 9.0,
+    pebble_density: 70.0,
     cascades: &[
         cascade(20.0, Some(14.0), true),
         cascade(75.0, Some(6.0), true),

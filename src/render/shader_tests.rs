@@ -7,6 +7,7 @@ use super::{
         canvas::CanvasUniform,
         cull::{DETAILED_BYTES, TALLY_BYTES},
         grass::GrassBatch,
+        pebbles::PebbleBatch,
         terrain::Patch,
     },
     resources::{
@@ -64,6 +65,7 @@ fn shared_structs_have_the_same_layout() {
     assert_twins::<crate::forest::Placement>(Cull, "Placement", &[("offset", 0), ("height", 4), ("looks", 8)]);
     assert_twins::<crate::forest::Tile>(Cull, "Tile", &[("first", 0), ("counts", 4), ("low", 8), ("high", 12)]);
     assert_twins::<GrassBatch>(Grass, "GrassBatch", GrassBatch::FIELDS);
+    assert_twins::<PebbleBatch>(Pebbles, "PebbleBatch", PebbleBatch::FIELDS);
     assert_twins::<DebrisVertex>(Debris, "DebrisVertex", DebrisVertex::FIELDS);
     assert_twins::<DebrisInstance>(Debris, "DebrisInstance", DebrisInstance::FIELDS);
     assert_twins::<RiverVertex>(Water, "RiverVertex", RiverVertex::FIELDS);

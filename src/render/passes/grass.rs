@@ -1,6 +1,6 @@
 //! Choosing the squares of grass around the camera, and how many blades each gets.
 
-use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3Swizzles};
 
 use crate::render::{
     gpu::{
@@ -12,12 +12,12 @@ use crate::render::{
         scene::{Environment, GpuScene},
         shader_sources::Shader,
         shaders::shared_struct,
-        uniforms::{Projection, box_in_view, side_planes},
+        squares::{SQUARE, Square, squares},
+        uniforms::Projection,
     },
 };
 
-/// A square's side in metres, and a blade's vertices.
-const SQUARE: f32 = 4.0;
+/// A blade's vertices.
 const CORNERS: u32 = 5;
 const BLADES_A_BATCH: u32 = 32;
 const MOST_BATCHES: usize = 1 << 15;
@@ -76,26 +76,21 @@ impl GrassPass {
 }
 
 fn select(context: &RenderContext, scene: &GpuScene, projection: &Projection) -> Vec<GrassBatch> {
-    let (budget, planes) = (&context.budget, side_planes(projection.clip_from_relative));
-    let (reach, middle) =
-        ((budget.grass_range / SQUARE).ceil() as i32, (projection.origin.xz() / f64::from(SQUARE)).floor().as_ivec2());
+    let budget = &context.budget;
+    let ground = |centre: Vec2| match &scene.environment {
+        Environment::Forest(forest) => Some(forest.terrain.height(centre)).filter(|&height| height >= -1.0),
+        Environment::Lawn { radius, .. } => (centre.length() < radius + SQUARE).then_some(0.0),
+    };
+    // A lawn is mown, so that a small plant shows.
+    let tallness =
+        if let Environment::Lawn { height, .. } = scene.environment { (height / 25.0).min(0.5) } else { 1.0 };
     let mut batches = Vec::new();
-    for square in (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| middle + IVec2::new(x, z))) {
-        let centre = (square.as_vec2() + 0.5) * SQUARE;
-        // A lawn is mown, so that a small plant shows.
-        let (ground, tallness) = match &scene.environment {
-            Environment::Forest(forest) => (forest.terrain.height(centre), 1.0),
-            Environment::Lawn { radius, height, .. } if centre.length() < radius + SQUARE => {
-                (0.0, (height / 25.0).min(0.5))
-            }
-            Environment::Lawn { .. } => continue,
-        };
-        let relative = (Vec3::new(centre.x, ground, centre.y).as_dvec3() - projection.origin).as_vec3();
-        let (distance, half) = (relative.length(), Vec3::new(0.6, 0.75, 0.6) * SQUARE);
+    for Square { centre, relative } in squares(projection, budget.grass_range, ground) {
+        let distance = relative.length();
         // Under trees there is little grass, and less of it is seen.
         let range =
             budget.grass_range * (1.0 - 0.6 * scene.forest().map_or(0.0, |forest| forest.terrain.woods.at(centre)));
-        if distance > range || ground < -1.0 || !box_in_view(&planes, relative - half, relative + half) {
+        if distance > range {
             continue;
         }
         let share = (budget.grass_near / distance).min(1.0).powi(2);
@@ -104,10 +99,9 @@ fn select(context: &RenderContext, scene: &GpuScene, projection: &Projection) ->
         let width = 0.125 / (budget.grass_density * share).sqrt() * tallness.sqrt();
         let height = tallness * crate::smoothstep::smoothstep(1.0, 0.65, distance / range);
         let corner = relative.xz() - SQUARE / 2.0;
-        let batch =
-            |first: u32| (distance, GrassBatch { corner, first_rank: first as f32, kept, width, tallness: height });
+        let batch = |first: u32| GrassBatch { corner, first_rank: first as f32, kept, width, tallness: height };
         batches.extend((0..kept as u32).step_by(BLADES_A_BATCH as usize).map(batch));
     }
-    batches.sort_by(|(a, _), (b, _)| a.total_cmp(b));
-    batches.into_iter().map(|(_, batch)| batch).take(MOST_BATCHES).collect()
+    batches.truncate(MOST_BATCHES);
+    batches
 }

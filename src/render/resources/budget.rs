@@ -47,6 +47,8 @@ pub(crate) struct Budget {
     pub grass_density: f32,
     pub grass_near: f32,
     pub grass_bends: bool,
+    /// Stones a square metre of scree, nearby.
+    pub pebble_density: f32,
     pub cascades: &'static [Cascade],
     pub shadow_size: u32,
     pub shadow_taps: u32,

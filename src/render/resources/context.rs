@@ -50,7 +50,7 @@ impl RenderContext {
             BindingKind::Layers(UNFILTERED),
             BindingKind::Layers(FILTERED),
             BindingKind::Layers(FILTERED),
-            BindingKind::Texture(FILTERED),
+            BindingKind::Layers(FILTERED),
             BindingKind::Sampler,
             BindingKind::Sampler,
         ];

@@ -22,6 +22,7 @@ pub(super) mod shells;
 pub(super) mod sketch;
 pub(super) mod skins;
 pub(super) mod sprigs;
+pub(super) mod squares;
 pub(super) mod targets;
 pub(super) mod textures;
 pub(super) mod uniforms;

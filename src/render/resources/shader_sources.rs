@@ -11,6 +11,7 @@ pub(crate) enum Shader {
     Impostors,
     Terrain,
     Grass,
+    Pebbles,
     Debris,
     Shadows,
     HillShadows,
@@ -30,7 +31,7 @@ macro_rules! wgsl {
 
 impl Shader {
     #[allow(dead_code, reason = "for the tests and that tool")]
-    pub const ALL: [Self; 18] = {
+    pub const ALL: [Self; 19] = {
         use Shader::*;
         [
             Cull,
@@ -42,6 +43,7 @@ impl Shader {
             Impostors,
             Terrain,
             Grass,
+            Pebbles,
             Debris,
             Shadows,
             HillShadows,
@@ -64,6 +66,7 @@ impl Shader {
             "common/shadow",
             "common/light"
         );
+        const GROUND: &str = wgsl!("common/plant", "common/soil", "common/rock", "common/relief");
         let usual = |own: &str| [COMMON, wgsl!("common/uniform_frame"), own].concat();
         match self {
             Self::Cull => usual(wgsl!("common/plant", "common/lists", "cull")),
@@ -79,8 +82,9 @@ impl Shader {
                 usual(wgsl!("common/plant", "common/parts", "common/card", "common/gaps", "common/leaf", "skins"))
             }
             Self::Impostors => usual(wgsl!("common/plant", "common/occlusion", "common/gaps", "impostors")),
-            Self::Terrain => usual(wgsl!("common/plant", "common/soil", "common/relief", "common/rock", "terrain")),
-            Self::Grass => usual(wgsl!("common/soil", "common/relief", "grass")),
+            Self::Terrain => usual(&[GROUND, wgsl!("terrain")].concat()),
+            Self::Grass => usual(&[GROUND, wgsl!("common/strewing", "grass")].concat()),
+            Self::Pebbles => usual(&[GROUND, wgsl!("common/strewing", "pebbles")].concat()),
             Self::Debris => usual(wgsl!("common/plant", "common/bark", "common/rock", "debris")),
             Self::Shadows => usual(wgsl!("shadows")),
             Self::HillShadows => usual(wgsl!("hill_shadows")),

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
+use rayon::prelude::*;
 
 use crate::{
-    land::ground,
-    render::gpu::{Gpu, device::whole_view},
+    land::{ground, stone},
+    render::gpu::{Gpu, device::array_view},
 };
 
 /// A square picture's mip levels, from the finest.
@@ -39,8 +40,11 @@ pub(super) fn halve(texels: &[Vec4], weight: impl Fn(Vec4) -> f32) -> Vec<Vec4> 
     (0..side).step_by(2).flat_map(|y| (0..side).step_by(2).map(move |x| y * side + x)).map(mean).collect()
 }
 
+/// `ground_patterns` of `shaders/common/land.wgsl`.
 pub(crate) fn ground(gpu: &Gpu) -> wgpu::TextureView {
-    whole_view(&upload(gpu, "ground", &[MipChain::new(ground::paint().into_iter().map(Vec4::from).collect())]))
+    let soil = || ground::paint().into_iter().map(Vec4::from).collect();
+    let painters: [fn() -> Vec<Vec4>; 3] = [soil, stone::bedrock, stone::scree];
+    array_view(&upload(gpu, "ground", &painters.par_iter().map(|paint| MipChain::new(paint())).collect::<Vec<_>>()))
 }
 
 /// Shares from 0 to 1, as whole numbers of `steps`. A share rounds up from `threshold` of a step on.

@@ -1,0 +1,65 @@
+// Loose stones near the camera, on scree, shingle and the ledges of rock. The largest have the first ranks.
+
+// Twin of `CORNERS` in src/render/passes/pebbles.rs.
+const CORNERS = 10u;
+// The radius in metres of a square's largest.
+const LARGEST = 0.36;
+
+// Some stones of one square. Twin of `PebbleBatch` in src/render/passes/pebbles.rs.
+struct PebbleBatch {
+    // The square's x and z in relative space.
+    @location(0) corner: vec2f,
+    @location(1) first_rank: f32,
+    // How many of the square's stones are drawn.
+    @location(2) kept: f32,
+}
+
+struct Pebble {
+    @builtin(position) clip: vec4f,
+    // Its place in relative space, and how far up it that is from 0 to 1.
+    @location(0) relative: vec4f,
+    // The way out of its middle, and how much water has rounded it.
+    @location(1) outward: vec4f,
+    // Its colour, and how much sky it sees.
+    @location(2) @interpolate(flat) paint: vec4f,
+    // The eye's place within the patterns, and the size of a pixel on it.
+    @location(3) @interpolate(flat) eye: vec4f,
+}
+
+@vertex
+fn corner(@builtin(vertex_index) index: u32, batch: PebbleBatch) -> Pebble {
+    let rank = batch.first_rank + f32(index / CORNERS);
+    let at = spot(batch.corner, rank, 4, 0.2);
+    let key = pack4x8unorm(at.own);
+    let lot = hash4(key);
+    // Stones don't stay on a cliff, and some have rolled into the turf.
+    let lies = max(max(at.soil.scree, 0.35 * at.soil.rock) * smoothstep(0.55, 0.68, at.land.normal.y), at.soil.shore) * (1.0 - at.soil.snow);
+    let radius = LARGEST * pow(max(rank + 1.0, 1.0), -0.3) * (0.5 + 0.8 * at.own.z * at.own.z) * saturate((1.0 - rank / batch.kept) * 3.0) * (1.0 - 0.4 * at.soil.shore);
+
+    let uneven = hash4(key + 1u + index % CORNERS);
+    let is_top = index % CORNERS >= 5u;
+    let angle = (f32(index % 5u) + 0.6 * uneven.x) * TAU / 5.0;
+    let around = vec2f(cos(angle), -sin(angle)) * select(0.9 + 0.3 * uneven.y, 0.45 + 0.4 * uneven.y, is_top) * vec2f(1.25, 0.65 + 0.35 * lot.y);
+    let up = select(-0.25, (0.35 + 0.55 * lot.z) * (0.8 + 0.4 * uneven.z + 0.35 * around.x * (lot.y - 0.5)), is_top);
+    let level = turned(vec3f(around.x, 0.0, around.y), vec2f(cos(at.own.w * TAU), sin(at.own.w * TAU)));
+    let outward = level + at.land.normal * (up - dot(level, at.land.normal));
+    let relative = vec3f(at.flat.x, at.ground - frame.origin.y, at.flat.y) + outward * radius;
+    let color = mix(SCREE, SHINGLE, max(at.soil.shore, 0.7 * lot.w * lot.w)) * (0.8 + 0.9 * fract(lot.w * 7.0));
+    return Pebble(
+        select(NOWHERE, view.clip_from_relative * vec4f(relative, 1.0), lot.x < lies && radius > 0.0),
+        vec4f(relative, f32(is_top)),
+        vec4f(outward + at.land.normal * 0.3, at.soil.shore),
+        vec4f(color, floor_openness(at.land.cover)),
+        vec4f(frame.origin % (64.0 * GRIT_SIZE), length(relative) * length(frame.ray_x)),
+    );
+}
+
+@fragment
+fn gbuffer(in: Pebble) -> @location(0) vec2u {
+    let face = normalize_or_zero(cross(dpdy(in.relative.xyz), dpdx(in.relative.xyz)));
+    let axis = facing(face, 0.5);
+    let grit = laid(in.relative.xyz + in.eye.xyz, axis, BEDROCK, GRIT_SIZE, in.eye.w);
+    let normal = mix(face, normalize_or_zero(in.outward.xyz), 0.2 + 0.6 * in.outward.w) + bumps_of(grit, axis) * (0.7 - 0.5 * in.outward.w);
+    let contact = smoothstep(0.1, 0.8, in.relative.w);
+    return pack_surface(Surface(in.paint.rgb * shade_of(grit) * (0.45 + 0.55 * contact), in.paint.a * (0.55 + 0.45 * contact), normal, SOLID, 0.0));
+}
