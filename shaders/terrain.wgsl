@@ -80,7 +80,7 @@ struct Layers {
 fn read_layers(relative: vec3f, normal: vec3f) -> Layers {
     let world = relative + frame.origin;
     let pixel = pixel_size(relative);
-    let blotches = pattern(blotch_uv(world.xz), log2(max(512.0 * pixel / BLOTCH_SIZE, 1.0)));
+    let blotches = pattern(blotch_uv(world.xz), log2(max(PATTERN_SIDE * pixel / BLOTCH_SIZE, 1.0)));
     let axis = facing(normal, blotches.g);
     var strata = vec4f(0.5);
     if IS_NEAR || FILTERS {

@@ -14,9 +14,15 @@
 const SOIL = 0;
 const BEDROCK = 1;
 const STONES = 2;
+// Twin of `SIDE` in src/land/ground.rs.
+const PATTERN_SIDE = 512.0;
 
 fn pattern(uv: vec2f, level: f32) -> vec4f {
     return textureSampleLevel(ground_patterns, tiled, uv, SOIL, level);
+}
+
+fn nearest_pattern(uv: vec2f) -> vec4f {
+    return textureLoad(ground_patterns, vec2i(fract(uv) * (PATTERN_SIDE - 0.001)), SOIL, 0);
 }
 
 // Twin of `CANOPY_HEIGHT` in src/render/resources/land_maps.rs.

@@ -6,8 +6,10 @@
 
 // The point at `index` of `count` on a spiral that fills the unit disc.
 fn spiral_tap(index: u32, count: u32, noise: f32) -> vec2f {
-    let angle = f32(index) * GOLDEN_ANGLE + noise * TAU;
-    return vec2f(cos(angle), sin(angle)) * sqrt(saturate((f32(index) + fract(noise * 7.0)) / f32(max(count, 1u))));
+    // The first turn is the same for every pixel and the second for every tap, so no tap costs a sine.
+    let own = vec2f(cos(f32(index) * GOLDEN_ANGLE), sin(f32(index) * GOLDEN_ANGLE));
+    let turn = wave(vec3f(noise, noise - 0.25, 0.0)).xy;
+    return (turn * own.x + vec2f(-turn.y, turn.x) * own.y) * sqrt(saturate((f32(index) + fract(noise * 7.0)) / f32(max(count, 1u))));
 }
 
 // Twin of `USED` in src/render/resources/cascades.rs.
@@ -128,6 +130,6 @@ fn hill_shadow(point: vec3f, noise: f32) -> f32 {
 fn hill_and_cloud_shadow(point: vec3f, noise: f32) -> f32 {
     let overhead = frame.origin.xz + point.xz + frame.sun.xz * CLOUD_HEIGHT / (frame.sun.y + 0.09);
     // The camera stands in a gap between the clouds: shade that falls on the whole view only dulls it.
-    let shade = 0.75 * smoothstep(0.0, 0.1, cloud_depth(cloud_pattern(overhead, 1.0))) * smoothstep(150.0, 700.0, length(point.xz));
+    let shade = 0.75 * smoothstep(0.0, 0.1, cloud_depth(nearest_pattern(cloud_uv(overhead) + scattered(noise) / PATTERN_SIDE).a)) * smoothstep(150.0, 700.0, length(point.xz));
     return hill_shadow(point, noise) * (1.0 - shade);
 }

@@ -82,7 +82,7 @@ fn clouds(direction: vec3f, noise: f32, steps: u32) -> vec4f {
         let rise = (f32(step) + noise) * stride;
         let point = frame.origin.xz + slant * (CLOUD_HEIGHT + rise);
         let tall = rise / CLOUD_TOP;
-        let body = cloud_depth(cloud_pattern(point, 1.0));
+        let body = cloud_depth(cloud_pattern(point, 0.0));
         // Two patterns take turns with height, or billows would be drawn out into columns.
         let both = pattern(cloud_uv(BLOTCH_TURN * point * 2.3), 0.0) - 0.5;
         let turns = wave(rise / vec3f(230.0, 310.0, 1.0) + 9.0 * vec3f(body, both.a, 0.0));
