@@ -27,7 +27,7 @@ struct Leaf {
 fn touching(plant: Plant, centre: vec3f, radius: f32, lot: f32) -> f32 {
     // The metres that one takes to go.
     const FADING = 0.06;
-    return smoothstep_down(0.0, FADING, room_before_eye(plant, centre) - radius * plant.scale - mix(ALL_GONE, SOME_GONE, lot));
+    return smoothstep_down(0.0, FADING, room_before_eye(plant, centre) - radius * plant.scale - mix(giving_way()[0], giving_way()[1], lot));
 }
 
 // A card fades if it `dithers`. Else it shrinks away at a moment of its own, which costs its pixels nothing.

@@ -51,8 +51,10 @@ fn toward_viewer(plant: Plant, point: vec3f) -> vec3f {
 }
 
 // In a forest, foliage and twigs give way to the camera. Metres from the eye within which all are gone, and some.
-const ALL_GONE = 0.4;
-const SOME_GONE = 1.4;
+// Without filters it is only what touches the eye, since more would lay bare the coarsest crowns behind.
+fn giving_way() -> vec2f {
+    return select(vec2f(0.0, 0.2), vec2f(0.4, 1.4), FILTERS);
+}
 
 // Metres from the eye to `point`; or ample, where nothing gives way.
 fn room_before_eye(plant: Plant, point: vec3f) -> f32 {
