@@ -1,6 +1,6 @@
 //! What a caller may change about a grammar without editing it.
 
-use crate::progress::Progress;
+use crate::{progress::Progress, site::Site};
 
 /// The seed used when neither the options nor the file give one.
 pub(crate) const DEFAULT_SEED: u64 = 1;
@@ -14,7 +14,7 @@ pub(crate) const DEFAULT_SEED: u64 = 1;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// How many times to rewrite.
+    /// How many times to rewrite. For a grammar that grows by years, that is its age.
     pub iterations: Option<u64>,
     /// The seed of every random choice.
     pub seed: Option<u64>,
@@ -28,11 +28,14 @@ pub struct Options {
     pub taper: Option<f64>,
     /// Leaves a flat grammar flat when it is made into a tree.
     pub keep_flat: bool,
+    /// What shades a grammar that asks for its light.
+    pub site: Site,
     /// The longest word allowed: 200 million symbols by default.
     pub max_symbols: u32,
     /// Lets another thread watch or cancel the work.
     pub progress: Progress,
-    /// For a frame of an animation: how many steps to take, of a derivation whose own length stays as it is.
+    /// For a frame of an animation: which of [`Steps`](crate::grammar::Steps) to show, of a derivation whose own length
+    /// stays as it is.
     pub(crate) step: Option<u64>,
 }
 
@@ -46,6 +49,7 @@ impl Default for Options {
             width: None,
             taper: None,
             keep_flat: false,
+            site: Site::Open,
             max_symbols: 200_000_000,
             progress: Progress::default(),
             step: None,

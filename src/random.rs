@@ -6,7 +6,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     Rewrite = 1,
     Decompose = 2,
@@ -24,6 +24,7 @@ pub(crate) enum Purpose {
     Debris = 14,
     Turtle = 15,
     Hash = 16,
+    Ageing = 17,
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +71,22 @@ impl Stream {
             sum > target
         })
     }
+}
+
+/// Random bits that depend on both numbers, by the finaliser of SplitMix64. It serves where each of very many things
+/// needs a few of its own, and a stream would take too long to start.
+#[inline]
+pub(crate) fn mixed(key: u64, value: u64) -> u64 {
+    let bits = key.wrapping_add(value.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}
+
+/// The same, uniform in [0, 1).
+#[inline]
+pub(crate) fn lot(key: u64, value: u64) -> f32 {
+    (mixed(key, value) >> 40) as f32 / (1 << 24) as f32
 }
 
 /// C's `drand48`, which cpfg's models count on.

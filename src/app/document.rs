@@ -11,6 +11,7 @@ use crate::{
     grammar::{Grammar, Setting},
     jobs::Input,
     options::Options,
+    site::Site,
     sketch::Style,
 };
 
@@ -25,17 +26,18 @@ pub(crate) struct Overrides {
     pub width: Option<f64>,
     pub taper: Option<f64>,
     pub keep_flat: bool,
+    pub site: Site,
 }
 
 impl Overrides {
     pub fn of(options: &Options) -> Self {
-        let Options { iterations, seed, angle, length, width, taper, keep_flat, .. } = *options;
-        Self { iterations, seed, angle, length, width, taper, keep_flat }
+        let Options { iterations, seed, angle, length, width, taper, keep_flat, site, .. } = *options;
+        Self { iterations, seed, angle, length, width, taper, keep_flat, site }
     }
 
     pub fn options(self) -> Options {
-        let Self { iterations, seed, angle, length, width, taper, keep_flat } = self;
-        Options { iterations, seed, angle, length, width, taper, keep_flat, ..Options::default() }
+        let Self { iterations, seed, angle, length, width, taper, keep_flat, site } = self;
+        Options { iterations, seed, angle, length, width, taper, keep_flat, site, ..Options::default() }
     }
 }
 
@@ -198,6 +200,7 @@ impl Document {
         let kept = |setting: Setting| restated.left_out.contains(&setting);
         let old = self.overrides;
         self.overrides = Overrides {
+            site: self.overrides.site,
             iterations: old.iterations.filter(|_| kept(Setting::Iterations)),
             seed: old.seed.filter(|_| kept(Setting::Seed)),
             angle: old.angle.filter(|_| kept(Setting::Angle)),

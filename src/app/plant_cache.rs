@@ -11,8 +11,9 @@ use crate::{
     plant::{Stand, Tree},
     progress::Progress,
     rewrite::Word,
+    site::Site,
     sketch::{Frame, Pen, Sketch},
-    turtle::{Skeleton, Track},
+    turtle::{Skeleton, Track, Years},
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +30,7 @@ pub(crate) struct Request {
     /// The pixels that the pen's own sizes are measured in.
     pub size: [u32; 2],
     pub season: Season,
+    pub shows_light: bool,
     pub max_symbols: u32,
 }
 
@@ -59,13 +61,14 @@ impl<Key: PartialEq, Value: Clone> Cached<Key, Value> {
 #[derive(Clone)]
 pub(crate) struct Walked {
     pub skeleton: Arc<Skeleton>,
-    pub track: Arc<Track>,
+    /// `None` between two years.
+    pub track: Option<Arc<Track>>,
 }
 
 pub(crate) enum Product {
     Nothing,
     Tree(Arc<Tree>),
-    Sketch(Arc<Sketch>),
+    Sketch(Arc<Sketch>, Arc<Track>),
 }
 
 pub(crate) struct Grown {
@@ -74,12 +77,13 @@ pub(crate) struct Grown {
     pub product: Product,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 struct WordKey {
     grammar: u32,
     iterations: Option<u64>,
     step: Option<u64>,
     seed: Option<u64>,
+    site: Site,
     /// Only if the rules ask where the turtle is.
     angle_length: Option<[Option<f64>; 2]>,
 }
@@ -97,6 +101,7 @@ struct TreeKey {
     taper: Option<f64>,
     keep_flat: bool,
     season: Season,
+    shows_light: bool,
 }
 
 #[derive(PartialEq)]
@@ -116,6 +121,8 @@ pub(crate) struct PlantCache {
     sketch: Cached<SketchKey, Arc<Sketch>>,
     /// While an animation plays steps, that of the last, which the view is fitted to.
     last: Option<Box<PlantCache>>,
+    /// While it plays years, those that it has come to.
+    years: Option<(WordKey, Years)>,
 }
 
 impl PlantCache {
@@ -124,7 +131,7 @@ impl PlantCache {
     }
 
     pub fn grow(&mut self, request: &Request, progress: &Progress) -> Result<Grown> {
-        let Overrides { iterations, seed, angle, length, width, taper, keep_flat } = request.overrides;
+        let Overrides { iterations, seed, angle, length, width, taper, keep_flat, site } = request.overrides;
         let options = Options {
             max_symbols: request.max_symbols,
             progress: progress.clone(),
@@ -133,17 +140,28 @@ impl PlantCache {
         };
         let grammar = self.grammar(request)?;
         let angle_length = grammar.asks_the_turtle().then_some([angle, length]);
-        let word = self
-            .word
-            .get(WordKey { grammar: self.grammar.runs, iterations, step: request.step, seed, angle_length }, || {
-                grammar.derive(&options).map(Arc::new)
-            })?;
+        let (key, mut between) =
+            (WordKey { grammar: self.grammar.runs, iterations, step: request.step, seed, site, angle_length }, None);
+        let word = self.word.get(key, || {
+            let Some(step) = request.step.filter(|_| grammar.program.is_yearly) else {
+                return grammar.derive(&options).map(Arc::new);
+            };
+            let key = WordKey { step: None, ..key };
+            self.years.take_if(|(old, _)| *old != key);
+            let (word, skeleton) = self.years.get_or_insert((key, Years::default())).1.at(&grammar, &options, step)?;
+            between = Some(skeleton);
+            Ok(Arc::new(word))
+        })?;
         let walked =
             self.walk.get(WalkKey { word: self.word.runs, angle_length_width: [angle, length, width] }, || {
-                Track::record(word.clone(), &options)
-                    .map(|(skeleton, track)| Walked { skeleton: Arc::new(skeleton), track: Arc::new(track) })
+                let (skeleton, track) = match between {
+                    Some(skeleton) => (skeleton, None),
+                    None => Track::record(word.clone(), &options).map(|(skeleton, track)| (skeleton, Some(track)))?,
+                };
+                Ok(Walked { skeleton: Arc::new(skeleton), track: track.map(Arc::new) })
             })?;
-        let (walk, skeleton, &Request { pen, size, season, .. }) = (self.walk.runs, &walked.skeleton, request);
+        let (walk, skeleton, &Request { pen, size, season, shows_light, .. }) =
+            (self.walk.runs, &walked.skeleton, request);
         let last = match grammar
             .steps(iterations)
             .filter(|steps| !steps.refits && request.step.is_some_and(|step| step < steps.last))
@@ -161,18 +179,24 @@ impl PlantCache {
         };
         let (stand, frame) = match last {
             Product::Tree(tree) => (Some(tree.stand), None),
-            Product::Sketch(sketch) => (None, Some(sketch.frame)),
+            Product::Sketch(sketch, _) => (None, Some(sketch.frame)),
             Product::Nothing => (None, None),
         };
-        let product = match request.mode.unwrap_or_else(|| Mode::suiting(skeleton)) {
-            Mode::Forest => Product::Nothing,
-            Mode::Tree => Product::Tree(self.tree.get(TreeKey { walk, stand, taper, keep_flat, season }, || {
-                Tree::on(stand, skeleton, &options, season).map(Arc::new)
-            })?),
-            Mode::Drawing => Product::Sketch(self.sketch.get(SketchKey { walk, frame, pen, size }, || {
-                let sketch = Sketch::with_pen(skeleton, pen, size, progress)?;
-                Ok(Arc::new(Sketch { frame: frame.unwrap_or(sketch.frame), ..sketch }))
-            })?),
+        let product = match (request.mode.unwrap_or_else(|| Mode::suiting(skeleton)), walked.track.clone()) {
+            (Mode::Forest, _) => Product::Nothing,
+            (Mode::Drawing, Some(track)) => {
+                let sketch = self.sketch.get(SketchKey { walk, frame, pen, size }, || {
+                    let sketch = Sketch::with_pen(skeleton, pen, size, progress)?;
+                    Ok(Arc::new(Sketch { frame: frame.unwrap_or(sketch.frame), ..sketch }))
+                })?;
+                Product::Sketch(sketch, track)
+            }
+            (Mode::Tree | Mode::Drawing, _) => {
+                Product::Tree(self.tree.get(TreeKey { walk, stand, taper, keep_flat, season, shows_light }, || {
+                    let tree = Tree::on(stand, skeleton, &options, season)?;
+                    Ok(Arc::new(if shows_light { tree.in_false_colors() } else { tree }))
+                })?)
+            }
         };
         Ok(Grown { word, walked, product })
     }

@@ -101,6 +101,7 @@ pub(super) struct State {
     pub quality: Option<Quality>,
     pub is_full_detail: bool,
     pub shows_levels: bool,
+    pub shows_light: bool,
     pub shows_panel: bool,
     pub shows_help: bool,
     pub wants_screenshot: bool,
@@ -152,6 +153,7 @@ impl State {
             quality: task.quality,
             is_full_detail: task.is_full_detail,
             shows_levels: task.shows_levels,
+            shows_light: task.shows_light,
             shows_panel,
             shows_help: false,
             wants_screenshot: false,
@@ -382,7 +384,17 @@ impl State {
     /// If the current grammar's animation plays them.
     pub fn steps(&self) -> Option<Steps> {
         let Document { findings, overrides, .. } = self.document();
-        findings.grammar.as_ref()?.steps(overrides.iterations)
+        // A drawing of a tree's years is played symbol by symbol.
+        findings
+            .grammar
+            .as_ref()?
+            .steps(overrides.iterations)
+            .filter(|_| !self.is_yearly() || self.mode == Some(Mode::Tree))
+    }
+
+    /// Whether the current grammar grows by years.
+    pub fn is_yearly(&self) -> bool {
+        self.document().findings.grammar.as_ref().is_some_and(|grammar| grammar.program.is_yearly)
     }
 
     /// The one that the animation has come to. `None` shows the derivation's own length.
@@ -433,6 +445,7 @@ impl State {
             pen,
             size,
             season,
+            shows_light: self.shows_light,
             max_symbols: self.max_symbols,
         }
     }
@@ -464,6 +477,7 @@ impl State {
             picture: PictureOptions { size: self.size, time: self.time as f32, ..PictureOptions::default() },
             is_full_detail: self.is_full_detail,
             shows_levels: self.shows_levels,
+            shows_light: self.shows_light,
             orbit: self.orbit,
             pen: self.pen(),
             view: self.drawing_view.moved_view,

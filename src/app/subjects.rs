@@ -115,9 +115,9 @@ impl PlantJob {
                 let scene = renderer.uploader.specimen(&tree)?;
                 Uploaded::Specimen(Specimen { tree, solid: Arc::new(Solid { scene, renderer }) })
             }
-            Product::Sketch(sketch) => {
+            Product::Sketch(sketch, track) => {
                 let sketch = GpuSketch::new(&renderers.gpu, &sketch, progress)?;
-                Uploaded::Drawing(Arc::new(Drawing { sketch, track: grown.walked.track, canvas: renderers.canvas() }))
+                Uploaded::Drawing(Arc::new(Drawing { sketch, track, canvas: renderers.canvas() }))
             }
         };
         Ok(Plant {

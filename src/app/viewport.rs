@@ -187,8 +187,8 @@ impl Viewport {
             (shown.document, &shown.input.read.entry) != (request.document, &request.input.read.entry)
         };
         let is_new_word = |shown: &Request| {
-            (&shown.input, shown.overrides.iterations, shown.overrides.seed)
-                != (&request.input, request.overrides.iterations, request.overrides.seed)
+            (&shown.input, shown.overrides.iterations, shown.overrides.seed, shown.overrides.site)
+                != (&request.input, request.overrides.iterations, request.overrides.seed, request.overrides.site)
         };
         let mode = match plant.uploaded {
             Uploaded::Nothing => return,
@@ -210,7 +210,7 @@ impl Viewport {
             state.begin_anew();
         }
         // A model with steps opens on the picture that its author chose, and plays them when it is asked to.
-        if (is_another || self.shown.is_none()) && state.steps().is_some()
+        if (is_another || self.shown.is_none()) && state.steps().is_some() && !state.is_yearly()
             || !is_another && self.shown.as_ref().is_some_and(is_new_word)
         {
             // An edit should show at once, not when the animation gets to it.

@@ -6,11 +6,12 @@ use clap::Args;
 
 use crate::{
     formats::{ReadOptions, TurtleAlphabet},
-    grammar::{Format, Season},
+    grammar::{Format, MAX_YEARS, Season},
     jobs::Mode,
     options::Options,
     render::Quality,
     scene::Camera,
+    site::Site,
     sketch::Style,
 };
 
@@ -23,6 +24,12 @@ pub(super) struct GrammarArguments {
     /// How many times to rewrite
     #[arg(short = 'n', long, value_name = "N")]
     pub iterations: Option<u64>,
+    /// The age of a tree whose steps are years; in a forest, that of all trees at the start
+    #[arg(long, value_name = "YEARS", value_parser = age, conflicts_with = "iterations", allow_negative_numbers = true)]
+    pub age: Option<u32>,
+    /// What shades a tree that grows toward the light; an edge is open toward +X [default: open]
+    #[arg(long, ignore_case = true)]
+    pub site: Option<Site>,
     /// The turtle's turn
     #[arg(long, value_name = "DEGREES", value_parser = finite, allow_negative_numbers = true)]
     pub angle: Option<f64>,
@@ -76,7 +83,8 @@ pub(super) struct Define {
 impl GrammarArguments {
     pub fn options(&self) -> Options {
         let Self { iterations, angle, length, width, seed, taper, flat: keep_flat, max_symbols, .. } = *self;
-        Options { iterations, seed, angle, length, width, taper, keep_flat, max_symbols, ..Options::default() }
+        let (iterations, site) = (iterations.or(self.age.map(u64::from)), self.site.unwrap_or_default());
+        Options { iterations, seed, angle, length, width, taper, keep_flat, site, max_symbols, ..Options::default() }
     }
 
     pub fn read_options(&self) -> ReadOptions {
@@ -115,6 +123,9 @@ pub(super) struct PictureArguments {
     /// Colour the trees by their level of detail
     #[arg(long, help_heading = "Picture")]
     pub show_levels: bool,
+    /// Colour a tree by the light that it gets: blue is shade, and yellow the open sky
+    #[arg(long, help_heading = "Picture")]
+    pub show_light: bool,
     /// Hold the clock of the wind and clouds
     #[arg(long, value_name = "SECONDS", value_parser = within(0.0, 1e6), help_heading = "Picture")]
     pub time: Option<f64>,
@@ -175,6 +186,11 @@ fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
             .filter(|value| (low..=high).contains(value))
             .ok_or_else(|| format!("expected a number from {low} to {high}"))
     }
+}
+
+fn age(text: &str) -> Result<u32, String> {
+    let age = text.parse().ok().filter(|&age| age <= MAX_YEARS);
+    age.ok_or_else(|| format!("expected a whole number of years from 0 to the limit of {MAX_YEARS}"))
 }
 
 fn define(text: &str) -> Result<Define, String> {

@@ -10,7 +10,7 @@ use crate::{
     error::{Error, Result},
     files::folder_of,
     formats::TextFile,
-    grammar::Format,
+    grammar::{Format, Grammar},
     jobs::{Input, Mode, Task},
     render::PictureOptions,
     scene::Scene,
@@ -31,7 +31,7 @@ impl GrammarArguments {
     }
 
     /// The one grammar that `expand` and `stats` work on.
-    pub fn single(&self) -> Result<crate::grammar::Grammar> {
+    pub fn single(&self) -> Result<Grammar> {
         let Ok([input]) = <[_; 1]>::try_from(self.open_each()) else {
             wrong_call("give one grammar: a file, a built-in name, - or --axiom")
         };
@@ -41,7 +41,17 @@ impl GrammarArguments {
         }
         let grammar = input.grammar()?;
         grammar.warnings().iter().for_each(console::warn);
-        Ok(grammar)
+        self.check_years(&grammar).map(|()| grammar)
+    }
+
+    /// An option that would do nothing is more likely a mistake than a wish.
+    fn check_years(&self, grammar: &Grammar) -> Result<()> {
+        let given = self.age.map(|_| "--age").or(self.site.map(|_| "--site"));
+        let Some(option) = given.filter(|_| !grammar.program.is_yearly) else { return Ok(()) };
+        let error =
+            Error::input(format!("`{option}` is for a tree that grows by years, and {} doesn't", grammar.source.name));
+        Err(error
+            .help("such a grammar has a `life:` or asks for its `light()`, as `oak` does; `-n` sets any other's depth"))
     }
 }
 
@@ -125,6 +135,9 @@ impl Project {
             }
             _ => Input::builtin("dragon")?,
         };
+        if mode != Some(Mode::Forest) && (grammar.age.is_some() || grammar.site.is_some()) {
+            grammar.check_years(&input.grammar()?)?;
+        }
         let mut task = Task {
             mode,
             options,
@@ -138,6 +151,7 @@ impl Project {
             },
             is_full_detail: picture.full_detail,
             shows_levels: picture.show_levels,
+            shows_light: picture.show_light,
             pen: Pen { style: picture.style, jitter: picture.jitter as f32 },
             step: picture.step,
             shows_turtle: picture.turtle,

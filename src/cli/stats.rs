@@ -4,6 +4,7 @@ use super::{arguments::GrammarArguments, console};
 use crate::{
     error::{Result, grouped},
     grammar::Format,
+    site::Site,
     turtle::{Bounds, Skeleton},
 };
 
@@ -26,6 +27,20 @@ struct Report {
     leaves: usize,
     polygons: usize,
     bounds: Bounds,
+    #[serde(flatten)]
+    stature: Option<Stature>,
+}
+
+/// Of a grammar with a life, in years and metres.
+#[derive(serde::Serialize)]
+struct Stature {
+    age: u64,
+    site: Site,
+    height: f64,
+    /// The mean of that along X and along Z.
+    breadth: f64,
+    /// At breast height.
+    diameter: f32,
 }
 
 impl Stats {
@@ -43,6 +58,16 @@ impl Stats {
             leaves: skeleton.leaf_count(),
             polygons: skeleton.polygon_count(),
             bounds: skeleton.bounds(),
+            stature: grammar.look.life.is_some().then(|| {
+                let Bounds { min, max } = skeleton.bounds();
+                Stature {
+                    age: word.iterations(),
+                    site: options.site,
+                    height: max[1],
+                    breadth: (max[0] - min[0]).midpoint(max[2] - min[2]),
+                    diameter: skeleton.breast_diameter(),
+                }
+            }),
         };
         if self.json {
             return console::print_json(&report);
@@ -58,7 +83,10 @@ impl Stats {
                 grouped(report.polygons)
             )?;
             let [min, max] = [report.bounds.min, report.bounds.max].map(|corner| corner.map(|part| part as f32));
-            writeln!(out, "bounds      {min:?} to {max:?}")
+            writeln!(out, "bounds      {min:?} to {max:?}")?;
+            let Some(Stature { age, site, height, breadth, diameter }) = report.stature else { return Ok(()) };
+            writeln!(out, "age         {age}\nsite        {site}\nheight      {height:.1} m")?;
+            writeln!(out, "breadth     {breadth:.1} m\ndiameter    {diameter:.2} m")
         })
     }
 }

@@ -116,7 +116,7 @@ fn grow_variants(recipe: &Recipe, grammar: &Grammar, max_symbols: u32, progress:
         let posture =
             Posture { taper: species.taper.map(|taper| taper as f32), deepen: !species.flat, in_forest: true, seed };
         let height = species.height.map(|height| height as f32).or(grammar.look.height).unwrap_or(USUAL_HEIGHT);
-        let tree = Tree::grow(&skeleton, Habit { posture, height, season: recipe.season, stand: None })?;
+        let tree = Tree::grow(&skeleton, Habit { posture, height: Some(height), season: recipe.season, stand: None })?;
         progress.advance()?;
         Ok((skeleton.part_count(), Arc::new(tree)))
     };

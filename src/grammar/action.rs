@@ -58,6 +58,12 @@ pub(crate) enum Action {
     Jitter,
     /// Turns once toward −Y: by so many degrees if the heading is level, and less as it is steeper.
     Bend(f64),
+    /// Turns to the sum of the heading and the three parameters.
+    Toward,
+    /// Stands for leaves of that area, which shade and gather light, and are not drawn.
+    Foliage,
+    /// Sets how much of the vigour an axis keeps from its branches.
+    Dominance,
     Level,
     /// Swaps left and right.
     Mirror,
@@ -127,6 +133,10 @@ impl Action {
 
     pub fn closes_branch(self) -> bool {
         matches!(self, Self::Pop | Self::PopKeepingColor | Self::Tool(Tool::Pop))
+    }
+
+    pub fn is_turn(self) -> bool {
+        matches!(self, Self::Turn { .. } | Self::Around | Self::Bend(_) | Self::Toward | Self::Level)
     }
 
     pub fn leaves_a_mark(self) -> bool {

@@ -127,11 +127,30 @@ pub(crate) enum Sense {
     X,
     Y,
     Z,
+    /// The share of the sky's light that reaches it, and the direction that this comes from.
+    Light,
+    LightX,
+    LightY,
+    LightZ,
+    /// The turtle's y once it has read it.
+    Elevation,
+    /// From it to the tips: the foliage's area times its light, that area, and the length of the wood.
+    Gathered,
+    Foliage,
+    Wood,
+    /// Its share of all that the plant has gathered.
+    Vigour,
 }
 
 impl Sense {
-    pub const ALL: [Self; 6] = [Self::Iteration, Self::Index, Self::Age, Self::X, Self::Y, Self::Z];
     pub const POSITION: [Self; 3] = [Self::X, Self::Y, Self::Z];
+    pub const LIGHT: [Self; 4] = [Self::Light, Self::LightX, Self::LightY, Self::LightZ];
+    /// Those that only a grammar has that grows by years. They are the last.
+    pub const EXPOSURE: [Self; 9] = {
+        use Sense::*;
+        [Light, LightX, LightY, LightZ, Elevation, Gathered, Foliage, Wood, Vigour]
+    };
+    const COUNT: usize = Self::Vigour as usize + 1;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -264,7 +283,7 @@ impl Expression {
 
     /// Whether the same parameters may give different values.
     pub fn varies(&self) -> bool {
-        matches!(self, Self::Program(ops) if ops.iter().any(|op| matches!(op, Op::Uniform | Op::Normal | Op::Sense(_))))
+        self.draws_lots() || self.has_senses()
     }
 
     /// Whether it reads or changes what the machine keeps.
@@ -275,12 +294,20 @@ impl Expression {
     pub fn senses(&self, sense: Sense) -> bool {
         matches!(self, Self::Program(ops) if ops.contains(&Op::Sense(sense)))
     }
+
+    pub fn has_senses(&self) -> bool {
+        matches!(self, Self::Program(ops) if ops.iter().any(|op| matches!(op, Op::Sense(_))))
+    }
+
+    pub fn draws_lots(&self) -> bool {
+        matches!(self, Self::Program(ops) if ops.iter().any(|op| matches!(op, Op::Uniform | Op::Normal)))
+    }
 }
 
 pub(crate) struct Evaluator {
     pub random: Stream,
     /// Indexed by [`Sense`].
-    pub sensed: [f64; Sense::ALL.len()],
+    pub sensed: [f64; Sense::COUNT],
     pub machine: Machine,
     stack: Vec<f64>,
 }

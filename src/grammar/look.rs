@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Action, Alphabet, Facet, Texture};
+use super::{Action, Alphabet, Facet, Life, Texture};
 use crate::{color::Color, named::named_enum};
 
 named_enum! {
@@ -158,6 +158,8 @@ pub(crate) struct Look {
     pub height: Option<f32>,
     /// The trunk's diameter at that height, in metres.
     pub trunk: Option<f32>,
+    /// With one, a turtle unit is a metre, and the widths are the file's own.
+    pub life: Option<Arc<Life>>,
     /// Whether a grammar with no leaves of its own gets some.
     pub adds_leaves: bool,
     /// Whether a sphere closes the gap where two segments meet.
@@ -178,6 +180,11 @@ impl Look {
             true => STEMS.into_iter().chain(GREENS.into_iter().cycle()).take(256).map(Color::hex).collect(),
             false => Self::default().palette,
         }
+    }
+
+    /// Whether its author has given it a size, and so has proportioned it too.
+    pub fn is_species(&self) -> bool {
+        self.height.is_some() || self.life.is_some()
     }
 
     pub fn color(&self, index: u16) -> Color {
@@ -201,6 +208,7 @@ impl Default for Look {
             bark: Bark::default(),
             height: None,
             trunk: None,
+            life: None,
             adds_leaves: true,
             has_joints: true,
         }

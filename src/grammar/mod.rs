@@ -4,6 +4,7 @@ mod action;
 mod alphabet;
 mod expression;
 mod kit;
+mod life;
 mod look;
 mod machine;
 mod program;
@@ -21,6 +22,7 @@ pub(crate) use action::{Action, Amount, Axis, LEFT_OUT};
 pub(crate) use alphabet::{Alphabet, Compound, NARROW, PerSymbol, Symbol};
 pub(crate) use expression::{Binary, Evaluator, Expression, Op, Operand, Sense, Unary};
 pub(crate) use kit::{Change, Decal, Kit, MOST_PULLS, Pull, Surface, Tool};
+pub(crate) use life::{Life, MAX_YEARS};
 pub use look::Season;
 pub(crate) use look::{BarkKind, Dress, Form, Look, Organ, OrganShape};
 pub(crate) use machine::{Library, Machine, Routine, formatted};
@@ -96,6 +98,10 @@ impl Grammar {
     /// If its animation plays them, and not its drawing or its growth. `iterations` overrides its own last.
     #[cfg(feature = "app")]
     pub(crate) fn steps(&self, iterations: Option<u64>) -> Option<Steps> {
+        if self.program.is_yearly {
+            let age = iterations.or(self.settings.iterations).unwrap_or(Life::PRIME as u64).min(MAX_YEARS.into());
+            return Some(Steps { first: 0, last: age * Steps::IN_A_YEAR, refits: false });
+        }
         let own = self.kit.as_ref()?.steps;
         Some(Steps { last: iterations.unwrap_or(own.last), ..own }).filter(|steps| steps.last > steps.first)
     }
@@ -103,7 +109,9 @@ impl Grammar {
     /// Whether its word depends on the turtle's angle and step.
     #[cfg(feature = "app")]
     pub(crate) fn asks_the_turtle(&self) -> bool {
-        self.program.has_queries() || Sense::POSITION.into_iter().any(|sense| self.productions.senses(sense))
+        self.program.is_yearly
+            || self.program.has_queries()
+            || Sense::POSITION.into_iter().any(|sense| self.productions.senses(sense))
     }
 
     /// What to point at when the depth is too great.

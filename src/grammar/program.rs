@@ -55,6 +55,8 @@ pub(crate) struct Program {
     pub is_in_order: bool,
     /// Whether a step must take its modules one by one: they share variables, or a loop's rounds must be counted.
     pub takes_turns: bool,
+    /// Whether a step is a year, after which each module is told its light. The homomorphism then only dresses the word.
+    pub is_yearly: bool,
     /// Whether parameters are stored as 32-bit numbers.
     pub is_single: bool,
     /// Whether a context that runs off one end of the word goes on from the other.

@@ -98,9 +98,18 @@ impl Rule {
         self.after.iter().map(|block| &block.code).chain(&self.successor.parameters)
     }
 
-    /// Whether that depends on chance or on a [`Sense`].
-    pub fn successor_varies(&self) -> bool {
-        self.effects().any(Expression::varies)
+    /// Whether that depends on chance.
+    pub fn successor_draws_lots(&self) -> bool {
+        self.effects().any(Expression::draws_lots)
+    }
+
+    /// Whether choosing it does.
+    pub fn is_chosen_by_lot(&self) -> bool {
+        self.weight.is_some() || self.condition.as_ref().is_some_and(Expression::draws_lots)
+    }
+
+    pub fn has_senses(&self) -> bool {
+        self.expressions().any(Expression::has_senses)
     }
 
     /// Whether it may do different things to the same word.

@@ -9,6 +9,9 @@ pub(crate) struct Steps {
 }
 
 impl Steps {
+    /// A grammar that grows by years shows each in so many steps.
+    pub const IN_A_YEAR: u64 = 32;
+
     /// `part` is from 0 to 1.
     #[cfg(feature = "app")]
     pub fn at(self, part: f64) -> u64 {

@@ -16,13 +16,14 @@ use crate::{
     forest::Ascent,
     named::named_enum,
     render::PictureOptions,
+    turtle::Years,
 };
 
 named_enum! {
     pub(crate) enum Animation as "animation" {
         /// The 2D drawing, symbol by symbol; a cpfg model's, step by step
         Draw = "draw",
-        /// A tree's growth, or a cpfg model's steps
+        /// A tree's growth through its years, or a cpfg model's steps
         Grow = "grow",
         /// Once around a tree
         Turntable = "turntable",
@@ -107,10 +108,12 @@ impl Film {
         let plays_steps = mode != Some(Mode::Forest) && self.animation != Some(Animation::Turntable);
         let grammar = plays_steps.then(|| task.input.grammar()).transpose()?;
         let steps = grammar.as_ref().and_then(|grammar| grammar.steps(task.options.iterations));
+        let is_yearly = grammar.as_ref().is_some_and(|grammar| grammar.program.is_yearly);
         let mut last = task.clone();
-        last.options.step = steps.map(|steps| steps.last);
+        last.options.step = steps.filter(|_| !is_yearly).map(|steps| steps.last);
         let (mut renderer, uploaded) = last.upload(mode, warn)?;
-        let mut step_shown = None;
+        let steps = steps.filter(|_| !is_yearly || matches!(uploaded, Uploaded::Tree { .. }));
+        let (mut step_shown, mut years) = (None, Years::default());
         let progress = &task.options.progress;
         progress.begin("rendering frames", if is_gif { shown.len() } else { range.len() });
         let options = PictureOptions { progress: progress.part(), ..task.picture.clone() };
@@ -120,7 +123,7 @@ impl Film {
                     let step = steps.at(part(frame, count));
                     let own = match step_shown.take().filter(|(shown, _)| *shown == step) {
                         Some((_, own)) => own,
-                        None => task.upload_step(&mut renderer, grammar, &uploaded, step, steps.refits)?,
+                        None => task.upload_step(&mut renderer, grammar, &mut years, &uploaded, step, steps.refits)?,
                     };
                     self.at(task, frame).frame(&step_shown.insert((step, own)).1).draw(&mut renderer, &options)
                 }

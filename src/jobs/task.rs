@@ -14,7 +14,7 @@ use crate::{
     render::{Gpu, GpuScene, GpuSketch, Orbit, Page, Picture, PictureOptions, Quality, Renderer, Shot},
     scene::Scene,
     sketch::{Pen, Sketch, View},
-    turtle::{Skeleton, Track},
+    turtle::{Skeleton, Track, Years},
 };
 
 named_enum! {
@@ -43,6 +43,8 @@ pub(crate) struct Task {
     pub picture: PictureOptions,
     pub is_full_detail: bool,
     pub shows_levels: bool,
+    /// Whether a tree is coloured by the light that it gets.
+    pub shows_light: bool,
     pub orbit: Orbit,
     pub pen: Pen,
     /// `None` for the view that the drawing opens in.
@@ -84,6 +86,7 @@ impl Task {
             picture: PictureOptions::default(),
             is_full_detail: false,
             shows_levels: false,
+            shows_light: false,
             orbit: Orbit::default(),
             pen: Pen::default(),
             view: None,
@@ -100,7 +103,7 @@ impl Task {
         }
         let grammar = self.input.grammar()?;
         grammar.warnings().iter().for_each(warn);
-        self.plant_like(&grammar, None, mode, warn)
+        self.plant_like(&grammar, &mut Years::default(), None, mode, warn)
     }
 
     /// One step of an animation, in the mode of the `last`, and in its place unless it `refits`.
@@ -108,6 +111,7 @@ impl Task {
         &self,
         renderer: &mut Renderer,
         grammar: &Grammar,
+        years: &mut Years,
         last: &Uploaded,
         step: u64,
         refits: bool,
@@ -117,17 +121,26 @@ impl Task {
             Self { options, ..self.clone() },
             if matches!(last, Uploaded::Tree { .. }) { Mode::Tree } else { Mode::Drawing },
         );
-        task.put(task.plant_like(grammar, (!refits).then_some(last), Some(mode), &|_| {})?, renderer)
+        task.put(task.plant_like(grammar, years, (!refits).then_some(last), Some(mode), &|_| {})?, renderer)
     }
 
     fn plant_like(
         &self,
         grammar: &Grammar,
+        years: &mut Years,
         other: Option<&Uploaded>,
         mode: Option<Mode>,
         warn: Warn,
     ) -> Result<Subject> {
         let (settings, options) = (&self.scene.settings, &self.options);
+        let tree = |skeleton: &Skeleton| {
+            let stand = if let Some(Uploaded::Tree { tree, .. }) = other { Some(tree.stand) } else { None };
+            let tree = Tree::on(stand, skeleton, options, settings.weather.season)?;
+            Ok(Subject::Tree(Box::new(if self.shows_light { tree.in_false_colors() } else { tree })))
+        };
+        if let Some(step) = options.step.filter(|_| grammar.program.is_yearly && mode == Some(Mode::Tree)) {
+            return tree(&years.at(grammar, options, step)?.1);
+        }
         let (skeleton, track) = Track::record(Arc::new(grammar.derive(options)?), options)?;
         skeleton.warnings().iter().for_each(warn);
         Ok(match mode.unwrap_or_else(|| Mode::suiting(&skeleton)) {
@@ -138,10 +151,7 @@ impl Task {
                 }
                 Subject::Drawing { sketch, track: Box::new(track) }
             }
-            _ => {
-                let stand = if let Some(Uploaded::Tree { tree, .. }) = other { Some(tree.stand) } else { None };
-                Subject::Tree(Box::new(Tree::on(stand, &skeleton, options, settings.weather.season)?))
-            }
+            _ => tree(&skeleton)?,
         })
     }
 

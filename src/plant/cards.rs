@@ -6,7 +6,6 @@ use super::foliage::Sprig;
 use crate::{
     color::Color,
     grammar::{Coat, Dress, Facet, Form, Look, Organ, OrganShape, Placing, Season},
-    random::Stream,
     turtle::{Figure, Leaf},
 };
 
@@ -119,6 +118,19 @@ fn arched(whole: Card, sprig: Sprig) -> impl Iterator<Item = Card> {
     })
 }
 
+/// How a leaf's colour differs from its organ's.
+pub(super) struct Variation {
+    warmth: f32,
+    brightness: f32,
+}
+
+impl Variation {
+    /// From two numbers between 0 and 1.
+    pub fn new([warmth, brightness]: [f32; 2]) -> Self {
+        Self { warmth: 2.0 * warmth - 1.0, brightness: 0.8 + 0.4 * brightness }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Cards {
     pub cards: Vec<Card>,
@@ -130,10 +142,18 @@ pub(super) struct Cards {
 }
 
 impl Cards {
-    pub fn new(figure: &Figure, organs: &[Organ], look: &Look, season: Season, random: &mut Stream) -> Self {
+    /// `vary` gives the leaf of an index its look.
+    pub fn new(
+        figure: &Figure,
+        organs: &[Organ],
+        look: &Look,
+        season: Season,
+        mut vary: impl FnMut(usize) -> Variation,
+    ) -> Self {
         let mut all = Self::default();
-        for leaf in &figure.leaves {
-            all.add_leaf(leaf, &organs[usize::from(leaf.organ)], look, season, reach_of(figure, leaf.parent), random);
+        for (index, leaf) in figure.leaves.iter().enumerate() {
+            let (organ, reach) = (&organs[usize::from(leaf.organ)], reach_of(figure, leaf.parent));
+            all.add_leaf(leaf, organ, look, season, reach, || vary(index));
         }
         for polygon in &figure.polygons {
             let (color, reach) = (look.color(polygon.color), reach_of(figure, polygon.parent));
@@ -147,7 +167,15 @@ impl Cards {
         all.sorted()
     }
 
-    fn add_leaf(&mut self, leaf: &Leaf, organ: &Organ, look: &Look, season: Season, reach: f32, random: &mut Stream) {
+    fn add_leaf(
+        &mut self,
+        leaf: &Leaf,
+        organ: &Organ,
+        look: &Look,
+        season: Season,
+        reach: f32,
+        vary: impl FnOnce() -> Variation,
+    ) {
         let own = Sprig::new(organ.shape, organ.count);
         let (sprig, color) = match organ.dress[season as usize] {
             Dress::Colored(color) => (own, color),
@@ -158,10 +186,10 @@ impl Cards {
         // No two leaves are the same green, and in autumn they differ most.
         let has_turned =
             season == Season::Autumn && organ.dress[Season::Autumn as usize] != organ.dress[Season::Summer as usize];
-        let warmth = random.between(-1.0, 1.0) * if has_turned { 0.3 } else { 0.1 };
+        let Variation { warmth, brightness } = vary();
+        let warmth = warmth * if has_turned { 0.3 } else { 0.1 };
         let shift =
             if has_turned { Vec3::new(1.0, 1.0 - warmth, 1.0) } else { Vec3::new(1.0 + warmth, 1.0, 1.0 - warmth) };
-        let brightness = random.between(0.8, 1.2);
         // A user's own colours vary less.
         let shade = Vec3::ONE.lerp(shift * brightness, 0.5);
         match (&organ.form, organ.dress[season as usize]) {

@@ -3,6 +3,8 @@
 pub(crate) mod bark;
 mod cards;
 mod crown;
+#[cfg(feature = "app")]
+mod daylight;
 pub(crate) mod foliage;
 mod roots;
 mod stand;

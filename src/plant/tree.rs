@@ -1,9 +1,11 @@
 //! One derivation of one species, in metres and dressed for a season. Pictures and meshes are both made from this.
 
-use glam::{Quat, Vec3, Vec3Swizzles};
+use std::sync::Arc;
+
+use glam::{Affine3A, Quat, Vec3, Vec3Swizzles};
 
 use super::{
-    cards::{Card, Cards, Outline, Skin, reach_of},
+    cards::{Card, Cards, Outline, Skin, Variation, reach_of},
     crown::Crown,
     roots,
     stand::{Portrait, Stand},
@@ -14,8 +16,8 @@ use crate::{
     error::{Error, Result, grouped},
     grammar::{BarkKind, Dress, Form, Organ, OrganShape, Season, Texture, Units},
     options::Options,
-    random::{Purpose, Stream},
-    turtle::{Figure, Leaf, Posture, ROOT, Skeleton},
+    random::{Purpose, Stream, lot},
+    turtle::{Figure, Leaf, Posture, ROOT, ShadowGrid, Skeleton},
 };
 
 /// Metres, for a grammar that gives no height.
@@ -47,7 +49,10 @@ pub struct Tree {
     pub(crate) spread: f32,
     pub(crate) wood_height: f32,
     /// How to get back to the turtle's own units and origin, if the exact geometry was asked for.
-    pub(crate) turtle_from_tree: Option<glam::Affine3A>,
+    pub(crate) turtle_from_tree: Option<Affine3A>,
+    /// Those that it has grown in, and how to get back to their units.
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
+    pub(super) shadows: Option<(Arc<ShadowGrid>, Affine3A)>,
     pub(crate) stand: Stand,
     /// In its own metres.
     #[cfg_attr(not(feature = "render"), expect(dead_code))]
@@ -76,7 +81,8 @@ impl Litter {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Habit {
     pub posture: Posture,
-    pub height: f32,
+    /// In metres. `None` is as the grammar says, or as it has grown.
+    pub height: Option<f32>,
     pub season: Season,
     /// That of another tree, in place of its own.
     pub stand: Option<Stand>,
@@ -84,7 +90,7 @@ pub(crate) struct Habit {
 
 impl Tree {
     /// Makes a tree of any skeleton: upright, with depth, tapered, with leaves if it has none, and as high as its
-    /// grammar says or else 15 m. [`Options::taper`] and [`Options::keep_flat`] hold those changes back.
+    /// grammar says or has grown, or else 15 m. [`Options::taper`] and [`Options::keep_flat`] hold those changes back.
     pub fn new(skeleton: &Skeleton, options: &Options, season: Season) -> Result<Self> {
         Self::on(None, skeleton, options, season)
     }
@@ -100,7 +106,7 @@ impl Tree {
             in_forest: false,
             seed: origin.seed,
         };
-        Self::grow(skeleton, Habit { posture, height: origin.look.height.unwrap_or(USUAL_HEIGHT), season, stand })
+        Self::grow(skeleton, Habit { posture, height: None, season, stand })
     }
 
     pub(crate) fn grow(skeleton: &Skeleton, habit: Habit) -> Result<Self> {
@@ -122,7 +128,9 @@ impl Tree {
             let factor = stand.size / figure.size();
             figure.limbs.iter_mut().for_each(|limb| limb.radii = limb.radii.map(|radius| radius * factor));
         }
-        let tree_from_turtle = stand.place(&mut figure, habit.height);
+        let grown = look.life.is_some().then_some(stand.size);
+        let height = habit.height.or(look.height).or(grown).unwrap_or(USUAL_HEIGHT);
+        let tree_from_turtle = stand.place(&mut figure, height);
         let mut random = Stream::new(habit.posture.seed, Purpose::Foliage, [0; 2]);
         let mut organs = look.organs.clone();
         let has_own_leaves = !(figure.leaves.is_empty() && figure.polygons.is_empty() && figure.pieces.is_empty());
@@ -131,7 +139,7 @@ impl Tree {
             organs[0].dress[Season::Winter as usize] = Dress::Bare;
             figure.leaves = leaves_at_tips(&figure, &mut random);
         }
-        let mut wood = wood::build(&figure, look, habit.height);
+        let mut wood = wood::build(&figure, look, height);
         if figure.taper != 0.0 {
             let mut random = Stream::new(habit.posture.seed, Purpose::Foliage, [1, 0]);
             roots::flare(&mut wood.tubes, habit.posture.in_forest, &mut random);
@@ -146,9 +154,14 @@ impl Tree {
             is_ball: true,
         }));
         let mut distances: Vec<f32> =
-            figure.limbs.iter().map(|limb| limb.end.xz().length()).chain([0.05 * habit.height]).collect();
+            figure.limbs.iter().map(|limb| limb.end.xz().length()).chain([0.05 * height]).collect();
         let most = distances.len() * 9 / 10;
-        let Cards { cards, skins, priorities } = Cards::new(&figure, &organs, look, habit.season, &mut random);
+        // A leaf keeps its colour from year to year.
+        let vary = |index: usize| match skeleton.identities.leaves.get(index) {
+            Some(&identity) => Variation::new([0, 1].map(|which| lot(identity, which))),
+            None => Variation::new([(); 2].map(|()| random.unit() as f32)),
+        };
+        let Cards { cards, skins, priorities } = Cards::new(&figure, &organs, look, habit.season, vary);
         let mut tree = Self {
             name: name.clone(),
             tubes: wood.tubes,
@@ -169,9 +182,10 @@ impl Tree {
             radius: 0.0,
             spread: *distances.select_nth_unstable_by(most, f32::total_cmp).1,
             wood_height: figure.max.y,
+            shadows: skeleton.shadows.clone().map(|grid| (grid, tree_from_turtle.inverse())),
             stand,
-            portrait: stand.portrait(habit.height),
-            turtle_from_tree: (figure.taper == 0.0 && look.height.is_none() && !habit.posture.in_forest)
+            portrait: stand.portrait(height),
+            turtle_from_tree: (figure.taper == 0.0 && !look.is_species() && !habit.posture.in_forest)
                 .then(|| tree_from_turtle.inverse()),
         };
         tree.measure();

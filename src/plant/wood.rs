@@ -74,7 +74,9 @@ pub(super) fn build(figure: &Figure, look: &Look, height: f32) -> Wood {
     let is_exact = figure.taper == 0.0;
     let color = |limb: &Limb| match limb.color == look.start_color {
         true => {
-            let thickness = crate::smoothstep::smoothstep(0.0008 * height, 0.0035 * height, limb.radii[0]);
+            // Bark comes with a limb's own years, however small the tree.
+            let scale = if look.life.is_some() { super::USUAL_HEIGHT } else { height };
+            let thickness = crate::smoothstep::smoothstep(0.0008 * scale, 0.0035 * scale, limb.radii[0]);
             Color::from_linear(look.bark.twig.linear().lerp(look.bark.color.linear(), thickness))
         }
         false => look.color(limb.color),

@@ -43,6 +43,15 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Surroundings<'a> {
+    /// Gives the evaluator the senses of the symbol at `index`, if a rule has any.
+    #[inline(always)]
+    pub fn tell(self, evaluator: &mut Evaluator, index: usize) {
+        if self.table.senses {
+            self.senses.tell(evaluator, index);
+            self.word.lineage.tell(evaluator, index);
+        }
+    }
+
     /// The parameters of `rule`, if its modules stand `at` a symbol of that `arity`.
     #[inline(always)]
     pub fn bind<'b>(self, rule: &Rule, at: Cursor, arity: usize, bound: &'b mut Vec<f64>) -> Option<&'b [f64]>
@@ -76,11 +85,9 @@ impl<'a> Search<'a> {
         at: Cursor,
         arity: usize,
     ) -> Result<RuleId> {
-        let Surroundings { grammar, table, senses, .. } = self.surroundings;
+        let Surroundings { grammar, table, .. } = self.surroundings;
         self.weighted.clear();
-        if table.senses {
-            senses.tell(evaluator, at.symbol);
-        }
+        self.surroundings.tell(evaluator, at.symbol);
         let (mut first, mut luck) = (None::<&Rule>, None::<f64>);
         for &id in candidates {
             let rule = table.rule(id);

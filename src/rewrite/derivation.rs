@@ -11,7 +11,7 @@ use super::{
     steady::Steady,
     step::{self, Outcome, StepKey},
     table::Table,
-    word::Modules,
+    word::{Cursor, Modules},
 };
 use crate::{
     error::{Error, Result, grouped},
@@ -32,20 +32,20 @@ const STEADY_AFTER: u64 = 3;
 
 /// When a block of statements runs, beside its step.
 #[derive(Clone, Copy)]
-enum Moment {
+pub(super) enum Moment {
     Before,
     After,
 }
 
 pub(super) struct Derivation<'a> {
-    grammar: &'a Grammar,
+    pub grammar: &'a Grammar,
     seed: u64,
     limits: Limits<'a>,
-    productions: Table<'a>,
+    pub productions: Table<'a>,
     decomposition: Table<'a>,
     endless: OnceLock<PerSymbol<Option<&'a Rule>>>,
     has_cuts: bool,
-    has_queries: bool,
+    pub has_queries: bool,
 }
 
 impl<'a> Derivation<'a> {
@@ -81,10 +81,7 @@ impl<'a> Derivation<'a> {
     }
 
     pub fn run(&self, depth: u64, machine: &mut Machine, locate: Locate) -> Result<Modules> {
-        let blocks = &self.grammar.program.blocks;
-        self.block(blocks.define.as_ref(), Moment::Before, 0, machine)?;
-        self.block(blocks.start.as_ref(), Moment::After, 0, machine)?;
-        let mut axiom = self.axiom(machine)?;
+        let mut axiom = self.begin(machine)?;
         self.answer(&mut axiom, 0, machine, locate)?;
         let length = self.foresee(depth)?;
         let alphabet = &self.grammar.alphabet;
@@ -105,7 +102,7 @@ impl<'a> Derivation<'a> {
         Ok(replaced.unwrap_or(word))
     }
 
-    fn block(&self, block: Option<&Block>, moment: Moment, step: u64, machine: &mut Machine) -> Result<()> {
+    pub fn block(&self, block: Option<&Block>, moment: Moment, step: u64, machine: &mut Machine) -> Result<()> {
         if block.is_some() {
             // No chunk of a word has these streams.
             let random = self.key(Purpose::Rewrite, step).for_writing((1 << 30) + moment as usize);
@@ -131,7 +128,11 @@ impl<'a> Derivation<'a> {
         Ok(WALKING * drawn.as_ref().unwrap_or(word).symbols.len() + machine.variables.len())
     }
 
-    fn axiom(&self, machine: &mut Machine) -> Result<Modules> {
+    /// Runs the first statements, and works out the axiom.
+    pub fn begin(&self, machine: &mut Machine) -> Result<Modules> {
+        let blocks = &self.grammar.program.blocks;
+        self.block(blocks.define.as_ref(), Moment::Before, 0, machine)?;
+        self.block(blocks.start.as_ref(), Moment::After, 0, machine)?;
         let mut evaluator = Evaluator::new(self.key(Purpose::Rewrite, 0).for_writing(0)).on(std::mem::take(machine));
         let axiom = evaluation::axiom(self.grammar, &mut evaluator)?;
         *machine = evaluator.machine;
@@ -259,7 +260,7 @@ impl<'a> Derivation<'a> {
         self.limits.max_symbols.saturating_mul(WORK_FACTOR).max(PATIENCE)
     }
 
-    fn check_effort(&self, depth: u64, step: u64, work: usize) -> Result<()> {
+    pub fn check_effort(&self, depth: u64, step: u64, work: usize) -> Result<()> {
         let error = if depth > MAX_STEPS && (step >= MAX_STEPS || work > PATIENCE) {
             Error::limit(format!(
                 "a depth of {} is past the limit of {} for a word that keeps changing",
@@ -280,12 +281,12 @@ impl<'a> Derivation<'a> {
     }
 
     /// The word without each `%` and the rest of its branch, if it has any. Their `ages` go too.
-    fn cut(&self, word: &Modules, ages: &mut Vec<u32>) -> Option<Modules> {
+    pub fn cut(&self, word: &Modules, ages: &mut Vec<u32>) -> Option<Modules> {
         let alphabet = &self.grammar.alphabet;
         word.all_symbols().find(|&symbol| alphabet.actions[symbol] == Action::Cut)?;
-        let mut kept = Modules::default();
+        let (mut kept, mut run, mut cursor) = (word.next_word(), Cursor::default(), Cursor::default());
         let (mut cutting, mut old_ages) = (None, std::mem::take(ages).into_iter());
-        for module in word.iter(alphabet) {
+        while let (at, Some(module)) = (cursor, word.next(alphabet, &mut cursor)) {
             let age = old_ages.next();
             let action = alphabet.actions[module.symbol];
             cutting = match cutting {
@@ -295,15 +296,23 @@ impl<'a> Derivation<'a> {
                 unchanged => unchanged,
             };
             if cutting.is_none() {
-                kept.push(module);
                 ages.extend(age);
+            } else {
+                kept.append(word, std::mem::replace(&mut run, cursor), at);
             }
         }
+        kept.append(word, run, cursor);
         Some(kept)
     }
 
     /// Applies the decomposition until no rule does. `None` if none did.
-    fn decompose(&self, word: &Modules, step: u64, machine: &mut Machine, work: &mut usize) -> Result<Option<Modules>> {
+    pub fn decompose(
+        &self,
+        word: &Modules,
+        step: u64,
+        machine: &mut Machine,
+        work: &mut usize,
+    ) -> Result<Option<Modules>> {
         let Some(first) = self.decomposition.rules.first() else { return Ok(None) };
         let stated = self.grammar.decomposition.max_depth;
         let endless = |span: &Span| {
@@ -371,11 +380,11 @@ impl<'a> Derivation<'a> {
         Ok(result)
     }
 
-    fn key(&self, purpose: Purpose, step: u64) -> StepKey {
+    pub fn key(&self, purpose: Purpose, step: u64) -> StepKey {
         StepKey { seed: self.seed, purpose, step }
     }
 
-    fn apply(
+    pub fn apply(
         &self,
         table: &Table,
         word: &Modules,
@@ -397,7 +406,7 @@ impl<'a> Derivation<'a> {
     }
 
     /// `step` is the first depth that doesn't fit.
-    fn too_long(&self, step: u64) -> Error {
+    pub fn too_long(&self, step: u64) -> Error {
         let limit = grouped(self.limits.max_symbols);
         let fits =
             step.checked_sub(1).map_or(String::new(), |fits| format!("the greatest depth that fits is {fits}; "));

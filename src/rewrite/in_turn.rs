@@ -15,6 +15,7 @@ use super::{
 use crate::{
     error::Result,
     grammar::{Evaluator, Grammar, Machine},
+    random::{Purpose, mixed},
 };
 
 /// Makes the ages in `senses`, if it has any, those of the new word.
@@ -28,49 +29,76 @@ pub(super) fn apply(
     limits: &Limits,
 ) -> Result<Outcome> {
     let alphabet = &*grammar.alphabet;
+    let is_too_long = |word: &Modules| word.symbols.len().max(word.parameters.len()) > limits.max_symbols;
     let neighbours = Neighbours::new(word, grammar, &alphabet.ignored, table.rules.iter());
     let surroundings = Surroundings { grammar, table, word, neighbours: &neighbours, senses };
     let (mut search, mut bound) = (Search::new(surroundings), Vec::new());
     let mut choosing = Evaluator::new(key.for_choosing(0)).on(std::mem::take(machine));
     let (mut writing, mut chunk) = (key.for_writing(0), 0);
-    let (mut next, mut cursor, mut ages, mut any_applies) = (Modules::default(), Cursor::default(), Vec::new(), false);
+    let (mut next, mut cursor, mut ages, mut any_applies) = (word.next_word(), Cursor::default(), Vec::new(), false);
+    // Modules that stay as they are go over in runs, of which this is the start of the next.
+    let mut kept = cursor;
+    let occasion = mixed(key.step, key.purpose as u64);
     while let (at, Some(module)) = (cursor, word.next(alphabet, &mut cursor)) {
         if at.symbol / CHUNK != chunk {
             chunk = at.symbol / CHUNK;
             (choosing.random, writing) = (key.for_choosing(chunk), key.for_writing(chunk));
             limits.progress.check()?;
         }
-        let id = match &table.plans[module.symbol] {
+        let (plan, trace) = (&table.plans[module.symbol], word.lineage.traces.get(at.symbol));
+        // A module is dressed in the same way each year, whatever has come or gone before it.
+        let own_key = trace
+            .filter(|_| key.purpose == Purpose::Interpret && !matches!(plan, Plan::Copy))
+            .map(|trace| StepKey { step: mixed(trace.identity, key.step), ..key });
+        if let Some(key) = own_key.filter(|_| table.has_chances) {
+            choosing.random = key.for_choosing(0);
+        }
+        let id = match plan {
             Plan::Copy => NO_RULE,
             Plan::Always(id) => *id,
             Plan::Draw { rules, bounds } => drawn(rules, bounds, &mut choosing),
             Plan::Search(candidates) => search.find(&mut choosing, candidates, at, module.parameters.len())?,
         };
         if id == NO_RULE {
-            next.push(module);
             ages.extend(senses.ages.get(at.symbol).map(|age| age + 1));
-        } else {
-            let (rule, evaluator) = (table.rule(id), &mut choosing);
-            let given = surroundings.bind(rule, at, module.parameters.len(), &mut bound).unwrap_or_default();
-            let draws = table.successor_varies[id as usize];
-            if draws {
-                senses.tell(evaluator, at.symbol);
-                std::mem::swap(&mut evaluator.random, &mut writing);
-            }
-            run(grammar, evaluator, rule.after.as_ref(), given)?;
-            for expression in &rule.successor.parameters {
-                next.parameters.push(parameter(grammar, evaluator, expression, &rule.successor.span, given)?);
-            }
-            if draws {
-                std::mem::swap(&mut evaluator.random, &mut writing);
-            }
-            next.extend(&rule.successor.symbols);
-            ages.resize(if senses.ages.is_empty() { 0 } else { next.symbols.len() }, 0);
-            (cursor, any_applies) = (at.past(rule, alphabet), true);
+            continue;
         }
-        if next.symbols.len().max(next.parameters.len()) > limits.max_symbols {
+        if kept != at {
+            next.append(word, kept, at);
+        }
+        let (rule, evaluator) = (table.rule(id), &mut choosing);
+        let given = surroundings.bind(rule, at, module.parameters.len(), &mut bound).unwrap_or_default();
+        if !matches!(plan, Plan::Search(_)) {
+            surroundings.tell(evaluator, at.symbol);
+        }
+        let draws = table.successor_draws_lots[id as usize];
+        if draws {
+            if let Some(key) = own_key {
+                writing = key.for_writing(0);
+            }
+            std::mem::swap(&mut evaluator.random, &mut writing);
+        }
+        run(grammar, evaluator, rule.after.as_ref(), given)?;
+        for expression in &rule.successor.parameters {
+            next.parameters.push(parameter(grammar, evaluator, expression, &rule.successor.span, given)?);
+        }
+        if draws {
+            std::mem::swap(&mut evaluator.random, &mut writing);
+        }
+        next.extend(&rule.successor.symbols);
+        if let Some(&trace) = trace {
+            next.lineage.beget(trace, rule.successor.symbols.len(), table.heirs[id as usize], occasion);
+        }
+        ages.resize(if senses.ages.is_empty() { 0 } else { next.symbols.len() }, 0);
+        cursor = at.past(rule, alphabet);
+        (kept, any_applies) = (cursor, true);
+        if is_too_long(&next) {
             return Ok(Outcome::TooLong);
         }
+    }
+    next.append(word, kept, cursor);
+    if is_too_long(&next) {
+        return Ok(Outcome::TooLong);
     }
     (*machine, senses.ages) = (choosing.machine, ages);
     Ok(if any_applies { Outcome::Rewritten(next) } else { Outcome::NoRuleApplies })

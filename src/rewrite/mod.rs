@@ -10,6 +10,7 @@ mod generate;
 mod grown;
 mod in_order;
 mod in_turn;
+mod lineage;
 mod lookup;
 mod plain;
 mod printing;
@@ -22,13 +23,16 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod word;
+mod yearly;
 
 pub use generate::{generate, try_generate};
 pub use grown::Word;
+pub(crate) use lineage::{Beyond, Exposure};
 #[cfg(feature = "app")]
 pub(crate) use printing::Printer;
 pub(crate) use senses::Stance;
 pub(crate) use word::{Cursor, Modules};
+pub(crate) use yearly::Weather;
 
 use self::{derivation::Derivation, in_order::Memory, schedule::Schedule, senses::Locate};
 use crate::{
@@ -70,6 +74,9 @@ impl Grammar {
 
     /// Fails if it can be told ahead that the word will be too long.
     pub(crate) fn check_depth(&self, options: &Options) -> Result<()> {
+        if self.program.is_yearly {
+            return self.age(options).map(drop);
+        }
         let depth = options.iterations.or(self.settings.iterations).unwrap_or(0);
         Derivation::new(self, self.seed(options), Limits::of(options)).foresee(depth).map(drop)
     }

@@ -33,6 +33,7 @@ impl Senses {
     pub fn tell(&self, evaluator: &mut Evaluator, index: usize) {
         let age = self.ages.get(index).copied().unwrap_or(0);
         let [x, y, z] = self.positions.get(index).copied().unwrap_or_default().as_dvec3().into();
-        evaluator.sensed = [self.iteration as f64, index as f64, age.into(), x, y, z];
+        let values = [self.iteration as f64, index as f64, age.into(), x, y, z];
+        evaluator.sensed[..values.len()].copy_from_slice(&values);
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::lookup::Lookup;
-use crate::grammar::{Alphabet, Grammar, Matching, PerSymbol, Rule, RuleSet, Sense};
+use super::{lineage::heir, lookup::Lookup};
+use crate::grammar::{Alphabet, Grammar, Matching, PerSymbol, Rule, RuleSet};
 
 /// An index into a set's rules.
 pub(super) type RuleId = u32;
@@ -31,13 +31,17 @@ pub(super) struct Table<'a> {
     pub copied: PerSymbol<Option<u8>>,
     /// The low bytes of each rule's successor.
     pub narrow_successors: Vec<Vec<u8>>,
-    /// See [`Rule::successor_varies`].
-    pub successor_varies: Vec<bool>,
+    /// See [`Rule::successor_draws_lots`].
+    pub successor_draws_lots: Vec<bool>,
+    /// Whether any is chosen by lot.
+    pub has_chances: bool,
+    /// For each rule, its [`heir`].
+    pub heirs: Vec<Option<usize>>,
     /// As in [`RuleSet`]; with none stated, the depth is 1.
     pub max_depth: u64,
     pub lottery: Option<u64>,
     pub matching: Matching,
-    /// Whether any rule has a [`Sense`].
+    /// Whether any rule has a [`Sense`](crate::grammar::Sense).
     pub senses: bool,
     /// Whether the word can't be shared out among threads.
     pub takes_turns: bool,
@@ -51,7 +55,7 @@ impl<'a> Table<'a> {
             candidates[rule.predecessor].push(id as RuleId);
         }
         let plans = grammar.alphabet.table(|symbol| plan(set, candidates[symbol].clone()));
-        let senses = Sense::ALL.into_iter().any(|sense| set.senses(sense));
+        let senses = set.rules.iter().any(Rule::has_senses);
         let max_depth = set.max_depth.unwrap_or(1).max(1);
         Self {
             rules: &set.rules,
@@ -60,7 +64,9 @@ impl<'a> Table<'a> {
                 .alphabet
                 .table(|symbol| matches!(plans[symbol], Plan::Copy).then(|| grammar.alphabet.arities[symbol])),
             plans,
-            successor_varies: set.rules.iter().map(Rule::successor_varies).collect(),
+            successor_draws_lots: set.rules.iter().map(Rule::successor_draws_lots).collect(),
+            has_chances: set.rules.iter().any(Rule::is_chosen_by_lot),
+            heirs: set.rules.iter().map(|rule| heir(rule, &grammar.alphabet)).collect(),
             narrow_successors: set
                 .rules
                 .iter()

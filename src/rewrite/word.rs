@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::lineage::Lineage;
 use crate::grammar::{Action, Alphabet, Rule, Symbol, Tool};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -12,6 +13,7 @@ pub(crate) struct Modules {
     pub pages: Vec<u8>,
     /// Those of all the symbols, in order; the alphabet says how many each has.
     pub parameters: Vec<f64>,
+    pub lineage: Lineage,
 }
 
 /// A place in [`Modules`].
@@ -43,7 +45,7 @@ impl Modules {
     }
 
     pub fn narrow(symbols: Vec<u8>, parameters: Vec<f64>) -> Self {
-        Self { symbols, pages: Vec::new(), parameters }
+        Self { symbols, parameters, ..Self::default() }
     }
 
     /// Whether each symbol is just its byte.
@@ -146,6 +148,25 @@ impl Modules {
     pub fn push(&mut self, module: Module) {
         self.extend(&[module.symbol]);
         self.parameters.extend_from_slice(module.parameters);
+    }
+
+    /// With no symbols, and room for a few more than this has.
+    pub fn next_word(&self) -> Self {
+        let [symbols, parameters] = [self.symbols.len(), self.parameters.len()].map(|count| count * 9 / 8);
+        let lineage = self.lineage.next();
+        Self { lineage, ..Self::narrow(Vec::with_capacity(symbols), Vec::with_capacity(parameters)) }
+    }
+
+    /// Adds the modules of `other` between two places, with their traces.
+    #[inline]
+    pub fn append(&mut self, other: &Self, from: Cursor, to: Cursor) {
+        let places = from.symbol..to.symbol;
+        match other.is_narrow() {
+            true => self.symbols.extend_from_slice(&other.symbols[places.clone()]),
+            false => other.symbols_in(places.clone()).for_each(|symbol| self.extend(&[symbol])),
+        }
+        self.parameters.extend_from_slice(&other.parameters[from.parameter..to.parameter]);
+        self.lineage.traces.extend_from_slice(other.lineage.traces.get(places).unwrap_or_default());
     }
 
     pub fn truncate(&mut self, end: Cursor) {

@@ -60,6 +60,8 @@ impl Drawing {
             length: 0.0,
             warnings: Vec::new(),
             origin,
+            identities: Default::default(),
+            shadows: None,
         };
         Self {
             skeleton,

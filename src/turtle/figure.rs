@@ -102,12 +102,14 @@ impl Figure {
         let taper = stated.unwrap_or(f32::from(poses_as_plant));
         // With no taper asked for, the geometry is exact; but a forest of flat trees would vanish edge-on.
         let reshapes = poses_as_plant && (taper > 0.0 || posture.in_forest);
-        let rotation = if reshapes { upright(&limbs) } else { Quat::IDENTITY };
+        // What has grown toward the light stands as it should.
+        let rotation = if reshapes && skeleton.shadows.is_none() { upright(&limbs) } else { Quat::IDENTITY };
         let root = Shift { old_end: Vec3::ZERO, new_end: Vec3::ZERO, rotation };
-        let random = (reshapes && posture.deepen && skeleton.is_flat())
+        let random = (reshapes && posture.deepen && skeleton.is_flat() && skeleton.origin.look.life.is_none())
             .then(|| Stream::new(posture.seed, Purpose::Shape, [0; 2]));
         // A grammar that gives its height has been proportioned by its author.
-        let shortening = if skeleton.origin.look.height.is_some() { 0.0 } else { SHORTENING * taper };
+        let shortening =
+            if skeleton.origin.look.is_species() || skeleton.shadows.is_some() { 0.0 } else { SHORTENING * taper };
         let shifts = match reshapes || shortening > 0.0 {
             true => reshape(&mut limbs, &children, root, shortening, random),
             false => Vec::new(),
@@ -128,7 +130,7 @@ impl Figure {
                 .collect(),
             taper,
             is_plant,
-            is_species: skeleton.origin.look.height.is_some(),
+            is_species: skeleton.origin.look.is_species(),
             min: Vec3::ZERO,
             max: Vec3::ZERO,
         };
@@ -193,12 +195,13 @@ impl Figure {
         choose_leaders(&mut self.limbs, &loads);
         let radii = || self.limbs.iter().map(|limb| limb.radii[0]);
         let (thinnest, thickest) = (radii().fold(f32::MAX, f32::min), radii().fold(0.0, f32::max));
+        let has_grown_widths = origin.look.life.is_some() && origin.states_width;
         if self.taper == 0.0 {
             // The default width of 1 is a pen's, not a tube's: at a step of 1 it would close every gap.
             let mean_step = skeleton.length as f32 / self.limbs.len().max(1) as f32;
             let own_thickest = thickest / origin.width_factor.max(f32::MIN_POSITIVE);
             let scale = match origin.states_width {
-                _ if origin.units == Units::Turtle => 1.0,
+                _ if origin.units == Units::Turtle || has_grown_widths => 1.0,
                 _ if origin.units == Units::Screen => size / SCREEN,
                 false => 0.25 * mean_step,
                 // The book's widths are pixels, in which a trunk may be wider than its tree is high.
@@ -213,8 +216,14 @@ impl Figure {
         let stoutness = origin.look.trunk.map_or(STOUTNESS, |trunk| trunk / origin.look.height.unwrap_or(15.0));
         let trunk = 0.5 * stoutness * size * origin.width_factor;
         // The file's own widths stand if they taper and could be a tree's; in many files they are pixels.
-        let own_widths_suit =
-            origin.states_width && origin.look.trunk.is_none() && thinnest < 0.5 * thickest && thickest < 0.05 * size;
+        let own_widths_suit = has_grown_widths
+            || origin.states_width
+                && origin.look.trunk.is_none()
+                && thinnest < 0.5 * thickest
+                && thickest < 0.05 * size;
+        for limb in self.limbs.iter_mut().filter(|_| has_grown_widths && thickest > 0.0 && self.taper != 1.0) {
+            limb.radii = limb.radii.map(|radius| thickest * (radius / thickest).powf(self.taper));
+        }
         let heaviest = loads.iter().fold(f32::MIN_POSITIVE, |heaviest, load| heaviest.max(load.at_start));
         for (limb, load) in self.limbs.iter_mut().zip(&loads).filter(|_| !own_widths_suit) {
             limb.radii =

@@ -87,6 +87,15 @@ impl State {
         }
     }
 
+    /// To the sum of the heading and `pull`, with as little roll as may be.
+    #[inline]
+    pub fn turn_toward(&mut self, pull: DVec3) {
+        let Some(heading) = (self.heading + pull).try_normalize() else { return };
+        let left = self.left.reject_from_normalized(heading).try_normalize();
+        self.left = left.unwrap_or_else(|| self.up.cross(heading));
+        (self.heading, self.up) = (heading, heading.cross(self.left));
+    }
+
     pub fn level(&mut self) {
         /// Below this, the heading is vertical but for rounding.
         const VERTICAL: f64 = 1e-9;

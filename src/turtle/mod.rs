@@ -2,6 +2,7 @@
 
 mod curving;
 mod drawing;
+mod exposure;
 mod facets;
 mod figure;
 mod frame;
@@ -10,6 +11,7 @@ mod modeller;
 mod polycylinder;
 mod pulls;
 mod sensing;
+mod shadow_grid;
 mod shapes;
 mod skeleton;
 mod state;
@@ -19,9 +21,14 @@ mod tests;
 mod track;
 mod tube;
 mod walk;
+#[cfg(feature = "app")]
+mod years;
 
 pub(crate) use figure::{Figure, Limb, Posture};
+pub(crate) use shadow_grid::ShadowGrid;
 pub(crate) use skeleton::{Ball, Leaf, Piece, Polygon, ROOT};
 pub use skeleton::{Bounds, Segment, Skeleton};
 #[cfg(feature = "render")]
 pub(crate) use track::{Pose, Track};
+#[cfg(feature = "app")]
+pub(crate) use years::Years;

@@ -1,11 +1,11 @@
 //! Deriving a word with the turtle at hand, for rules that ask where their symbol is.
 
-use super::{frame::State, state::Turtle};
+use super::{exposure::exposer, frame::State, state::Turtle};
 use crate::{
     error::Result,
     grammar::Grammar,
     options::Options,
-    rewrite::{Modules, Stance, Word},
+    rewrite::{Modules, Stance, Weather, Word},
 };
 
 impl Grammar {
@@ -19,7 +19,17 @@ impl Grammar {
     /// # Ok::<(), lindenwood::Error>(())
     /// ```
     pub fn derive(&self, options: &Options) -> Result<Word> {
-        self.rewrite(options, &|word, tell| visit(self, word, options, tell))
+        match self.program.is_yearly {
+            true => self.at_age(None, self.age(options)?, options),
+            false => self.rewrite(options, &|word, tell| visit(self, word, options, tell)),
+        }
+    }
+
+    /// For a grammar that grows by years. It goes on from a `younger` word of the same options.
+    pub(crate) fn at_age(&self, younger: Option<&Word>, age: u64, options: &Options) -> Result<Word> {
+        let weather =
+            Weather { locate: &|word, tell| visit(self, word, options, tell), expose: &exposer(self, options) };
+        self.live(younger, age, options, weather)
     }
 }
 

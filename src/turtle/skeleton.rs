@@ -1,9 +1,10 @@
 //! The exact geometry that the turtle draws.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
 use glam::{Quat, Vec3};
 
+use super::ShadowGrid;
 use crate::{
     error::Warning,
     grammar::{Facet, Form, Look, Sight, Units},
@@ -142,6 +143,16 @@ pub struct Skeleton {
     pub(crate) length: f64,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) origin: Origin,
+    pub(crate) identities: Identities,
+    /// Those that it has grown in, if it grows by years.
+    pub(crate) shadows: Option<Arc<ShadowGrid>>,
+}
+
+/// For each part, a number that it keeps from year to year. They are empty unless the plant grows by years.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Identities {
+    pub segments: Vec<u64>,
+    pub leaves: Vec<u64>,
 }
 
 /// What later steps need to know of the grammar and word that a skeleton came from.
@@ -188,6 +199,13 @@ impl Skeleton {
     /// Likely slips that only showed in drawing.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The thickest segment's diameter at breast height, if a unit is a metre.
+    pub(crate) fn breast_diameter(&self) -> f32 {
+        const BREAST: f32 = 1.3;
+        let crossing = self.segments.iter().filter(|segment| segment.start.y <= BREAST && segment.end.y > BREAST);
+        crossing.map(|segment| segment.width).fold(0.0, f32::max)
     }
 
     /// Whether all the segments lie in the XY plane.

@@ -157,6 +157,7 @@ impl Turtle {
         let wrapped = |index: f64| index.floor().rem_euclid(self.palette_size) as u16;
         match action {
             Action::Nothing | Action::Prune | Action::Curve(_) | Action::Contour => {}
+            Action::Foliage | Action::Dominance => {}
             Action::Tool(_) if IS_PLAIN => {}
             Action::Tool(tool) => {
                 self.modeller.iter_mut().for_each(|modeller| modeller.apply(tool, parameters, state));
@@ -203,6 +204,7 @@ impl Turtle {
             Action::Bend(degrees) => {
                 state.bend(Tropism { direction: DVec3::NEG_Y, strength: amount.unwrap_or(degrees).to_radians() })
             }
+            Action::Toward => state.turn_toward(DVec3::from_slice(parameters)),
             Action::Level => state.level(),
             Action::Mirror => state.mirrored = !state.mirrored,
             Action::Multiply { amount: which, factor, divides } => {

@@ -2,14 +2,16 @@
 
 use super::{
     drawing::{Drawing, MAX_PARTS},
+    exposure,
     shapes::Labels,
-    skeleton::Skeleton,
+    skeleton::{Identities, Skeleton},
     state::{Mark, Turtle},
 };
 use crate::{
     error::{Error, Result, grouped},
     grammar::Grammar,
     options::Options,
+    random::mixed,
     rewrite::{Cursor, Modules, Word},
 };
 
@@ -97,9 +99,26 @@ pub(super) fn walk(
                 drawing.add_shapes(&mut turtle, grammar, &mut labels, 0);
                 drawing.add_scenery(grammar, labels);
             }
-            return drawing.finish(grammar);
+            let mut skeleton = drawing.finish(grammar)?;
+            if grammar.program.is_yearly {
+                skeleton.identities = Identities {
+                    segments: identities(modules, skeleton.segments.iter().map(|segment| segment.symbol)),
+                    leaves: identities(modules, skeleton.leaves.iter().map(|leaf| leaf.symbol)),
+                };
+                skeleton.shadows = Some(exposure::shadows(grammar, &word.modules, options, word.iterations)?.into());
+            }
+            return Ok(skeleton);
         }
     }
+}
+
+/// Of the parts that the symbols at `places` drew. One symbol may draw several in a row.
+fn identities(modules: &Modules, places: impl Iterator<Item = u32>) -> Vec<u64> {
+    let identify = |(last, rank): &mut (u32, u64), place: u32| {
+        *rank = if std::mem::replace(last, place) == place { *rank + 1 } else { 0 };
+        Some(mixed(modules.lineage.traces.get(place as usize).map_or(0, |trace| trace.identity), *rank))
+    };
+    places.scan((u32::MAX, 0), identify).collect()
 }
 
 impl Drawing {

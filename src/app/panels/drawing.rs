@@ -6,6 +6,7 @@ use super::{Scope, choice, slider};
 use crate::{
     app::{controls::Control, playback::Playback, state::State},
     error::grouped,
+    grammar::Steps,
     jobs::Mode,
     sketch::Style,
     turtle::Track,
@@ -45,7 +46,10 @@ pub(super) fn playback(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) {
             }
         }
         if let Some((step, steps)) = state.step().zip(state.steps()) {
-            ui.label(format!("step {step} of {}", steps.last));
+            ui.label(match state.is_yearly() {
+                true => format!("year {} of {}", step / Steps::IN_A_YEAR, steps.last / Steps::IN_A_YEAR),
+                false => format!("step {step} of {}", steps.last),
+            });
         }
         if is_drawing {
             let playback = &mut state.drawing_view.playback;

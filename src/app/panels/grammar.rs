@@ -2,11 +2,12 @@
 
 use egui::Ui;
 
-use super::slider;
+use super::{choice, slider};
 use crate::{
     app::{document::Document, state::State},
-    grammar::Format,
+    grammar::{Format, MAX_YEARS},
     jobs::Mode,
+    site::Site,
 };
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
@@ -96,9 +97,21 @@ fn settings(ui: &mut Ui, state: &mut State) {
         .as_ref()
         .and_then(|grammar| grammar.settings.iterations)
         .map_or(16, |depth| depth.saturating_add(depth / 2).max(10));
+    let is_yearly = state.is_yearly();
+    if is_tree {
+        ui.checkbox(&mut state.shows_light, "Colour by light received")
+            .on_hover_text("Blue: deep shade. Purple: half of the sky. Yellow: all of it.");
+    }
     let overrides = &mut state.document_mut().overrides;
-    if ui.add(slider(&mut values.iterations, 0..=deepest, "depth")).changed() {
+    let steps = match is_yearly {
+        true => slider(&mut values.iterations, 0..=(2 * deepest).min(MAX_YEARS.into()), "age").suffix(" years"),
+        false => slider(&mut values.iterations, 0..=deepest, "depth"),
+    };
+    if ui.add(steps).changed() {
         overrides.iterations = Some(values.iterations);
+    }
+    if is_yearly {
+        choice(ui, &mut overrides.site, Site::ALL);
     }
     if ui.add(slider(&mut values.angle, 0.0..=180.0, "angle").suffix("°")).changed() {
         overrides.angle = Some(values.angle);

@@ -88,6 +88,7 @@ fn measure(task: &Task, frames: u32) -> Result<Report> {
     let input = Input { file: TextFile::new("long word", LONG_WORD), path: None, read: Default::default() };
     let (mode, season, max_symbols) = (Some(Mode::Forest), Default::default(), task.options.max_symbols);
     worker.want(Request {
+        shows_light: false,
         step: None,
         document: 0,
         input,

@@ -25,7 +25,7 @@ const fn command(name: &'static str, parameters: &'static [&'static str], action
     Command { name, parameters, action }
 }
 
-pub(super) const COMMANDS: [Command; 17] = [
+pub(super) const COMMANDS: [Command; 20] = [
     command("@step", &["factor"], Action::multiply(Amount::Step, 1.0)),
     command("@width", &["factor"], Action::multiply(Amount::Width, 1.0)),
     command("@angle", &["factor"], Action::multiply(Amount::Angle, 1.0)),
@@ -35,6 +35,9 @@ pub(super) const COMMANDS: [Command; 17] = [
     command("@swap", &[], Action::Mirror),
     command("@jitter", &["degrees"], Action::Jitter),
     command("@bend", &["degrees"], Action::Bend(0.0)),
+    command("@toward", &["x", "y", "z"], Action::Toward),
+    command("@foliage", &["area"], Action::Foliage),
+    command("@dominance", &["share"], Action::Dominance),
     command("@moveto", &["x", "y", "z"], Action::MoveTo),
     command("@lineto", &["x", "y", "z"], Action::DrawTo),
     command("@pushcolor", &[], Action::PushColor),

@@ -31,6 +31,12 @@ impl<'a> Reader<'a> {
             }
             self.restate(&name.to_lowercase(), value);
         }
+        for statement in statements {
+            if let Statement::Setting { key: Key::Life, value, .. } = *statement {
+                self.life(value)?;
+                self.restate("life", value);
+            }
+        }
         self.builder.program.variables = self.globals;
         if self.globals > 0 {
             let span = statements.iter().find_map(|statement| match statement {

@@ -24,6 +24,7 @@ pub(super) enum Key {
     Variables,
     Function,
     Contour,
+    Life,
     Organ,
     Bark,
     Height,
@@ -110,8 +111,12 @@ pub(super) const KEYS: &[(&str, Key)] = &[
 ];
 
 /// Pages use these words too, so each names its setting only where a name and one of its signs follow.
-pub(super) const DECLARATIONS: [(&str, Key, &[char]); 3] =
-    [("var", Key::Variables, &['=', '[']), ("function", Key::Function, &['(']), ("contour", Key::Contour, &['('])];
+pub(super) const DECLARATIONS: [(&str, Key, &[char]); 4] = [
+    ("var", Key::Variables, &['=', '[']),
+    ("function", Key::Function, &['(']),
+    ("contour", Key::Contour, &['(']),
+    ("life", Key::Life, &['=']),
+];
 
 /// Names from other programs and pages, as [`folded`]. They give way to [`KEYS`], and to a file's own use of the name.
 const ALIASES: &[(Key, &str)] = &[

@@ -274,7 +274,14 @@ impl<'a, 'b, 's> Splitter<'a, 'b, 's> {
             }
             Some(Statement::Setting {
                 key:
-                    Key::Axiom | Key::Palette | Key::Organ | Key::Modules | Key::Variables | Key::Function | Key::Contour,
+                    Key::Axiom
+                    | Key::Palette
+                    | Key::Organ
+                    | Key::Modules
+                    | Key::Variables
+                    | Key::Function
+                    | Key::Contour
+                    | Key::Life,
                 value,
                 ..
             }) if continues(*value) || (value.is_empty() && !is_setting) => {

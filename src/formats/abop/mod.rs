@@ -7,6 +7,7 @@ mod declarations;
 mod guesses;
 mod houdini;
 mod keys;
+mod life;
 mod lines;
 mod look;
 mod organs;
@@ -209,6 +210,7 @@ impl<'a> Reader<'a> {
     fn finish(mut self, format: Format) -> Result<Grammar> {
         self.assign_actions();
         self.assign_queries()?;
+        self.settle_years();
         let program = &mut self.builder.program;
         (program.path, program.files) = (self.options.path.clone(), std::mem::take(&mut self.folder.files));
         let mut set = |section: Section| RuleSet {

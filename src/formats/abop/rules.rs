@@ -7,7 +7,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     formats::{
-        expression::{Argument, Dialect},
+        expression::{Argument, Dialect, is_built_in},
         text::{Text, is_name_char},
     },
     grammar::{Pattern, Rule, Symbol, Wording},
@@ -72,6 +72,7 @@ impl<'a> Reader<'a> {
             name.starts_with(|letter: char| letter.is_ascii_digit())
                 || self.constants.contains_key(name)
                 || self.declared.contains_key(name)
+                || is_built_in(name) && rest.contains(&format!("{name}()"))
                 || matches!(name, "ran" | "nran" | "iteration" | "index" | "hash")
         };
         let names = || rest.str.split(|letter| !is_name_char(letter)).filter(|name| !name.is_empty());

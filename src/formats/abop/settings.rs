@@ -171,8 +171,8 @@ impl<'a> Reader<'a> {
             Key::Background => self.builder.look.background = self.color(value)?,
             Key::Organ => self.organ(value)?,
             Key::Bark => self.bark(value)?,
-            Key::Height => self.builder.look.height = Some(self.metres(name, value)?),
-            Key::Trunk => self.builder.look.trunk = Some(self.metres(name, value)?),
+            Key::Height => self.builder.look.height = self.fixed_size(name, value)?,
+            Key::Trunk => self.builder.look.trunk = self.fixed_size(name, value)?,
             Key::Leaves => self.leaves(value)?,
             Key::Matching => self.matching = self.choice(value)?,
             Key::InitialTurn => self.builder.settings.initial_turn = self.degrees(value)?,
@@ -187,6 +187,7 @@ impl<'a> Reader<'a> {
             Key::Variables
             | Key::Function
             | Key::Contour
+            | Key::Life
             | Key::Modules
             | Key::Alphabet
             | Key::MaximumDepth

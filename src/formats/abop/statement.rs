@@ -111,7 +111,7 @@ pub(super) fn declaration(text: Text<'_>) -> Option<(Key, Text<'_>, Text<'_>)> {
         let mut value = text.after_keyword(spelling)?;
         let mut rest = value.eat(":").then(|| value.trim_start())?;
         let is_named = rest.take_while(is_name_char).is_name() && rest.trim_start().starts_with(signs);
-        let has_points = key == Key::Variables || rest.front(256).before(')').contains(',');
+        let has_points = matches!(key, Key::Variables | Key::Life) || rest.front(256).before(')').contains(',');
         let is_ours = is_named && has_points && find_arrow(value.front(4096)).is_none();
         is_ours.then(|| (key, text.slice(..spelling.len()), value.trim_start()))
     })

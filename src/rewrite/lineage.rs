@@ -1,0 +1,104 @@
+//! Which module of a word is which of the last year's, and what each was exposed to.
+
+use std::sync::Arc;
+
+use crate::{
+    grammar::{Alphabet, Evaluator, Rule, Sense},
+    random::mixed,
+};
+
+/// What a module can know of its place in the plant, in the order of [`Sense::EXPOSURE`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Exposure {
+    pub light: f32,
+    pub toward_light: [f32; 3],
+    pub elevation: f32,
+    pub beyond: Beyond,
+    pub vigour: f32,
+}
+
+/// Sums over a module and all that grows from it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Beyond {
+    /// The foliage's area times its light.
+    pub gathered: f32,
+    pub foliage: f32,
+    /// Its length.
+    pub wood: f32,
+}
+
+impl std::ops::Add for Beyond {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            gathered: self.gathered + other.gathered,
+            foliage: self.foliage + other.foliage,
+            wood: self.wood + other.wood,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Trace {
+    /// It stays the same for as long as the module does, or the rules put one of its symbol in its place.
+    pub identity: u64,
+    /// An index into [`Lineage::exposures`]. A new module has that of its predecessor.
+    exposure: u32,
+}
+
+/// Empty unless the grammar grows by years.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Lineage {
+    /// One for each symbol.
+    pub traces: Vec<Trace>,
+    exposures: Arc<Vec<Exposure>>,
+}
+
+impl Lineage {
+    pub fn of_axiom(symbols: usize) -> Self {
+        let traces = (0..symbols as u64).map(|place| Trace { identity: mixed(0, place), exposure: 0 });
+        Self { traces: traces.collect(), exposures: Arc::default() }
+    }
+
+    /// For a word that is about to be made from this one.
+    pub fn next(&self) -> Self {
+        Self { traces: Vec::with_capacity(self.traces.len() * 9 / 8), exposures: self.exposures.clone() }
+    }
+
+    /// There is one of `exposures` for each symbol.
+    pub fn expose(&mut self, exposures: Vec<Exposure>) {
+        self.traces.iter_mut().zip(0..).for_each(|(trace, place)| trace.exposure = place);
+        self.exposures = Arc::new(exposures);
+    }
+
+    #[inline]
+    pub fn tell(&self, evaluator: &mut Evaluator, index: usize) {
+        if let Some(&exposure) = self.traces.get(index).and_then(|trace| self.exposures.get(trace.exposure as usize)) {
+            let values: [f32; Sense::EXPOSURE.len()] = bytemuck::cast(exposure);
+            evaluator.sensed[Sense::Light as usize..].copy_from_slice(&values.map(f64::from));
+        }
+    }
+
+    /// Adds the successor of a `parent`, whose `heir` takes its identity. The others' depend on the `occasion`.
+    #[inline]
+    pub fn beget(&mut self, parent: Trace, count: usize, heir: Option<usize>, occasion: u64) {
+        let child = |rank: usize| match heir == Some(rank) {
+            true => parent,
+            false => Trace { identity: mixed(parent.identity, occasion.wrapping_add(rank as u64)), ..parent },
+        };
+        self.traces.extend((0..count).map(child));
+    }
+}
+
+/// Where a successor carries its predecessor on: the first of its symbol outside brackets.
+pub(super) fn heir(rule: &Rule, alphabet: &Alphabet) -> Option<usize> {
+    let mut open = 0_i64;
+    rule.successor.symbols.iter().position(|&symbol| {
+        let action = alphabet.actions[symbol];
+        open += i64::from(action.opens_branch()) - i64::from(action.closes_branch());
+        open <= 0 && symbol == rule.predecessor
+    })
+}

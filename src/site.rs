@@ -1,0 +1,18 @@
+//! What stands around a tree.
+
+use crate::named::named_enum;
+
+named_enum! {
+    /// Where a tree grows. Its neighbours are as high as it is, and shade only a grammar that asks for its light.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub enum Site as "site" {
+        /// Alone.
+        #[default]
+        Open = "open",
+        /// With neighbours all around.
+        Stand = "stand",
+        /// At the edge of a stand, with the open side toward +X.
+        Edge = "edge",
+    }
+}
