@@ -336,8 +336,15 @@ impl State {
         let all = &mut self.scene.settings.species;
         match all.iter_mut().find(|old| old.name() == new.name()) {
             Some(old) => {
-                let Species { share, height, variants, undergrowth, altitude, slope, moisture, clumping, .. } = *old;
-                *old = Species { share, height, variants, undergrowth, altitude, slope, moisture, clumping, ..new };
+                let Species { share, height, variants, undergrowth, clumping, age, seeding, .. } = *old;
+                let new = Species { share, height, variants, undergrowth, clumping, age, seeding, ..new };
+                *old = Species {
+                    altitude: old.altitude,
+                    slope: old.slope,
+                    moisture: old.moisture,
+                    light: old.light,
+                    ..new
+                };
             }
             None => {
                 // A quarter of the trees, everywhere, so that it is seen at once.

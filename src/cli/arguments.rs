@@ -135,6 +135,9 @@ pub(super) struct PictureArguments {
     /// Exactly this many trees; the terrain grows to keep the density
     #[arg(long, value_name = "N", help_heading = "Forest")]
     pub trees: Option<u64>,
+    /// Let the forest age; the number of trees is then that at the start
+    #[arg(long, value_name = "N", value_parser = age, allow_negative_numbers = true, help_heading = "Forest")]
+    pub years: Option<u32>,
     /// Fix the terrain's side
     #[arg(long, value_name = "METRES", value_parser = positive, help_heading = "Forest")]
     pub terrain_size: Option<f64>,

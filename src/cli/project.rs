@@ -12,6 +12,7 @@ use crate::{
     formats::TextFile,
     grammar::{Format, Grammar},
     jobs::{Input, Mode, Task},
+    options::Options,
     render::PictureOptions,
     scene::Scene,
     sketch::Pen,
@@ -109,11 +110,16 @@ impl Project {
             None => Scene::default(),
         };
         let settings = &mut scene.settings;
+        let of_species = Options { iterations: grammar.iterations, ..options.clone() };
         if inputs.is_empty() {
-            settings.species.iter_mut().for_each(|species| species.adopt(&options));
+            settings.species.iter_mut().for_each(|species| species.adopt(&of_species));
         } else {
-            settings.species = inputs.iter().map(|input| input.species(&options)).collect();
+            settings.species = inputs.iter().map(|input| input.species(&of_species)).collect();
         }
+        for species in settings.species.iter_mut().filter(|species| !species.undergrowth) {
+            species.age = grammar.age.map(|age| [age.into(); 2]).or(species.age);
+        }
+        settings.years = picture.years.map(f64::from).or(settings.years);
         // One grammar alone warns of an unknown name itself.
         if inputs.len() != 1 {
             settings.define(&grammar.read_options().defines)?.iter().for_each(console::warn);
@@ -127,7 +133,10 @@ impl Project {
         settings.weather.season = picture.season.unwrap_or(settings.weather.season);
         settings.weather.wind = picture.wind.unwrap_or(settings.weather.wind);
         settings.validate()?;
-        let mode = picture.mode.or((inputs.len() != 1).then_some(Mode::Forest));
+        let mode = picture.mode.or((inputs.len() != 1 || picture.years.is_some()).then_some(Mode::Forest));
+        if mode == Some(Mode::Forest) && grammar.site.is_some() {
+            wrong_call("--site is for one tree; in a forest each has its own");
+        }
         let input = match (inputs.first(), settings.species.first()) {
             (Some(input), _) => input.clone(),
             (None, Some(species)) if mode != Some(Mode::Drawing) || !grammar.inputs.is_empty() => {

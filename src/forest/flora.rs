@@ -1,32 +1,20 @@
-//! Growing each species' variants: the prototypes that a forest's trees are copies of.
+//! A forest's species, and the prototypes that its trees are copies of.
 
 use std::{ops::Range, sync::Arc};
 
 use rayon::prelude::*;
 
-use crate::{
-    error::{Error, Result, Warning},
-    grammar::{Grammar, Season},
-    options::Options,
-    plant::{Habit, Tree, USUAL_HEIGHT},
-    progress::{Job, Progress},
-    random::{Purpose, Stream},
-    scene::{MAX_PROTOTYPES, Settings, Species},
-    turtle::{Posture, Skeleton},
+use super::{
+    ageing::Ecology,
+    prototypes::{Form, Grower, Prototype, Recipe},
 };
-
-/// A species gets fewer variants if they would have more parts than this together.
-const PARTS_PER_SPECIES: usize = 600_000;
-
-/// All that a species' prototypes depend on.
-#[derive(Clone, Debug, PartialEq)]
-struct Recipe {
-    /// With its share and habitat left out.
-    species: Species,
-    text: String,
-    seed: u64,
-    season: Season,
-}
+use crate::{
+    error::{Result, Warning},
+    grammar::{Grammar, Life},
+    plant::Tree,
+    progress::{Job, Progress},
+    scene::{MAX_PROTOTYPES, Settings, Species},
+};
 
 #[derive(Debug)]
 pub(crate) struct Kind {
@@ -35,14 +23,55 @@ pub(crate) struct Kind {
     /// Which of [`Flora::prototypes`] are its variants.
     pub variants: Range<usize>,
     pub is_undergrowth: bool,
+    /// Whether its grammar has a life, and whether it is that of a dead tree.
+    pub has_life: bool,
+    pub is_lifeless: bool,
     pub warnings: Vec<Warning>,
 }
 
-/// One kind for each species of the scene.
 #[derive(Debug, Default)]
 pub(crate) struct Flora {
+    /// One of each for each species of the scene.
     pub kinds: Vec<Kind>,
+    pub(super) ecologies: Vec<Ecology>,
     pub prototypes: Vec<Arc<Tree>>,
+    /// One for each prototype.
+    pub(super) forms: Vec<Form>,
+}
+
+fn is_lifeless(grammar: &Grammar) -> bool {
+    !grammar.look.adds_leaves && grammar.look.organs.is_empty() && grammar.look.life.is_none() && grammar.kit.is_none()
+}
+
+impl Recipe {
+    fn new(settings: &Settings, species: &Species, grammar: &Grammar) -> Self {
+        let most = MAX_PROTOTYPES / settings.species.len().max(1) as u32;
+        let has_dead = settings.years.is_some() && !species.undergrowth && !is_lifeless(grammar) && most > 1;
+        let prime = grammar.age(&species.options()).unwrap_or_default() as f64;
+        let oldest = species.age.map_or(prime, |[_, high]| high) + settings.years.unwrap_or(0.0);
+        let grows_old = grammar.look.life.as_ref().is_some_and(|life| oldest.min(life.span) > Self::OLD_FROM * prime);
+        let has_old = grows_old && !species.undergrowth && most > 2 * Self::OLD;
+        let variants = species.variants.min(most - u32::from(has_dead) - u32::from(has_old) * Self::OLD);
+        Self {
+            species: Species {
+                share: 0.0,
+                altitude: None,
+                slope: None,
+                moisture: None,
+                light: None,
+                clumping: 0.0,
+                age: None,
+                seeding: true,
+                variants,
+                ..species.clone()
+            },
+            text: grammar.source.text.clone(),
+            seed: settings.seed,
+            season: settings.weather.season,
+            has_dead,
+            has_old,
+        }
+    }
 }
 
 impl Flora {
@@ -54,82 +83,57 @@ impl Flora {
         max_symbols: u32,
         progress: &Progress,
     ) -> Result<Arc<Self>> {
-        let most_variants = MAX_PROTOTYPES / settings.species.len().max(1) as u32;
-        let recipe = |(species, grammar): (&Species, &Grammar)| Recipe {
-            species: Species {
-                share: 0.0,
-                altitude: None,
-                slope: None,
-                moisture: None,
-                light: None,
-                clumping: 0.0,
-                variants: species.variants.min(most_variants),
-                ..species.clone()
-            },
-            text: grammar.source.text.clone(),
-            seed: settings.seed,
-            season: settings.weather.season,
-        };
+        let recipe = |(species, grammar)| Recipe::new(settings, species, grammar);
         let recipes: Vec<Recipe> = settings.species.iter().zip(&grammars).map(recipe).collect();
         if let Some(same) = previous.filter(|old| old.kinds.iter().map(|kind| &kind.recipe).eq(&recipes)) {
             return Ok(same.clone());
         }
         progress.begin("growing trees", recipes.iter().map(|recipe| recipe.species.variants as usize).sum());
-        let variants = |(recipe, grammar): (&Recipe, &Grammar)| {
-            let kept = previous.and_then(|old| {
-                Some(old.prototypes[old.kinds.iter().find(|kind| kind.recipe == *recipe)?.variants.clone()].to_vec())
-            });
-            kept.map_or_else(|| grow_variants(recipe, grammar, max_symbols, progress), Ok)
+        let grow = |(recipe, grammar): (&Recipe, &Grammar)| {
+            let grower = Grower { recipe, grammar, max_symbols, progress };
+            let prototypes =
+                previous.and_then(|old| old.prototypes_of(recipe)).map_or_else(|| grower.prototypes(), Ok)?;
+            let (first, prime) = (&prototypes[0].tree, Life::PRIME);
+            let ecology = match &grammar.look.life {
+                Some(life) => Ecology::new(life, grower.scale()?, grower.prime()? as f64),
+                None => {
+                    let sizes = [first.wood_height.max(0.05), first.diameter().max(0.01), 2.0 * first.spread];
+                    Ecology::new(&Life::usual(sizes[0].into(), sizes[1].into(), sizes[2].into()), 1.0, prime)
+                }
+            };
+            Ok((prototypes, ecology))
         };
-        let grown: Vec<Result<Vec<Arc<Tree>>>> =
-            progress.time(Job::Prototypes, || recipes.par_iter().zip(&grammars).map(variants).collect());
+        let grown: Vec<Result<_>> =
+            progress.time(Job::Prototypes, || recipes.par_iter().zip(&grammars).with_max_len(1).map(grow).collect());
         let mut flora = Self::default();
-        for ((recipe, grammar), trees) in recipes.into_iter().zip(grammars).zip(grown) {
-            let first = flora.prototypes.len();
-            flora.prototypes.extend(trees?);
-            let (name, is_undergrowth) = (recipe.species.name(), recipe.species.undergrowth);
+        for ((recipe, grammar), grown) in recipes.into_iter().zip(grammars).zip(grown) {
+            let ((prototypes, ecology), first) = (grown?, flora.prototypes.len());
+            flora.forms.extend(prototypes.iter().map(|prototype| prototype.form));
+            flora.prototypes.extend(prototypes.into_iter().map(|prototype| prototype.tree));
+            flora.ecologies.push(ecology);
             flora.kinds.push(Kind {
-                recipe,
-                name,
+                name: recipe.species.name(),
                 variants: first..flora.prototypes.len(),
-                is_undergrowth,
+                is_undergrowth: recipe.species.undergrowth,
+                has_life: grammar.look.life.is_some(),
+                is_lifeless: is_lifeless(&grammar),
                 warnings: grammar.warnings,
+                recipe,
             });
         }
         Ok(Arc::new(flora))
     }
 
-    pub fn kind_of(&self, prototype: usize) -> &Kind {
-        &self.kinds[self.kinds.partition_point(|kind| kind.variants.end <= prototype)]
+    fn prototypes_of(&self, recipe: &Recipe) -> Option<Vec<Prototype>> {
+        let prototype = |index: usize| Prototype { tree: self.prototypes[index].clone(), form: self.forms[index] };
+        Some(self.kinds.iter().find(|kind| kind.recipe == *recipe)?.variants.clone().map(prototype).collect())
     }
-}
 
-fn grow_variants(recipe: &Recipe, grammar: &Grammar, max_symbols: u32, progress: &Progress) -> Result<Vec<Arc<Tree>>> {
-    let species = &recipe.species;
-    let grow = |variant: u32| {
-        // The key leaves out the species' place in the list, so that removing one doesn't change the others.
-        let mut random =
-            Stream::new(recipe.seed, Purpose::Variant, [variant.into(), grammar.settings.seed.unwrap_or(0)]);
-        let seed = u64::from(random.bits());
-        let options = Options { seed: Some(seed), max_symbols, progress: progress.part(), ..species.options() };
-        let skeleton = Skeleton::new(&grammar.derive(&options)?, &options)?;
-        let posture =
-            Posture { taper: species.taper.map(|taper| taper as f32), deepen: !species.flat, in_forest: true, seed };
-        let height = species.height.map(|height| height as f32).or(grammar.look.height).unwrap_or(USUAL_HEIGHT);
-        let tree = Tree::grow(&skeleton, Habit { posture, height: Some(height), season: recipe.season, stand: None })?;
-        progress.advance()?;
-        Ok((skeleton.part_count(), Arc::new(tree)))
-    };
-    let (parts, first) = grow(0)?;
-    let count = species.variants.min((PARTS_PER_SPECIES / parts.max(1)) as u32);
-    let rest: Vec<Result<_>> = (1..count).into_par_iter().map(grow).collect();
-    let mut all = std::iter::once(Ok((parts, first))).chain(rest).collect::<Result<Vec<_>>>()?;
-    // A stochastic grammar may die out for some seeds.
-    all.retain(|&(parts, _)| parts > 0);
-    if all.is_empty() {
-        let error = Error::input("this grammar draws nothing, so it cannot be a tree")
-            .at(grammar.source.place(&grammar.axiom.span));
-        return Err(error.help("the turtle draws on `F`; or try more iterations"));
+    pub fn kind_index(&self, prototype: usize) -> usize {
+        self.kinds.partition_point(|kind| kind.variants.end <= prototype)
     }
-    Ok(all.into_iter().map(|(_, tree)| tree).collect())
+
+    pub fn kind_of(&self, prototype: usize) -> &Kind {
+        &self.kinds[self.kind_index(prototype)]
+    }
 }

@@ -21,6 +21,8 @@ use crate::{
 /// Metres around the camera that have trees, and undergrowth, from the start.
 const NEAR_TREES: f32 = 900.0;
 const NEAR_UNDERGROWTH: f32 = 64.0;
+/// The same for trees that must be aged first. Their blocks reach on past it.
+const NEAR_AGED_TREES: f32 = 560.0;
 
 /// A scene whose prototypes and land are made.
 pub(crate) struct Growth<'a> {
@@ -87,17 +89,19 @@ impl<'a> Growth<'a> {
                 .map(|forest| self.progress.time(Job::Viewpoint, || forest.camera()))?,
         };
         let around = |reach| Area { middle: camera.position.xz().as_vec2(), reach };
-        show(&near(around(NEAR_TREES), around(NEAR_UNDERGROWTH))?, camera)?;
+        show(
+            &near(
+                around(if self.settings.years.is_some() { NEAR_AGED_TREES } else { NEAR_TREES }),
+                around(NEAR_UNDERGROWTH),
+            )?,
+            camera,
+        )?;
         self.whole(sowing)
     }
 
     fn sowing(&self) -> Result<Sowing<'_>> {
         self.progress.time(Job::Planting, || {
-            Sowing::new(
-                Planter::new(self.settings, &self.terrain, &self.flora),
-                self.settings.trees as usize,
-                self.progress,
-            )
+            Sowing::new(self.settings, Planter::new(self.settings, &self.terrain, &self.flora), self.progress)
         })
     }
 

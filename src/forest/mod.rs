@@ -1,11 +1,14 @@
 //! A scene, grown: its species' prototypes, who stands where, and places to look from.
 
+mod ageing;
+mod census;
 pub(crate) mod debris;
 mod flora;
 mod growth;
 mod obstacles;
 mod planter;
 mod planting;
+mod prototypes;
 mod sowing;
 mod stands;
 mod survey;
@@ -72,7 +75,7 @@ impl Forest {
         Growth::begin(settings, previous, max_symbols, progress)?.finish()
     }
 
-    /// How many trees there are, not counting the undergrowth.
+    /// How many trees stand, living or dead, not counting the undergrowth.
     pub fn tree_count(&self) -> usize {
         self.planting.tree_count()
     }
@@ -80,7 +83,8 @@ impl Forest {
     /// Whether every tree stands, as it may before all the undergrowth does.
     pub(crate) fn has_all_trees(&self) -> bool {
         self.is_whole
-            || self.planting.pioneers.iter().all(Option::is_some) && self.tree_count() == self.settings.trees as usize
+            || self.planting.pioneers.iter().all(Option::is_some)
+                && (!self.planting.censuses.is_empty() || self.tree_count() == self.settings.trees as usize)
     }
 
     /// Whether the two have the same trees in the same places on the same land.
@@ -94,6 +98,7 @@ impl Forest {
         Arc::ptr_eq(&self.terrain, terrain)
             && Arc::ptr_eq(&self.flora, flora)
             && (self.settings.trees, &self.settings.species) == (settings.trees, &settings.species)
+            && (self.settings.years, self.settings.year_shown) == (settings.years, settings.year_shown)
     }
 
     /// The height of the ground in metres. It is below 0 under water.

@@ -7,7 +7,7 @@ use super::{
     Flora,
     planting::{Placement, TILE, corner, tiles_near},
     stands::{Footing, Site, Stands},
-    survey::{Cells, Liking, Survey},
+    survey::{Cells, GroundLight, Liking, Survey},
 };
 use crate::{
     land::{Field, Terrain},
@@ -42,9 +42,9 @@ pub(super) struct Planter<'a> {
     pub side: usize,
     pub terrain: &'a Terrain,
     pub flora: &'a Flora,
-    trees: Stands<'a>,
+    pub trees: Stands<'a>,
     pub undergrowth: Stands<'a>,
-    ages: Field,
+    pub ages: Field,
 }
 
 impl<'a> Planter<'a> {
@@ -86,15 +86,28 @@ impl<'a> Planter<'a> {
         }
     }
 
-    /// A plant for the site at `point`, not yet placed.
-    fn seedling(&self, stands: &Stands, survey: &Survey, point: Vec2, random: &mut Stream) -> Option<Placement> {
-        let rank = random.weighted(stands.weights(Site::at(self.terrain, point)?, survey.patchiness(point)))?;
+    /// The factor on a plant's size at that height. Near the tree line they are stunted.
+    pub fn stunting(&self, height: f32) -> f32 {
+        1.0 - 0.45 * smoothstep(0.6, 1.0, height / self.terrain.tree_line)
+    }
+
+    /// A plant for the site at `point`, not yet placed. With no `light`, that is as the woods' own outline says.
+    fn seedling(
+        &self,
+        stands: &Stands,
+        survey: &Survey,
+        point: Vec2,
+        light: Option<&GroundLight>,
+        random: &mut Stream,
+    ) -> Option<Placement> {
+        let mut site = Site::at(self.terrain, point)?;
+        site.light = light.map_or(site.light, |light| light.at(point - survey.corner));
+        let rank = random.weighted(stands.weights(site, survey.patchiness(point)))?;
         let variants = &self.flora.kinds[stands.species(rank)].variants;
         // Stands differ in age, every stand has some young trees, and those at the edge are lower.
         let age = if random.unit() < 0.16 { random.between(0.42, 0.75) } else { random.between(0.82, 1.18) };
         let size = age * (1.0 + 0.18 * self.ages.at(point, 1)) * (0.82 + 0.18 * self.terrain.woods.at(point));
-        // Near the tree line they are stunted.
-        let size = size * (1.0 - 0.45 * smoothstep(0.6, 1.0, self.terrain.height(point) / self.terrain.tree_line));
+        let size = size * self.stunting(self.terrain.height(point));
         Some(Placement {
             prototype: (variants.start + random.below(variants.len())) as u8,
             turn: random.bits() as u8,
@@ -122,7 +135,7 @@ impl<'a> Planter<'a> {
         /// Crowns may overlap until their trunks are this share of their joint radii apart; less with each attempt.
         const SHYNESS: f32 = 0.8;
         let mut random = Stream::new(self.seed, Purpose::Tile, [tile as u64, round + 1]);
-        let survey = Survey::new(self.terrain, corner(self.side, tile), &self.trees, Liking::Trees);
+        let survey = Survey::new(self.terrain, corner(self.side, tile), &self.trees, Liking::Trees, &GroundLight::FULL);
         let middle = survey.corner + TILE / 2.0;
         let neighbours = tiles_near(self.side, middle, TILE)
             .flat_map(|near| plots[near].iter().map(move |tree| self.footprint(tree, near)));
@@ -139,7 +152,7 @@ impl<'a> Planter<'a> {
                     _ => survey.point(&mut random),
                 };
                 if chosen.is_none() {
-                    chosen = Some((self.seedling(&self.trees, &survey, point, &mut random)?, point));
+                    chosen = Some((self.seedling(&self.trees, &survey, point, None, &mut random)?, point));
                 }
                 let placement = self.placed(chosen?.0, survey.corner, point)?;
                 let (own, shyness) = (self.footprint(&placement, tile), SHYNESS * 0.93_f32.powi(attempt));
@@ -156,9 +169,17 @@ impl<'a> Planter<'a> {
         planted
     }
 
-    pub fn plant_undergrowth(&self, tile: usize, quota: usize, trees: &[Placement]) -> Vec<Placement> {
+    pub fn plant_undergrowth(
+        &self,
+        tile: usize,
+        quota: usize,
+        trees: &[Placement],
+        light: Option<&GroundLight>,
+    ) -> Vec<Placement> {
         let mut random = Stream::new(self.seed, Purpose::Tile, [tile as u64, 0]);
-        let survey = Survey::new(self.terrain, corner(self.side, tile), &self.undergrowth, Liking::Undergrowth);
+        let (corner, lit) = (corner(self.side, tile), light.unwrap_or(&GroundLight::FULL));
+        let survey = Survey::new(self.terrain, corner, &self.undergrowth, Liking::Undergrowth, lit);
+        let quota = (quota as f32 * lit.mean_lushness()).round() as usize;
         let trunks: Vec<Footprint> = trees.iter().map(|tree| self.footprint(tree, tile)).collect();
         let mut last = None::<(Placement, Vec2)>;
         let plant = |_| {
@@ -174,6 +195,7 @@ impl<'a> Planter<'a> {
                 &self.undergrowth,
                 &survey,
                 point.clamp(survey.corner, survey.corner + TILE),
+                light,
                 &mut random,
             )?;
             if let Some((parent, _)) = parent {

@@ -3,6 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{USizeVec2, Vec2, Vec3};
 
+use super::census::Census;
+
 /// A tile's side in metres.
 pub(crate) const TILE: f32 = 32.0;
 
@@ -53,7 +55,7 @@ pub(crate) struct Tile {
     pub high: f32,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub(crate) struct Planting {
     /// Tiles along each side of a square centred on the origin. It is even.
     pub side: usize,
@@ -62,6 +64,8 @@ pub(crate) struct Planting {
     /// For each tile, how many of its first trees are known before the whole land is planted. `None` if it has not been
     /// planted yet.
     pub pioneers: Vec<Option<u16>>,
+    /// For each tile, if the trees have ages.
+    pub censuses: Vec<Census>,
 }
 
 /// A placement, with what its tile says about it.
@@ -87,8 +91,7 @@ impl Planting {
     /// One tree of the given height at the origin.
     #[cfg(feature = "render")]
     pub fn specimen(height: f32) -> Self {
-        let mut planting =
-            Self { side: 2, tiles: vec![Tile::default(); 3], placements: Vec::new(), pioneers: Vec::new() };
+        let mut planting = Self { side: 2, tiles: vec![Tile::default(); 3], ..Self::default() };
         planting
             .add_tile(&[Placement { scale: Placement::UNSCALED, tint: 128, ..Placement::zeroed() }], &[], |_| height);
         planting

@@ -4,19 +4,25 @@
 //! phases, like the squares of a board of four colours: those of one phase never touch, so they can be planted in
 //! parallel and still see all their neighbours. So the first round of a tile depends only on those within three of it.
 //! Later rounds, for the trees that found no room, depend on all the land.
+//!
+//! Trees that have ages are planted by [`Ageing`] instead, a block at a time.
 
-use std::mem::take;
+use std::{collections::BTreeSet, mem::take};
 
 use glam::Vec2;
 use rayon::prelude::*;
 
 use super::{
+    ageing::{Ageing, BLOCK},
+    census::Census,
     planter::{DENSEST, Planter, Room},
     planting::{Placement, Planting, TILE, tiles_near},
+    survey::GroundLight,
 };
 use crate::{
     error::{Error, Result, grouped},
     progress::Progress,
+    scene::Settings,
 };
 
 /// With their undergrowth, as many as fit in the 128 MiB that WebGPU lets a shader bind.
@@ -52,6 +58,7 @@ fn share_out(total: usize, weights: &[f64]) -> Vec<usize> {
 }
 
 pub(super) struct Sowing<'a> {
+    settings: &'a Settings,
     planter: Planter<'a>,
     progress: &'a Progress,
     count: usize,
@@ -62,12 +69,19 @@ pub(super) struct Sowing<'a> {
     /// For each tile: its trees so far, and once it has had its first round, [`Planting::pioneers`].
     plots: Vec<Vec<Placement>>,
     pioneers: Vec<Option<u16>>,
+    /// For each tile, if the trees have ages.
+    censuses: Vec<Census>,
+    lights: Vec<GroundLight>,
 }
 
 impl<'a> Sowing<'a> {
-    /// Surveys the land for `count` trees.
-    pub fn new(planter: Planter<'a>, count: usize, progress: &'a Progress) -> Result<Self> {
-        let tiles = planter.side.pow(2);
+    /// Surveys the land.
+    pub fn new(settings: &'a Settings, planter: Planter<'a>, progress: &'a Progress) -> Result<Self> {
+        let (tiles, count) = (planter.side.pow(2), settings.trees as usize);
+        let has_ages = settings.years.is_some()
+            || (settings.species.iter().zip(&planter.flora.kinds))
+                .any(|(species, kind)| !species.undergrowth && (species.age.is_some() || kind.has_life));
+        let aged_tiles = if has_ages { tiles } else { 0 };
         progress.begin("planting", 3 * tiles);
         let survey = |tile| progress.advance().map(|()| planter.room(tile));
         let rooms = (0..tiles).into_par_iter().map(survey).collect::<Result<Vec<Room>>>()?;
@@ -79,15 +93,22 @@ impl<'a> Sowing<'a> {
             shrubs: share_out(shrubs, &liked),
             plots: vec![Vec::new(); tiles],
             pioneers: vec![None; tiles],
+            censuses: vec![Census::default(); aged_tiles],
+            lights: vec![GroundLight::FULL; aged_tiles],
+            settings,
             planter,
             progress,
             count,
             room,
         };
-        if count > DENSEST * sowing.room.iter().filter(|&&room| room > 0.0).count() {
+        // Young trees can stand closer, if the years are to thin them.
+        let densest = if settings.years.is_some() { 4 * DENSEST } else { DENSEST };
+        if count > densest * sowing.room.iter().filter(|&&room| room > 0.0).count()
+            || has_ages && sowing.quotas.iter().any(|&quota| quota > 2 * densest)
+        {
             return Err(sowing.too_many());
         }
-        if sowing.planter.side <= SMALL {
+        if sowing.planter.side <= SMALL && !has_ages {
             sowing.sow_all()?;
             sowing.pioneers = sowing.plots.iter().map(|plot| Some(plot.len() as u16)).collect();
         }
@@ -102,6 +123,9 @@ impl<'a> Sowing<'a> {
 
     /// Gives the tiles of `area` their first round, and those around them that it depends on.
     pub fn sow(&mut self, area: Area) -> Result<()> {
+        if !self.censuses.is_empty() {
+            return self.age(area);
+        }
         let quotas = take(&mut self.quotas);
         for phase in 0..4 {
             let around = tiles_near(self.planter.side, area.middle, area.reach + (3 - phase) as f32 * TILE);
@@ -114,8 +138,39 @@ impl<'a> Sowing<'a> {
         Ok(())
     }
 
+    /// Plants and ages each block that has a tile in `area`.
+    fn age(&mut self, area: Area) -> Result<()> {
+        /// Blocks that are made before their trees are counted against the limit.
+        const AT_ONCE: usize = 512;
+        let side = self.planter.side;
+        let first_of = |tile: usize| tile / side / BLOCK * BLOCK * side + tile % side / BLOCK * BLOCK;
+        let due = tiles_near(side, area.middle, area.reach).filter(|&tile| self.pioneers[tile].is_none());
+        let due = Vec::from_iter(due.map(first_of).collect::<BTreeSet<_>>());
+        self.progress.begin(if self.settings.years.is_some() { "ageing the forest" } else { "planting" }, due.len());
+        let Self { settings, planter, quotas, progress, .. } = self;
+        let (ageing, mut count) =
+            (Ageing { settings, planter, quotas, progress }, self.plots.iter().map(Vec::len).sum::<usize>());
+        for blocks in due.chunks(AT_ONCE) {
+            let age = |&block: &usize| progress.advance().and_then(|()| ageing.block(block));
+            for aged in blocks.par_iter().with_max_len(1).map(age).collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+                count += aged.placements.len();
+                self.pioneers[aged.tile] = Some(aged.placements.len() as u16);
+                (self.plots[aged.tile], self.censuses[aged.tile]) = (aged.placements, aged.census);
+                self.lights[aged.tile] = aged.light;
+            }
+            if count > MAX_PLACEMENTS {
+                let message = format!("the forest seeds more than the limit of {} trees", grouped(MAX_PLACEMENTS));
+                return Err(Error::limit(message).help("use a smaller terrain, or `seeding = false`"));
+            }
+        }
+        Ok(())
+    }
+
     pub fn sow_all(&mut self) -> Result<()> {
         self.sow(Area::ALL)?;
+        if !self.censuses.is_empty() {
+            return Ok(());
+        }
         for round in 1.. {
             let missing = self.count - self.plots.iter().map(Vec::len).sum::<usize>();
             match missing {
@@ -156,14 +211,19 @@ impl<'a> Sowing<'a> {
     pub fn planting(&self, underplanted: Area) -> Result<Planting> {
         let (side, prototypes) = (self.planter.side, &self.planter.flora.prototypes);
         let mut shrubs = vec![0; self.plots.len()];
+        self.progress.begin("planting", shrubs.len());
         tiles_near(side, underplanted.middle, underplanted.reach)
             .for_each(|tile| shrubs[tile] = self.shrubs[tile].min(4 * DENSEST));
         let trees: usize = self.plots.iter().map(Vec::len).sum();
+        // Seedlings may have taken the undergrowth's room.
+        let (room, wanted) = (MAX_PLACEMENTS - trees, shrubs.iter().sum::<usize>());
+        shrubs.iter_mut().filter(|_| wanted > room).for_each(|quota| *quota = *quota * room / wanted);
         let mut planting = Planting {
             side,
             tiles: Vec::with_capacity(self.plots.len()),
             placements: Vec::with_capacity(trees + shrubs.iter().sum::<usize>()),
             pioneers: self.pioneers.clone(),
+            censuses: self.censuses.clone(),
         };
         // A strip at a time, so that there is never a second copy of it all.
         let strip = 1 << 13;
@@ -171,9 +231,9 @@ impl<'a> Sowing<'a> {
             let first = planting.tiles.len();
             let underplant = |at: usize| match shrubs[at] {
                 0 => Ok(Vec::new()),
-                quota => {
-                    self.progress.advance().map(|()| self.planter.plant_undergrowth(first + at, quota, &plots[at]))
-                }
+                quota => self.progress.advance().map(|()| {
+                    self.planter.plant_undergrowth(first + at, quota, &plots[at], self.lights.get(first + at))
+                }),
             };
             let undergrowth = (0..plots.len()).into_par_iter().map(underplant).collect::<Result<Vec<_>>>()?;
             for (trees, undergrowth) in plots.iter().zip(undergrowth) {

@@ -20,7 +20,7 @@ pub(super) struct Site {
     altitude: f32,
     slope: f32,
     moisture: f32,
-    light: f32,
+    pub light: f32,
 }
 
 /// In degrees.
@@ -165,6 +165,10 @@ impl<'a> Stands<'a> {
     /// The place among the scene's species of the member that [`Stands::weights`] yields at `rank`.
     pub fn species(&self, rank: usize) -> usize {
         self.members[rank].index
+    }
+
+    pub fn count(&self) -> usize {
+        self.members.len()
     }
 
     /// The sum of the members' shares.

@@ -55,6 +55,34 @@ impl Cells {
     }
 }
 
+/// The share of the daylight on each of a tile's cells, in 255ths.
+#[derive(Clone, Copy)]
+pub(super) struct GroundLight([u8; CELLS * CELLS]);
+
+impl GroundLight {
+    pub const FULL: Self = Self([u8::MAX; _]);
+
+    pub fn new(corner: Vec2, light_at: impl Fn(Vec2) -> f32) -> Self {
+        let [xs, zs] = corner.to_array().map(middles);
+        Self(std::array::from_fn(|cell| (255.0 * light_at(Vec2::new(xs[cell % CELLS], zs[cell / CELLS]))) as u8))
+    }
+
+    /// `within` is in metres from the tile's corner.
+    pub fn at(&self, within: Vec2) -> f32 {
+        let cell = (within / TILE * CELLS as f32).as_usizevec2().min(USizeVec2::splat(CELLS - 1));
+        f32::from(self.0[cell.y * CELLS + cell.x]) / 255.0
+    }
+
+    /// How thickly the undergrowth grows in each cell, up to 1.
+    fn lushness(&self) -> [f32; CELLS * CELLS] {
+        self.0.map(|light| (0.2 + f32::from(light) / 110.0).min(1.0))
+    }
+
+    pub fn mean_lushness(&self) -> f32 {
+        self.lushness().iter().sum::<f32>() / (CELLS * CELLS) as f32
+    }
+}
+
 pub(super) struct Survey {
     pub corner: Vec2,
     /// The running sum of the cells' weights.
@@ -64,11 +92,17 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub fn new(terrain: &Terrain, corner: Vec2, stands: &Stands, liking: Liking) -> Self {
+    pub fn new(terrain: &Terrain, corner: Vec2, stands: &Stands, liking: Liking, light: &GroundLight) -> Self {
         let mut cells = Cells::new(terrain, corner).weights(liking);
+        cells.iter_mut().zip(light.lushness()).for_each(|(cell, lushness)| *cell *= lushness);
         (1..cells.len()).for_each(|cell| cells[cell] += cells[cell - 1]);
         let patches = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE].map(|step| stands.patchiness(corner + step * TILE));
         Self { corner, cells, patches }
+    }
+
+    /// Whether it has no footing.
+    pub fn is_barren(&self) -> bool {
+        self.cells[self.cells.len() - 1] == 0.0
     }
 
     /// A point in the tile, more likely where it is wooded.

@@ -7,6 +7,9 @@ use super::spline::Function;
 /// The most years that a tree or a forest can be asked for.
 pub(crate) const MAX_YEARS: u32 = 1000;
 
+/// The metres above the ground at which a trunk is measured.
+pub(crate) const BREAST: f32 = 1.3;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Life {
     /// In metres by age, of the tallest trees of a closed stand. The diameter is at breast height.

@@ -22,7 +22,7 @@ pub(crate) use action::{Action, Amount, Axis, LEFT_OUT};
 pub(crate) use alphabet::{Alphabet, Compound, NARROW, PerSymbol, Symbol};
 pub(crate) use expression::{Binary, Evaluator, Expression, Op, Operand, Sense, Unary};
 pub(crate) use kit::{Change, Decal, Kit, MOST_PULLS, Pull, Surface, Tool};
-pub(crate) use life::{Life, MAX_YEARS};
+pub(crate) use life::{BREAST, Life, MAX_YEARS};
 pub use look::Season;
 pub(crate) use look::{BarkKind, Dress, Form, Look, Organ, OrganShape};
 pub(crate) use machine::{Library, Machine, Routine, formatted};

@@ -29,6 +29,8 @@ named_enum! {
         Turntable = "turntable",
         /// Along the scene's camera keys, or up through the canopy if it has none
         Flight = "flight",
+        /// A forest through its years
+        Years = "years",
     }
 }
 
@@ -37,7 +39,7 @@ impl Animation {
         match self {
             Self::Draw => Mode::Drawing,
             Self::Grow | Self::Turntable => Mode::Tree,
-            Self::Flight => Mode::Forest,
+            Self::Flight | Self::Years => Mode::Forest,
         }
     }
 }
@@ -60,6 +62,8 @@ impl Default for Film {
 }
 
 const MAX_FRAMES: f64 = 1e6;
+/// Those of a film of a scene that gives none.
+const USUAL_YEARS: f64 = 100.0;
 
 /// `film.png` gives `film-0000.png` and so on.
 pub(crate) fn frame_path(path: &Path, frame: u32) -> PathBuf {
@@ -109,7 +113,10 @@ impl Film {
         let grammar = plays_steps.then(|| task.input.grammar()).transpose()?;
         let steps = grammar.as_ref().and_then(|grammar| grammar.steps(task.options.iterations));
         let is_yearly = grammar.as_ref().is_some_and(|grammar| grammar.program.is_yearly);
-        let mut last = task.clone();
+        let (mut last, is_ageing) = (task.clone(), self.animation == Some(Animation::Years));
+        if is_ageing {
+            last.scene.settings.years.get_or_insert(USUAL_YEARS);
+        }
         last.options.step = steps.filter(|_| !is_yearly).map(|steps| steps.last);
         let (mut renderer, uploaded) = last.upload(mode, warn)?;
         let steps = steps.filter(|_| !is_yearly || matches!(uploaded, Uploaded::Tree { .. }));
@@ -126,6 +133,10 @@ impl Film {
                         None => task.upload_step(&mut renderer, grammar, &mut years, &uploaded, step, steps.refits)?,
                     };
                     self.at(task, frame).frame(&step_shown.insert((step, own)).1).draw(&mut renderer, &options)
+                }
+                None if is_ageing => {
+                    let younger = last.upload_year(&mut renderer, &uploaded, part(frame, count))?;
+                    self.frame(task, &younger, frame, count, key_span.clone()).draw(&mut renderer, &options)
                 }
                 None => self.frame(task, &uploaded, frame, count, key_span.clone()).draw(&mut renderer, &options),
             }?;
@@ -162,7 +173,12 @@ impl Film {
             Uploaded::Tree { .. } => {}
             Uploaded::Forest { forest, .. } => {
                 let keyed = key_span.and_then(|span| forest.camera_at(span.start + part * (span.end - span.start)));
-                task.picture.camera = keyed.or_else(|| Some(Ascent::new(&forest.terrain).camera(part as f32)));
+                let ascent = |part| Some(Ascent::new(&forest.terrain).camera(part));
+                // The years are watched from one place, which is above the crowns unless the user says where.
+                task.picture.camera = keyed.or_else(|| match self.animation {
+                    Some(Animation::Years) => task.picture.camera.or(forest.settings.camera.stated()).or(ascent(1.0)),
+                    _ => ascent(part as f32),
+                });
             }
         }
         match task.frame(uploaded) {

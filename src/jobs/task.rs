@@ -124,6 +124,19 @@ impl Task {
         task.put(task.plant_like(grammar, years, (!refits).then_some(last), Some(mode), &|_| {})?, renderer)
     }
 
+    /// The forest when that `part` of its years has passed. It shares all that it can with the `last`.
+    pub(super) fn upload_year(&self, renderer: &mut Renderer, last: &Uploaded, part: f64) -> Result<Uploaded> {
+        let (progress, mut settings) = (&self.options.progress.part(), self.scene.settings.clone());
+        let previous = if let Uploaded::Forest { gpu_scene, .. } = last { Some(gpu_scene) } else { None };
+        settings.year_shown = settings.years.map(|years| years * part);
+        let forest =
+            Forest::regrow(&settings, previous.and_then(GpuScene::forest), self.options.max_symbols, progress)?;
+        Ok(Uploaded::Forest {
+            gpu_scene: renderer.uploader().forest(&forest, previous, progress)?,
+            forest: forest.into(),
+        })
+    }
+
     fn plant_like(
         &self,
         grammar: &Grammar,

@@ -7,6 +7,7 @@ mod crown;
 mod daylight;
 pub(crate) mod foliage;
 mod roots;
+mod snag;
 mod stand;
 #[cfg(test)]
 mod tests;

@@ -14,7 +14,7 @@ use super::{
 use crate::{
     color::Color,
     error::{Error, Result, grouped},
-    grammar::{BarkKind, Dress, Form, Organ, OrganShape, Season, Texture, Units},
+    grammar::{BREAST, BarkKind, Dress, Form, Organ, OrganShape, Season, Texture, Units},
     options::Options,
     random::{Purpose, Stream, lot},
     turtle::{Figure, Leaf, Posture, ROOT, ShadowGrid, Skeleton},
@@ -227,7 +227,16 @@ impl Tree {
         self.tubes.first().map_or(0.0, |trunk| 1.6 * trunk.rings[0].radius)
     }
 
-    fn measure(&mut self) {
+    /// That of its thickest stem at breast height, in metres; 0 if it isn't so high.
+    pub(crate) fn diameter(&self) -> f32 {
+        let at_breast = |&Tube { rings: [low, high], .. }: &Tube| {
+            let part = (BREAST - low.centre.y) / (high.centre.y - low.centre.y);
+            (0.0..=1.0).contains(&part).then_some(2.0 * (low.radius + (high.radius - low.radius) * part))
+        };
+        self.tubes.iter().filter(|tube| !tube.is_root).filter_map(at_breast).fold(0.0, f32::max)
+    }
+
+    pub(super) fn measure(&mut self) {
         let rings = self.tubes.iter().flat_map(|tube| tube.rings).map(|ring| (ring.centre, ring.radius));
         let joints = self.joints.iter().map(|joint| (joint.centre, joint.radius));
         let cards = self.cards.iter().flat_map(|card| {

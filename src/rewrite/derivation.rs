@@ -283,14 +283,14 @@ impl<'a> Derivation<'a> {
     /// The word without each `%` and the rest of its branch, if it has any. Their `ages` go too.
     pub fn cut(&self, word: &Modules, ages: &mut Vec<u32>) -> Option<Modules> {
         let alphabet = &self.grammar.alphabet;
-        word.all_symbols().find(|&symbol| alphabet.actions[symbol] == Action::Cut)?;
+        word.all_symbols().find(|&symbol| matches!(alphabet.actions[symbol], Action::Cut))?;
         let (mut kept, mut run, mut cursor) = (word.next_word(), Cursor::default(), Cursor::default());
         let (mut cutting, mut old_ages) = (None, std::mem::take(ages).into_iter());
         while let (at, Some(module)) = (cursor, word.next(alphabet, &mut cursor)) {
             let age = old_ages.next();
             let action = alphabet.actions[module.symbol];
             cutting = match cutting {
-                None if action == Action::Cut => Some(0_usize),
+                None if matches!(action, Action::Cut) => Some(0_usize),
                 Some(open) if action.opens_branch() => Some(open + 1),
                 Some(open) if action.closes_branch() => open.checked_sub(1),
                 unchanged => unchanged,

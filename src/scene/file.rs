@@ -21,7 +21,9 @@ use crate::{
 /// The keys of the table at `path`, or `None` if any key will do.
 fn known_keys(path: &str) -> Option<&'static [&'static str]> {
     Some(match path {
-        "" => &["version", "seed", "trees", "terrain", "floor", "sun", "weather", "light", "camera", "species"],
+        "" => {
+            &["version", "seed", "trees", "years", "terrain", "floor", "sun", "weather", "light", "camera", "species"]
+        }
         "terrain" => &[
             "shape",
             "size",
@@ -52,6 +54,8 @@ fn known_keys(path: &str) -> Option<&'static [&'static str]> {
             "moisture",
             "light",
             "clumping",
+            "age",
+            "seeding",
             "iterations",
             "angle",
             "length",

@@ -3,7 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::settings::{Floor, Landform, Settings};
-use crate::error::{Error, Result, grouped};
+use crate::{
+    error::{Error, Result, grouped},
+    grammar::MAX_YEARS,
+};
 
 pub(crate) const MAX_TREES: u32 = 10_000_000;
 /// A placement names its prototype in one byte.
@@ -43,6 +46,7 @@ impl Settings {
             );
         }
         let Self { terrain, weather, camera, .. } = self;
+        within("years", self.years.unwrap_or(0.0), 0.0..=MAX_YEARS.into())?;
         within("terrain.size", terrain.size.unwrap_or(1000.0), 50.0..=32_000.0)?;
         within("terrain.relief", terrain.relief, 0.0..=3000.0)?;
         within("terrain.hills", terrain.hills, 50.0..=20_000.0)?;
@@ -100,6 +104,7 @@ impl Settings {
                 ("slope", species.slope, 90.0),
                 ("moisture", species.moisture, 1.0),
                 ("light", species.light, 1.0),
+                ("age", species.age, MAX_YEARS.into()),
             ] {
                 let [low, high] = range.unwrap_or_default();
                 within(&path(key), low, 0.0..=most)?;

@@ -33,6 +33,10 @@ pub(crate) struct Settings {
     #[serde(with = "seed")]
     pub seed: u64,
     pub trees: u32,
+    pub years: Option<f64>,
+    /// For a frame of a film: how many of those have passed.
+    #[serde(skip)]
+    pub year_shown: Option<f64>,
     pub terrain: TerrainSettings,
     #[serde(skip_serializing_if = "Floor::is_bare")]
     pub floor: Floor,
@@ -49,6 +53,8 @@ impl Default for Settings {
             version: 0,
             seed: DEFAULT_SEED,
             trees: 20_000,
+            years: None,
+            year_shown: None,
             terrain: TerrainSettings::default(),
             floor: Floor::default(),
             sun: Sun::default(),
@@ -244,6 +250,9 @@ pub(crate) struct Species {
     pub moisture: Option<[f64; 2]>,
     pub light: Option<[f64; 2]>,
     pub clumping: f64,
+    pub age: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Clone::clone")]
+    pub seeding: bool,
     pub iterations: Option<u64>,
     pub angle: Option<f64>,
     pub length: Option<f64>,
@@ -274,6 +283,8 @@ impl Default for Species {
             moisture: None,
             light: None,
             clumping: 1.0,
+            age: None,
+            seeding: true,
             iterations: None,
             angle: None,
             length: None,
@@ -360,6 +371,10 @@ impl Species {
 }
 
 impl Settings {
+    pub fn years_passed(&self) -> f32 {
+        self.year_shown.or(self.years).unwrap_or(0.0) as f32
+    }
+
     /// Gives each value to the species that have a `#define` of its name. Returns a warning for each that none has.
     #[cfg(feature = "app")]
     pub fn define(&mut self, defines: &BTreeMap<String, f64>) -> Result<Vec<Warning>> {
@@ -394,6 +409,11 @@ impl Scene {
     /// Sets the exact number of trees. Unless the scene fixes its size, the land grows to keep the density.
     pub fn set_trees(&mut self, trees: u32) {
         self.settings.trees = trees;
+    }
+
+    /// Lets the forest age by so many years, up to 1,000. The number of trees is then that at the start.
+    pub fn set_years(&mut self, years: f64) {
+        self.settings.years = Some(years);
     }
 
     /// Sets the time of day, from 0 to 24. The sun is up from 6 to 18.

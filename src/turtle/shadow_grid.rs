@@ -43,7 +43,7 @@ pub(super) struct Neighbours {
 
 impl Neighbours {
     /// The optical depth of their foliage from above, and the share of their height at which it starts.
-    const DEPTH: f32 = 4.0;
+    const DEPTH: f32 = 3.2;
     const BARE: f32 = 0.3;
 
     /// How much of the land is wooded in a direction, or at a place in units of the gap's radius.
@@ -61,7 +61,7 @@ impl Neighbours {
 
     /// Their crowns are round, so the gap widens toward the top.
     fn room_at(self, y: f32) -> f32 {
-        self.room * (1.0 + (6.0 * (y / self.height - 0.85)).max(0.0))
+        self.room * (1.0 + 1.6 * ((y / self.height - 0.5) * 2.0).max(0.0).powi(2))
     }
 }
 
@@ -189,7 +189,11 @@ impl ShadowGrid {
         let row = |at: usize| self.light[at].lerp(self.light[at + 1], part.x);
         let layer = |at: usize| row(at).lerp(row(at + self.size.x), part.z);
         let light = layer(first).lerp(layer(first + self.size.x * self.size.z), part.y);
-        Light { share: light.w, toward: self.grid_from_plant.conjugate() * light.truncate().normalize_or(Vec3::Y) }
+        // The ground lets none through.
+        Light {
+            share: if point.y < 0.0 { 0.0 } else { light.w },
+            toward: self.grid_from_plant.conjugate() * light.truncate().normalize_or(Vec3::Y),
+        }
     }
 }
 
@@ -230,7 +234,7 @@ mod tests {
     fn a_stand_is_dark_below_and_an_edge_is_lit_from_its_open_side_however_the_grid_is_turned() {
         for year in 0..12 {
             let [stand, edge] = [Site::Stand, Site::Edge].map(|site| grid(site, &[], year));
-            assert!(stand.at(Vec3::Y * 20.0).share > 0.9 && stand.at(Vec3::Y * 5.0).share < 0.2);
+            assert!(stand.at(Vec3::Y * 20.0).share > 0.9 && stand.at(Vec3::Y * 5.0).share < 0.25);
             let light = edge.at(Vec3::Y * 5.0);
             assert!(
                 (0.35..0.7).contains(&light.share) && light.toward.x > 0.3 && light.toward.z.abs() < 0.2,

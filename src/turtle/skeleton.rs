@@ -7,7 +7,7 @@ use glam::{Quat, Vec3};
 use super::ShadowGrid;
 use crate::{
     error::Warning,
-    grammar::{Facet, Form, Look, Sight, Units},
+    grammar::{BREAST, Facet, Form, Look, Sight, Units},
 };
 
 /// The parent of whatever no segment leads to.
@@ -203,7 +203,6 @@ impl Skeleton {
 
     /// The thickest segment's diameter at breast height, if a unit is a metre.
     pub(crate) fn breast_diameter(&self) -> f32 {
-        const BREAST: f32 = 1.3;
         let crossing = self.segments.iter().filter(|segment| segment.start.y <= BREAST && segment.end.y > BREAST);
         crossing.map(|segment| segment.width).fold(0.0, f32::max)
     }

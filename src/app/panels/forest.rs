@@ -19,6 +19,10 @@ pub(super) fn planting(ui: &mut Ui, state: &mut State) {
     let settings = &mut state.scene.settings;
     ui.add(slider(&mut settings.seed, 1..=100, "seed"));
     ui.add(slider(&mut settings.trees, 100..=MAX_TREES, "trees").logarithmic(true));
+    let mut years = settings.years.unwrap_or(0.0);
+    if ui.add(slider(&mut years, 0.0..=300.0, "years").step_by(1.0)).on_hover_text("Let the forest age").changed() {
+        settings.years = Some(years);
+    }
     egui::CollapsingHeader::new("Species' shares").show_unindented(ui, |ui| {
         let mut removed = None;
         for (index, species) in settings.species.iter_mut().enumerate() {

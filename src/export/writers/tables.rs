@@ -17,6 +17,12 @@ struct Row<'a> {
     /// Degrees about +Y, anticlockwise from above.
     turn: f32,
     scale: f32,
+    /// Years. Undergrowth has none.
+    age: Option<u16>,
+    /// Metres; the diameter is at breast height.
+    height: f32,
+    diameter: f32,
+    is_dead: bool,
 }
 
 /// A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
@@ -31,8 +37,23 @@ pub(in crate::export) fn save_placements(forest: &Forest, path: &Path, with_unde
     let names: Vec<[String; 2]> = (0..forest.flora.prototypes.len()).map(names).collect();
     let write = |out: &mut dyn io::Write| {
         let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-        table.write_record(["species", "prototype", "x", "y", "z", "turn", "scale"])?;
-        for plant in forest.planting.plants().filter(|plant| plant.is_tree || with_undergrowth) {
+        table.write_record([
+            "species",
+            "prototype",
+            "x",
+            "y",
+            "z",
+            "turn",
+            "scale",
+            "age",
+            "height",
+            "diameter",
+            "is_dead",
+        ])?;
+        let in_tile = |tile| forest.planting.plants_in(tile).enumerate().map(move |(rank, plant)| (tile, rank, plant));
+        let plants = (0..forest.planting.tiles.len()).flat_map(in_tile);
+        for (tile, rank, plant) in plants.filter(|(.., plant)| plant.is_tree || with_undergrowth) {
+            let record = forest.record(tile, rank, plant.placement);
             let ([species, prototype], [x, y, z]) =
                 (&names[usize::from(plant.placement.prototype)], plant.position.to_array());
             table.serialize(Row {
@@ -43,6 +64,10 @@ pub(in crate::export) fn save_placements(forest: &Forest, path: &Path, with_unde
                 z,
                 turn: plant.placement.radians().to_degrees(),
                 scale: plant.placement.factor(),
+                age: plant.is_tree.then_some(record.age),
+                height: record.height(),
+                diameter: record.diameter(),
+                is_dead: record.is_dead,
             })?;
         }
         table.flush()

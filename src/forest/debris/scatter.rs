@@ -6,6 +6,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::{Form, Piece, Remnant, deadwood::half_length, stones::VARIANTS};
 use crate::{
+    forest::census::Fallen,
     forest::{
         Forest, TILE,
         planting::{corner, tiles_near},
@@ -29,7 +30,7 @@ fn scattered(random: &mut Stream) -> Vec2 {
 impl Forest {
     pub(crate) fn debris_in(&self, tile: usize) -> Vec<Piece> {
         let mut pieces = self.rocks_in(tile);
-        pieces.extend(self.deadwood_in(tile));
+        pieces.extend(self.deadwood_in(tile).into_iter().chain(self.fallen_in(tile)));
         pieces.retain(|piece| self.terrain.near.contains(piece.position.xz()) && !self.is_pierced(piece));
         pieces
     }
@@ -51,7 +52,8 @@ impl Forest {
 
     /// The tiles that may have debris within `reach` metres of `point`.
     pub(crate) fn littered_tiles(&self, point: Vec2, reach: f32) -> impl Iterator<Item = usize> {
-        let tiles = (!self.settings.floor.is_bare()).then(|| tiles_near(self.planting.side, point, reach + OVERHANG));
+        let has_debris = !self.settings.floor.is_bare() || self.settings.years.is_some();
+        let tiles = has_debris.then(|| tiles_near(self.planting.side, point, reach + OVERHANG));
         tiles.into_iter().flatten()
     }
 
@@ -134,6 +136,26 @@ impl Forest {
         rocks
     }
 
+    fn holds_wood(&self, position: Vec3) -> bool {
+        position.y > 0.2 && self.terrain.river_depth(position.xz()) < 0.0 && self.terrain.normal(position.xz()).y > 0.75
+    }
+
+    /// The stumps and logs of the trees that the years have felled.
+    fn fallen_in(&self, tile: usize) -> impl Iterator<Item = Piece> {
+        let remains = |tree: &Fallen| {
+            let prototype = &self.flora.prototypes[self.flora.kinds[usize::from(tree.kind)].variants.start];
+            let (scale, radians) = ((tree.diameter / prototype.diameter().max(0.01)).clamp(0.3, 2.0), tree.radians);
+            [Remnant::Stump, Remnant::Log].map(|remnant| {
+                let radius = (half_length(prototype, remnant) * scale).min(OVERHANG / 2.5);
+                let away = if remnant == Remnant::Log { radius + 1.5 * tree.diameter } else { 0.0 };
+                let position = self.on_ground(tree.foot + Vec2::from_angle(-radians) * away);
+                Piece { form: Form::Wood(remnant, tree.kind), position, radians, scale, radius }
+            })
+        };
+        let fallen = self.planting.censuses.get(tile).into_iter().flat_map(|census| &census.fallen);
+        fallen.flat_map(remains).filter(|piece| self.holds_wood(piece.position))
+    }
+
     /// Each piece is of the species of a tree beside it. Only pioneers count, so it lies still while a forest fills in.
     fn deadwood_in(&self, tile: usize) -> Vec<Piece> {
         /// How many there are for each living tree, and how many metres from it.
@@ -142,8 +164,13 @@ impl Forest {
         let mut random = Stream::new(self.settings.seed, Purpose::Debris, [tile as u64, 4]);
         let mut pieces = Vec::new();
         for tree in self.planting.pioneers_in(tile) {
-            let kind = self.flora.kinds.partition_point(|kind| kind.variants.end <= tree.placement.prototype.into());
+            let kind = self.flora.kind_index(tree.placement.prototype.into());
             let prototype = &self.flora.prototypes[self.flora.kinds[kind].variants.start];
+            let height =
+                self.flora.prototypes[usize::from(tree.placement.prototype)].height() * tree.placement.factor();
+            if self.flora.kinds[kind].has_life && height < 0.6 * prototype.height() {
+                continue;
+            }
             for (remnant, share, apart) in SHEDDING {
                 for _ in 0..count(share * self.settings.floor.deadwood, &mut random) {
                     let outward = Vec2::from_angle(random.between(0.0, TAU));
@@ -151,10 +178,7 @@ impl Forest {
                     // Across the way to the tree, so that it lies beside it.
                     let radians = outward.x.atan2(outward.y) + random.between(-0.3, 0.3);
                     let scale = random.between(0.65, 1.25);
-                    if position.y > 0.2
-                        && self.terrain.river_depth(position.xz()) < 0.0
-                        && self.terrain.normal(position.xz()).y > 0.75
-                    {
+                    if self.holds_wood(position) {
                         let radius = (half_length(prototype, remnant) * scale).min(OVERHANG / 2.0);
                         pieces.push(Piece { form: Form::Wood(remnant, kind as u8), position, radians, scale, radius });
                     }

@@ -1,0 +1,99 @@
+//! The light under a plot's crowns. They are laid from the tallest down, so each lies in the shade of those before it.
+
+use glam::{USizeVec2, Vec2};
+
+/// Metres.
+const CELL: f32 = 2.0;
+
+pub(super) struct Canopy {
+    corner: Vec2,
+    side: usize,
+    /// For each cell: the share of the daylight that has come through so far, and the height of its tallest crown.
+    light: Vec<f32>,
+    tops: Vec<f32>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Crown {
+    pub centre: Vec2,
+    pub radius: f32,
+    pub height: f32,
+    pub opacity: f32,
+}
+
+impl Canopy {
+    /// A square of that many `metres`.
+    pub fn new(corner: Vec2, metres: f32) -> Self {
+        let side = (metres / CELL) as usize;
+        Self { corner, side, light: vec![1.0; side * side], tops: vec![0.0; side * side] }
+    }
+
+    pub fn clear(&mut self) {
+        self.light.fill(1.0);
+        self.tops.fill(0.0);
+    }
+
+    /// Returns the mean light on it.
+    pub fn add(&mut self, crown: Crown) -> f32 {
+        // The sky is wide and crowns lean into gaps, so it is spread to twice its radius, or over the cells around it.
+        let (centre, radius) = ((crown.centre - self.corner) / CELL - 0.5, crown.radius / CELL);
+        let reach = (2.0 * radius).max(1.2);
+        let (depth, falloff) = (2.0 * crown.opacity * (radius / reach).powi(2), (reach * reach).recip());
+        let (last, body) = (USizeVec2::splat(self.side - 1), (radius + 0.4).powi(2));
+        let [first, last] = [centre - reach + 1.0, centre + reach].map(|at| at.as_usizevec2().min(last));
+        let (mut caught, mut covered) = (0.0, f32::MIN_POSITIVE);
+        for z in first.y..=last.y {
+            let (cells, across) = (z * self.side + first.x..z * self.side + last.x + 1, (z as f32 - centre.y).powi(2));
+            let mut aside = first.x as f32 - centre.x;
+            for (light, top) in self.light[cells.clone()].iter_mut().zip(&mut self.tops[cells]) {
+                let square = aside * aside + across;
+                let weight = (1.0 - square * falloff).max(0.0);
+                (caught, covered, aside) = (caught + weight * *light, covered + weight, aside + 1.0);
+                *light *= 1.0 - depth * weight;
+                *top = top.max(if square < body { crown.height } else { 0.0 });
+            }
+        }
+        caught / covered
+    }
+
+    fn cell(&self, point: Vec2) -> usize {
+        let at = ((point - self.corner) / CELL).as_usizevec2().min(USizeVec2::splat(self.side - 1));
+        at.y * self.side + at.x
+    }
+
+    /// On the ground, once all crowns are laid. The sky's light comes in from the sides too.
+    pub fn light_at(&self, point: Vec2) -> f32 {
+        let around = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y];
+        around.iter().map(|step| self.light[self.cell(point + step * 2.0 * CELL)]).sum::<f32>() / around.len() as f32
+    }
+
+    pub fn surroundings(&self, crown: Crown) -> Surroundings {
+        const D: f32 = std::f32::consts::FRAC_1_SQRT_2;
+        const HALF: [Vec2; 4] = [Vec2::X, Vec2::new(D, D), Vec2::Y, Vec2::new(-D, D)];
+        let distance = 1.5 * crown.radius + 0.1 * crown.height + CELL;
+        let directions = HALF.into_iter().chain(HALF.map(|direction| -direction));
+        let open = directions
+            .filter(|direction| self.tops[self.cell(crown.centre + direction * distance)] < 0.6 * crown.height);
+        open.fold(Surroundings::default(), |sum, direction| Surroundings {
+            openness: sum.openness + 1.0 / 8.0,
+            open_side: sum.open_side + direction / 8.0,
+        })
+    }
+}
+
+/// What stands beside a crown.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Surroundings {
+    /// The share of the directions with no neighbour of its own size, and the mean of those over all.
+    pub openness: f32,
+    pub open_side: Vec2,
+}
+
+impl Surroundings {
+    pub fn lerp(self, other: Self, part: f32) -> Self {
+        Self {
+            openness: self.openness + (other.openness - self.openness) * part,
+            open_side: self.open_side.lerp(other.open_side, part),
+        }
+    }
+}

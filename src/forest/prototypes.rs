@@ -1,0 +1,188 @@
+//! Growing one species' prototypes.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::{
+    error::{Error, Result},
+    grammar::{Grammar, MAX_YEARS, Season},
+    options::Options,
+    plant::{Habit, Tree},
+    progress::Progress,
+    random::{Purpose, Stream},
+    scene::Species,
+    site::Site,
+    turtle::{Posture, Skeleton},
+};
+
+/// A species gets fewer variants if they would have more parts than this together.
+const PARTS_PER_SPECIES: usize = 600_000;
+
+/// All that a species' prototypes depend on.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Recipe {
+    /// With its share, habitat and ages left out.
+    pub species: Species,
+    pub text: String,
+    pub seed: u64,
+    pub season: Season,
+    /// Whether it has one more for its dead trees, and some for those far past their prime.
+    pub has_dead: bool,
+    pub has_old: bool,
+}
+
+/// Which trees a prototype can stand for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Form {
+    /// `None` if its shape owes nothing to its neighbours.
+    pub site: Option<Site>,
+    pub is_dead: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Prototype {
+    pub tree: Arc<Tree>,
+    pub form: Form,
+}
+
+/// One moment of one derivation of a species with a life.
+#[derive(Clone, Copy)]
+struct Sitting {
+    site: Site,
+    /// Which of that site's derivations.
+    variant: u32,
+    /// As a share of the prime.
+    age: f64,
+}
+
+impl Sitting {
+    const YOUNG: f64 = 0.15;
+    const POLE: f64 = 0.42;
+    const OLD: f64 = 1.8;
+
+    /// The most needed first. Trees in a stand are the commonest, and the quickest to grow.
+    fn all(has_old: bool) -> impl Iterator<Item = Self> {
+        use Site::*;
+        const ROUND: [(Site, u32, f64); 8] = [
+            (Stand, 0, 1.0),
+            (Edge, 0, 1.0),
+            (Open, 0, Sitting::YOUNG),
+            (Stand, 0, Sitting::POLE),
+            (Open, 0, 1.0),
+            (Stand, 1, 1.0),
+            (Edge, 0, Sitting::POLE),
+            (Stand, 2, 1.0),
+        ];
+        let old = [Stand, Edge].map(|site| Self { site, variant: 0, age: Self::OLD });
+        let round = |round: u32| ROUND.map(|(site, variant, age)| Self { site, variant: 3 * round + variant, age });
+        let mut usual = (0..).flat_map(round);
+        usual.next().into_iter().chain(old.into_iter().filter(move |_| has_old)).chain(usual)
+    }
+}
+
+/// A species, being grown.
+pub(super) struct Grower<'a> {
+    pub recipe: &'a Recipe,
+    pub grammar: &'a Grammar,
+    pub max_symbols: u32,
+    pub progress: &'a Progress,
+}
+
+impl Recipe {
+    /// How many of its prototypes are for old trees.
+    pub const OLD: u32 = 2;
+    /// The share of its prime from which a tree wants one.
+    pub const OLD_FROM: f64 = 1.6;
+}
+
+impl Grower<'_> {
+    pub fn prototypes(&self) -> Result<Vec<Prototype>> {
+        let has_sites = self.grammar.look.life.is_some() && !self.recipe.species.undergrowth;
+        let mut all = if has_sites { self.by_site_and_age()? } else { self.by_seed()? };
+        let Some(first) = all.first() else {
+            let error = Error::input("this grammar draws nothing, so it cannot be a tree")
+                .at(self.grammar.source.place(&self.grammar.axiom.span));
+            return Err(error.help("the turtle draws on `F`; or try more iterations"));
+        };
+        let snag = || Prototype { tree: Arc::new(first.tree.dead()), form: Form { site: None, is_dead: true } };
+        all.extend(self.recipe.has_dead.then(snag));
+        Ok(all)
+    }
+
+    /// The factor on the size that its life gives it.
+    pub fn scale(&self) -> Result<f64> {
+        let (Some(life), Some(height)) = (&self.grammar.look.life, self.recipe.species.height) else { return Ok(1.0) };
+        Ok(height / life.height.at(self.prime()? as f64).max(0.05))
+    }
+
+    pub fn prime(&self) -> Result<u64> {
+        self.grammar.age(&self.recipe.species.options())
+    }
+
+    fn options(&self, variant: u32, site: Site) -> Options {
+        // The key leaves out the species' place in the list, so that removing one doesn't change the others.
+        let key = [u64::from(variant) | (site as u64) << 32, self.grammar.settings.seed.unwrap_or(0)];
+        let seed = Some(Stream::new(self.recipe.seed, Purpose::Variant, key).bits().into());
+        Options {
+            seed,
+            site,
+            max_symbols: self.max_symbols,
+            progress: self.progress.part(),
+            ..self.recipe.species.options()
+        }
+    }
+
+    /// `None` if it has no parts: a stochastic grammar may die out for some seeds.
+    fn tree(&self, skeleton: &Skeleton, site: Option<Site>) -> Result<Option<Prototype>> {
+        let species = &self.recipe.species;
+        let (taper, seed) = (species.taper.map(|taper| taper as f32), skeleton.origin.seed);
+        let height = match self.grammar.look.life {
+            Some(_) if species.height.is_some() => Some(self.scale()? * skeleton.bounds.max[1].max(0.05)),
+            _ => species.height,
+        };
+        let habit = Habit {
+            posture: Posture { taper, deepen: !species.flat, in_forest: true, seed },
+            height: height.map(|height| height as f32),
+            season: self.recipe.season,
+            stand: None,
+        };
+        let tree = Arc::new(Tree::grow(skeleton, habit)?);
+        self.progress.advance()?;
+        Ok((skeleton.part_count() > 0).then_some(Prototype { tree, form: Form { site, is_dead: false } }))
+    }
+
+    fn by_seed(&self) -> Result<Vec<Prototype>> {
+        let grow = |variant: u32| {
+            let options = self.options(variant, Site::Open);
+            let skeleton = Skeleton::new(&self.grammar.derive(&options)?, &options)?;
+            Ok((skeleton.part_count(), self.tree(&skeleton, None)?))
+        };
+        let (parts, first) = grow(0)?;
+        let count = self.recipe.species.variants.min((PARTS_PER_SPECIES / parts.max(1)) as u32);
+        let rest: Vec<Result<_>> = (1..count).into_par_iter().map(|variant| Ok(grow(variant)?.1)).collect();
+        std::iter::once(Ok(first)).chain(rest).filter_map(Result::transpose).collect()
+    }
+
+    /// One derivation gives a prototype at each of several ages.
+    fn by_site_and_age(&self) -> Result<Vec<Prototype>> {
+        let (prime, has_old) = (self.prime()? as f64, self.recipe.has_old);
+        let count = self.recipe.species.variants + if has_old { Recipe::OLD } else { 0 };
+        let mut sittings: Vec<(usize, Sitting)> = Sitting::all(has_old).take(count as usize).enumerate().collect();
+        sittings.sort_by(|(_, a), (_, b)| (a.site, a.variant).cmp(&(b.site, b.variant)).then(a.age.total_cmp(&b.age)));
+        let lives: Vec<_> = sittings.chunk_by(|(_, a), (_, b)| (a.site, a.variant) == (b.site, b.variant)).collect();
+        let live = |sittings: &[(usize, Sitting)]| {
+            let (options, mut word) = (self.options(sittings[0].1.variant, sittings[0].1.site), None);
+            let sit = |&(rank, sitting): &(usize, Sitting)| {
+                let age = ((sitting.age * prime).ceil() as u64).min(MAX_YEARS.into());
+                let older = self.grammar.at_age(word.as_ref(), age, &options)?;
+                Ok((rank, self.tree(&Skeleton::new(word.insert(older), &options)?, Some(sitting.site))?))
+            };
+            sittings.iter().map(sit).collect::<Vec<Result<_>>>()
+        };
+        let grown: Vec<_> = lives.into_par_iter().with_max_len(1).flat_map_iter(live).collect();
+        let mut grown = grown.into_iter().collect::<Result<Vec<_>>>()?;
+        grown.sort_by_key(|&(rank, _)| rank);
+        Ok(grown.into_iter().filter_map(|(_, prototype)| prototype).collect())
+    }
+}

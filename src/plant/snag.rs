@@ -1,0 +1,44 @@
+//! A tree that has died.
+
+use glam::Vec3;
+
+use super::{Tree, Tube};
+use crate::color::Color;
+
+/// Weathered wood, in linear light.
+const GREY: Vec3 = Vec3::new(0.24, 0.22, 0.19);
+
+impl Tree {
+    /// Its foliage and twigs have fallen, and its wood is grey.
+    pub(crate) fn dead(&self) -> Self {
+        let thinnest = 0.045 * self.foot_radius();
+        let stays = |tube: &Tube| tube.is_root || tube.rings[0].radius > thinnest;
+        let mut count = 0;
+        let mut place = |tube: &Tube| {
+            count += u32::from(stays(tube));
+            stays(tube).then(|| count - 1)
+        };
+        let places: Vec<Option<u32>> = self.tubes.iter().map(&mut place).collect();
+        let weathered = |color: Color| Color::from_linear(color.linear().lerp(GREY, 0.6));
+        let tube = |tube: &Tube| Tube {
+            follows: tube.follows.and_then(|before| places[before as usize]),
+            color: weathered(tube.color),
+            base_color: weathered(tube.base_color),
+            openness: 1.0,
+            ..*tube
+        };
+        let mut snag = Self {
+            tubes: self.tubes.iter().filter(|own| stays(own)).map(tube).collect(),
+            joints: Vec::new(),
+            cards: Vec::new(),
+            skins: Vec::new(),
+            priorities: Vec::new(),
+            litter: None,
+            ..self.clone()
+        };
+        snag.measure();
+        // It stands for a tree of its height in life.
+        snag.max.y = self.max.y;
+        snag
+    }
+}
