@@ -458,7 +458,7 @@ fn a_models_animation_waits_for_each_step_and_keeps_the_view_of_the_last() {
         state.advance(0.0);
         let request = state.plant_request();
         let grown = cache.grow(&request, &Progress::default()).unwrap();
-        let plant_cache::Product::Sketch(sketch) = grown.product else { panic!("no drawing") };
+        let plant_cache::Product::Sketch(sketch, _) = grown.product else { panic!("no drawing") };
         shown.push((sketch.strokes.len(), sketch.frame));
         state.step_shown = request.step;
     }

@@ -32,7 +32,7 @@ pub(crate) use lineage::{Beyond, Exposure};
 pub(crate) use printing::Printer;
 pub(crate) use senses::Stance;
 pub(crate) use word::{Cursor, Modules};
-pub(crate) use yearly::Weather;
+pub(crate) use yearly::Environment;
 
 use self::{derivation::Derivation, in_order::Memory, schedule::Schedule, senses::Locate};
 use crate::{

@@ -21,7 +21,7 @@ pub(crate) type Expose<'a> = &'a dyn Fn(&Modules, u64) -> Result<Vec<Exposure>>;
 
 /// The turtle, as a year needs it.
 #[derive(Clone, Copy)]
-pub(crate) struct Weather<'a> {
+pub(crate) struct Environment<'a> {
     pub locate: Locate<'a>,
     pub expose: Expose<'a>,
 }
@@ -39,14 +39,20 @@ impl Grammar {
     }
 
     /// The word at `age`. It goes on from a `younger` one of the same options, which gives the same as starting anew.
-    pub(crate) fn live(&self, younger: Option<&Word>, age: u64, options: &Options, weather: Weather) -> Result<Word> {
+    pub(crate) fn live(
+        &self,
+        younger: Option<&Word>,
+        age: u64,
+        options: &Options,
+        environment: Environment,
+    ) -> Result<Word> {
         let seed = self.seed(options);
         let derivation = Derivation::new(self, seed, Limits::of(options));
         let mut machine = younger.map_or_else(|| self.program.machine(), |word| word.memory.machine.clone());
         machine.progress = Some(options.progress.clone());
         let mut modules = match younger {
             Some(word) => word.modules.clone(),
-            None => derivation.sow(&mut machine, weather)?,
+            None => derivation.sow(&mut machine, environment)?,
         };
         let (first, mut work) = (younger.map_or(0, |word| word.iterations), 0);
         options.progress.begin("growing", (age - first) as usize);
@@ -55,7 +61,7 @@ impl Grammar {
             const EXPOSING: usize = 8;
             work += EXPOSING * modules.symbols.len();
             derivation.check_effort(age, year - 1, work)?;
-            modules = derivation.pass_year(modules, year, &mut machine, &mut work, weather)?;
+            modules = derivation.pass_year(modules, year, &mut machine, &mut work, environment)?;
             options.progress.advance()?;
         }
         machine.progress = None;
@@ -65,10 +71,10 @@ impl Grammar {
 }
 
 impl Derivation<'_> {
-    fn sow(&self, machine: &mut Machine, weather: Weather) -> Result<Modules> {
+    fn sow(&self, machine: &mut Machine, environment: Environment) -> Result<Modules> {
         let mut axiom = self.begin(machine)?;
         axiom.lineage = Lineage::of_axiom(axiom.symbols.len());
-        self.settle(axiom, 0, weather)
+        self.settle(axiom, 0, environment)
     }
 
     fn pass_year(
@@ -77,7 +83,7 @@ impl Derivation<'_> {
         year: u64,
         machine: &mut Machine,
         work: &mut usize,
-        weather: Weather,
+        environment: Environment,
     ) -> Result<Modules> {
         let (blocks, key) = (&self.grammar.program.blocks, self.key(Purpose::Rewrite, year));
         self.block(blocks.start_each.as_ref(), Moment::Before, year, machine)?;
@@ -86,15 +92,15 @@ impl Derivation<'_> {
         let grown = grown.unwrap_or(word);
         let grown = self.decompose(&grown, year, machine, work)?.unwrap_or(grown);
         self.block(blocks.end_each.as_ref(), Moment::After, year, machine)?;
-        self.settle(grown, year, weather)
+        self.settle(grown, year, environment)
     }
 
-    fn settle(&self, word: Modules, year: u64, weather: Weather) -> Result<Modules> {
+    fn settle(&self, word: Modules, year: u64, environment: Environment) -> Result<Modules> {
         let mut word = self.cut(&word, &mut Vec::new()).map_or(word, |cut| without_stubs(&cut, &self.grammar.alphabet));
         if self.has_queries {
-            queries::answer_each(self.grammar, &mut word, None, weather.locate)?;
+            queries::answer_each(self.grammar, &mut word, None, environment.locate)?;
         }
-        let exposures = (weather.expose)(&word, year)?;
+        let exposures = (environment.expose)(&word, year)?;
         word.lineage.expose(exposures);
         Ok(word)
     }

@@ -21,6 +21,8 @@ mod tests;
 mod track;
 mod tube;
 mod walk;
+#[cfg(test)]
+mod year_tests;
 #[cfg(feature = "app")]
 mod years;
 

@@ -5,7 +5,7 @@ use crate::{
     error::Result,
     grammar::Grammar,
     options::Options,
-    rewrite::{Modules, Stance, Weather, Word},
+    rewrite::{Environment, Modules, Stance, Word},
 };
 
 impl Grammar {
@@ -27,9 +27,9 @@ impl Grammar {
 
     /// For a grammar that grows by years. It goes on from a `younger` word of the same options.
     pub(crate) fn at_age(&self, younger: Option<&Word>, age: u64, options: &Options) -> Result<Word> {
-        let weather =
-            Weather { locate: &|word, tell| visit(self, word, options, tell), expose: &exposer(self, options) };
-        self.live(younger, age, options, weather)
+        let environment =
+            Environment { locate: &|word, tell| visit(self, word, options, tell), expose: &exposer(self, options) };
+        self.live(younger, age, options, environment)
     }
 }
 

@@ -10,3 +10,4 @@ mod layout;
 mod pictures;
 mod promises;
 mod window;
+mod years;

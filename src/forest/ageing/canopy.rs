@@ -61,7 +61,12 @@ impl Canopy {
         at.y * self.side + at.x
     }
 
-    /// On the ground, once all crowns are laid. The sky's light comes in from the sides too.
+    /// The light comes slanting, and through the whole depth of the crowns, so it meets twice the foliage.
+    pub fn on_the_ground(&self, point: Vec2) -> f32 {
+        self.light_at(point).powi(2)
+    }
+
+    /// On a crown below all that have been laid.
     pub fn light_at(&self, point: Vec2) -> f32 {
         let around = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y];
         around.iter().map(|step| self.light[self.cell(point + step * 2.0 * CELL)]).sum::<f32>() / around.len() as f32

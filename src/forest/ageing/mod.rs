@@ -117,7 +117,7 @@ impl Ageing<'_> {
     fn harvest(&self, plot: &Plot, block: Square, year: f32) -> Vec<Aged> {
         let (side, flora) = (self.planter.side, self.planter.flora);
         let bare = |tile| {
-            let light = GroundLight::new(corner(side, tile), |point| plot.canopy.light_at(point));
+            let light = GroundLight::new(corner(side, tile), |point| plot.canopy.on_the_ground(point));
             Aged { tile, placements: Vec::new(), census: Census::default(), light }
         };
         let mut tiles: Vec<Aged> = block.tiles(side).map(bare).collect();

@@ -130,7 +130,7 @@ impl<'a> Nursery<'a> {
             let [x, z, sowing, sprouting] = [100, 101, 102, 103].map(|which| lot(identity, which));
             let within = Vec2::new((bed % BEDS) as f32, (bed / BEDS) as f32) + 0.05 + 0.9 * Vec2::new(x, z);
             let point = self.survey.corner + within * Self::BED;
-            let light = canopy.light_at(point);
+            let light = canopy.on_the_ground(point);
             let luck = |kind: usize| {
                 let is_sown = self.settings.species[kind].seeding && !self.planter.flora.kinds[kind].is_lifeless;
                 let ecology = self.ecology(kind);
