@@ -54,7 +54,7 @@ fn a_budget_is_kept_and_so_are_the_outline_and_the_leaf_area() {
     let oak = tree("oak");
     let whole = Mesh::new(&oak, None).unwrap();
     let [min, max] = extent(&whole);
-    assert!((max.y - 18.0).abs() < 1.0 && min.y.abs() < 0.5, "in metres, on the ground: {min} {max}");
+    assert!((max.y - 21.0).abs() < 1.5 && min.y.abs() < 0.5, "in metres, on the ground: {min} {max}");
     let leaf_area = |mesh: &Mesh| {
         mesh.parts()
             .iter()

@@ -18,6 +18,8 @@ use crate::{
 
 /// The most trees in a tile: one for every 4 m².
 pub(super) const DENSEST: usize = 256;
+/// With fewer square metres of land for each tree, a forest that is to age starts as a plantation.
+const PLANTATION: f32 = 25.0;
 /// Metres between the bark of two trunks, at the least.
 const CLEARANCE: f32 = 0.25;
 
@@ -45,6 +47,8 @@ pub(super) struct Planter<'a> {
     pub trees: Stands<'a>,
     pub undergrowth: Stands<'a>,
     pub ages: Field,
+    /// That of the trees.
+    pub liking: Liking,
 }
 
 impl<'a> Planter<'a> {
@@ -53,13 +57,15 @@ impl<'a> Planter<'a> {
         let layer = |is_undergrowth| Stands::new(&settings.species, is_undergrowth, terrain, settings.seed);
         let (trees, undergrowth) = rayon::join(|| layer(false), || layer(true));
         let ages = Field::new(settings.seed, Purpose::Stands, 1, 150.0);
-        Self { seed: settings.seed, side, terrain, flora, trees, undergrowth, ages }
+        let is_plantation = settings.years.is_some() && settings.trees as f32 * PLANTATION > terrain.size.powi(2);
+        let liking = if is_plantation { Liking::Plantation } else { Liking::Trees };
+        Self { seed: settings.seed, side, terrain, flora, trees, undergrowth, ages, liking }
     }
 
     pub fn room(&self, tile: usize) -> Room {
         let cells = Cells::new(self.terrain, corner(self.side, tile));
         let liked = |liking| f64::from(cells.weights(liking).iter().sum::<f32>());
-        Room { trees: liked(Liking::Trees) / self.typical_crown(tile), undergrowth: liked(Liking::Undergrowth) }
+        Room { trees: liked(self.liking) / self.typical_crown(tile), undergrowth: liked(Liking::Undergrowth) }
     }
 
     /// The radius of a tile's crowns, in metres. Narrow ones stand closer.

@@ -61,15 +61,16 @@ impl Sitting {
     const POLE: f64 = 0.42;
     const OLD: f64 = 1.8;
 
-    /// The most needed first. Trees in a stand are the commonest, and the quickest to grow.
+    /// The most needed first. Trees in a stand are the commonest, and the quickest to grow. The others take a time
+    /// that goes with the cube of their age, so they stop a little short and are scaled.
     fn all(has_old: bool) -> impl Iterator<Item = Self> {
         use Site::*;
         const ROUND: [(Site, u32, f64); 8] = [
             (Stand, 0, 1.0),
-            (Edge, 0, 1.0),
+            (Edge, 0, 0.85),
             (Open, 0, Sitting::YOUNG),
             (Stand, 0, Sitting::POLE),
-            (Open, 0, 1.0),
+            (Open, 0, 0.75),
             (Stand, 1, 1.0),
             (Edge, 0, Sitting::POLE),
             (Stand, 2, 1.0),

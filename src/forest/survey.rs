@@ -15,6 +15,8 @@ const CELLS: usize = 8;
 #[derive(Clone, Copy)]
 pub(super) enum Liking {
     Trees,
+    /// Young trees in their thousands, which were planted up to the wood's edge and no further.
+    Plantation,
     Undergrowth,
 }
 
@@ -23,6 +25,7 @@ impl Liking {
         match self {
             // Now and then a tree stands alone in a clearing.
             Self::Trees => woods.max(0.012),
+            Self::Plantation => f32::from(woods > 0.5).max(1e-4),
             // Undergrowth is thickest at the forest's edge, where it has both shelter and light.
             Self::Undergrowth => woods.max(0.15) + 9.0 * woods * (1.0 - woods),
         }

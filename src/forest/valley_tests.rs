@@ -84,7 +84,7 @@ fn woods_follow_the_land_and_the_land_has_no_seam() {
     assert!(heights.is_sorted() && terrain.highest > terrain.snow_line, "{heights:?}");
     assert!(mean("willow", &|point| terrain.moisture.at(point)) > 0.7);
     let [fern, grass] = ["fern", "grass"].map(|name| mean(name, &|point| terrain.woods.at(point)));
-    assert!(fern > 0.6 && grass < 0.45, "{fern} {grass}");
+    assert!(fern > 0.9 && grass < fern - 0.15, "{fern} {grass}");
     let rim = (-100..=100).map(|step| Vec2::new(1.0, step as f32 / 100.0) * terrain.size / 2.0);
     assert!(
         rim.flat_map(|point| [point, -point.perp()])

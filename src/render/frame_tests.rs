@@ -46,7 +46,9 @@ fn changed(a: &Picture, b: &Picture) -> f32 {
 
 #[test]
 fn sifting_spares_triangles_and_changes_no_pixel() {
-    let (uploader, mut settings) = (uploader(), settings(3000, 1));
+    let (uploader, mut settings) = (uploader(), settings(3000, 2));
+    // Young trees at edges have their crowns low, around the camera.
+    settings.species.iter_mut().for_each(|species| species.age = Some([20.0, 40.0]));
     settings.weather.wind = 2.0;
     let (scene, mut frames) = (upload(&uploader, &settings, None), FrameRenderer::new(&uploader));
     let (mut triangles, mut most_shells) = ([0; 2], 0);

@@ -30,6 +30,9 @@ pub(super) fn apply(
 ) -> Result<Outcome> {
     let alphabet = &*grammar.alphabet;
     let is_too_long = |word: &Modules| word.symbols.len().max(word.parameters.len()) > limits.max_symbols;
+    if senses.ages.is_empty() && word.all_symbols().all(|symbol| table.copied[symbol].is_some()) {
+        return Ok(Outcome::NoRuleApplies);
+    }
     let neighbours = Neighbours::new(word, grammar, &alphabet.ignored, table.rules.iter());
     let surroundings = Surroundings { grammar, table, word, neighbours: &neighbours, senses };
     let (mut search, mut bound) = (Search::new(surroundings), Vec::new());
@@ -37,13 +40,17 @@ pub(super) fn apply(
     let (mut writing, mut chunk) = (key.for_writing(0), 0);
     let (mut next, mut cursor, mut ages, mut any_applies) = (word.next_word(), Cursor::default(), Vec::new(), false);
     // Modules that stay as they are go over in runs, of which this is the start of the next.
-    let mut kept = cursor;
+    // Those that only get new numbers do too, and are patched afterwards.
+    let (mut kept, mut patches) = (cursor, Vec::<(usize, f64)>::new());
     let occasion = mixed(key.step, key.purpose as u64);
     while let (at, Some(module)) = (cursor, word.next(alphabet, &mut cursor)) {
         if at.symbol / CHUNK != chunk {
             chunk = at.symbol / CHUNK;
             (choosing.random, writing) = (key.for_choosing(chunk), key.for_writing(chunk));
             limits.progress.check()?;
+        }
+        if table.copied[module.symbol].is_some() && senses.ages.is_empty() {
+            continue;
         }
         let (plan, trace) = (&table.plans[module.symbol], word.lineage.traces.get(at.symbol));
         // A module is dressed in the same way each year, whatever has come or gone before it.
@@ -63,10 +70,11 @@ pub(super) fn apply(
             ages.extend(senses.ages.get(at.symbol).map(|age| age + 1));
             continue;
         }
-        if kept != at {
+        let (rule, evaluator) = (table.rule(id), &mut choosing);
+        let stays = rule.tail.is_empty() && rule.successor.symbols[..] == [module.symbol];
+        if !stays && kept != at {
             next.append(word, kept, at);
         }
-        let (rule, evaluator) = (table.rule(id), &mut choosing);
         let given = surroundings.bind(rule, at, module.parameters.len(), &mut bound).unwrap_or_default();
         if !matches!(plan, Plan::Search(_)) {
             surroundings.tell(evaluator, at.symbol);
@@ -79,11 +87,20 @@ pub(super) fn apply(
             std::mem::swap(&mut evaluator.random, &mut writing);
         }
         run(grammar, evaluator, rule.after.as_ref(), given)?;
-        for expression in &rule.successor.parameters {
-            next.parameters.push(parameter(grammar, evaluator, expression, &rule.successor.span, given)?);
+        for (rank, expression) in rule.successor.parameters.iter().enumerate() {
+            let value = parameter(grammar, evaluator, expression, &rule.successor.span, given)?;
+            match stays {
+                true => patches.push((next.parameters.len() + at.parameter - kept.parameter + rank, value)),
+                false => next.parameters.push(value),
+            }
         }
         if draws {
             std::mem::swap(&mut evaluator.random, &mut writing);
+        }
+        any_applies = true;
+        if stays {
+            ages.extend(senses.ages.get(at.symbol).map(|_| 0));
+            continue;
         }
         next.extend(&rule.successor.symbols);
         if let Some(&trace) = trace {
@@ -91,12 +108,13 @@ pub(super) fn apply(
         }
         ages.resize(if senses.ages.is_empty() { 0 } else { next.symbols.len() }, 0);
         cursor = at.past(rule, alphabet);
-        (kept, any_applies) = (cursor, true);
+        kept = cursor;
         if is_too_long(&next) {
             return Ok(Outcome::TooLong);
         }
     }
     next.append(word, kept, cursor);
+    patches.into_iter().for_each(|(at, value)| next.parameters[at] = value);
     if is_too_long(&next) {
         return Ok(Outcome::TooLong);
     }

@@ -6,12 +6,12 @@
 use glam::Vec3;
 
 use super::{
-    shadow_grid::{Foliage, Neighbours, ShadowGrid},
+    shadow_grid::{Foliage, Light, Neighbours, ShadowGrid},
     state::{Mark, Turtle},
 };
 use crate::{
     error::{Error, Result},
-    grammar::{Action, Grammar, Sense},
+    grammar::{Action, Grammar, PerSymbol, Rule, Sense},
     options::Options,
     rewrite::{Beyond, Exposure, Modules},
 };
@@ -153,8 +153,8 @@ pub(super) fn shadows(grammar: &Grammar, word: &Modules, options: &Options, year
 }
 
 /// For each symbol, whether a rule for it asks for its light. So may those for the modules that it becomes.
-fn asking(grammar: &Grammar) -> crate::grammar::PerSymbol<bool> {
-    let asks = |rule: &crate::grammar::Rule| Sense::LIGHT.into_iter().any(|sense| rule.senses(sense));
+fn asking(grammar: &Grammar) -> PerSymbol<bool> {
+    let asks = |rule: &Rule| Sense::LIGHT.into_iter().any(|sense| rule.senses(sense));
     let passes_on = grammar.decomposition.rules.iter().chain(grammar.homomorphism.rules.iter()).any(asks);
     let mut asking = grammar.alphabet.table(|_| false);
     for rule in [&grammar.productions, &grammar.decomposition, &grammar.homomorphism].iter().flat_map(|set| &*set.rules)
@@ -173,9 +173,14 @@ pub(super) fn exposer<'a>(
     move |word, year| {
         let body = Body::of(grammar, word, options)?;
         let grid = body.shadows(grammar, options, year);
+        // A bud and its foliage are in one place.
+        let mut last = (Vec3::NAN, Light::default());
         let expose = |((symbol, role), &position): ((_, &Role), &Vec3)| {
             let is_lit = asking[symbol] || matches!(role, Role::Gathers(_));
-            let light = if is_lit { grid.at(position) } else { Default::default() };
+            if is_lit && position != last.0 {
+                last = (position, grid.at(position));
+            }
+            let light = last.1;
             Exposure {
                 light: light.share,
                 toward_light: light.toward.into(),

@@ -12,7 +12,7 @@ use crate::{
         planter::Planter,
         planting::{TILE, corner},
         stands::{Footing, Site},
-        survey::{GroundLight, Liking, Survey},
+        survey::{GroundLight, Survey},
     },
     random::{Purpose, Stream, lot, mixed},
     scene::Settings,
@@ -39,8 +39,13 @@ impl<'a> Nursery<'a> {
     const BED: f32 = 8.0;
 
     pub fn new(settings: &'a Settings, planter: &'a Planter<'a>, tile: usize) -> Self {
-        let survey =
-            Survey::new(planter.terrain, corner(planter.side, tile), &planter.trees, Liking::Trees, &GroundLight::FULL);
+        let survey = Survey::new(
+            planter.terrain,
+            corner(planter.side, tile),
+            &planter.trees,
+            planter.liking,
+            &GroundLight::FULL,
+        );
         Self { settings, planter, tile, survey }
     }
 
@@ -51,6 +56,12 @@ impl<'a> Nursery<'a> {
 
     fn ecology(&self, kind: usize) -> &Ecology {
         &self.planter.flora.ecologies[kind]
+    }
+
+    /// The nearest point that a placement can name.
+    fn snapped(&self, point: Vec2) -> Vec2 {
+        let unit = TILE / 65_536.0;
+        self.survey.corner + ((point - self.survey.corner) / unit).floor() * unit
     }
 
     fn individual(&self, identity: u64, point: Vec2, footing: Footing, kind: usize) -> Individual {
@@ -67,7 +78,7 @@ impl<'a> Nursery<'a> {
             let identity = u64::from(random.bits()) << 32 | u64::from(random.bits());
             let (mut best, mut found) = (None::<(f32, Vec2)>, 0);
             for _ in 0..ATTEMPTS {
-                let point = self.survey.point(&mut random);
+                let point = self.snapped(self.survey.point(&mut random));
                 // Clear of the tile's rim, so that trunks in two tiles never meet.
                 let rim = (TILE / 2.0 - (point - self.survey.corner - TILE / 2.0).abs()).min_element();
                 if rim < Self::girth(quota) || Footing::at(terrain, point).is_none() {
@@ -129,7 +140,7 @@ impl<'a> Nursery<'a> {
             let identity = mixed(key, bed);
             let [x, z, sowing, sprouting] = [100, 101, 102, 103].map(|which| lot(identity, which));
             let within = Vec2::new((bed % BEDS) as f32, (bed / BEDS) as f32) + 0.05 + 0.9 * Vec2::new(x, z);
-            let point = self.survey.corner + within * Self::BED;
+            let point = self.snapped(self.survey.corner + within * Self::BED);
             let light = canopy.on_the_ground(point);
             let luck = |kind: usize| {
                 let is_sown = self.settings.species[kind].seeding && !self.planter.flora.kinds[kind].is_lifeless;
