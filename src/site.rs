@@ -3,7 +3,7 @@
 use crate::named::named_enum;
 
 named_enum! {
-    /// Where a tree grows. Its neighbours are as high as it is, and shade only a grammar that asks for its light.
+    /// Where a tree grows. Its neighbours are about as high as it is, and shade only a grammar that asks for its light.
     #[derive(Default)]
     #[non_exhaustive]
     pub enum Site as "site" {

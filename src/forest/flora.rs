@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     error::{Result, Warning},
-    grammar::{Grammar, Life},
+    grammar::{Action, Grammar, Life},
     plant::Tree,
     progress::{Job, Progress},
     scene::{MAX_PROTOTYPES, Settings, Species},
@@ -40,7 +40,9 @@ pub(crate) struct Flora {
 }
 
 fn is_lifeless(grammar: &Grammar) -> bool {
-    !grammar.look.adds_leaves && grammar.look.organs.is_empty() && grammar.look.life.is_none() && grammar.kit.is_none()
+    let has_polygons = grammar.alphabet.actions.values().any(|&action| action == Action::PolygonEnd);
+    let has_leaves = grammar.look.adds_leaves || !grammar.look.organs.is_empty() || has_polygons;
+    !has_leaves && grammar.look.life.is_none() && grammar.kit.is_none()
 }
 
 impl Recipe {

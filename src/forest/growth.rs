@@ -22,7 +22,7 @@ use crate::{
 const NEAR_TREES: f32 = 900.0;
 const NEAR_UNDERGROWTH: f32 = 64.0;
 /// The same for trees that must be aged first. Their blocks reach on past it.
-const NEAR_AGED_TREES: f32 = 560.0;
+const NEAR_AGED_TREES: f32 = 480.0;
 
 /// A scene whose prototypes and land are made.
 pub(crate) struct Growth<'a> {

@@ -1,5 +1,7 @@
 //! Where each plant stands, in tiles.
 
+use std::sync::Arc;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{USizeVec2, Vec2, Vec3};
 
@@ -65,7 +67,7 @@ pub(crate) struct Planting {
     /// planted yet.
     pub pioneers: Vec<Option<u16>>,
     /// For each tile, if the trees have ages.
-    pub censuses: Vec<Census>,
+    pub censuses: Vec<Arc<Census>>,
 }
 
 /// A placement, with what its tile says about it.

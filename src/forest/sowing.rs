@@ -7,7 +7,7 @@
 //!
 //! Trees that have ages are planted by [`Ageing`] instead, a block at a time.
 
-use std::{collections::BTreeSet, mem::take};
+use std::{collections::BTreeSet, mem::take, sync::Arc};
 
 use glam::Vec2;
 use rayon::prelude::*;
@@ -70,7 +70,7 @@ pub(super) struct Sowing<'a> {
     plots: Vec<Vec<Placement>>,
     pioneers: Vec<Option<u16>>,
     /// For each tile, if the trees have ages.
-    censuses: Vec<Census>,
+    censuses: Vec<Arc<Census>>,
     lights: Vec<GroundLight>,
 }
 
@@ -93,7 +93,7 @@ impl<'a> Sowing<'a> {
             shrubs: share_out(shrubs, &liked),
             plots: vec![Vec::new(); tiles],
             pioneers: vec![None; tiles],
-            censuses: vec![Census::default(); aged_tiles],
+            censuses: std::iter::repeat_n(Arc::default(), aged_tiles).collect(),
             lights: vec![GroundLight::FULL; aged_tiles],
             settings,
             planter,
@@ -155,7 +155,7 @@ impl<'a> Sowing<'a> {
             for aged in blocks.par_iter().with_max_len(1).map(age).collect::<Result<Vec<_>>>()?.into_iter().flatten() {
                 count += aged.placements.len();
                 self.pioneers[aged.tile] = Some(aged.placements.len() as u16);
-                (self.plots[aged.tile], self.censuses[aged.tile]) = (aged.placements, aged.census);
+                (self.plots[aged.tile], self.censuses[aged.tile]) = (aged.placements, aged.census.into());
                 self.lights[aged.tile] = aged.light;
             }
             if count > MAX_PLACEMENTS {

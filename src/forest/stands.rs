@@ -17,6 +17,8 @@ const SHORE: f32 = 0.6;
 /// What a plant cares about at one point.
 #[derive(Clone, Copy)]
 pub(super) struct Site {
+    /// Its height in metres.
+    pub ground: f32,
     altitude: f32,
     slope: f32,
     moisture: f32,
@@ -62,6 +64,7 @@ impl Site {
     pub fn at(terrain: &Terrain, point: Vec2) -> Option<Self> {
         let Footing { height, normal } = Footing::at(terrain, point)?;
         Some(Self {
+            ground: height,
             altitude: height / terrain.highest,
             slope: slope(normal),
             moisture: terrain.moisture.at(point),

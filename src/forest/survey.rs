@@ -16,16 +16,31 @@ const CELLS: usize = 8;
 pub(super) enum Liking {
     Trees,
     /// Young trees in their thousands, which were planted up to the wood's edge and no further.
-    Plantation,
+    Plantation {
+        edge: f32,
+    },
     Undergrowth,
 }
 
 impl Liking {
+    /// Its edge is where the woods are half closed; or further out, if a small land happens to be mostly `clearings`.
+    pub fn plantation(terrain: &Terrain, clearings: f64) -> Self {
+        const SIDE: i32 = 40;
+        let point =
+            |at: i32| ((Vec2::new((at % SIDE) as f32, (at / SIDE) as f32) + 0.5) / SIDE as f32 - 0.5) * terrain.size;
+        let fit = (0..SIDE * SIDE).map(point).filter(|&point| Footing::at(terrain, point).is_some());
+        let mut woods: Vec<f32> = fit.map(|point| terrain.woods.at(point)).collect();
+        woods.sort_by(f32::total_cmp);
+        Self::Plantation {
+            edge: woods.get((woods.len() as f64 * clearings) as usize).map_or(0.0, |edge| edge.min(0.5)),
+        }
+    }
+
     fn of(self, woods: f32) -> f32 {
         match self {
             // Now and then a tree stands alone in a clearing.
             Self::Trees => woods.max(0.012),
-            Self::Plantation => f32::from(woods > 0.5).max(1e-4),
+            Self::Plantation { edge } => f32::from(woods >= edge).max(1e-4),
             // Undergrowth is thickest at the forest's edge, where it has both shelter and light.
             Self::Undergrowth => woods.max(0.15) + 9.0 * woods * (1.0 - woods),
         }

@@ -1,6 +1,6 @@
 //! From a scene to a forest on the GPU, in stages that can each be shown.
 
-use std::sync::Arc;
+use std::{cell::LazyCell, sync::Arc, thread::ScopedJoinHandle};
 
 use crate::{
     error::Result,
@@ -29,22 +29,33 @@ pub(crate) struct Stage {
 }
 
 impl Raising<'_> {
-    /// Makes what no seed changes with `prepare`, meanwhile grows the prototypes and the land, and then gives `show`
+    /// Makes what no seed changes with `prepare`, meanwhile grows the forest's start, and then gives `show`
     /// each stage but the last. That one is returned, and is the same as if there had been none before it.
     pub fn run(
         &self,
         previous: Option<GpuScene>,
         prepare: impl FnOnce() -> Arc<Uploader> + Send,
+        show: impl FnMut(Stage) -> Result<()>,
+    ) -> Result<Stage> {
+        std::thread::scope(|scope| {
+            // On a thread of its own, since it waits for locks and drivers. The near trees are planted meanwhile.
+            let preparing = scope.spawn(|| self.progress.time(Job::Pipelines, prepare));
+            self.stages(previous, &LazyCell::new(|| joined(preparing)), show)
+        })
+    }
+
+    fn stages(
+        &self,
+        mut last: Option<GpuScene>,
+        uploader: &LazyCell<Arc<Uploader>, impl FnOnce() -> Arc<Uploader>>,
         mut show: impl FnMut(Stage) -> Result<()>,
     ) -> Result<Stage> {
-        let progress = self.progress;
-        let grow =
-            || Growth::begin(self.settings, previous.as_ref().and_then(GpuScene::forest), self.max_symbols, progress);
-        let (growth, uploader) = beside(grow, || progress.time(Job::Pipelines, prepare));
-        let mut last = previous.filter(|scene| uploader.has_made(scene));
-        let mut first_camera = self.camera;
-        let forest = growth?.finish_from(self.camera, |near, camera| {
-            let mut scene = uploader.rough_forest(near, last.as_ref(), progress)?;
+        let (progress, mut first_camera) = (self.progress, self.camera);
+        let growth =
+            Growth::begin(self.settings, last.as_ref().and_then(GpuScene::forest), self.max_symbols, progress)?;
+        let forest = growth.finish_from(self.camera, |near, camera| {
+            let mut scene =
+                uploader.rough_forest(near, last.as_ref().filter(|scene| uploader.has_made(scene)), progress)?;
             // The previous forest's memory is free as soon as it is no longer drawn.
             last = None;
             for count in [NEAREST_IMPOSTORS, usize::MAX, 0] {
@@ -57,7 +68,7 @@ impl Raising<'_> {
             (last, first_camera) = (Some(scene), Some(camera));
             Ok(())
         })?;
-        let scene = uploader.forest(&forest, last.as_ref(), progress)?;
+        let scene = uploader.forest(&forest, last.as_ref().filter(|scene| uploader.has_made(scene)), progress)?;
         Ok(Stage { scene, camera: first_camera.unwrap_or_else(|| forest.camera()) })
     }
 }
@@ -66,8 +77,12 @@ impl Raising<'_> {
 pub(super) fn beside<A, B: Send>(main: impl FnOnce() -> A, aside: impl FnOnce() -> B + Send) -> (A, B) {
     std::thread::scope(|scope| {
         let aside = scope.spawn(aside);
-        (main(), aside.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        (main(), joined(aside))
     })
+}
+
+fn joined<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 #[cfg(test)]

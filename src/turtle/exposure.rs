@@ -20,6 +20,8 @@ use crate::{
 const LEAFY: f32 = 0.4;
 /// The radius of a tree's room in a stand as a share of its height, where no life tells.
 const ROOM: f32 = 0.14;
+/// Its neighbours are as high as its life says, but at most so many times its own height, or it could never catch up.
+const OVERTOPPING: f32 = 1.12;
 /// Single precision must hold the square of any size, and sums of many.
 const LARGEST: f32 = 1e12;
 
@@ -93,9 +95,10 @@ impl Body {
     }
 
     fn shadows(&self, grammar: &Grammar, options: &Options, year: u64) -> ShadowGrid {
-        let height = self.bounds[1].y.max(1e-6);
-        let room = grammar.look.life.as_ref().map_or(ROOM * height, |life| {
-            (life.crown_radius(life.diameter.at(life.age_at(height.into()))) as f32).max(ROOM / 2.0 * height)
+        let (own, life) = (self.bounds[1].y.max(1e-6), grammar.look.life.as_ref());
+        let height = life.map_or(own, |life| (life.height.at(year as f64) as f32).clamp(own, OVERTOPPING * own));
+        let room = life.map_or(ROOM * own, |life| {
+            (life.crown_radius(life.diameter.at(life.age_at(own.into()))) as f32).max(ROOM / 2.0 * own)
         });
         let carries = |(role, position): (&Role, &Vec3)| matches!(role, Role::Carries(_)).then_some(*position);
         let extent: Vec<Vec3> = self.roles.iter().zip(&self.positions).filter_map(carries).collect();

@@ -1,6 +1,6 @@
 //! The light under a plot's crowns. They are laid from the tallest down, so each lies in the shade of those before it.
 
-use glam::{USizeVec2, Vec2};
+use glam::{IVec2, USizeVec2, Vec2};
 
 /// Metres.
 const CELL: f32 = 2.0;
@@ -39,8 +39,8 @@ impl Canopy {
         let (centre, radius) = ((crown.centre - self.corner) / CELL - 0.5, crown.radius / CELL);
         let reach = (2.0 * radius).max(1.2);
         let (depth, falloff) = (2.0 * crown.opacity * (radius / reach).powi(2), (reach * reach).recip());
-        let (last, body) = (USizeVec2::splat(self.side - 1), (radius + 0.4).powi(2));
-        let [first, last] = [centre - reach + 1.0, centre + reach].map(|at| at.as_usizevec2().min(last));
+        let body = (radius + 0.4).powi(2);
+        let [first, last] = [centre - reach + 1.0, centre + reach].map(|at| self.within(at));
         let (mut caught, mut covered) = (0.0, f32::MIN_POSITIVE);
         for z in first.y..=last.y {
             let (cells, across) = (z * self.side + first.x..z * self.side + last.x + 1, (z as f32 - centre.y).powi(2));
@@ -56,8 +56,15 @@ impl Canopy {
         caught / covered
     }
 
+    /// The cell at a place that is in cells, or the nearest.
+    #[inline]
+    fn within(&self, place: Vec2) -> USizeVec2 {
+        place.as_ivec2().clamp(IVec2::ZERO, IVec2::splat(self.side as i32 - 1)).as_usizevec2()
+    }
+
+    #[inline]
     fn cell(&self, point: Vec2) -> usize {
-        let at = ((point - self.corner) / CELL).as_usizevec2().min(USizeVec2::splat(self.side - 1));
+        let at = self.within((point - self.corner) / CELL);
         at.y * self.side + at.x
     }
 
@@ -74,15 +81,15 @@ impl Canopy {
 
     pub fn surroundings(&self, crown: Crown) -> Surroundings {
         const D: f32 = std::f32::consts::FRAC_1_SQRT_2;
-        const HALF: [Vec2; 4] = [Vec2::X, Vec2::new(D, D), Vec2::Y, Vec2::new(-D, D)];
-        let distance = 1.5 * crown.radius + 0.1 * crown.height + CELL;
-        let directions = HALF.into_iter().chain(HALF.map(|direction| -direction));
-        let open = directions
-            .filter(|direction| self.tops[self.cell(crown.centre + direction * distance)] < 0.6 * crown.height);
-        open.fold(Surroundings::default(), |sum, direction| Surroundings {
-            openness: sum.openness + 1.0 / 8.0,
-            open_side: sum.open_side + direction / 8.0,
-        })
+        const AROUND: [[f32; 2]; 8] =
+            [[1.0, 0.0], [D, D], [0.0, 1.0], [-D, D], [-1.0, 0.0], [-D, -D], [0.0, -1.0], [D, -D]];
+        let (distance, mut sum) = (1.5 * crown.radius + 0.1 * crown.height + CELL, Surroundings::default());
+        for direction in AROUND.map(Vec2::from) {
+            let is_open = self.tops[self.cell(crown.centre + direction * distance)] < 0.6 * crown.height;
+            let share = f32::from(is_open) / AROUND.len() as f32;
+            sum = Surroundings { openness: sum.openness + share, open_side: sum.open_side + direction * share };
+        }
+        sum
     }
 }
 

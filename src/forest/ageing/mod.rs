@@ -132,6 +132,10 @@ impl Ageing<'_> {
                 State::Gone => {}
             }
         }
+        for aged in &mut tiles {
+            aged.placements.shrink_to_fit();
+            aged.census.records.shrink_to_fit();
+        }
         tiles
     }
 }

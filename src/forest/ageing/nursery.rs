@@ -64,8 +64,8 @@ impl<'a> Nursery<'a> {
         self.survey.corner + ((point - self.survey.corner) / unit).floor() * unit
     }
 
-    fn individual(&self, identity: u64, point: Vec2, footing: Footing, kind: usize) -> Individual {
-        Individual::new(identity, point, footing.height, kind as u8, self.planter.stunting(footing.height))
+    fn individual(&self, identity: u64, point: Vec2, site: Site, kind: usize) -> Individual {
+        Individual::new(identity, point, site.ground, kind as u8, self.planter.stunting(site.ground))
     }
 
     /// Up to `quota` trees, which owe nothing to other tiles. Each stands at the roomiest of a few places.
@@ -96,13 +96,9 @@ impl<'a> Nursery<'a> {
                 }
             }
             let tree = best.and_then(|(_, point)| {
-                let rank = random.weighted(stands.weights(Site::at(terrain, point)?, self.survey.patchiness(point)))?;
-                Some(self.of_its_age(self.individual(
-                    identity,
-                    point,
-                    Footing::at(terrain, point)?,
-                    stands.species(rank),
-                )))
+                let site = Site::at(terrain, point)?;
+                let rank = random.weighted(stands.weights(site, self.survey.patchiness(point)))?;
+                Some(self.of_its_age(self.individual(identity, point, site, stands.species(rank))))
             });
             trees.extend(tree);
         }
@@ -152,20 +148,19 @@ impl<'a> Nursery<'a> {
             if sowing >= kinds().map(luck).fold(0.0, f32::max) || lot(identity, 104) >= terrain.woods.at(point) {
                 continue;
             }
-            let Some((site, footing)) = Site::at(terrain, point).zip(Footing::at(terrain, point)) else { continue };
-            let weights = stands.weights(site, self.survey.patchiness(point));
-            let all = weights.clone().sum::<f64>().max(f64::MIN_POSITIVE);
-            let chances = kinds().zip(weights).map(|(kind, weight)| (kind, luck(kind) * (weight / all) as f32));
-            let mut left = sowing * chances.clone().map(|(_, chance)| chance).sum::<f32>().max(1.0);
-            let sown = chances.into_iter().find(|(_, chance)| {
+            let Some(site) = Site::at(terrain, point) else { continue };
+            let weights: Vec<f64> = stands.weights(site, self.survey.patchiness(point)).collect();
+            let all = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+            let chances = || kinds().zip(&weights).map(|(kind, weight)| (kind, luck(kind) * (weight / all) as f32));
+            let mut left = sowing * chances().map(|(_, chance)| chance).sum::<f32>().max(1.0);
+            let sown = chances().find(|(_, chance)| {
                 left -= chance;
                 left < 0.0
             });
             let is_clear = |trunk: &Vec2| trunk.distance_squared(point) > 1.0;
             if let Some((kind, _)) = sown.filter(|_| elders.trunks.iter().all(is_clear)) {
-                seedlings.push(
-                    self.individual(identity, point, footing, kind).aged(-PERIOD * sprouting, self.ecology(kind)),
-                );
+                seedlings
+                    .push(self.individual(identity, point, site, kind).aged(-PERIOD * sprouting, self.ecology(kind)));
             }
         }
     }

@@ -149,7 +149,7 @@ impl<'a> Plot<'a> {
 
     /// Finds each tree's light, and moves its surroundings that `part` of the way to what they now are.
     fn look(&mut self, part: f32) {
-        self.living.sort_by(|a, b| b.height.total_cmp(&a.height).then(a.identity.cmp(&b.identity)));
+        radsort::sort_by_cached_key(&mut self.living, |tree| -tree.height);
         self.canopy.clear();
         let crowns: Vec<Crown> =
             self.living.iter().map(|tree| tree.crown(&self.ecologies[usize::from(tree.kind)])).collect();
