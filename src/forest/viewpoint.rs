@@ -237,6 +237,13 @@ impl<'a> Ascent<'a> {
         all.max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(Self { terrain, start: Vec2::ZERO, yaw: 0.0 })
     }
 
+    /// Down on its start, from behind and above the tallest trees.
+    pub fn overlook(&self) -> Camera {
+        let point = self.start - heading(self.yaw) * 0.8 * Self::LENGTH;
+        let ground = self.terrain.surface(point).max(self.terrain.surface(self.start));
+        Camera::new(Vec3::new(point.x, ground + 75.0, point.y).as_dvec3().into(), self.yaw.into(), -22.0)
+    }
+
     /// `part` goes from 0 to 1.
     pub fn camera(&self, part: f32) -> Camera {
         let point = self.start + heading(self.yaw) * Self::LENGTH * part;

@@ -173,12 +173,12 @@ impl Film {
             Uploaded::Tree { .. } => {}
             Uploaded::Forest { forest, .. } => {
                 let keyed = key_span.and_then(|span| forest.camera_at(span.start + part * (span.end - span.start)));
-                let ascent = |part| Some(Ascent::new(&forest.terrain).camera(part));
-                // The years are watched from one place, which is above the crowns unless the user says where.
-                task.picture.camera = keyed.or_else(|| match self.animation {
-                    Some(Animation::Years) => task.picture.camera.or(forest.settings.camera.stated()).or(ascent(1.0)),
-                    _ => ascent(part as f32),
-                });
+                let (ascent, stated) =
+                    (Ascent::new(&forest.terrain), task.picture.camera.or(forest.settings.camera.stated()));
+                task.picture.camera = keyed.or(Some(match self.animation {
+                    Some(Animation::Years) => stated.unwrap_or_else(|| ascent.overlook()),
+                    _ => ascent.camera(part as f32),
+                }));
             }
         }
         match task.frame(uploaded) {
