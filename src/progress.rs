@@ -31,6 +31,8 @@ pub(crate) enum Job {
     Land,
     Prototypes,
     Planting,
+    /// A part of the planting.
+    Ageing,
     Viewpoint,
     Pipelines,
     Textures,

@@ -468,6 +468,24 @@ fn a_models_animation_waits_for_each_step_and_keeps_the_view_of_the_last() {
 }
 
 #[test]
+fn a_trees_growth_plays_its_years_in_the_view_of_the_last_and_follows_its_site() {
+    let (mut state, mut cache) = (state_of(Input::builtin("birch").unwrap()), PlantCache::default());
+    (state.mode, state.has_plant, state.document_mut().overrides.iterations) = (Some(Mode::Tree), true, Some(20));
+    state.document_mut().findings.grammar = cache.grammar(&state.plant_request()).ok();
+    let mut tree = |state: &mut State, seconds| {
+        state.step_shown = state.step();
+        state.advance(seconds);
+        let grown = cache.grow(&state.plant_request(), &Progress::default()).unwrap();
+        let plant_cache::Product::Tree(tree) = grown.product else { panic!("no tree") };
+        tree
+    };
+    let trees = [1.1, 0.1, 2.0, 9.0].map(|seconds| tree(&mut state, seconds));
+    assert!(trees.is_sorted_by(|a, b| a.height() < b.height() && a.stand == b.stand) && trees[0].height() < 4.0);
+    state.document_mut().overrides.site = crate::site::Site::Stand;
+    assert!(tree(&mut state, 0.0).cards.len() < trees[3].cards.len() / 2);
+}
+
+#[test]
 fn a_word_with_queries_follows_the_angle() {
     let (mut state, mut cache) = (typed("a.lsys", "angle: 90\naxiom: +F?P(0)"), PlantCache::default());
     let mut word = |state: &State| cache.grow(&state.plant_request(), &Progress::default()).unwrap().word.to_string();

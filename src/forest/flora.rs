@@ -6,14 +6,14 @@ use rayon::prelude::*;
 
 use super::{
     ageing::Ecology,
-    prototypes::{Form, Grower, Prototype, Recipe},
+    prototypes::{Form, Grower, Prototype, Recipe, is_lifeless},
 };
 use crate::{
     error::{Result, Warning},
-    grammar::{Action, Grammar, Life},
+    grammar::{Grammar, Life},
     plant::Tree,
     progress::{Job, Progress},
-    scene::{MAX_PROTOTYPES, Settings, Species},
+    scene::Settings,
 };
 
 #[derive(Debug)]
@@ -37,43 +37,6 @@ pub(crate) struct Flora {
     pub prototypes: Vec<Arc<Tree>>,
     /// One for each prototype.
     pub(super) forms: Vec<Form>,
-}
-
-fn is_lifeless(grammar: &Grammar) -> bool {
-    let has_polygons = grammar.alphabet.actions.values().any(|&action| action == Action::PolygonEnd);
-    let has_leaves = grammar.look.adds_leaves || !grammar.look.organs.is_empty() || has_polygons;
-    !has_leaves && grammar.look.life.is_none() && grammar.kit.is_none()
-}
-
-impl Recipe {
-    fn new(settings: &Settings, species: &Species, grammar: &Grammar) -> Self {
-        let most = MAX_PROTOTYPES / settings.species.len().max(1) as u32;
-        let has_dead = settings.years.is_some() && !species.undergrowth && !is_lifeless(grammar) && most > 1;
-        let prime = grammar.age(&species.options()).unwrap_or_default() as f64;
-        let oldest = species.age.map_or(prime, |[_, high]| high) + settings.years.unwrap_or(0.0);
-        let grows_old = grammar.look.life.as_ref().is_some_and(|life| oldest.min(life.span) > Self::OLD_FROM * prime);
-        let has_old = grows_old && !species.undergrowth && most > 2 * Self::OLD;
-        let variants = species.variants.min(most - u32::from(has_dead) - u32::from(has_old) * Self::OLD);
-        Self {
-            species: Species {
-                share: 0.0,
-                altitude: None,
-                slope: None,
-                moisture: None,
-                light: None,
-                clumping: 0.0,
-                age: None,
-                seeding: true,
-                variants,
-                ..species.clone()
-            },
-            text: grammar.source.text.clone(),
-            seed: settings.seed,
-            season: settings.weather.season,
-            has_dead,
-            has_old,
-        }
-    }
 }
 
 impl Flora {

@@ -6,12 +6,12 @@ use rayon::prelude::*;
 
 use crate::{
     error::{Error, Result},
-    grammar::{Grammar, MAX_YEARS, Season},
+    grammar::{Action, Grammar, MAX_YEARS, Season},
     options::Options,
     plant::{Habit, Tree},
     progress::Progress,
     random::{Purpose, Stream},
-    scene::Species,
+    scene::{MAX_PROTOTYPES, Settings, Species},
     site::Site,
     turtle::{Posture, Skeleton},
 };
@@ -24,12 +24,54 @@ const PARTS_PER_SPECIES: usize = 600_000;
 pub(super) struct Recipe {
     /// With its share, habitat and ages left out.
     pub species: Species,
-    pub text: String,
-    pub seed: u64,
-    pub season: Season,
+    text: String,
+    seed: u64,
+    season: Season,
     /// Whether it has one more for its dead trees, and some for those far past their prime.
-    pub has_dead: bool,
-    pub has_old: bool,
+    has_dead: bool,
+    has_old: bool,
+}
+
+/// Whether it is that of a dead tree.
+pub(super) fn is_lifeless(grammar: &Grammar) -> bool {
+    let has_polygons = grammar.alphabet.actions.values().any(|&action| action == Action::PolygonEnd);
+    let has_leaves = grammar.look.adds_leaves || !grammar.look.organs.is_empty() || has_polygons;
+    !has_leaves && grammar.look.life.is_none() && grammar.kit.is_none()
+}
+
+impl Recipe {
+    /// How many of its prototypes are for old trees, and the share of its prime from which a tree wants one.
+    const OLD: u32 = 2;
+    const OLD_FROM: f64 = 1.6;
+
+    pub fn new(settings: &Settings, species: &Species, grammar: &Grammar) -> Self {
+        let most = MAX_PROTOTYPES / settings.species.len().max(1) as u32;
+        let has_dead = settings.years.is_some() && !species.undergrowth && !is_lifeless(grammar) && most > 1;
+        let prime = grammar.age(&species.options()).unwrap_or_default() as f64;
+        let oldest = species.age.map_or(prime, |[_, high]| high) + settings.years.unwrap_or(0.0);
+        let grows_old = grammar.look.life.as_ref().is_some_and(|life| oldest.min(life.span) > Self::OLD_FROM * prime);
+        let has_old = grows_old && !species.undergrowth && most > 2 * Self::OLD;
+        let variants = species.variants.min(most - u32::from(has_dead) - u32::from(has_old) * Self::OLD);
+        Self {
+            species: Species {
+                share: 0.0,
+                altitude: None,
+                slope: None,
+                moisture: None,
+                light: None,
+                clumping: 0.0,
+                age: None,
+                seeding: true,
+                variants,
+                ..species.clone()
+            },
+            text: grammar.source.text.clone(),
+            seed: settings.seed,
+            season: settings.weather.season,
+            has_dead,
+            has_old,
+        }
+    }
 }
 
 /// Which trees a prototype can stand for.
@@ -88,13 +130,6 @@ pub(super) struct Grower<'a> {
     pub grammar: &'a Grammar,
     pub max_symbols: u32,
     pub progress: &'a Progress,
-}
-
-impl Recipe {
-    /// How many of its prototypes are for old trees.
-    pub const OLD: u32 = 2;
-    /// The share of its prime from which a tree wants one.
-    pub const OLD_FROM: f64 = 1.6;
 }
 
 impl Grower<'_> {

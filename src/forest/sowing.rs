@@ -21,7 +21,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result, grouped},
-    progress::Progress,
+    progress::{Job, Progress},
     scene::Settings,
 };
 
@@ -124,7 +124,7 @@ impl<'a> Sowing<'a> {
     /// Gives the tiles of `area` their first round, and those around them that it depends on.
     pub fn sow(&mut self, area: Area) -> Result<()> {
         if !self.censuses.is_empty() {
-            return self.age(area);
+            return self.progress.time(Job::Ageing, || self.age(area));
         }
         let quotas = take(&mut self.quotas);
         for phase in 0..4 {
