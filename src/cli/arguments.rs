@@ -183,7 +183,7 @@ pub(super) fn positive(text: &str) -> Result<f64, String> {
     Some(finite(text)?).filter(|&value| value > 0.0).ok_or_else(|| "expected a number above 0".into())
 }
 
-fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+pub(super) fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
     move |text| {
         Some(finite(text)?)
             .filter(|value| (low..=high).contains(value))

@@ -3,26 +3,39 @@
 use std::path::PathBuf;
 
 use super::{
-    arguments::{GrammarArguments, PictureArguments, parsed},
+    arguments::{GrammarArguments, PictureArguments, parsed, within},
     console,
     project::Project,
 };
-use crate::{error::Result, export::Paper, jobs};
+use crate::{
+    error::Result,
+    export::{Paper, Print},
+    jobs,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Export {
-    /// Its ending says what to write: .glb, .obj, .svg, or for a forest also .csv or .png
+    /// Its ending says what to write: .glb, .obj, .stl, .svg, or for a forest also .csv or .png
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The most triangles of a tree [default: no limit, and 8000 in a forest]
     #[arg(long, value_name = "N", help_heading = "Mesh")]
     max_triangles: Option<usize>,
-    /// Add three coarser levels of detail
+    /// Add three coarser levels of detail and a billboard
     #[arg(long, help_heading = "Mesh")]
     lods: bool,
     /// Write this many trees, to NAME-1.glb and so on
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1000), help_heading = "Mesh")]
     variants: Option<u32>,
+    /// Give a tree's .glb a skin of at most 128 joints, and a looping wind animation
+    #[arg(long, help_heading = "Mesh")]
+    rig: bool,
+    /// How high the solid is [default: 100]
+    #[arg(long, value_name = "MM", value_parser = within(5.0, 2000.0), help_heading = "STL")]
+    print_height: Option<f64>,
+    /// Thinner wood is made so thick [default: 1]
+    #[arg(long, value_name = "MM", value_parser = within(0.05, 50.0), help_heading = "STL")]
+    min_thickness: Option<f64>,
     /// Place a forest's trees with EXT_mesh_gpu_instancing, not a node for each
     #[arg(long, help_heading = "Mesh")]
     gpu_instancing: bool,
@@ -50,7 +63,21 @@ impl Export {
         task.picture.transparent = self.transparent;
         let Self { max_triangles, lods: has_levels, variants, gpu_instancing, undergrowth, .. } = self;
         let plotter = self.plotter.then(|| self.page.unwrap_or_default());
-        let export = jobs::Export { max_triangles, has_levels, variants, gpu_instancing, undergrowth, plotter };
+        let usual = Print::default();
+        let print = self.print_height.or(self.min_thickness).map(|_| Print {
+            height: self.print_height.map_or(usual.height, |height| height as f32),
+            least_thickness: self.min_thickness.map_or(usual.least_thickness, |thickness| thickness as f32),
+        });
+        let export = jobs::Export {
+            has_rig: self.rig,
+            print,
+            max_triangles,
+            has_levels,
+            variants,
+            gpu_instancing,
+            undergrowth,
+            plotter,
+        };
         let remark = console::watching(&task.options.progress, || export.save(&task, &self.output, &console::warn))?;
         console::print(|out| remark.iter().try_for_each(|remark| writeln!(out, "{remark}")))
     }

@@ -8,7 +8,7 @@ mod writers;
 
 pub use mesh::{ForestExport, Mesh, MeshPart};
 #[cfg(feature = "app")]
-pub(crate) use mesh::{Model, Textures};
+pub(crate) use mesh::{Model, Print, Rig, Solid, Textures};
 pub use writers::plotter::Paper;
 #[cfg(feature = "app")]
 pub(crate) use writers::tables::heightmap_scale;

@@ -7,10 +7,11 @@ use rayon::prelude::*;
 use super::{Mode, Task, Warn, task::Subject};
 use crate::{
     error::{Error, Result},
-    export::{ForestExport, Mesh, Model, Paper, Textures, heightmap_scale},
+    export::{ForestExport, Mesh, Model, Paper, Print, Rig, Solid, Textures, heightmap_scale},
     files,
     files::Draft,
     plant::Tree,
+    progress::Progress,
 };
 
 /// Each level of detail has this share of the triangles of the one before.
@@ -24,6 +25,9 @@ pub(crate) struct Export {
     pub max_triangles: Option<usize>,
     pub has_levels: bool,
     pub variants: Option<u32>,
+    pub has_rig: bool,
+    /// `None` is the usual size.
+    pub print: Option<Print>,
     pub gpu_instancing: bool,
     pub undergrowth: bool,
     pub plotter: Option<Paper>,
@@ -40,7 +44,11 @@ impl Export {
                     .help("name one grammar, such as `dragon`"));
             }
             "svg" => Mode::Drawing,
-            "glb" | "obj" if !is_forest => Mode::Tree,
+            "stl" if is_forest => {
+                return Err(Error::input("an STL file is the solid of one grammar, not of a forest")
+                    .help("name one grammar, such as `oak`"));
+            }
+            "glb" | "obj" | "stl" if !is_forest => Mode::Tree,
             "png" if !is_forest => {
                 return Err(Error::input("`export` writes a forest's heightmap as PNG, and this is no forest")
                     .help("for a picture, use `render`"));
@@ -48,16 +56,16 @@ impl Export {
             "glb" | "obj" | "csv" | "png" => Mode::Forest,
             _ => {
                 return Err(Error::input(format!("cannot export {}", path.display()))
-                    .help("end the name with .glb, .obj, .svg, .csv or .png"));
+                    .help("end the name with .glb, .obj, .stl, .svg, .csv or .png"));
             }
         };
         self.check(mode, &ending)?;
         drop(Draft::new(path)?);
         if let (Mode::Tree, Some(count)) = (mode, self.variants) {
-            return self.save_variants(task, path, count, warn).map(|()| None);
+            return self.save_variants(task, path, count, warn);
         }
         match task.subject(Some(mode), warn)? {
-            Subject::Tree(tree) => self.save_tree(&tree, &Textures::default(), path)?,
+            Subject::Tree(tree) => return self.save_tree(&tree, &Textures::default(), path, &task.options.progress),
             Subject::Drawing { mut sketch, .. } => {
                 task.picture.check()?;
                 sketch.truncate(task.step.unwrap_or(usize::MAX));
@@ -92,7 +100,9 @@ impl Export {
         let misplaced = [
             (self.plotter.is_some() && mode != Mode::Drawing, "`--plotter` is for .svg files"),
             (self.max_triangles.is_some() && !is_mesh, "`--max-triangles` is for .glb and .obj files"),
-            (self.has_levels && mode != Mode::Tree, "`--lods` is for the mesh of one tree"),
+            (self.has_rig && (mode != Mode::Tree || ending != "glb"), "`--rig` is for the .glb file of one tree"),
+            (self.print.is_some() && ending != "stl", "`--print-height` and `--min-thickness` are for .stl files"),
+            (self.has_levels && (mode != Mode::Tree || !is_mesh), "`--lods` is for the mesh of one tree"),
             (self.variants.is_some() && mode != Mode::Tree, "`--variants` is for the mesh of one tree"),
             (
                 self.gpu_instancing && (mode != Mode::Forest || ending != "glb"),
@@ -107,7 +117,7 @@ impl Export {
     }
 
     /// `oak.glb` gives `oak-1.glb` and so on, grown from one seed after another.
-    fn save_variants(&self, task: &Task, path: &Path, count: u32, warn: Warn) -> Result<()> {
+    fn save_variants(&self, task: &Task, path: &Path, count: u32, warn: Warn) -> Result<Option<String>> {
         let first = task.input.grammar()?.seed(&task.options);
         let (textures, progress) = (Textures::default(), &task.options.progress);
         let grow = |variant: u32, warn: Warn| {
@@ -117,31 +127,38 @@ impl Export {
         };
         let save = |variant: u32, subject: Subject| {
             let ending = format!("-{}.{}", variant + 1, path.extension().unwrap_or_default().to_string_lossy());
-            if let Subject::Tree(tree) = subject {
-                self.save_tree(&tree, &textures, &files::sibling(path, &ending))?;
-            }
-            progress.advance()
+            let Subject::Tree(tree) = subject else { return Ok(None) };
+            let remark = self.save_tree(&tree, &textures, &files::sibling(path, &ending), &progress.part())?;
+            progress.advance().map(|()| remark)
         };
         // The fault that is reported is that of the first variant to have one.
         let save_the_rest = |in_a_row: usize| {
             let each = (1..count).into_par_iter().with_min_len(in_a_row);
-            each.map(|variant| save(variant, grow(variant, &|_| {})?)).find_first(Result::is_err).unwrap_or(Ok(()))
+            each.map(|variant| save(variant, grow(variant, &|_| {})?)).find_first(Result::is_err).unwrap_or(Ok(None))
         };
         progress.begin("making meshes", count as usize);
         let subject = grow(0, warn)?;
         if matches!(&subject, Subject::Tree(tree) if tree.tubes.len() + tree.cards.len() > LARGE) {
-            return save(0, subject).and_then(|()| save_the_rest(usize::MAX));
+            return save(0, subject).and_then(|remark| save_the_rest(usize::MAX).map(|_| remark));
         }
         let (first, rest) = rayon::join(|| save(0, subject), || save_the_rest(1));
-        first.and(rest)
+        first.and_then(|remark| rest.map(|_| remark))
     }
 
-    fn save_tree(&self, tree: &Tree, textures: &Textures, path: &Path) -> Result<()> {
+    fn save_tree(&self, tree: &Tree, textures: &Textures, path: &Path, progress: &Progress) -> Result<Option<String>> {
+        if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("stl")) {
+            let solid = Solid::new(tree, self.print.unwrap_or_default(), progress)?;
+            return solid.save(path).map(|()| solid.remark.map(str::to_owned));
+        }
         let mut levels = vec![Mesh::new(tree, self.max_triangles)?];
         let finest = levels[0].triangle_count() as f64;
         for level in 1..if self.has_levels { LEVELS } else { 1 } {
             levels.push(Mesh::new(tree, Some(((finest * LEVEL_SHARE.powi(level)) as usize).max(Mesh::LEAST_BUDGET)))?);
         }
-        Model::of_levels(levels).save(textures, path)
+        let billboard = self.has_levels.then(|| levels[0].billboard());
+        levels.extend(billboard);
+        let mut model = Model::of_levels(levels);
+        model.rig = self.has_rig.then(|| Rig::new(tree));
+        model.save(textures, path).map(|()| None)
     }
 }

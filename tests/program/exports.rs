@@ -94,9 +94,87 @@ fn levels_and_variants() {
     assert!(folder.read("alone-2.glb") == folder.read("birch-2.glb"), "on any number of threads");
     let meshes = validated(&folder, "birch-2.glb")["meshes"].clone();
     assert_eq!(
-        (0..4).map(|level| meshes[level]["name"].as_str().unwrap()).collect::<Vec<_>>(),
-        ["birch_LOD0", "birch_LOD1", "birch_LOD2", "birch_LOD3"]
+        (0..5).map(|level| meshes[level]["name"].as_str().unwrap()).collect::<Vec<_>>(),
+        ["birch_LOD0", "birch_LOD1", "birch_LOD2", "birch_LOD3", "birch_LOD4"]
     );
+}
+
+/// The numbers of an accessor of floats.
+fn floats(folder: &Folder, name: &str, file: &Value, accessor: &Value) -> Vec<f32> {
+    let index = |value: &Value| value.as_u64().unwrap() as usize;
+    let (bytes, view) =
+        (folder.read(name), &file["bufferViews"][index(&file["accessors"][index(accessor)]["bufferView"])]);
+    let data = &bytes[bytes.len() - index(&file["buffers"][0]["byteLength"])..];
+    let own = &data[index(&view["byteOffset"])..][..index(&view["byteLength"])];
+    own.as_chunks().0.iter().map(|&number| f32::from_le_bytes(number)).collect()
+}
+
+#[test]
+fn a_rig_has_few_joints_and_a_wind_that_loops() {
+    let folder = Folder::new();
+    for (subject, least) in [
+        ("oak --lods --max-triangles 3000", 90),
+        ("spruce --age 20", 60),
+        ("hilbert3d", 20),
+        ("lily", 2),
+        ("--axiom {f+f+f}", 1),
+    ] {
+        folder.run(&format!("export {subject} --rig --variants 1 -o tree.glb"));
+        let file = validated(&folder, "tree-1.glb");
+        let joints = file["skins"][0]["joints"].as_array().unwrap().len();
+        assert!((least..=128).contains(&joints), "{subject}: {joints}");
+        assert!(file["nodes"].as_array().unwrap().iter().all(|node| node["mesh"].is_null() || node["skin"] == 0));
+        for (joint, sampler) in file["animations"][0]["samplers"].as_array().unwrap().iter().enumerate() {
+            let turns = floats(&folder, "tree-1.glb", &file, &sampler["output"]);
+            assert!(
+                turns[..4] == turns[turns.len() - 4..] && (turns[..4] == turns[40..44]) == (joint == 0),
+                "{subject}"
+            );
+        }
+    }
+}
+
+#[test]
+fn without_a_rig_each_vertex_has_its_sway() {
+    let folder = Folder::new();
+    folder.run("export birch --age 20 -o tree.glb");
+    let file = validated(&folder, "tree.glb");
+    let [wood, leaves] = [0, 1].map(|part| {
+        let attributes = &file["meshes"][0]["primitives"][part]["attributes"];
+        let [positions, sways] =
+            ["POSITION", "TEXCOORD_1"].map(|name| floats(&folder, "tree.glb", &file, &attributes[name]));
+        Vec::from_iter(positions.chunks(3).zip(sways.chunks(2)).map(|(position, sway)| (position[1], sway[0], sway[1])))
+    });
+    assert!(
+        wood.iter().all(|&(y, bend, flutter)| flutter == 0.0 && (y > 0.5 || bend < 0.01) && (y < 11.0 || bend > 0.5))
+    );
+    assert_eq!(2 * leaves.iter().filter(|&&(.., flutter)| flutter == 1.0).count(), leaves.len());
+}
+
+#[test]
+fn the_last_level_is_a_picture_of_the_tree_from_two_sides() {
+    let folder = Folder::new();
+    folder.run("export oak --age 40 --site edge --max-triangles 4000 --lods -o tree.obj");
+    assert_eq!(folder.text("tree.obj").split("o oak_LOD4").nth(1).unwrap().matches("\nf ").count(), 4);
+    let picture = folder.picture("tree_billboard.png");
+    let solid = |rows: std::ops::Range<u32>| {
+        let pixels = picture.enumerate_pixels().filter(|(x, y, pixel)| *x < 256 && rows.contains(y) && pixel[3] > 127);
+        pixels.map(|(x, _, pixel)| (x, pixel[1] > pixel[0])).collect::<Vec<_>>()
+    };
+    let (trunk, crown) = (solid(245..250), solid(0..128));
+    assert!(!trunk.is_empty() && trunk.iter().all(|&(x, is_green)| x < 128 && !is_green), "{trunk:?}");
+    assert!(crown.iter().filter(|(_, is_green)| *is_green).count() > 8000);
+}
+
+#[test]
+fn no_picture_is_written_twice() {
+    let folder = Folder::new();
+    folder.run("export abop-1-25 -o bush.glb");
+    let images = validated(&folder, "bush.glb")["images"].as_array().unwrap().clone();
+    assert_eq!(images.iter().filter(|image| image["name"].as_str().unwrap().ends_with("_normal")).count(), 1);
+    folder.run("export abop-1-25 -o bush.obj");
+    let files: std::collections::BTreeSet<_> = folder.names().iter().map(|name| folder.read(name)).collect();
+    assert_eq!(files.len(), folder.names().len());
 }
 
 #[test]
@@ -106,8 +184,12 @@ fn a_forest_holds_each_prototype_once() {
     folder.run("export grove.toml -o nodes.glb");
     let plain = validated(&folder, "nodes.glb");
     let placed = plain["nodes"].as_array().unwrap().iter().filter(|node| node["translation"].is_array()).count();
-    assert_eq!((plain["meshes"].as_array().unwrap().len(), placed), (6, 400));
-    assert_eq!(assimp_count(&folder, "nodes.glb", "Meshes:"), 10);
+    folder.run("export grove.toml -o trees.csv");
+    let table = folder.text("trees.csv");
+    let used = std::collections::BTreeSet::from_iter(table.lines().skip(1).map(|row| row.split(',').nth(1))).len();
+    // The land and the water have one each, and a tree has two parts.
+    assert!(used > 2 && (plain["meshes"].as_array().unwrap().len(), placed) == (2 + used, 400));
+    assert_eq!(assimp_count(&folder, "nodes.glb", "Meshes:"), 2 + 2 * used);
     folder.run("export grove.toml --gpu-instancing -o instanced.glb");
     let instanced = validated(&folder, "instanced.glb");
     let accessors = instanced["nodes"]

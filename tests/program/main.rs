@@ -9,5 +9,6 @@ mod harness;
 mod layout;
 mod pictures;
 mod promises;
+mod solids;
 mod window;
 mod years;

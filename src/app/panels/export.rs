@@ -5,7 +5,7 @@ use egui::{DragValue, Ui};
 use super::Scope;
 use crate::{
     app::file_io::{FileAction, Output},
-    export::Paper,
+    export::{Paper, Print},
     files::unused_name,
     jobs::{Animation, Export, Film, Mode},
 };
@@ -21,6 +21,8 @@ pub(super) struct Choices {
     has_budget: bool,
     max_triangles: usize,
     has_levels: bool,
+    has_rig: bool,
+    print: Print,
     variants: u32,
     gpu_instancing: bool,
     undergrowth: bool,
@@ -37,6 +39,8 @@ impl Default for Choices {
             has_budget: false,
             max_triangles: 8000,
             has_levels: false,
+            has_rig: false,
+            print: Print::default(),
             variants: 1,
             gpu_instancing: false,
             undergrowth: false,
@@ -116,12 +120,19 @@ impl Choices {
             variants: Some(self.variants).filter(|&count| count > 1 && is_tree),
             ..data.clone()
         };
-        let glb = Export { gpu_instancing: self.gpu_instancing && !is_tree, ..mesh.clone() };
+        let glb = Export {
+            gpu_instancing: self.gpu_instancing && !is_tree,
+            has_rig: self.has_rig && is_tree,
+            ..mesh.clone()
+        };
         let mut selections = vec![
             item(ui, "Mesh (glTF)…", "glb", Output::Data(glb)),
             item(ui, "Mesh (OBJ)…", "obj", Output::Data(mesh)),
         ];
-        if !is_tree {
+        if is_tree {
+            let solid = Export { print: Some(self.print), ..Export::default() };
+            selections.push(item(ui, "Solid for printing (STL)…", "stl", Output::Data(solid)));
+        } else {
             selections.push(item(ui, "Placements (CSV)…", "csv", Output::Data(data)));
             selections.push(item(ui, "Heightmap (16-bit PNG)…", "png", Output::Data(Export::default())));
         }
@@ -135,6 +146,9 @@ impl Choices {
         if is_tree {
             ui.checkbox(&mut self.has_levels, "Levels of detail");
             ui.add(egui::Slider::new(&mut self.variants, 1..=32).text("variants"));
+            ui.checkbox(&mut self.has_rig, "With joints and wind (glTF)");
+            ui.add(egui::Slider::new(&mut self.print.height, 20.0..=300.0).text("mm high in print"));
+            ui.add(egui::Slider::new(&mut self.print.least_thickness, 0.4..=2.5).text("mm thick at least"));
         } else {
             ui.checkbox(&mut self.gpu_instancing, "EXT_mesh_gpu_instancing");
             ui.checkbox(&mut self.undergrowth, "With the undergrowth");

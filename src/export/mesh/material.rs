@@ -2,7 +2,7 @@
 
 use std::{io, sync::Arc};
 
-use glam::Vec3;
+use glam::{USizeVec2, Vec2, Vec3};
 
 use crate::{
     color::Color,
@@ -24,6 +24,13 @@ impl Image {
     /// The painters' rows run from the bottom.
     fn upright<T>(side: usize, texels: &[T], pixel: impl Fn(&T) -> [u8; 4]) -> Self {
         Self { width: side, pixels: texels.chunks(side).rev().flatten().map(pixel).collect() }
+    }
+
+    /// The nearest pixel, as if the picture were repeated.
+    pub fn at(&self, uv: Vec2) -> [u8; 4] {
+        let size = USizeVec2::new(self.width, self.pixels.len() / self.width);
+        let at = ((uv - uv.floor()) * size.as_vec2()).as_usizevec2().min(size - 1);
+        self.pixels[at.y * self.width + at.x]
     }
 
     fn png(&self) -> io::Result<Vec<u8>> {
@@ -53,6 +60,8 @@ pub(in crate::export) enum Material {
     Stone,
     Ground(Arc<Image>),
     Water,
+    /// A whole tree from two sides.
+    Billboard(Arc<Image>),
 }
 
 impl Material {
@@ -69,6 +78,7 @@ impl Material {
             Self::Stone => "stone".into(),
             Self::Ground(_) => "ground".into(),
             Self::Water => "water".into(),
+            Self::Billboard(_) => "billboard".into(),
         };
         name.replace('#', "")
     }
@@ -86,12 +96,13 @@ impl Material {
         match self {
             Self::Water => 0.05,
             Self::Foliage { .. } | Self::Plain(_) | Self::Textured { .. } => 0.75,
-            Self::Bark { .. } | Self::Stone | Self::Ground(_) => 0.95,
+            Self::Bark { .. } | Self::Stone | Self::Ground(_) | Self::Billboard(_) => 0.95,
         }
     }
 
     pub fn is_cut_out(&self) -> bool {
-        matches!(self, Self::Foliage { .. }) || matches!(self, Self::Textured { texture, .. } if !texture.is_opaque())
+        matches!(self, Self::Foliage { .. } | Self::Billboard(_))
+            || matches!(self, Self::Textured { texture, .. } if !texture.is_opaque())
     }
 
     pub fn repeats(&self) -> bool {
@@ -99,10 +110,10 @@ impl Material {
     }
 
     pub fn is_double_sided(&self) -> bool {
-        matches!(self, Self::Foliage { .. } | Self::Plain(_) | Self::Textured { .. })
+        matches!(self, Self::Foliage { .. } | Self::Plain(_) | Self::Textured { .. } | Self::Billboard(_))
     }
 
-    fn image(&self, map: Map) -> Option<Image> {
+    pub(super) fn image(&self, map: Map) -> Option<Image> {
         let shaded = |color: &Color, brightness: f32, coverage: f32| {
             Color::from_linear(color.linear() * brightness).with_alpha((coverage * 255.0) as u8)
         };
@@ -129,7 +140,10 @@ impl Material {
             (Self::Stone, Map::Color) => Image::upright(ground::SIDE, &ground::paint(), |&[_, turf, rock, _]| {
                 Color::from_linear(ground::ROCK * (0.2 + 1.1 * rock + 0.6 * turf)).with_alpha(u8::MAX)
             }),
-            (Self::Ground(image), Map::Color) => Image::clone(image),
+            (Self::Ground(image) | Self::Billboard(image), Map::Color) => Image::clone(image),
+            (Self::Billboard(image), Map::Mask) => {
+                Image { width: image.width, pixels: image.pixels.iter().map(|pixel| [pixel[3]; 4]).collect() }
+            }
             _ => return None,
         })
     }
@@ -145,7 +159,7 @@ pub(in crate::export) enum Map {
     Normal,
 }
 
-type Png = Arc<[u8]>;
+pub(in crate::export) type Png = Arc<[u8]>;
 
 /// Materials' pictures as PNG files. Each is painted once, however many files have it.
 #[derive(Default)]
@@ -154,6 +168,12 @@ pub(crate) struct Textures(Memo<(Material, Map), Option<Result<Png, io::ErrorKin
 impl Textures {
     /// `None` if the material has no such picture.
     pub(in crate::export) fn png(&self, material: &Material, map: Map) -> io::Result<Option<Png>> {
+        // These are the same in any colour.
+        let material = &match (material.clone(), map) {
+            (Material::Bark { kind, .. }, Map::Normal) => Material::Bark { kind, color: Color([0; 3]) },
+            (Material::Foliage { sprig, .. }, Map::Mask) => Material::Foliage { sprig, color: Color([0; 3]) },
+            (material, _) => material,
+        };
         let paint = || Some(material.image(map)?.png().map(Arc::from).map_err(|cause| cause.kind()));
         Ok(self.0.get((material.clone(), map), paint).transpose()?)
     }

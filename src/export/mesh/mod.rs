@@ -1,19 +1,26 @@
 //! Building meshes of trees and land. Nothing here knows of a file format.
 
+mod billboard;
 mod debris;
+mod framework;
 mod group;
 mod land;
 mod material;
 mod model;
 pub(super) mod names;
 mod part;
+mod rig;
+mod shell;
+mod solid;
 mod tree;
 mod tubes;
 
 pub(super) use group::{Group, Pose};
 pub(crate) use material::Textures;
-pub(super) use material::{Map, Material};
+pub(super) use material::{Map, Material, Png};
 pub use model::ForestExport;
 pub(crate) use model::Model;
 pub use part::MeshPart;
+pub(crate) use rig::Rig;
+pub(crate) use solid::{Print, Solid};
 pub use tree::Mesh;

@@ -8,6 +8,7 @@ use super::{
     group::{Group, Pose},
     land,
     names::prototype_name,
+    rig::Rig,
     tree::Mesh,
 };
 use crate::{error::Result, forest::Forest, progress::Progress};
@@ -36,6 +37,8 @@ pub(crate) struct Model {
     pub(in crate::export) name: String,
     pub(in crate::export) groups: Vec<Group>,
     pub(in crate::export) gpu_instancing: bool,
+    /// It moves every group.
+    pub rig: Option<Rig>,
 }
 
 impl Model {
@@ -48,7 +51,7 @@ impl Model {
             }
             Group { mesh, poses: vec![Pose::REST] }
         };
-        Self { name, groups: levels.into_iter().enumerate().map(group).collect(), gpu_instancing: false }
+        Self { name, groups: levels.into_iter().enumerate().map(group).collect(), gpu_instancing: false, rig: None }
     }
 
     pub(in crate::export) fn of_forest(forest: &Forest, options: &ForestExport) -> Result<Self> {
@@ -77,6 +80,6 @@ impl Model {
                 .collect::<Result<Vec<_>>>()?,
         );
         groups.extend(debris::groups(forest, &heights, options.undergrowth));
-        Ok(Self { name: "forest".into(), groups, gpu_instancing: options.gpu_instancing })
+        Ok(Self { name: "forest".into(), groups, gpu_instancing: options.gpu_instancing, rig: None })
     }
 }

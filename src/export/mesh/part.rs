@@ -21,6 +21,10 @@ pub struct MeshPart {
     pub(in crate::export) tangents: Vec<[f32; 4]>,
     /// Factors on the material's colour, in linear light.
     pub(in crate::export) shades: Vec<[u8; 4]>,
+    /// Only plants have these two. An anchor is the point of the tree, in its own metres, that a vertex moves with.
+    pub(in crate::export) anchors: Vec<Vec3>,
+    /// How far the wind bends it, and how far it flutters, each from 0 to 1.
+    pub(in crate::export) sways: Vec<[f32; 2]>,
     pub(in crate::export) triangles: Vec<[u32; 3]>,
 }
 
@@ -47,6 +51,8 @@ impl MeshPart {
             uvs: Vec::new(),
             tangents: Vec::new(),
             shades: Vec::new(),
+            anchors: Vec::new(),
+            sways: Vec::new(),
             triangles: Vec::new(),
         }
     }
@@ -88,12 +94,23 @@ impl MeshPart {
         self.positions.len() as u32 - 1
     }
 
+    /// The same for a plant's.
+    pub(super) fn push_swaying(&mut self, vertex: Vertex, anchor: Vec3, sway: Vec2) -> u32 {
+        self.anchors.push(anchor);
+        self.sways.push(sway.into());
+        self.push(vertex)
+    }
+
     /// Only its front's colour is kept, since a material has one.
     pub(super) fn add_facet(&mut self, card: &Card, skin: &Skin) {
         let (corners, shade) = (card.corners(), shade(card.color, card.base_color, card.openness));
         let triangle = [0, 1, 2].map(|index| {
             let (position, uv) = (corners[index], skin.uvs[index].with_y(1.0 - skin.uvs[index].y));
-            self.push(Vertex { position, normal: skin.normals[index], uv, tangent: Vec3::X, shade })
+            self.push_swaying(
+                Vertex { position, normal: skin.normals[index], uv, tangent: Vec3::X, shade },
+                position,
+                Vec2::X * card.reach,
+            )
         });
         self.triangles.push(triangle);
     }
@@ -111,7 +128,12 @@ impl MeshPart {
             let position =
                 centre + (card.across * (2.0 * corner.x - 1.0) + card.along * (2.0 * corner.y - 1.0)) * enlargement;
             let shade = shade(card.color, card.base_color, card.openness);
-            self.push(Vertex { position, normal, uv: Vec2::new(corner.x, 1.0 - corner.y), tangent: Vec3::X, shade });
+            let vertex = Vertex { position, normal, uv: Vec2::new(corner.x, 1.0 - corner.y), tangent: Vec3::X, shade };
+            // A polygon's triangles must stay joined, and a leaf hangs by its stalk.
+            match card.outline.is_triangle() {
+                true => self.push_swaying(vertex, position, Vec2::X * card.reach),
+                false => self.push_swaying(vertex, card.centre - card.along, Vec2::new(card.reach, corner.y)),
+            };
         }
         let triangles = if is_reversed { [[0, 2, 1], [1, 2, 3]] } else { [[0, 1, 2], [1, 3, 2]] };
         self.triangles.extend(triangles[..corners - 2].iter().map(|triangle| triangle.map(|corner| first + corner)));

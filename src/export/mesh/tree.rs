@@ -66,6 +66,11 @@ impl Mesh {
         if mesh.triangle_count() == 0 {
             return Err(Error::input(format!("{} draws nothing, so there is no mesh", tree.name)));
         }
+        // So far it is the way along the wood. A beam that is loaded at its end bends about as the square of that.
+        let farthest = tree.tubes.iter().map(|tube| tube.rings[1].reach).fold(f32::MIN_POSITIVE, f32::max);
+        for [bend, _] in mesh.parts.iter_mut().flat_map(|part| &mut part.sways) {
+            *bend = (*bend / farthest).clamp(0.0, 1.0).powi(2);
+        }
         tree.turtle_from_tree.into_iter().for_each(|transform| mesh.scale_and_move(transform));
         Ok(mesh)
     }

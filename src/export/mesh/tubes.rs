@@ -163,12 +163,15 @@ fn add_limb(part: &mut MeshPart, limb: &[Station], tolerance: Tolerance) {
     };
     let first = part.positions.len() as u32;
     for &station in limb {
-        (0..=sides).for_each(|side| _ = part.push(vertex(station, side)));
+        (0..=sides).for_each(|side| {
+            _ = part.push_swaying(vertex(station, side), station.ring.centre, Vec2::X * station.ring.reach)
+        });
     }
     let poles = [(limb[0], -1.0), (limb[limb.len() - 1], 1.0)].map(|(station, outward): (Station, f32)| {
         let (ring, on_ring) = (station.ring, vertex(station, 0));
         let uv = on_ring.uv + Vec2::new(repeats / 2.0, -outward * ring.radius / bark::LENGTH);
-        part.push(Vertex { position: ring.centre, normal: ring.tree_from_ring * Vec3::Y * outward, uv, ..on_ring })
+        let pole = Vertex { position: ring.centre, normal: ring.tree_from_ring * Vec3::Y * outward, uv, ..on_ring };
+        part.push_swaying(pole, ring.centre, Vec2::X * ring.reach)
     });
     stitch(part, first, limb.len() as u32, sides, poles);
 }
@@ -197,8 +200,9 @@ fn add_sphere(part: &mut MeshPart, joint: &Joint, sides: u32) {
     };
     let first = part.positions.len() as u32;
     for ring in 1..sides / 2 {
-        (0..=sides).for_each(|side| _ = part.push(vertex(ring, side)));
+        (0..=sides).for_each(|side| _ = part.push_swaying(vertex(ring, side), joint.centre, Vec2::X * joint.reach));
     }
-    let poles = [0, sides / 2].map(|ring| part.push(vertex(ring, sides / 2)));
+    let poles =
+        [0, sides / 2].map(|ring| part.push_swaying(vertex(ring, sides / 2), joint.centre, Vec2::X * joint.reach));
     stitch(part, first, sides / 2 - 1, sides, poles);
 }

@@ -16,7 +16,7 @@ use serde::Serialize;
 
 use crate::{
     error::Result,
-    export::mesh::{Group, Map, Material, MeshPart, Model, Pose, Textures},
+    export::mesh::{Group, Map, Material, MeshPart, Model, Png, Pose, Rig, Textures},
     files::Draft,
 };
 
@@ -40,11 +40,23 @@ pub(in crate::export) fn save(model: &Model, textures: &Textures, path: &Path) -
 }
 
 fn write(model: &Model, textures: &Textures, out: &mut dyn io::Write) -> io::Result<()> {
-    let mut file = File { root: json::Root::default(), data: Vec::new(), materials: BTreeMap::new(), textures };
+    let mut file = File {
+        root: json::Root::default(),
+        data: Vec::new(),
+        materials: BTreeMap::new(),
+        pictures: BTreeMap::new(),
+        textures,
+        rig: model.rig.as_ref(),
+    };
     file.root.asset.generator = Some(format!("Lindenwood {}", env!("CARGO_PKG_VERSION")));
     let mut nodes =
         model.groups.iter().map(|group| file.group(group, model.gpu_instancing)).collect::<io::Result<Vec<_>>>()?;
-    if nodes.len() > 1 {
+    if let Some(rig) = &model.rig {
+        // A skinned mesh may have no parent.
+        let (skin, skeleton) = file.skin(rig);
+        nodes.iter().for_each(|node| file.root.nodes[node.value()].skin = Some(skin));
+        nodes.push(skeleton);
+    } else if nodes.len() > 1 {
         nodes = vec![file.root.push(json::Node {
             name: Some(model.name.clone()),
             children: Some(nodes),
@@ -73,12 +85,15 @@ fn write(model: &Model, textures: &Textures, out: &mut dyn io::Write) -> io::Res
     Ok(())
 }
 
-struct File<'a> {
+pub(super) struct File<'a> {
     textures: &'a Textures,
-    root: json::Root,
+    rig: Option<&'a Rig>,
+    pub root: json::Root,
     /// Always a whole number of words.
     data: Vec<u8>,
     materials: BTreeMap<Material, Index<json::Material>>,
+    /// By their content, and whether they repeat.
+    pictures: BTreeMap<(Png, bool), Index<json::Texture>>,
 }
 
 impl File<'_> {
@@ -98,7 +113,7 @@ impl File<'_> {
         })
     }
 
-    fn accessor<T: Pod>(
+    pub fn accessor<T: Pod>(
         &mut self,
         items: &[T],
         component: ComponentType,
@@ -191,6 +206,11 @@ impl File<'_> {
         if !part.tangents.is_empty() {
             attributes.insert(Valid(Semantic::Tangents), self.accessor(&part.tangents, float, Type::Vec4, vertices));
         }
+        if let Some(rig) = self.rig {
+            attributes.extend(self.binding(rig, part).map(|(semantic, accessor)| (Valid(semantic), accessor)));
+        } else if !part.sways.is_empty() {
+            attributes.insert(Valid(Semantic::TexCoords(1)), self.accessor(&part.sways, float, Type::Vec2, vertices));
+        }
         let (corners, target) = (part.triangles.as_flattened(), Some(Target::ElementArrayBuffer));
         // The greatest 16-bit index is reserved.
         let indices = match part.positions.len() < usize::from(u16::MAX) {
@@ -218,10 +238,12 @@ impl File<'_> {
         if let Some(&index) = self.materials.get(material) {
             return Ok(index);
         }
-        let wrap = if material.repeats() { WrappingMode::Repeat } else { WrappingMode::ClampToEdge };
-        let color = self.textures.png(material, Map::Color)?.map(|png| self.texture(&png, material.name(), wrap));
-        let normal =
-            self.textures.png(material, Map::Normal)?.map(|png| self.texture(&png, material.name() + "_normal", wrap));
+        let color =
+            self.textures.png(material, Map::Color)?.map(|png| self.texture(png, material.name(), material.repeats()));
+        let normal = self
+            .textures
+            .png(material, Map::Normal)?
+            .map(|png| self.texture(png, material.name() + "_normal", material.repeats()));
         let index = self.root.push(json::Material {
             name: Some(material.name()),
             alpha_mode: Valid(if material.is_cut_out() { AlphaMode::Mask } else { AlphaMode::Opaque }),
@@ -251,8 +273,12 @@ impl File<'_> {
         Ok(index)
     }
 
-    fn texture(&mut self, png: &[u8], name: String, wrap: WrappingMode) -> Index<json::Texture> {
-        let (buffer_view, mime_type) = (Some(self.view(png, None)), Some(json::image::MimeType("image/png".into())));
+    fn texture(&mut self, png: Png, name: String, repeats: bool) -> Index<json::Texture> {
+        if let Some(&index) = self.pictures.get(&(png.clone(), repeats)) {
+            return index;
+        }
+        let wrap = if repeats { WrappingMode::Repeat } else { WrappingMode::ClampToEdge };
+        let (buffer_view, mime_type) = (Some(self.view(&png, None)), Some(json::image::MimeType("image/png".into())));
         let source = self.root.push(json::Image {
             buffer_view,
             mime_type,
@@ -266,6 +292,7 @@ impl File<'_> {
             wrap_t: Valid(wrap),
             ..Default::default()
         }));
-        self.root.push(json::Texture { source, sampler, name: None, extensions: None, extras: None })
+        let index = self.root.push(json::Texture { source, sampler, name: None, extensions: None, extras: None });
+        *self.pictures.entry((png, repeats)).or_insert(index)
     }
 }

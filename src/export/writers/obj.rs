@@ -1,6 +1,11 @@
 //! Wavefront OBJ, with its MTL file and textures beside it.
 
-use std::{collections::BTreeSet, fmt::Write as _, io, path::Path};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt::Write as _,
+    io,
+    path::Path,
+};
 
 use glam::Vec3;
 
@@ -36,7 +41,7 @@ pub(in crate::export) fn save(model: &Model, textures: &Textures, path: &Path) -
     let library_name = format!("{stem}.mtl");
     // Nothing is replaced until everything has been written.
     let mut drafts = vec![Draft::with(path, |out| write_geometry(model, &library_name, out))?];
-    let mut library = String::new();
+    let (mut library, mut written) = (String::new(), BTreeMap::new());
     for material in
         model.groups.iter().flat_map(|group| &group.mesh.parts).map(|part| &part.material).collect::<BTreeSet<_>>()
     {
@@ -51,8 +56,11 @@ pub(in crate::export) fn save(model: &Model, textures: &Textures, path: &Path) -
                 continue;
             };
             let name = format!("{stem}_{}{suffix}.png", material.name());
-            drafts.push(Draft::with(&path.with_file_name(&name), |out| out.write_all(&png))?);
-            library += &format!("{key} {name}\n");
+            let first = written.entry(png.clone()).or_insert_with(|| name.clone());
+            if *first == name {
+                drafts.push(Draft::with(&path.with_file_name(&name), |out| out.write_all(&png))?);
+            }
+            library += &format!("{key} {first}\n");
         }
         library.push('\n');
     }

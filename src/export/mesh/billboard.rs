@@ -1,0 +1,105 @@
+//! A tree's last level of detail: two crossed cards, each with a picture of it from that side.
+
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
+
+use super::{
+    material::{Image, Map, Material},
+    part::{MeshPart, Vertex},
+    tree::Mesh,
+};
+use crate::color::Color;
+
+/// Pixels along a side of each picture, and samples along a side of each pixel.
+const SIDE: usize = 256;
+const SAMPLES: usize = 2;
+
+/// The linear colour of what is nearest in each sample, and its depth.
+struct Canvas(Vec<Option<(Vec3, f32)>>);
+
+impl Canvas {
+    const SIDE: usize = SIDE * SAMPLES;
+
+    /// `corners` are in samples from the top left, with their depths. `paint` gets the weights of the three.
+    fn fill(&mut self, corners: [Vec3; 3], paint: impl Fn(Vec3) -> Option<Vec3>) {
+        let [a, b, c] = corners.map(Vec3::truncate);
+        let area = (b - a).perp_dot(c - a);
+        let [low, high] =
+            [a.min(b).min(c), a.max(b).max(c)].map(|at| at.as_usizevec2().min(glam::USizeVec2::splat(Self::SIDE - 1)));
+        for (x, y) in (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| (x, y))) {
+            let point = Vec2::new(x as f32, y as f32) + 0.5;
+            let weights =
+                Vec3::from([[b, c], [c, a], [a, b]].map(|[from, to]| (to - from).perp_dot(point - from))) / area;
+            let (depth, sample) =
+                (weights.dot(Vec3::from(corners.map(|corner| corner.z))), &mut self.0[y * Self::SIDE + x]);
+            if weights.cmpge(Vec3::ZERO).all() && sample.is_none_or(|(_, nearest)| depth > nearest) {
+                *sample = paint(weights).map(|color| (color, depth)).or(*sample);
+            }
+        }
+    }
+
+    fn draw(&mut self, part: &MeshPart, picture: Option<&Image>, project: impl Fn(Vec3) -> Vec3) {
+        for triangle in part.triangles.iter().map(|triangle| triangle.map(|corner| corner as usize)) {
+            let shade = Vec4::from(part.shades[triangle[0]].map(f32::from)).truncate() / 255.0 * part.material.factor();
+            self.fill(triangle.map(|corner| project(part.positions[corner].into())), |weights| {
+                let Some(picture) = picture else { return Some(shade) };
+                let uv: Vec2 = (0..3).map(|rank| Vec2::from(part.uvs[triangle[rank]]) * weights[rank]).sum();
+                let [red, green, blue, alpha] = picture.at(uv);
+                (alpha > 127).then(|| shade * Color([red, green, blue]).linear())
+            });
+        }
+    }
+
+    /// The sum of the colours in a pixel, and in w how many samples have one.
+    fn pixel(&self, x: usize, y: usize) -> Vec4 {
+        let sample = |at: usize| self.0[(y * SAMPLES + at / SAMPLES) * Self::SIDE + x * SAMPLES + at % SAMPLES];
+        (0..SAMPLES * SAMPLES).filter_map(sample).map(|(color, _)| color.extend(1.0)).sum()
+    }
+}
+
+impl Mesh {
+    pub(crate) fn billboard(&self) -> Self {
+        let points = self.parts.iter().flat_map(|part| &part.positions).map(|&point| Vec3::from(point));
+        let [min, max] = points.fold([Vec3::MAX, Vec3::MIN], |[min, max], point| [min.min(point), max.max(point)]);
+        // The cards cross at the trunk, if the origin is inside.
+        let (size, axis) = ((max - min).max(Vec3::splat(1e-6)), Vec3::ZERO.clamp(min, max));
+        let pictures: Vec<Option<Image>> = self.parts.iter().map(|part| part.material.image(Map::Color)).collect();
+        let views: [fn(Vec3) -> Vec3; 2] = [|point| point, Vec3::zyx];
+        let canvases = views.map(|view| {
+            let mut canvas = Canvas(vec![None; Canvas::SIDE.pow(2)]);
+            for (part, picture) in self.parts.iter().zip(&pictures) {
+                canvas.draw(part, picture.as_ref(), |point| {
+                    let share = view((point - min) / size);
+                    share.with_y(1.0 - share.y) * Canvas::SIDE as f32
+                });
+            }
+            canvas
+        });
+        let sums: Vec<Vec4> =
+            (0..2 * SIDE * SIDE).map(|at| canvases[at / SIDE % 2].pixel(at % SIDE, at / (2 * SIDE))).collect();
+        // Clear pixels have the mean colour, so that filtering leaves no dark rim.
+        let all = sums.iter().sum::<Vec4>();
+        let pixel = |sum: &Vec4| {
+            let own = if sum.w > 0.0 { *sum } else { all };
+            Color::from_linear(own.truncate() / own.w.max(1.0))
+                .with_alpha((255.0 * sum.w / SAMPLES.pow(2) as f32) as u8)
+        };
+        let mut part = MeshPart::new(Material::Billboard(Arc::new(Image {
+            width: 2 * SIDE,
+            pixels: sums.iter().map(pixel).collect(),
+        })));
+        for (view, half) in views.into_iter().zip([0.0, 0.5]) {
+            // Straight up, it would point down from behind.
+            let normal = view(Vec3::X).cross(Vec3::Y) + 0.5 * Vec3::Y;
+            let [a, b, c, d] = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE].map(|corner| {
+                let position = view((view(min) + view(size) * corner.extend(0.0)).with_z(view(axis).z));
+                let uv = Vec2::new(half + corner.x / 2.0, 1.0 - corner.y);
+                let vertex = Vertex { position, normal, uv, tangent: Vec3::X, shade: Vec3::ONE };
+                part.push_swaying(vertex, Vec3::ZERO, Vec2::new(corner.y, 0.0))
+            });
+            part.triangles.extend([[a, b, c], [b, d, c]]);
+        }
+        Self { name: self.name.clone(), parts: vec![part] }
+    }
+}

@@ -1,0 +1,145 @@
+//! The skin of a union of solids, by marching tetrahedra.
+//!
+//! Every cube of a lattice is cut into the same six tetrahedra, whose faces match those of its neighbours. The skin crosses
+//! each in one or two triangles with no case left open, so it is closed and manifold whatever the solids are.
+
+use std::collections::{BTreeMap, HashMap};
+
+use glam::{IVec3, Vec3};
+
+use crate::{error::Result, progress::Progress};
+
+/// Points along a block's side. Only blocks near a solid are kept.
+const BLOCK: i32 = 8;
+/// In cells: the distance of a point that no solid is near.
+const FAR: f32 = 2.0;
+
+/// One closed surface. Its triangles are anticlockwise from outside.
+#[derive(Default)]
+pub(in crate::export) struct Shell {
+    pub positions: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+/// Signed distances at whole coordinates. All that has a z of 0 or less is outside, so a solid is cut flat at 0.5.
+#[derive(Default)]
+pub(super) struct Lattice(BTreeMap<[i32; 3], Vec<f32>>);
+
+fn points(low: IVec3, high: IVec3) -> impl Iterator<Item = IVec3> {
+    (low.z..=high.z)
+        .flat_map(move |z| (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| IVec3::new(x, y, z))))
+}
+
+fn index(within: IVec3, side: i32) -> usize {
+    ((within.z * side + within.y) * side + within.x) as usize
+}
+
+impl Lattice {
+    /// Adds a solid that lies between `low` and `high`.
+    pub fn add(&mut self, [low, high]: [Vec3; 2], distance: impl Fn(Vec3) -> f32) {
+        let (low, high) = ((low - FAR).floor().as_ivec3(), (high + FAR).ceil().as_ivec3());
+        let block_of = |point: IVec3| point.div_euclid(IVec3::splat(BLOCK));
+        for block in points(block_of(low).max(IVec3::new(i32::MIN, i32::MIN, 0)), block_of(high)) {
+            let (values, first) =
+                (self.0.entry(block.into()).or_insert_with(|| vec![FAR; BLOCK.pow(3) as usize]), block * BLOCK);
+            for point in points(low.max(first), high.min(first + BLOCK - 1)).filter(|point| point.z > 0) {
+                let value = &mut values[index(point - first, BLOCK)];
+                *value = value.min(distance(point.as_vec3()));
+            }
+        }
+    }
+
+    /// A block's distances, with one more layer on each far side.
+    fn padded(&self, block: IVec3) -> Vec<f32> {
+        let near: Vec<_> = points(block, block + 1).map(|block| self.0.get(&block.to_array())).collect();
+        let value =
+            |point: IVec3| near[index(point / BLOCK, 2)].map_or(FAR, |values| values[index(point % BLOCK, BLOCK)]);
+        points(IVec3::ZERO, IVec3::splat(BLOCK)).map(value).collect()
+    }
+
+    /// The outer one of the largest solid: hollows are filled, and crumbs left out.
+    pub fn shell(&self, progress: &Progress) -> Result<Shell> {
+        const PATHS: [[usize; 2]; 6] = [[0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1]];
+        let (mut shell, mut crossings) = (Shell::default(), HashMap::new());
+        progress.begin("fusing the wood", self.0.len());
+        for block in self.0.keys().copied().map(IVec3::from) {
+            let values = self.padded(block);
+            let corner =
+                |within: IVec3| Corner { point: block * BLOCK + within, distance: values[index(within, BLOCK + 1)] };
+            for cube in points(IVec3::ZERO, IVec3::splat(BLOCK - 1)) {
+                if points(cube, cube + 1).all(|point| corner(point).is_inside() == corner(cube).is_inside()) {
+                    continue;
+                }
+                for [first, second] in PATHS.map(|path| path.map(|axis| IVec3::AXES[axis])) {
+                    shell.cross([cube, cube + first, cube + first + second, cube + 1].map(corner), &mut crossings);
+                }
+            }
+            progress.advance()?;
+        }
+        shell.keep_largest();
+        Ok(shell)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Corner {
+    point: IVec3,
+    distance: f32,
+}
+
+impl Corner {
+    fn is_inside(self) -> bool {
+        self.distance < 0.0
+    }
+}
+
+impl Shell {
+    /// Adds its part in one tetrahedron. `crossings` are the vertices so far, by the ends of their edges.
+    fn cross(&mut self, mut corners: [Corner; 4], crossings: &mut HashMap<[IVec3; 2], u32>) {
+        corners.sort_by_key(|corner| !corner.is_inside());
+        let [a, b, c, d] = corners.map(|corner| corner.point);
+        let is_mirrored = (b - a).cross(c - a).dot(d - a) < 0;
+        let triangles: &[[[usize; 2]; 3]] = match corners.iter().filter(|corner| corner.is_inside()).count() {
+            1 => &[[[0, 1], [0, 2], [0, 3]]],
+            2 => &[[[0, 2], [0, 3], [1, 3]], [[0, 2], [1, 3], [1, 2]]],
+            3 => &[[[0, 3], [1, 3], [2, 3]]],
+            _ => &[],
+        };
+        for edges in triangles {
+            let [a, b, c] = edges.map(|ends| {
+                let [inside, outside] = ends.map(|end| corners[end]);
+                *crossings.entry([inside.point, outside.point]).or_insert_with(|| {
+                    // Clear of both ends, so that no two vertices are in one place.
+                    let part = (inside.distance / (inside.distance - outside.distance)).clamp(0.04, 0.96);
+                    let part = if outside.point.z == 0 { 0.5 } else { part };
+                    self.positions.push(inside.point.as_vec3().lerp(outside.point.as_vec3(), part));
+                    self.positions.len() as u32 - 1
+                })
+            });
+            self.triangles.push(if is_mirrored { [a, c, b] } else { [a, b, c] });
+        }
+    }
+
+    fn keep_largest(&mut self) {
+        let mut leaders: Vec<u32> = (0..self.positions.len() as u32).collect();
+        let leader = |leaders: &mut [u32], mut vertex: u32| {
+            while leaders[vertex as usize] != vertex {
+                leaders[vertex as usize] = leaders[leaders[vertex as usize] as usize];
+                vertex = leaders[vertex as usize];
+            }
+            vertex as usize
+        };
+        for triangle in &self.triangles {
+            let [a, b, c] = triangle.map(|vertex| leader(&mut leaders, vertex));
+            (leaders[b], leaders[c]) = (a as u32, a as u32);
+        }
+        // A hollow's volume is negative.
+        let mut volumes = vec![0.0; leaders.len()];
+        for triangle in &self.triangles {
+            let [a, b, c] = triangle.map(|vertex| self.positions[vertex as usize].as_dvec3());
+            volumes[leader(&mut leaders, triangle[0])] += a.cross(b).dot(c);
+        }
+        let largest = (0..volumes.len()).max_by(|&a, &b| volumes[a].total_cmp(&volumes[b]));
+        self.triangles.retain(|triangle| Some(leader(&mut leaders, triangle[0])) == largest);
+    }
+}

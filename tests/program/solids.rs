@@ -1,0 +1,79 @@
+use std::collections::{HashMap, HashSet};
+
+use glam::Vec3;
+
+use crate::harness::{Folder, errors};
+
+fn triangles(bytes: &[u8]) -> Vec<[Vec3; 3]> {
+    assert_eq!(bytes.len(), 84 + 50 * u32::from_le_bytes(bytes[80..84].try_into().unwrap()) as usize);
+    let corner = |bytes: &[u8]| {
+        Vec3::from_slice(&Vec::from_iter(bytes.as_chunks().0.iter().map(|&part| f32::from_le_bytes(part))))
+    };
+    bytes[84..].chunks(50).map(|record| [1, 2, 3].map(|rank| corner(&record[12 * rank..][..12]))).collect()
+}
+
+/// Each edge is met once in each direction, and all triangles hang together.
+fn assert_one_shell(triangles: &[[Vec3; 3]], subject: &str) {
+    let edges =
+        |[a, b, c]: [Vec3; 3]| [[a, b], [b, c], [c, a]].map(|ends| ends.map(|end| end.to_array().map(f32::to_bits)));
+    let all = triangles.iter().zip(0..).flat_map(|(&triangle, index)| edges(triangle).map(|edge| (edge, index)));
+    let owners: HashMap<_, usize> = all.collect();
+    assert_eq!(owners.len(), 3 * triangles.len(), "{subject}");
+    let (mut seen, mut open) = (HashSet::from([0]), vec![0]);
+    while let Some(index) = open.pop() {
+        open.extend(
+            edges(triangles[index]).map(|[a, b]| owners[&[b, a]]).into_iter().filter(|&next| seen.insert(next)),
+        );
+    }
+    assert_eq!(seen.len(), triangles.len(), "{subject}");
+}
+
+#[test]
+fn a_solid_is_one_closed_shell_of_its_height_on_a_flat_foot() {
+    let folder = Folder::new();
+    folder.write("gaps.lsys", "taper: 0\naxiom: F f F [+(90) f(0.5) F] f @O(0.3)");
+    for (subject, has_leaves) in
+        [("oak --age 25", true), ("spruce --age 9", true), ("hilbert3d -n 2", false), ("gaps.lsys", false)]
+    {
+        let remark = folder.run(&format!("export {subject} --print-height 40 -o solid.stl"));
+        assert_eq!(remark.contains("leaves"), has_leaves, "{subject}");
+        let triangles = triangles(&folder.read("solid.stl"));
+        assert_one_shell(&triangles, subject);
+        let heights = || triangles.as_flattened().iter().map(|corner| corner.z);
+        assert!(
+            heights().fold(f32::MAX, f32::min) == 0.0 && (heights().fold(0.0, f32::max) - 40.0).abs() < 0.2,
+            "{subject}"
+        );
+        let is_foot = |triangle: &&[Vec3; 3]| triangle.iter().all(|corner| corner.z == 0.0);
+        let foot: f32 = triangles.iter().filter(is_foot).map(|[a, b, c]| -(b - a).cross(c - a).z / 2.0).sum();
+        assert!(foot > 150.0, "{subject}: {foot}");
+    }
+}
+
+#[test]
+fn no_wood_is_thinner_than_asked() {
+    let folder = Folder::new();
+    folder.write("hair.lsys", "taper: 0\nwidth: 0.001\naxiom: F [+(31) F] [-(31) F] &(17) F");
+    folder.run("export hair.lsys --min-thickness 0.8 -o hair.stl");
+    let corners = triangles(&folder.read("hair.stl")).concat();
+    let girth =
+        corners.iter().filter(|corner| (10.0..40.0).contains(&corner.z)).map(|corner| 2.0 * corner.truncate().length());
+    assert!(girth.clone().count() > 1000 && girth.into_iter().all(|across| (0.8..1.05).contains(&across)));
+}
+
+#[test]
+fn a_solid_that_cannot_be_made_says_why() {
+    let folder = Folder::new();
+    for (arguments, says) in [
+        ("--axiom {f+f+f} -o a.stl", "no wood"),
+        ("oak --age 30 --print-height 2000 --min-thickness 0.05 -o a.stl", "limit of 10,000,000 triangles"),
+        ("dragon --print-height 10 --min-thickness 5 -o a.stl", "an eighth"),
+        ("dragon --print-height 50 -o a.glb", "for .stl files"),
+        ("dragon --rig -o a.obj", "for the .glb file"),
+        ("-o a.stl", "not of a forest"),
+    ] {
+        let output = folder.command(&format!("export {arguments}")).output().unwrap();
+        assert!(output.status.code() == Some(1) && errors(&output).contains(says), "{arguments}: {}", errors(&output));
+    }
+    assert!(folder.names().is_empty());
+}
