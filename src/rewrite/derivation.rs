@@ -40,7 +40,7 @@ pub(super) enum Moment {
 pub(super) struct Derivation<'a> {
     pub grammar: &'a Grammar,
     seed: u64,
-    limits: Limits<'a>,
+    pub limits: Limits<'a>,
     pub productions: Table<'a>,
     decomposition: Table<'a>,
     endless: OnceLock<PerSymbol<Option<&'a Rule>>>,

@@ -16,6 +16,10 @@ use crate::{
     random::Purpose,
 };
 
+/// A symbol with its exposure takes so many times the memory of a usual one, so the usual limit comes to this.
+const HEAVINESS: usize = 50;
+const MOST_SYMBOLS: usize = 4_000_000;
+
 /// Tells each symbol of a word of that age what it is exposed to.
 pub(crate) type Expose<'a> = &'a dyn Fn(&Modules, u64) -> Result<Vec<Exposure>>;
 
@@ -97,6 +101,12 @@ impl Derivation<'_> {
 
     fn settle(&self, word: Modules, year: u64, environment: Environment) -> Result<Modules> {
         let mut word = self.cut(&word, &mut Vec::new()).map_or(word, |cut| without_stubs(&cut, &self.grammar.alphabet));
+        let limit = self.limits.max_symbols.min(MOST_SYMBOLS).max(self.limits.max_symbols / HEAVINESS);
+        if word.symbols.len() > limit {
+            let message = format!("at {year} years the word is longer than the limit of {} symbols", grouped(limit));
+            let help = "let shaded buds die, like `A : light() < 0.2 -> %`; or use a younger age";
+            return Err(Error::limit(message).at(self.grammar.depth_place()).help(help));
+        }
         if self.has_queries {
             queries::answer_each(self.grammar, &mut word, None, environment.locate)?;
         }

@@ -142,6 +142,11 @@ fn a_wild_life_is_refused_at_its_place() {
     for (text, line, says) in [
         ("axiom: F\nlife: height=tall", 2, "must name a function"),
         ("function: tall (0,5) (9,1)\nlife: height=tall\naxiom: F", 2, "must rise"),
+        (
+            "life: span=50\niterations: 80\naxiom: A\nA -> AAAAAAAA",
+            2,
+            "at 8 years the word is longer than the limit of 4,000,000",
+        ),
         ("axiom: F\nlife: shade=2", 2, "from 0.01 to 0.9"),
         ("axiom: F\nlife: spam=20", 2, "span"),
         ("life: span=50\niterations: 1001\naxiom: F", 2, "limit of 1,000 years"),
