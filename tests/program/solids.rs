@@ -55,10 +55,12 @@ fn no_wood_is_thinner_than_asked() {
     let folder = Folder::new();
     folder.write("hair.lsys", "taper: 0\nwidth: 0.001\naxiom: F [+(31) F] [-(31) F] &(17) F");
     folder.run("export hair.lsys --min-thickness 0.8 -o hair.stl");
-    let corners = triangles(&folder.read("hair.stl")).concat();
-    let girth =
-        corners.iter().filter(|corner| (10.0..40.0).contains(&corner.z)).map(|corner| 2.0 * corner.truncate().length());
-    assert!(girth.clone().count() > 1000 && girth.into_iter().all(|across| (0.8..1.05).contains(&across)));
+    // The middle of an edge is where a flat face cuts deepest.
+    let middles = |&[a, b, c]: &[Vec3; 3]| [a.midpoint(b), b.midpoint(c), c.midpoint(a)];
+    let points: Vec<Vec3> = triangles(&folder.read("hair.stl")).iter().flat_map(middles).collect();
+    let stem = points.iter().filter(|point| (10.0..40.0).contains(&point.z));
+    let girths: Vec<f32> = stem.map(|point| 2.0 * point.truncate().length()).collect();
+    assert!(girths.len() > 1000 && girths.iter().all(|across| (0.8..1.12).contains(across)));
 }
 
 #[test]
