@@ -74,13 +74,13 @@ impl InFlight {
 
 /// Whether frames overlap.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Flight {
+pub(super) enum Overlap {
     OneAhead,
     /// Each is waited for.
     None,
 }
 
-impl Flight {
+impl Overlap {
     /// A software adapter has no other cores to work on meanwhile, and one without timestamps is timed by waiting.
     pub fn suiting(gpu: &Gpu) -> Self {
         if gpu.has_timestamps() && !gpu.is_software() { Self::OneAhead } else { Self::None }
@@ -99,8 +99,8 @@ pub(super) struct Drawn {
 }
 
 impl FrameJob {
-    fn run(self, gpu: &Gpu, flight: Flight, in_flight: &mut Option<InFlight>) -> Result<Drawn> {
-        if flight == Flight::None {
+    fn run(self, gpu: &Gpu, overlap: Overlap, in_flight: &mut Option<InFlight>) -> Result<Drawn> {
+        if overlap == Overlap::None {
             // The window's own last frame may be waiting for the monitor, which is no part of this one's time.
             gpu.finish()?;
         }
@@ -111,7 +111,7 @@ impl FrameJob {
                 let mut frames = lock(&solid.renderer.frames);
                 for sampling in samples {
                     passes =
-                        frames.draw(&solid.scene, &shot, region, sampling, is_timed || flight == Flight::OneAhead)?;
+                        frames.draw(&solid.scene, &shot, region, sampling, is_timed || overlap == Overlap::OneAhead)?;
                     if is_timed {
                         profile =
                             Some(Profile { passes: take(&mut passes).read(gpu, None)?, counts: frames.counts()? });
@@ -127,9 +127,9 @@ impl FrameJob {
             }
         };
         let so_far = || FrameTime { ms: start.elapsed().as_secs_f64() * 1e3, was_moving };
-        let time = match flight {
-            Flight::None => Some(gpu.finish().map(|()| so_far())?),
-            Flight::OneAhead => {
+        let time = match overlap {
+            Overlap::None => Some(gpu.finish().map(|()| so_far())?),
+            Overlap::OneAhead => {
                 let before = in_flight.replace(InFlight { submission: gpu.submit([]), passes, time: so_far() });
                 before.map(|before| before.finish(gpu)).transpose()?
             }
@@ -151,13 +151,13 @@ pub(super) struct RenderThread {
 }
 
 impl RenderThread {
-    pub fn new(gpu: &Gpu, flight: Flight, wake: &Wake) -> Self {
+    pub fn new(gpu: &Gpu, overlap: Overlap, wake: &Wake) -> Self {
         let ((jobs, waiting), (done, answers)) = (mpsc::channel::<FrameJob>(), mpsc::channel());
         let (gpu, wake) = (gpu.clone(), wake.clone());
         let thread = Joined::spawn(move || {
             let mut in_flight = None;
             for job in waiting {
-                if done.send(guarded(|| job.run(&gpu, flight, &mut in_flight))).is_ok() {
+                if done.send(guarded(|| job.run(&gpu, overlap, &mut in_flight))).is_ok() {
                     wake();
                 }
             }

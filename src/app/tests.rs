@@ -291,7 +291,7 @@ fn the_event_thread_neither_compiles_shaders_nor_waits_for_the_device() {
     let (gpu, (woken, wakes)) = (Gpu::headless(None).unwrap(), mpsc::channel());
     let wake: Wake = Arc::new(move || _ = woken.send(()));
     let (mut viewport, mut pictures) =
-        (viewport::Viewport::new(&gpu, render_thread::Flight::OneAhead, &wake), Vec::new());
+        (viewport::Viewport::new(&gpu, render_thread::Overlap::OneAhead, &wake), Vec::new());
     for (mode, quality) in [
         (Mode::Drawing, Quality::Low),
         (Mode::Forest, Quality::Low),

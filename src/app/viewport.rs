@@ -10,7 +10,7 @@ use super::{
     forests::Forests,
     pacing::Pacing,
     plant_cache::{PlantCache, Request},
-    render_thread::{Content, Drawn, Flight, FrameJob, RenderThread},
+    render_thread::{Content, Drawn, Overlap, FrameJob, RenderThread},
     renderers::Renderers,
     state::State,
     subjects::{Drawing, ForestAnswer, ForestJob, PlantAnswer, PlantJob, Receipt, Solid, Specimen, Uploaded},
@@ -68,14 +68,14 @@ pub(super) struct Viewport {
 }
 
 impl Viewport {
-    pub fn new(gpu: &Gpu, flight: Flight, wake: &Wake) -> Self {
+    pub fn new(gpu: &Gpu, overlap: Overlap, wake: &Wake) -> Self {
         let renderers = Arc::new(Renderers::new(gpu));
         let (shared, mut cache) = (renderers.clone(), PlantCache::default());
         Self {
             gpu: gpu.clone(),
             plants: Worker::new(wake.clone(), move |job: &PlantJob, progress| job.run(&mut cache, &shared, progress)),
             forests: Forests::new(&renderers, wake),
-            frames: RenderThread::new(gpu, flight, wake),
+            frames: RenderThread::new(gpu, overlap, wake),
             forest: None,
             receipt: None,
             frames_of_forest: 0,

@@ -25,7 +25,7 @@ use super::{
     panels,
     panels::{Panels, Scope},
     recovery::Recovery,
-    render_thread::Flight,
+    render_thread::Overlap,
     state::State,
     viewport::Viewport,
     window_error,
@@ -128,7 +128,7 @@ impl App {
     fn take_display(&mut self, display: Display) {
         self.state.quality.get_or_insert_with(|| Quality::suiting(&display.gpu));
         self.graphics = Some(Graphics {
-            viewport: Viewport::new(&display.gpu, Flight::suiting(&display.gpu), &self.wake),
+            viewport: Viewport::new(&display.gpu, Overlap::suiting(&display.gpu), &self.wake),
             display,
         });
     }
