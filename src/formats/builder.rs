@@ -7,7 +7,7 @@ use crate::{
     error::{Error, Result, Warning, grouped},
     grammar::{
         Alphabet, Constant, Format, Grammar, Kit, Look, Program, RuleSet, Setting, Settings, Source, Span, Stated,
-        Symbol, Template,
+        Symbol, Template, TokenKind,
     },
 };
 
@@ -51,6 +51,22 @@ impl<'a> Builder<'a> {
 
     pub fn error(&self, text: Text, message: impl Into<String>) -> Error {
         self.source.error(&text.span(), message)
+    }
+
+    pub fn mark(&self, text: Text, kind: TokenKind) {
+        self.source.mark(text.span(), kind);
+    }
+
+    /// Says that these are read, and so are no comments.
+    pub fn mark_code<'t>(&self, pieces: impl Iterator<Item = Text<'t>>) {
+        if self.source.is_marking() {
+            pieces.for_each(|piece| self.mark(piece, TokenKind::Plain));
+        }
+    }
+
+    /// The number that `text` is, if it is just one.
+    pub fn literal(&self, text: Text) -> Option<f64> {
+        text.number().inspect(|_| self.mark(text.trim_end_matches(&['°']), TokenKind::Number))
     }
 
     /// `report` has no place yet: finding a line takes time, which is spent only on the warnings that are kept.
@@ -98,6 +114,7 @@ impl<'a> Builder<'a> {
         let mut rest = text.trim();
         while !rest.is_empty() {
             let name = rest.take_char();
+            self.mark(name, TokenKind::Module);
             self.append(&mut word, &name, Vec::new(), &name.span())?;
             rest = rest.trim_start();
         }
@@ -105,7 +122,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn number(&self, text: Text) -> Result<f64> {
-        text.number().ok_or_else(|| match text.is_empty() {
+        self.literal(text).ok_or_else(|| match text.is_empty() {
             true => self.error(text, "a number is missing here"),
             false => self.error(text, format!("{} is not a number", text.quoted())),
         })

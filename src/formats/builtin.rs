@@ -23,10 +23,14 @@ pub(crate) fn find(name: &str) -> Option<TextFile> {
     TextFile::read(&file.path().to_string_lossy(), file.contents()).ok()
 }
 
-/// The comment on a grammar's first line.
 pub(crate) fn summary(name: &str) -> String {
-    let first_line = find(name).and_then(|file| file.text.lines().next().map(str::to_owned)).unwrap_or_default();
-    first_line.trim_start_matches(['#', ';', ' ']).to_owned()
+    find(name).as_ref().map(first_comment).unwrap_or_default()
+}
+
+/// What a file's first line says of it.
+pub(crate) fn first_comment(file: &TextFile) -> String {
+    let first_line = file.text.lines().next().unwrap_or_default();
+    first_line[..first_line.floor_char_boundary(300)].trim_start_matches(['#', ';', ' ']).to_owned()
 }
 
 pub(crate) fn unknown(name: &str) -> Error {

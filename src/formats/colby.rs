@@ -13,7 +13,7 @@ use crate::{
     error::{Error, Result},
     grammar::{
         Action, Alphabet, Axis, Dress, Expression, Format, Grammar, Organ, PerSymbol, Rule, RuleSet, Symbol, Template,
-        Wording,
+        TokenKind, Wording,
     },
 };
 
@@ -74,6 +74,7 @@ fn statements<'a>(builder: &Builder, text: Text<'a>) -> Result<Vec<Statement<'a>
     let mut statements = Vec::<Statement>::new();
     for line in text.lines().filter(|line| !line.trim().starts_with('#')) {
         for (index, word) in line.words().enumerate() {
+            builder.mark(word, if is_keyword(&word) { TokenKind::Setting } else { TokenKind::Plain });
             if is_keyword(&word) {
                 statements.push(Statement { keyword: word, words: Vec::new(), wrapped: false });
                 continue;
@@ -130,7 +131,9 @@ fn rule(builder: &mut Builder, text: Text, statement: &Statement, whole: Text) -
     let mut key = words[0];
     let mut variable = None;
     if key.eat("(") {
-        variable = Some(key.trim_start().take_while(is_name_char).str).filter(|name| !name.is_empty());
+        let name = key.trim_start().take_while(is_name_char);
+        builder.mark(name, TokenKind::Parameter);
+        variable = Some(name.str).filter(|name| !name.is_empty());
         key = key.split_once(')').filter(|(name, _)| Some(name.str) == variable).map_or(words[0], |(_, symbol)| symbol);
     }
     if !key.is_one_char() {
@@ -147,6 +150,7 @@ fn rule(builder: &mut Builder, text: Text, statement: &Statement, whole: Text) -
         let report = Error::input(format!("this rule has stray spaces or line breaks, and is read as having {count}"));
         builder.warn(&whole.span(), report.help(format!("it is read as: rule {}", read.join(" "))));
     }
+    builder.mark(key, TokenKind::Module);
     let predecessor = builder.symbol(&key, variable.iter().len(), &key.span())?;
     let weight = (words.len() > 2).then_some(Expression::Number(1.0));
     let alternative = |&successor| {
@@ -170,7 +174,8 @@ fn word(builder: &mut Builder, text: Text, parameters: &[&str]) -> Result<Templa
     while !rest.is_empty() {
         let start = rest;
         let inside = rest.starts_with('(').then(|| rest.before(')')).filter(|inside| inside.len() < rest.len());
-        let arguments = match inside.and_then(|inside| inside.slice(1..).number().map(|value| (inside, value))) {
+        let arguments = match inside.and_then(|inside| builder.literal(inside.slice(1..)).map(|value| (inside, value)))
+        {
             // There is only ever one parameter, so a comma in it is a decimal one.
             Some((inside, value)) => {
                 rest.take(inside.len() + 1);
@@ -186,6 +191,7 @@ fn word(builder: &mut Builder, text: Text, parameters: &[&str]) -> Result<Templa
                 .error(module, "expected one parameter and then its symbol")
                 .help("write it like `(5)F`"));
         }
+        builder.mark(name, TokenKind::Module);
         builder.append(&mut word, &name, arguments, &module.span())?;
         rest = rest.trim_start();
     }

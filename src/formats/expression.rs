@@ -1,6 +1,6 @@
 //! Reading arithmetic, by precedence climbing.
 
-use std::collections::HashMap;
+use std::{cell::Cell, collections::HashMap};
 
 use super::{
     code::Variable,
@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    grammar::{Binary, Expression, LEFT_OUT, Op, Routine, Sense, Source, Unary},
+    grammar::{Binary, Expression, LEFT_OUT, Op, Routine, Sense, Source, TokenKind, Unary},
 };
 
 pub(super) const MAX_NESTING: usize = 256;
@@ -52,7 +52,7 @@ const INFIXES: &[Infix] = &[
     infix("^", Binary::Power, POWER),
 ];
 
-const FUNCTIONS: &[(&str, Op)] = &[
+pub(super) const FUNCTIONS: &[(&str, Op)] = &[
     ("sin", Op::Unary(Unary::Sin)),
     ("cos", Op::Unary(Unary::Cos)),
     ("tan", Op::Unary(Unary::Tan)),
@@ -120,11 +120,17 @@ impl Dialect {
 }
 
 /// A name's value.
-#[derive(Clone, Copy)]
 pub(super) struct Known {
     pub value: f64,
     /// False if the name is only that of a setting.
     pub is_defined: bool,
+    pub is_used: Cell<bool>,
+}
+
+impl Known {
+    pub fn new(value: f64, is_defined: bool) -> Self {
+        Self { value, is_defined, is_used: Cell::new(false) }
+    }
 }
 
 /// What a name stands for that is neither a parameter nor a constant.
@@ -138,6 +144,14 @@ pub(super) enum Declared {
 
 pub(super) fn is_built_in(name: &str) -> bool {
     FUNCTIONS.iter().any(|(known, _)| known.eq_ignore_ascii_case(name))
+}
+
+fn kind_of_name(op: Op) -> TokenKind {
+    match op {
+        Op::Parameter(_) => TokenKind::Parameter,
+        Op::Number(_) => TokenKind::Constant,
+        _ => TokenKind::Variable,
+    }
 }
 
 /// An expression, with its text for [`Template::written`](crate::grammar::Template::written).
@@ -184,8 +198,8 @@ impl Scope<'_> {
             match (self.constants.get(name.str), self.sense(name)) {
                 _ if is_call && name.str == "rand" => ours += "hash",
                 _ if is_call || self.parameters.contains(&name.str) => ours += name.str,
-                (Some(Known { value, is_defined: false }), _) if *value < 0.0 => ours += &format!("({value})"),
-                (Some(Known { value, is_defined: false }), _) => ours += &value.to_string(),
+                (Some(Known { value, is_defined: false, .. }), _) if *value < 0.0 => ours += &format!("({value})"),
+                (Some(Known { value, is_defined: false, .. }), _) => ours += &value.to_string(),
                 (None, Some(Sense::Iteration)) => ours += "iteration()",
                 (None, Some(Sense::Index)) => ours += "index()",
                 _ => ours += name.str,
@@ -325,7 +339,11 @@ impl Scope<'_> {
             }
             Some(sign @ ('-' | '+' | '!')) => {
                 text.take(1);
+                let digits = { *text }.take_number();
                 self.climb(text, POWER, nesting + 1, program)?;
+                if sign == '-' && !digits.is_empty() {
+                    self.source.mark(opening.span().start..digits.span().end, TokenKind::Number);
+                }
                 match sign {
                     '-' => Op::Unary(Unary::Negate).append_to(program),
                     '!' => Op::Unary(Unary::Not).append_to(program),
@@ -339,6 +357,7 @@ impl Scope<'_> {
                     true => self.call(name, text, nesting, program)?,
                     false => {
                         let op = self.variable(name)?;
+                        self.source.mark(name.span(), kind_of_name(op));
                         if let (Op::Load { .. }, Some(Declared::Variable(variable))) = (op, self.declared.get(name.str))
                         {
                             self.element(name, variable, text, nesting, program)?;
@@ -358,6 +377,7 @@ impl Scope<'_> {
 
     fn number(self, text: &mut Text) -> Result<f64> {
         let digits = text.take_number();
+        self.source.mark(digits.span(), TokenKind::Number);
         text.take_while(|letter| letter == '°');
         digits.parse().map_err(|_| self.source.error(&digits.span(), format!("{} is not a number", digits.quoted())))
     }
@@ -367,7 +387,10 @@ impl Scope<'_> {
             return Ok(Op::Parameter(index));
         }
         match (self.constants.get(name.str), self.sense(name)) {
-            (Some(known), _) => Ok(Op::Number(known.value)),
+            (Some(known), _) => {
+                known.is_used.set(true);
+                Ok(Op::Number(known.value))
+            }
             (_, Some(sense)) => Ok(Op::Sense(sense)),
             _ if let Some(Declared::Variable(variable)) = self.declared.get(name.str) => Ok(variable.load()),
             _ if let Some(&Declared::Contour(number)) = self.declared.get(name.str) => Ok(Op::Number(number as f64)),
@@ -411,6 +434,7 @@ impl Scope<'_> {
                     .suggest(&name, FUNCTIONS.iter().map(|(known, _)| *known).chain(own)),
             });
         };
+        self.source.mark(name.span(), TokenKind::Function);
         let opening = text.trim_start();
         let mut count = 0;
         while text.eat(if count == 0 { "(" } else { "," }) && !matches!(op, Op::Sense(_)) {

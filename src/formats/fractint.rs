@@ -6,7 +6,7 @@ use super::{builder::Builder, expression::Argument, text::Text};
 use crate::{
     color::Color,
     error::{Error, Result},
-    grammar::{Action, Amount, Axis, Format, Grammar, Rule, RuleSet, Setting, Span, Template},
+    grammar::{Action, Amount, Axis, Format, Grammar, Rule, RuleSet, Setting, Span, Template, TokenKind},
 };
 
 pub(super) struct Entry<'a> {
@@ -76,6 +76,9 @@ struct Joined {
 
 pub(super) fn read(mut builder: Builder, text: Text, wanted: Option<&str>) -> Result<Grammar> {
     let entries = entries(text);
+    if builder.source.is_marking() {
+        mark(&builder, text, &entries);
+    }
     let entry = choose(&builder, &entries, wanted)?;
     let mut successors = BTreeMap::<String, Joined>::new();
     let mut divisions = None;
@@ -144,20 +147,63 @@ fn choose<'a>(builder: &Builder, entries: &'a [Entry<'a>], wanted: Option<&str>)
     })
 }
 
+struct Command<'a> {
+    name: Text<'a>,
+    /// These count only if `digits` are a number.
+    modifiers: Text<'a>,
+    digits: Text<'a>,
+}
+
+impl<'a> Command<'a> {
+    fn take(rest: &mut Text<'a>) -> Self {
+        let name = rest.take_char();
+        let mut after = *rest;
+        let modifiers = after.take_while(|letter| name.str == "@" && "IQiq".contains(letter));
+        let digits = after.take_while(|letter| "@\\/Cc<>".contains(name.str) && matches!(letter, '0'..='9' | '.'));
+        // As in C's `atof`, a second point ends the number.
+        let digits = digits.slice(..digits.match_indices('.').nth(1).map_or(digits.len(), |(at, _)| at));
+        if digits.number().is_some() {
+            *rest = after;
+        }
+        Self { name, modifiers, digits }
+    }
+}
+
+/// All the entries, though only one is read.
+fn mark(builder: &Builder, text: Text, entries: &[Entry]) {
+    let braces = text
+        .lines()
+        .map(|line| line.before(';'))
+        .flat_map(|line| line.str.match_indices(['{', '}']).map(move |(at, _)| line.slice(at..=at)));
+    builder.mark_code(braces.chain(entries.iter().flat_map(|entry| entry.lines.iter().copied())));
+    entries.iter().for_each(|entry| builder.mark(entry.name, TokenKind::Keyword));
+    for &line in entries.iter().flat_map(|entry| &entry.lines) {
+        let mut rest = line;
+        if let Some(value) = setting(line, "angle").or(setting(line, "axiom")) {
+            builder.mark(line.front("angle".len()), TokenKind::Setting);
+            rest = if builder.literal(value).is_some() { value.slice(..0) } else { value };
+        } else if let Some((name, successor)) = line.split_once('=').filter(|(name, _)| name.is_one_char()) {
+            builder.mark(name, TokenKind::Module);
+            builder.source.mark(name.span().end..successor.span().start, TokenKind::Arrow);
+            rest = successor;
+        }
+        while !rest.is_empty() {
+            let Command { name, digits, .. } = Command::take(&mut rest);
+            builder.mark(name, TokenKind::Module);
+            builder.literal(digits);
+        }
+    }
+}
+
 /// A command that has a number becomes a symbol with that number as its parameter.
 fn word(builder: &mut Builder, text: &str, span: Span) -> Result<Template> {
     let text = text.split_whitespace().collect::<String>().to_uppercase();
     let mut word = Template { span: span.clone(), ..Template::default() };
     let mut rest = Text::new(&text);
     while !rest.is_empty() {
-        let name = rest.take_char();
-        let mut after = rest;
-        let modifiers = after.take_while(|letter| name.str == "@" && matches!(letter, 'I' | 'Q'));
-        let digits = after.take_while(|letter| "@\\/C<>".contains(name.str) && matches!(letter, '0'..='9' | '.'));
-        // As in C's `atof`, a second point ends the number.
-        let second_point = digits.match_indices('.').nth(1).map_or(digits.len(), |(at, _)| at);
+        let Command { name, modifiers, digits } = Command::take(&mut rest);
         let mut parameters = Vec::new();
-        if let Some(mut value) = digits.slice(..second_point).number() {
+        if let Some(mut value) = digits.number() {
             for modifier in modifiers.chars() {
                 value = if modifier == 'I' { value.recip() } else { value.sqrt() };
             }
@@ -165,7 +211,6 @@ fn word(builder: &mut Builder, text: &str, span: Span) -> Result<Template> {
                 return Err(builder.source.error(&span, format!("`@{}{}` divides by zero", modifiers.str, digits.str)));
             }
             parameters.push(Argument::number(value));
-            rest = after;
         }
         builder.append(&mut word, &name, parameters, &span)?;
     }

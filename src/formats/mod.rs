@@ -10,7 +10,11 @@ mod encoding;
 mod expression;
 mod folder;
 mod fractint;
+#[cfg(feature = "app")]
+pub(crate) mod glossary;
 mod lint;
+#[cfg(feature = "app")]
+pub(crate) mod listing;
 mod meshes;
 mod points;
 #[cfg(feature = "app")]
@@ -30,6 +34,8 @@ use std::{
 };
 
 pub(crate) use cpfg::model_in;
+#[cfg(feature = "app")]
+pub(crate) use encoding::MAX_FILE_BYTES;
 pub(crate) use encoding::TextFile;
 pub(crate) use points::line_through;
 
@@ -95,34 +101,14 @@ impl Grammar {
     pub fn parse_with(name: &str, text: &str, options: &ReadOptions) -> Result<Self> {
         encoding::check_size(name, text.len())?;
         let source = Arc::new(Source::new(name, text));
-        let text = Text::new(&source.plain);
-        let builder = Builder::new(&source);
-        if text.trim().is_empty() {
+        if source.plain.trim().is_empty() {
             return Err(source
                 .error(&(0..0), format!("{name} is empty"))
                 .help("a grammar needs an axiom, such as `axiom: F`"));
         }
         let format = options.format.unwrap_or_else(|| detect(&source));
-        let misplaced = |what: &str, owner: Format| {
-            Error::input(format!("{what} applies to {owner} files, and {name} is read as {format}"))
-        };
-        let mut grammar = match format {
-            Format::Fractint | Format::Wpi | Format::Colby | Format::Xyz | Format::Houdini | Format::Cpfg
-                if options.alphabet.is_some() =>
-            {
-                Err(misplaced("an alphabet", Format::Abop))
-            }
-            _ if options.view.is_some() && format != Format::Cpfg => Err(misplaced("a view file", Format::Cpfg)),
-            Format::Fractint => fractint::read(builder, text, options.entry.as_deref()),
-            _ if options.entry.is_some() => Err(misplaced("an entry's name", Format::Fractint)),
-            Format::Abop | Format::Houdini => abop::read(builder, options, format),
-            Format::Cpfg => cpfg::read(builder, options),
-            Format::Wpi => wpi::read(builder, text),
-            Format::Colby => colby::read(builder, text),
-            Format::Xyz => points::read(builder, text),
-        }
         // Another notation's text can look like any of ours, and its name helps more than the first fault in it.
-        .map_err(|error| match options.format {
+        let mut grammar = read(&source, format, options).map_err(|error| match options.format {
             None if format != Format::Cpfg || source.plain.contains("produce") => {
                 abop::refuse_foreign(&Builder::new(&source)).err().unwrap_or(error)
             }
@@ -145,6 +131,28 @@ impl Grammar {
     pub fn builtin(name: &str) -> Result<Self> {
         let file = builtin::find(name).ok_or_else(|| builtin::unknown(name))?;
         Self::parse_with(&file.name, &file.text, &ReadOptions::default())
+    }
+}
+
+fn read(source: &Arc<Source>, format: Format, options: &ReadOptions) -> Result<Grammar> {
+    let (builder, text) = (Builder::new(source), Text::new(&source.plain));
+    let misplaced = |what: &str, owner: Format| {
+        Error::input(format!("{what} applies to {owner} files, and {} is read as {format}", source.name))
+    };
+    match format {
+        Format::Fractint | Format::Wpi | Format::Colby | Format::Xyz | Format::Houdini | Format::Cpfg
+            if options.alphabet.is_some() =>
+        {
+            Err(misplaced("an alphabet", Format::Abop))
+        }
+        _ if options.view.is_some() && format != Format::Cpfg => Err(misplaced("a view file", Format::Cpfg)),
+        Format::Fractint => fractint::read(builder, text, options.entry.as_deref()),
+        _ if options.entry.is_some() => Err(misplaced("an entry's name", Format::Fractint)),
+        Format::Abop | Format::Houdini => abop::read(builder, options, format),
+        Format::Cpfg => cpfg::read(builder, options),
+        Format::Wpi => wpi::read(builder, text),
+        Format::Colby => colby::read(builder, text),
+        Format::Xyz => points::read(builder, text),
     }
 }
 

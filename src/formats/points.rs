@@ -34,6 +34,7 @@ pub(super) fn read(mut builder: Builder, text: Text) -> Result<Grammar> {
     let mut previous: Option<glam::DVec3> = None;
     let (mut length, mut segments) = (0.0, 0_u32);
     for line in text.lines().map(Text::trim).filter(|line| !line.starts_with('#')) {
+        builder.mark_code(line.before('#').words());
         let numbers =
             line.before('#').list().into_iter().map(|item| builder.number(item)).collect::<Result<Vec<_>>>()?;
         match numbers[..] {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{builder::Builder, content_lines, text::Text};
 use crate::{
     error::{Error, Result},
-    grammar::{Action, Axis, Expression, Format, Grammar, Rule, RuleSet, Setting, Symbol},
+    grammar::{Action, Axis, Expression, Format, Grammar, Rule, RuleSet, Setting, Symbol, TokenKind},
 };
 
 const KEYWORDS: [&str; 5] = ["len", "iter", "rot", "rep", "start"];
@@ -20,6 +20,7 @@ pub(super) fn read(mut builder: Builder, text: Text) -> Result<Grammar> {
     let (mut rules, mut replacements) = (Vec::new(), Vec::new());
     for line in content_lines(text) {
         let line = line.slice(..line.find(" #").unwrap_or(line.len()));
+        builder.mark(line, TokenKind::Plain);
         // The first character may itself be a colon that has a rule.
         let colon = line.char_indices().skip(1).find(|&(_, letter)| letter == ':').map(|(at, _)| at);
         let Some(colon) = colon else {
@@ -27,6 +28,10 @@ pub(super) fn read(mut builder: Builder, text: Text) -> Result<Grammar> {
             return Err(error.help("write settings like `iter: 4`, rules like `F: F[+F]F`, and `#` before a comment"));
         };
         let (key, value) = (line.slice(..colon).trim(), line.slice(colon + 1..).trim());
+        match KEYWORDS.contains(&key.to_lowercase().as_str()) {
+            true => builder.mark(key, TokenKind::Setting),
+            false => builder.mark(line.slice(colon..=colon), TokenKind::Arrow),
+        }
         match key.to_lowercase().as_str() {
             "len" => builder.set(Setting::Length, builder.number(value)?, value)?,
             "iter" => builder.set(Setting::Iterations, builder.number(value)?, value)?,
@@ -72,6 +77,7 @@ fn angles(builder: &mut Builder, value: Text) -> Result<()> {
 
 fn replacement(builder: &mut Builder, line: Text, mut value: Text) -> Result<Rule> {
     let from = value.take_char();
+    builder.mark(from, TokenKind::Module);
     if from.is_empty() || !(value.eat(",") || value.is_empty()) {
         return Err(builder
             .error(line, "`rep` needs one symbol, a comma and its replacement")
@@ -107,6 +113,7 @@ fn compose(builder: &Builder, replacements: Vec<Rule>) -> Result<Vec<Rule>> {
 fn rule(builder: &mut Builder, line: Text, key: Text, value: Text) -> Result<Rule> {
     let mut rest = key;
     let name = rest.take_char();
+    builder.mark(name, TokenKind::Module);
     let weight = if rest.eat("(") && rest.ends_with(')') {
         let number = rest.slice(..rest.len() - 1);
         let weight = builder.number(number)?;

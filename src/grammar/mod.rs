@@ -15,6 +15,7 @@ pub(crate) mod spline;
 mod steps;
 mod surface;
 mod texture;
+mod token;
 
 use std::sync::Arc;
 
@@ -33,6 +34,7 @@ pub(crate) use source::{Source, Span};
 pub(crate) use steps::Steps;
 pub(crate) use surface::{Coat, Corner, Facet, Placing};
 pub(crate) use texture::Texture;
+pub(crate) use token::{ControlPoint, Curve, CurveKind, Marks, Token, TokenKind};
 
 use crate::{
     error::{Place, Warning},
@@ -114,6 +116,15 @@ impl Grammar {
             || Sense::POSITION.into_iter().any(|sense| self.productions.senses(sense))
     }
 
+    /// Those of all its sets and parts.
+    #[cfg(feature = "app")]
+    pub(crate) fn rules(&self) -> impl Iterator<Item = &Rule> {
+        let parts =
+            self.program.parts.iter().flat_map(|part| [&part.productions, &part.decomposition, &part.homomorphism]);
+        let own = [&self.productions, &self.decomposition, &self.replacements, &self.homomorphism];
+        own.into_iter().chain(parts).flat_map(|set| set.rules.iter())
+    }
+
     /// What to point at when the depth is too great.
     pub(crate) fn depth_place(&self) -> Place {
         self.source.place(&self.settings.span(Setting::Iterations).unwrap_or_else(|| self.axiom.span.clone()))
@@ -129,6 +140,8 @@ pub(crate) struct Constant {
     pub written: f64,
     /// Where its value is written.
     pub span: Span,
+    /// Whether anything names it.
+    pub is_used: bool,
 }
 
 named_enum! {

@@ -89,6 +89,12 @@ impl Rule {
         self.context.is_empty() && self.condition.is_none() && self.tail.is_empty()
     }
 
+    /// Whether its successor is its predecessor, perhaps with other numbers.
+    #[inline]
+    pub fn renumbers(&self) -> bool {
+        self.tail.is_empty() && self.successor.symbols[..] == [self.predecessor]
+    }
+
     fn expressions(&self) -> impl Iterator<Item = &Expression> {
         self.condition.iter().chain(&self.weight).chain(self.effects())
     }

@@ -1,7 +1,8 @@
 //! A grammar's text, as the user sees it and as the readers see it.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Mutex};
 
+use super::{Curve, Marks, Token, TokenKind};
 use crate::error::{Error, Place};
 
 /// Bytes of [`Source::plain`].
@@ -24,6 +25,8 @@ pub(crate) struct Source {
     /// Each `—`, which a word processor may have made from either `-` or `--`.
     pub long_dashes: Vec<Span>,
     shifts: Vec<Shift>,
+    /// `None` unless an editor has asked. Their spans are bytes of `text`.
+    marks: Option<Mutex<Marks>>,
 }
 
 impl Source {
@@ -69,7 +72,35 @@ impl Source {
                 shifts.push(Shift { plain: plain.len(), original: at + letter.len_utf8() });
             }
         }
-        Self { name: name.to_owned(), text, plain, long_dashes, shifts }
+        Self { name: name.to_owned(), text, plain, long_dashes, shifts, marks: None }
+    }
+
+    /// One that keeps what its reader marks.
+    #[cfg(feature = "app")]
+    pub fn marking(name: &str, text: &str) -> Self {
+        Self { marks: Some(Mutex::default()), ..Self::new(name, text) }
+    }
+
+    pub fn is_marking(&self) -> bool {
+        self.marks.is_some()
+    }
+
+    pub fn mark(&self, span: Span, kind: TokenKind) {
+        if let Some(Ok(mut marks)) = self.marks.as_ref().map(Mutex::lock) {
+            marks.tokens.push(Token { span: self.original(&span), kind });
+        }
+    }
+
+    pub fn mark_curve(&self, mut curve: Curve) {
+        if let Some(Ok(mut marks)) = self.marks.as_ref().map(Mutex::lock) {
+            curve.points.iter_mut().for_each(|point| point.span = self.original(&point.span));
+            marks.curves.push(Curve { name: self.original(&curve.name), ..curve });
+        }
+    }
+
+    #[cfg(feature = "app")]
+    pub fn take_marks(&self) -> Marks {
+        self.marks.iter().flat_map(Mutex::lock).map(|mut marks| std::mem::take(&mut *marks)).next().unwrap_or_default()
     }
 
     /// The bytes of the user's text that `span` came from.

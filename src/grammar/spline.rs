@@ -191,6 +191,8 @@ pub(crate) enum Contour {
 }
 
 impl Contour {
+    pub const MOST_POINTS: usize = 128;
+
     pub fn is_closed(&self) -> bool {
         match self {
             Self::Drawn(path) => path.curve.basis == Basis::Closed,

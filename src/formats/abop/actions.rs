@@ -15,17 +15,17 @@ pub(in crate::formats) const NARROWER: f32 = std::f32::consts::FRAC_1_SQRT_2;
 pub(super) const HOUDINI_COLOR: &str = "Cd";
 
 /// One of our own modules, which the book has no symbol for.
-pub(super) struct Command {
+pub(in crate::formats) struct Command {
     pub name: &'static str,
     pub parameters: &'static [&'static str],
-    action: Action,
+    pub action: Action,
 }
 
 const fn command(name: &'static str, parameters: &'static [&'static str], action: Action) -> Command {
     Command { name, parameters, action }
 }
 
-pub(super) const COMMANDS: [Command; 20] = [
+pub(in crate::formats) const COMMANDS: [Command; 20] = [
     command("@step", &["factor"], Action::multiply(Amount::Step, 1.0)),
     command("@width", &["factor"], Action::multiply(Amount::Width, 1.0)),
     command("@angle", &["factor"], Action::multiply(Amount::Angle, 1.0)),

@@ -3,8 +3,11 @@
 use super::{comments, statement::is_arrow};
 use crate::{
     error::Result,
-    formats::text::{Text, is_name_char},
-    grammar::{Source, Span},
+    formats::{
+        builder::Builder,
+        text::{Text, is_name_char},
+    },
+    grammar::{Source, Span, TokenKind},
     named::named_enum,
 };
 
@@ -117,6 +120,17 @@ impl Blocks {
 
     pub fn text(&self, block: &Found) -> Text<'_> {
         Text::new(&self.code).slice(block.span.clone())
+    }
+
+    pub fn mark(&self, builder: &Builder) {
+        for block in self.found.iter().filter(|_| builder.source.is_marking()) {
+            let before = Text::new(&self.code).slice(..block.span.start);
+            let lead = before.slice(before.rfind('\n').map_or(0, |end| end + 1)..);
+            builder.mark_code(lead.words().chain(self.text(block).words()));
+            if block.moment.is_some() {
+                builder.mark(lead.before(':'), TokenKind::Keyword);
+            }
+        }
     }
 
     /// That of the rule which is written in `span`.

@@ -13,7 +13,7 @@ use crate::{
         text::{Text, is_name_char},
     },
     grammar::{
-        Block, Expression, Op,
+        Block, ControlPoint, Curve, CurveKind, Expression, Op, TokenKind,
         spline::{Contour, Function},
     },
 };
@@ -92,6 +92,7 @@ impl<'a> Reader<'a> {
     fn variables(&mut self, mut text: Text, filling: &mut Vec<Op>) -> Result<()> {
         loop {
             let (name, mut sizes) = (self.new_name(&mut text)?, Vec::new());
+            self.builder.mark(name, TokenKind::Variable);
             while let Some((size, rest)) = text.trim_start().enclosed(['[', ']']) {
                 sizes.push(match self.number(size)? {
                     count @ 1.0.. => count as u32,
@@ -161,6 +162,12 @@ impl<'a> Reader<'a> {
         Ok(points)
     }
 
+    fn mark_curve(&self, name: Text, kind: CurveKind, points: &[([f64; 2], Text)]) {
+        let point = |&(value, written): &([f64; 2], Text)| ControlPoint { value: value.into(), span: written.span() };
+        self.builder.mark(name, if kind == CurveKind::Function { TokenKind::Function } else { TokenKind::Constant });
+        self.builder.source.mark_curve(Curve { name: name.span(), kind, points: points.iter().map(point).collect() });
+    }
+
     /// `taper (0,1) (0.5,0.8) (1,0)`
     fn function(&mut self, mut text: Text) -> Result<()> {
         let (name, points) = (self.new_name(&mut text)?, self.points::<2>(&mut text)?);
@@ -172,6 +179,7 @@ impl<'a> Reader<'a> {
         } else if let Some([_, (_, point)]) = points.array_windows().find(|[([a, _], _), ([b, _], _)]| b <= a) {
             return Err(self.builder.error(*point, "each point's x must be greater than the one before"));
         }
+        self.mark_curve(name, CurveKind::Function, &points);
         let functions = &mut Arc::make_mut(&mut self.builder.program.library).functions;
         functions.push(Function::through(&points.iter().map(|&(point, _)| DVec2::from(point)).collect::<Vec<_>>()));
         self.declared.insert(name.to_string(), Declared::Function(functions.len()));
@@ -180,7 +188,7 @@ impl<'a> Reader<'a> {
 
     /// `star (1,0) (0.3,0.3) … [open] [sharp]`
     fn contour(&mut self, mut text: Text) -> Result<()> {
-        const MOST_POINTS: usize = 128;
+        const MOST_POINTS: usize = Contour::MOST_POINTS;
         let (name, points) = (self.new_name(&mut text)?, self.points::<2>(&mut text)?);
         if let Some(word) = text.words().find(|word| !matches!(word.str, "open" | "sharp")) {
             return Err(self
@@ -188,20 +196,22 @@ impl<'a> Reader<'a> {
                 .error(word, format!("expected a point, `open` or `sharp`, found {}", word.quoted())));
         }
         let (is_closed, is_sharp) = (!text.contains("open"), text.contains("sharp"));
-        let contours = &mut Arc::make_mut(&mut self.builder.program.library).contours;
         if !(2 + usize::from(is_closed)..=MOST_POINTS).contains(&points.len())
-            || contours.len() == usize::from(u16::MAX)
+            || self.builder.program.library.contours.len() == usize::from(u16::MAX)
         {
             let error =
                 self.builder.error(name, format!("a contour is 3 to {MOST_POINTS} points, or 2 if it is `open`"));
             return Err(error.help("write it like `contour: keel (1,0) (0,0.4) (-1,0)`"));
         }
+        self.mark_curve(name, CurveKind::Contour { is_closed, is_sharp }, &points);
+        text.words().for_each(|word| self.builder.mark(word, TokenKind::Choice));
         let mut points: Vec<DVec2> = points.into_iter().map(|(point, _)| point.into()).collect();
         // Two that blend must go round the same way, and so must the circle, for its front to be outside.
         let area: f64 = points.iter().zip(points.iter().cycle().skip(1)).map(|(a, b)| a.perp_dot(*b)).sum();
         if is_closed && area < 0.0 {
             points[1..].reverse();
         }
+        let contours = &mut Arc::make_mut(&mut self.builder.program.library).contours;
         contours.push(Contour::Through { points, is_closed, is_sharp });
         self.declared.insert(name.to_string(), Declared::Contour(contours.len()));
         Ok(())

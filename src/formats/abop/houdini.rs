@@ -38,7 +38,7 @@ impl Reader<'_> {
         (settings.length, settings.width, settings.initial_roll) = (0.1, Some(0.1), 180.0);
         (self.amounts.factors, self.matching) = ([0.9, 0.9, 0.7], Matching::First);
         self.ignored = ["F", "+", "-"].map(String::from).into();
-        self.constants.extend(["b", "c", "d"].map(|name| (name.to_owned(), Known { value: 1.0, is_defined: false })));
+        self.constants.extend(["b", "c", "d"].map(|name| (name.to_owned(), Known::new(1.0, false))));
         let organ = |name: &str, shape, color| {
             let [worn, absent] = [Dress::Colored(Color::hex(color)), Dress::Absent];
             Organ { shape, dress: [worn, worn, worn, absent], ..Organ::leaf(name) }

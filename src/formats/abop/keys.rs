@@ -183,6 +183,12 @@ pub(super) fn named(name: &str) -> Option<Key> {
     FOLDED.get(&folded(name)).copied()
 }
 
+/// Ours, for a setting's `name` in any spelling.
+#[cfg(feature = "app")]
+pub(in crate::formats) fn usual_spelling(name: &str) -> Option<&'static str> {
+    named(name).and_then(|named| KEYS.iter().find(|&&(_, key)| key == named)).map(|&(spelling, _)| spelling)
+}
+
 pub(super) fn is_rule_label(name: &str) -> bool {
     (4..32).contains(&name.len()) && name.starts_with(char::is_alphabetic) && is_among(&folded(name), RULE_LABELS)
 }

@@ -6,15 +6,16 @@ use super::{Reader, look::Property};
 use crate::{
     error::{Error, Result},
     formats::{expression::Declared, text::Text},
-    grammar::{Life, MAX_YEARS, Sense, spline::Function},
+    grammar::{Life, MAX_YEARS, Sense, TokenKind, spline::Function},
 };
+
+pub(super) const PROPERTIES: [&str; 7] = ["height", "diameter", "span", "shade", "crown", "allometry", "seeds"];
 
 impl Reader<'_> {
     /// `height=tall diameter=thick span=400 …`, once the functions are declared.
     pub(super) fn life(&mut self, text: Text) -> Result<()> {
         let mut life = Life::usual(22.0, 0.4, 7.0);
-        let known = ["height", "diameter", "span", "shade", "crown", "allometry", "seeds"];
-        for property in self.properties(text, &known)? {
+        for property in self.properties(text, &PROPERTIES)? {
             match property.name {
                 "height" => life.height = self.sizes(&property, 200.0)?,
                 "diameter" => life.diameter = self.sizes(&property, 20.0)?,
@@ -42,6 +43,7 @@ impl Reader<'_> {
                 self.builder.error(value, format!("`{name}` must name a function, and {} is none", value.quoted()));
             return Err(error.help("declare it in years and metres, like `function: tall (0,0) (40,16) (200,34)`"));
         };
+        self.builder.mark(value, TokenKind::Function);
         let function = &self.builder.program.library.functions[number - 1];
         let sizes: Vec<f64> = (0..=MAX_YEARS).map(|age| function.at(age.into())).collect();
         let (first, last) = (sizes[0], sizes[sizes.len() - 1]);

@@ -18,6 +18,7 @@ use crate::{
         expression::Dialect,
         text::{Text, is_name_char},
     },
+    grammar::TokenKind,
 };
 
 const SECTIONS: &[(&str, Section)] = &[
@@ -94,6 +95,7 @@ impl<'a, 'b, 's> Splitter<'a, 'b, 's> {
             let Some(action) = action else { return Ok(rest) };
             Statement::Action(action)
         } else if let Some(mut value) = text.after_keyword("#define").map(Text::trim) {
+            self.builder.mark(text.front("#define".len()), TokenKind::Keyword);
             let name = value.take_while(is_name_char);
             if value.starts_with('(') {
                 return Err(unsupported(self.builder, text, "a `#define` with arguments is"));
@@ -101,6 +103,7 @@ impl<'a, 'b, 's> Splitter<'a, 'b, 's> {
             value.eat("=");
             Statement::Define { name, value: value.before(';').trim() }
         } else if let Some(section) = section(text) {
+            self.builder.mark(text.before(':'), TokenKind::Keyword);
             Statement::Section(section)
         } else if let Some((key @ Key::Variables, name, value)) = setting(text) {
             Statement::Setting { key, name, value }
@@ -166,6 +169,7 @@ impl<'a, 'b, 's> Splitter<'a, 'b, 's> {
 
     fn rule(&self, text: Text<'a>, arrow: std::ops::Range<usize>) -> Result<RuleText<'a>> {
         let (mut head, body) = (text.slice(..arrow.start).trim(), text.slice(arrow.end..).trim());
+        self.builder.mark(text.slice(arrow.clone()), TokenKind::Arrow);
         let has_weight = || body.starts_with('(') || body.contains(':');
         let lacks_predecessor = head.ends_with(':') || (head.is_empty() && !has_weight());
         if lacks_predecessor && text[arrow.clone()] == *"-->" {

@@ -7,11 +7,14 @@ use crate::{
     color::Color,
     error::{Error, Result},
     formats::text::Text,
+    grammar::TokenKind,
 };
+
+pub(super) const BARK_PROPERTIES: [&str; 2] = ["color", "twig"];
 
 impl Reader<'_> {
     pub(super) fn color(&self, text: Text) -> Result<Color> {
-        Color::parse(&text).ok_or_else(|| {
+        Color::parse(&text).inspect(|_| self.builder.mark(text, TokenKind::Color)).ok_or_else(|| {
             self.builder.error(text, format!("{} is not a colour", text.quoted())).help("write a colour like `#4f7a28`")
         })
     }
@@ -48,7 +51,7 @@ impl Reader<'_> {
         let mut bark = self.builder.look.bark;
         bark.kind = self.choice(value.take_while(|letter| !letter.is_whitespace()))?;
         let mut twig = None;
-        for property in self.properties(value, &["color", "twig"])? {
+        for property in self.properties(value, &BARK_PROPERTIES)? {
             let color = self.color(property.value)?;
             match property.name {
                 "color" => (bark.color, bark.twig) = (color, color),
@@ -61,6 +64,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn choice<T: FromStr<Err = Error>>(&self, text: Text) -> Result<T> {
+        self.builder.mark(text, TokenKind::Choice);
         text.parse().map_err(|error: Error| error.at(self.builder.source.place(&text.span())))
     }
 
@@ -72,6 +76,7 @@ impl Reader<'_> {
             let name = rest.take_while(|letter| !letter.is_whitespace() && letter != '=');
             let index = crate::named::position("property here", &name.to_lowercase().replace("colour", "color"), known);
             let index = index.map_err(|error| error.at(self.builder.source.place(&name.span())))?;
+            self.builder.mark(name, TokenKind::Property);
             if !rest.eat("=") {
                 return Err(self.builder.error(name, format!("{} needs `=` and a value", name.quoted())));
             }

@@ -33,6 +33,8 @@ use self::{
     pasted::{foreign, markup, preset, preset::Preset, remarks, vocabulary::Vocabulary},
     statement::Statement,
 };
+#[cfg(feature = "app")]
+pub(super) use self::{actions::COMMANDS, keys::usual_spelling};
 #[cfg(any(test, feature = "app"))]
 pub(super) use self::{
     actions::{NARROWER, standard},
@@ -48,7 +50,7 @@ use super::{
 use crate::{
     error::Result,
     files::folder_of,
-    grammar::{Action, Format, Grammar, Matching, Rule, RuleSet, Source},
+    grammar::{Action, Format, Grammar, Matching, Rule, RuleSet, Source, TokenKind},
 };
 
 /// Which set the rules that follow belong to.
@@ -106,6 +108,8 @@ pub(super) fn read(mut builder: Builder, options: &ReadOptions, format: Format) 
     if preset.is_none() && dialect != Dialect::Cap3027 {
         remarks::blank(&mut builder, &mut code, &vocabulary)?;
     }
+    builder.mark_code(Text::new(&code).words());
+    blocks.mark(&builder);
     let mut splitter = Splitter::new(&mut builder, Text::new(&code), dialect, &vocabulary);
     match preset {
         Some(preset) => preset.split(&mut splitter)?,
@@ -116,6 +120,11 @@ pub(super) fn read(mut builder: Builder, options: &ReadOptions, format: Format) 
     // Names may be used above the line that declares them.
     reader.declare_names(&statements)?;
     reader.resolve(&mut statements)?;
+    for statement in &statements {
+        if let Statement::Setting { name, .. } = *statement {
+            reader.builder.mark(name, TokenKind::Setting);
+        }
+    }
     if stated.is_none() {
         reader.guess_bourke(&statements);
     }
@@ -141,6 +150,15 @@ pub(super) fn has_statements(source: &Source) -> bool {
 #[cfg(feature = "app")]
 pub(super) fn takes_new_lines(source: &Source) -> bool {
     !is_preset(source) && markup::margin(&source.plain).is_none()
+}
+
+#[cfg(feature = "app")]
+pub(super) fn has_property(setting: &str, name: &str) -> bool {
+    match setting {
+        "organ" => organs::PROPERTIES.contains(&name),
+        "bark" => look::BARK_PROPERTIES.contains(&name),
+        _ => life::PROPERTIES.contains(&name),
+    }
 }
 
 /// Fails if the text is in a notation that we know and don't read.
@@ -211,6 +229,9 @@ impl<'a> Reader<'a> {
         self.assign_actions();
         self.assign_queries()?;
         self.settle_years();
+        for constant in &mut self.builder.constants {
+            constant.is_used = self.constants[&constant.name].is_used.get();
+        }
         let program = &mut self.builder.program;
         (program.path, program.files) = (self.options.path.clone(), std::mem::take(&mut self.folder.files));
         let mut set = |section: Section| RuleSet {

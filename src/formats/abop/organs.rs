@@ -7,10 +7,10 @@ use crate::{
     color::Color,
     error::{Error, Result},
     formats::{meshes, text::Text, textures},
-    grammar::{Coat, Dress, Facet, Form, Organ, OrganShape, Season, spline::bezier},
+    grammar::{Coat, Dress, Facet, Form, Organ, OrganShape, Season, TokenKind, spline::bezier},
 };
 
-const ORGAN_PROPERTIES: [&str; 11] =
+pub(super) const PROPERTIES: [&str; 11] =
     ["shape", "count", "size", "color", "spring", "summer", "autumn", "winter", "patch", "mesh", "picture"];
 const MAX_ORGAN_COUNT: f64 = 60.0;
 
@@ -36,6 +36,7 @@ impl Reader<'_> {
         if organs.iter().any(|organ| organ.name == name.str) {
             return Err(self.builder.error(name, format!("the organ {} is declared twice", name.quoted())));
         }
+        self.builder.mark(name, TokenKind::Module);
         self.add_organ(name)
     }
 
@@ -51,7 +52,7 @@ impl Reader<'_> {
         value = value.trim();
         let mut organ = Organ::leaf(&value.take_while(|letter| !letter.is_whitespace()));
         let (mut color, mut seasons, mut own) = (None, [None; 4], Own::default());
-        for property in self.properties(value, &ORGAN_PROPERTIES)? {
+        for property in self.properties(value, &PROPERTIES)? {
             match property.name {
                 "shape" => organ.shape = self.choice(property.value)?,
                 "count" => match self.number(property.value)? {
@@ -98,6 +99,7 @@ impl Reader<'_> {
     }
 
     fn dress(&self, text: Text) -> Result<Dress> {
+        self.builder.mark(text, TokenKind::Choice);
         match text.to_lowercase().as_str() {
             "none" => Ok(Dress::Absent),
             "bare" => Ok(Dress::Bare),

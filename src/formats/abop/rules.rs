@@ -10,7 +10,7 @@ use crate::{
         expression::{Argument, Dialect, is_built_in},
         text::{Text, is_name_char},
     },
-    grammar::{Pattern, Rule, Symbol, Wording},
+    grammar::{Pattern, Rule, Symbol, TokenKind, Wording},
 };
 
 impl<'a> Reader<'a> {
@@ -86,6 +86,7 @@ impl<'a> Reader<'a> {
     /// The predecessor, which is one module or more, and the contexts.
     fn left_side(&mut self, text: Text<'a>, parameters: &mut Vec<&'a str>) -> Result<(Vec<Symbol>, Pattern)> {
         if text.is_one_char() && (self.dialect.is_plain() || matches!(text.str, "<" | ">")) {
+            self.builder.mark(text, TokenKind::Module);
             return Ok((vec![self.builder.symbol(&text, 0, &text.span())?], Pattern::default()));
         }
         if self.dialect.is_plain() {
@@ -159,7 +160,7 @@ impl<'a> Reader<'a> {
             (_, None, Some(parts)) => parts,
             (_, None, None) => return Ok((body, None)),
         };
-        let percentage = weight.trim_end_matches(&['%']).number().map(|percent| percent / 100.0);
+        let percentage = self.builder.literal(weight.trim_end_matches(&['%'])).map(|percent| percent / 100.0);
         let argument = match weight.number().or(percentage) {
             Some(number) => Argument::number(number),
             None => self.scope(parameters).argument(weight)?,

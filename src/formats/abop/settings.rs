@@ -14,7 +14,7 @@ use crate::{
         expression::{Dialect, Known},
         text::{Text, is_name_char},
     },
-    grammar::{Action, Alphabet, Constant, Setting, Tropism},
+    grammar::{Action, Alphabet, Constant, Setting, TokenKind, Tropism},
 };
 
 /// The alphabet decides how rules are read, so it is looked for first.
@@ -59,6 +59,7 @@ impl<'a> Reader<'a> {
                                 self.builder.error(name, format!("{} cannot be a module's name", name.quoted()));
                             return Err(error.help("list at most 65,536 names alone, like `modules: plant leaf`"));
                         }
+                        self.builder.mark(name, TokenKind::Module);
                         self.modules.insert(name.str);
                     }
                 }
@@ -73,8 +74,7 @@ impl<'a> Reader<'a> {
         // A setting's value can be used by its name, as in `delta = 30` and `+(delta/2)`.
         for statement in statements {
             if let Statement::Setting { key: Key::Number(_), name, value } = *statement {
-                self.constants
-                    .extend(value.number().map(|value| (name.to_string(), Known { value, is_defined: false })));
+                self.constants.extend(value.number().map(|value| (name.to_string(), Known::new(value, false))));
             }
         }
         let defines = || {
@@ -85,7 +85,7 @@ impl<'a> Reader<'a> {
         };
         // A formula may use a plain number that is defined below it.
         for (name, value) in defines().rev() {
-            let known = value.number().map(|number| Known { value: self.overridden(name, number), is_defined: true });
+            let known = value.number().map(|number| Known::new(self.overridden(name, number), true));
             self.constants.extend(known.map(|known| (name.to_string(), known)));
         }
         for (name, value) in defines() {
@@ -100,7 +100,9 @@ impl<'a> Reader<'a> {
                 false => error,
             })?;
             let number = self.overridden(name, written);
-            self.constants.insert(name.to_string(), Known { value: number, is_defined: true });
+            self.builder.mark(name, TokenKind::Constant);
+            let known = self.constants.entry(name.to_string()).or_insert(Known::new(number, true));
+            (known.value, known.is_defined) = (number, true);
             match name.to_lowercase().as_str() {
                 "maxgen" => self.builder.set(Setting::Iterations, number, value)?,
                 "delta" => self.builder.set(Setting::Angle, number, value)?,
@@ -111,6 +113,7 @@ impl<'a> Reader<'a> {
                 value: number,
                 written,
                 span: value.span(),
+                is_used: false,
             });
         }
         Ok(())
@@ -122,7 +125,7 @@ impl<'a> Reader<'a> {
 
     /// A number, or a formula of constants.
     pub(super) fn number(&self, text: Text) -> Result<f64> {
-        match text.number() {
+        match self.builder.literal(text) {
             Some(number) => Ok(number),
             None => self.scope(&[]).whole(text)?.number().ok_or_else(|| {
                 self.builder

@@ -8,7 +8,7 @@ use crate::{
         expression::{Declared, MAX_NESTING},
         text::{Text, is_name_char},
     },
-    grammar::{Binary, Block, Expression, Op},
+    grammar::{Binary, Block, Expression, Op, TokenKind},
 };
 
 const CHANGES: [(&str, Binary); 4] =
@@ -45,8 +45,12 @@ impl Compiler<'_, '_> {
         self.reader.builder.error(found, format!("expected {what}, found {}", found.quoted()))
     }
 
-    fn keyword(text: &mut Text, word: &str) -> bool {
-        text.trim_start().after_keyword(word).map(|rest| *text = rest).is_some()
+    fn keyword(&self, text: &mut Text, word: &str) -> bool {
+        let start = text.trim_start();
+        let Some(rest) = start.after_keyword(word) else { return false };
+        self.reader.builder.mark(start.front(word.len()), TokenKind::Keyword);
+        *text = rest;
+        true
     }
 
     fn statements(&mut self, text: &mut Text) -> Result<()> {
@@ -84,15 +88,15 @@ impl Compiler<'_, '_> {
             let error = Error::limit(format!("these statements nest deeper than the limit of {MAX_NESTING}"));
             return Err(error.at(self.reader.builder.source.place(&text.take_char().span())));
         }
-        if Self::keyword(text, "if") {
+        if self.keyword(text, "if") {
             let mut exit = self.test(text)?;
             self.inner(text)?;
-            if Self::keyword(text, "else") {
+            if self.keyword(text, "else") {
                 std::mem::replace(&mut exit, Leap::new(&mut self.program, Op::Jump)).land(&mut self.program);
-                if Self::keyword(&mut { *text }, "if") { self.statement(text) } else { self.inner(text) }?;
+                if self.keyword(&mut { *text }, "if") { self.statement(text) } else { self.inner(text) }?;
             }
             exit.land(&mut self.program);
-        } else if Self::keyword(text, "while") {
+        } else if self.keyword(text, "while") {
             let (top, exit) = (label(&mut self.program), self.test(text)?);
             self.inner(text)?;
             self.program.push(Op::Jump(top));
@@ -119,6 +123,7 @@ impl Compiler<'_, '_> {
             let error = self.reader.builder.error(name, format!("{} is {what}, and cannot be changed", name.quoted()));
             error.help("give the new value a name of its own")
         })?;
+        self.reader.builder.mark(name, TokenKind::Variable);
         let mut place = Vec::new();
         if let Some(variable) = &known {
             self.reader.scope(self.parameters).element(name, variable, text, 0, &mut place)?;

@@ -9,7 +9,7 @@ use crate::{
         expression::Dialect,
         text::{Text, is_name_char},
     },
-    grammar::{Symbol, Template},
+    grammar::{Symbol, Template, TokenKind},
 };
 
 impl<'a> Reader<'a> {
@@ -65,7 +65,9 @@ impl<'a> Reader<'a> {
         let whole = text;
         // Here a query has no parentheses to tell it from two symbols, so it stands for both.
         let queries = QUERIES.iter().filter(|(name, _)| whole.contains(name)).map(|(name, _)| name.to_string());
-        std::iter::from_fn(|| Some(self.name(&mut text).to_string()).filter(|name| !name.is_empty()))
+        std::iter::from_fn(|| Some(self.name(&mut text)).filter(|name| !name.is_empty()))
+            .inspect(|&name| self.builder.mark(name, TokenKind::Module))
+            .map(|name| name.to_string())
             .chain(queries)
             .collect()
     }
@@ -107,6 +109,7 @@ impl<'a> Reader<'a> {
             }
             _ => {}
         }
+        self.builder.mark(name, TokenKind::Module);
         Ok(name)
     }
 
@@ -166,6 +169,7 @@ impl<'a> Reader<'a> {
                 };
                 for formal in list.split(|letter| letter == ',').map(Text::trim).filter(|_| !list.is_empty()) {
                     self.check_formal(formal, parameters)?;
+                    self.builder.mark(formal, TokenKind::Parameter);
                     parameters.push(formal.str);
                 }
                 rest = after;

@@ -29,20 +29,53 @@ pub(super) struct System {
     pub variables: std::ops::Range<usize>,
 }
 
-impl Reader<'_, '_> {
-    /// Takes the words of `keyword`, which may run together, and a `:` after them if it ends with one.
-    fn keyword(&mut self, keyword: &str) -> bool {
-        let mut rest = self.rest;
-        for word in keyword.trim_end_matches(':').split(' ') {
-            rest = rest.trim_start();
-            if !rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word)) {
-                return false;
-            }
-            rest.take(word.len());
+/// What a line of a model may start with.
+pub(super) struct Keyword {
+    pub spelling: &'static str,
+    pub takes_modules: bool,
+}
+
+const fn keyword(spelling: &'static str, takes_modules: bool) -> Keyword {
+    Keyword { spelling, takes_modules }
+}
+
+pub(super) const KEYWORDS: [Keyword; 18] = [
+    keyword("Lsystem:", false),
+    keyword("Start:", false),
+    keyword("Start Each:", false),
+    keyword("End Each:", false),
+    keyword("End:", false),
+    keyword("derivation length:", false),
+    keyword("seed:", false),
+    keyword("ignore:", true),
+    keyword("#ignore:", true),
+    keyword("consider:", true),
+    keyword("#consider:", true),
+    keyword("ring lsystem", false),
+    keyword("Define:", false),
+    keyword("Axiom:", true),
+    keyword("decomposition", false),
+    keyword("homomorphism", false),
+    keyword("maximum depth:", false),
+    keyword("endlsystem", false),
+];
+
+impl Keyword {
+    /// What follows it, if `text` starts with it. Its words may run together.
+    pub fn starts<'t>(&self, mut text: Text<'t>) -> Option<Text<'t>> {
+        for word in self.spelling.trim_end_matches(':').split(' ') {
+            text = text.trim_start();
+            text.get(..word.len()).filter(|start| start.eq_ignore_ascii_case(word))?;
+            text.take(word.len());
         }
-        let is_whole = if keyword.ends_with(':') { rest.eat(":") } else { !rest.starts_with(is_name_char) };
-        self.rest = if is_whole { rest } else { self.rest };
-        is_whole
+        let is_whole = if self.spelling.ends_with(':') { text.eat(":") } else { !text.starts_with(is_name_char) };
+        is_whole.then_some(text)
+    }
+}
+
+impl Reader<'_, '_> {
+    fn keyword(&mut self, spelling: &'static str) -> bool {
+        keyword(spelling, false).starts(self.rest).map(|rest| self.rest = rest).is_some()
     }
 
     fn number(&mut self) -> Result<f64> {

@@ -1,6 +1,6 @@
 //! C's macros, which are text.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::error::{Error, Result, grouped};
 
@@ -18,6 +18,8 @@ struct Macro {
 #[derive(Default)]
 pub(super) struct Macros {
     known: HashMap<String, Macro>,
+    /// Those that have been expanded.
+    pub used: HashSet<String>,
     made: usize,
 }
 
@@ -91,13 +93,15 @@ impl Macros {
     }
 
     pub fn expand(&mut self, text: &str) -> Result<String> {
-        let mut expansion = Expansion { known: &self.known, made: &mut self.made, open: Vec::new(), nesting: 0 };
+        let mut expansion =
+            Expansion { known: &self.known, used: &mut self.used, made: &mut self.made, open: Vec::new(), nesting: 0 };
         expansion.text(text)
     }
 }
 
 struct Expansion<'a> {
     known: &'a HashMap<String, Macro>,
+    used: &'a mut HashSet<String>,
     made: &'a mut usize,
     /// A macro is not expanded inside itself.
     open: Vec<&'a str>,
@@ -139,6 +143,9 @@ impl Expansion<'_> {
                 },
             };
             self.count(name, body.len() + 1)?;
+            if !self.used.contains(name) {
+                self.used.insert(name.clone());
+            }
             self.open.push(name);
             out += &self.text(&body)?;
             self.open.pop();

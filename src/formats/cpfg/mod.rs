@@ -8,6 +8,7 @@ mod expanded;
 mod formula;
 mod layout;
 mod macros;
+mod marking;
 mod names;
 mod preprocessor;
 mod rules;
@@ -21,6 +22,8 @@ mod view;
 use std::{collections::BTreeMap, path::Path, sync::Arc};
 
 pub(crate) use self::command::model_in;
+#[cfg(feature = "app")]
+pub(super) use self::symbols::COMPOUNDS;
 use self::{
     command::Command, expanded::Expanded, layout::System, names::Names, preprocessor::Preprocessor, rules::Reader,
     view::View,
@@ -44,6 +47,9 @@ pub(super) fn recognises(name: &str, text: Text) -> bool {
 }
 
 pub(super) fn read(mut builder: Builder, options: &ReadOptions) -> Result<Grammar> {
+    if builder.source.is_marking() {
+        marking::mark(builder.source);
+    }
     let path = options.path.as_deref();
     let mut folder = Folder::at(path.map(folder_of));
     let command = folder.command(&path.and_then(Path::file_name).unwrap_or_default().to_string_lossy());

@@ -14,14 +14,18 @@ use crate::{
 };
 
 const MAX_INCLUDES: usize = 32;
+pub(super) const DIRECTIVES: [&str; 9] =
+    ["if", "ifdef", "ifndef", "elif", "else", "endif", "define", "undef", "include"];
 
 /// A line without its comments, and with those that a `\` or a comment joins to it.
-struct Line {
-    text: String,
+pub(super) struct Line {
+    pub text: String,
     span: Span,
+    /// Where its text is written.
+    pub pieces: Vec<Span>,
 }
 
-fn lines(source: &Source) -> Result<Vec<Line>> {
+pub(super) fn lines(source: &Source) -> Result<Vec<Line>> {
     let (mut found, mut open_comment, mut is_joined) = (Vec::<Line>::new(), None, false);
     // The plain text has no tabs, and here one that starts a line means something.
     for (plain, written) in Text::new(&source.plain).lines().zip(source.text.split('\n')) {
@@ -29,11 +33,13 @@ fn lines(source: &Source) -> Result<Vec<Line>> {
             found.push(Line {
                 text: if written.starts_with('\t') { "\t" } else { "" }.into(),
                 span: plain.trim().span(),
+                pieces: Vec::new(),
             });
         }
         let (last, mut rest) = (found.len() - 1, plain.trim_end_matches(&[]).str);
         let continues = rest.ends_with('\\');
         rest = &rest[..rest.len() - usize::from(continues)];
+        let end = plain.span().start + rest.len();
         while !rest.is_empty() {
             if open_comment.is_some() {
                 open_comment = open_comment.filter(|_| !rest.contains("*/"));
@@ -46,6 +52,8 @@ fn lines(source: &Source) -> Result<Vec<Line>> {
             } else {
                 let (kept, after) = rest.split_at(quotation(rest).unwrap_or(rest.ceil_char_boundary(1)));
                 found[last].text += kept;
+                let start = found[last].pieces.pop_if(|piece| piece.end == end - rest.len()).map(|piece| piece.start);
+                found[last].pieces.push(start.unwrap_or(end - rest.len())..end - after.len());
                 rest = after;
             }
         }
@@ -83,6 +91,7 @@ impl<'a> Preprocessor<'a> {
     pub fn run(mut self, source: &Arc<Source>) -> Result<(Expanded, Vec<Constant>)> {
         self.out.lines.push((0, Origin { source: source.clone(), line: 0..0, outer: 0..0 }));
         self.file(source, None, 0)?;
+        self.constants.iter_mut().for_each(|constant| constant.is_used = self.macros.used.contains(&constant.name));
         match self.choices.pop() {
             Some(choice) => Err(choice.origin.blame(Error::input("this has no `#endif`"))),
             None => Ok((self.out, self.constants)),
@@ -174,7 +183,13 @@ impl<'a> Preprocessor<'a> {
             if value != written {
                 self.macros.define(&format!("{name} {value}"))?;
             }
-            self.constants.push(Constant { name: name.into(), value, written, span: at..at + digits.len() });
+            self.constants.push(Constant {
+                name: name.into(),
+                value,
+                written,
+                span: at..at + digits.len(),
+                is_used: false,
+            });
         }
         Ok(())
     }

@@ -113,6 +113,8 @@ impl<'a> Reader<'a, '_> {
             return Err(self.expanded.expected("`-->`", self.rest));
         }
         let mut line = self.line();
+        let last = self.expanded.origin(line.slice(line.trim_end().len()..));
+        rule.span.end = rule.span.end.max(last.outer.end);
         rule.successor = self.word(&mut line)?;
         rule.weight = line.eat(":").then(|| self.compiler().value(&mut line)).transpose()?;
         if !line.trim().is_empty() {

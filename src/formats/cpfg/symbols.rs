@@ -12,7 +12,7 @@ const fn tool(name: &str, tool: Tool) -> (&str, Action) {
 }
 
 /// The names of several letters. Any other after `@` draws nothing.
-const COMPOUNDS: [(&str, Action); 31] = [
+pub(in crate::formats) const COMPOUNDS: [(&str, Action); 31] = [
     tool("@O", Tool::Sphere),
     tool("@c", Tool::Disc { faces_viewer: false, is_rim: false }),
     tool("@o", Tool::Disc { faces_viewer: true, is_rim: false }),

@@ -1,0 +1,167 @@
+//! A text as its reader sees it, for an editor to colour and explain.
+
+use std::sync::Arc;
+
+use super::{ReadOptions, detect, read};
+use crate::{
+    error::Result,
+    grammar::{Curve, Format, Grammar, Source, Span, Token, TokenKind},
+    progress::Progress,
+};
+
+/// Its spans are bytes of the user's own text.
+#[derive(Clone, Debug)]
+pub(crate) struct Listing {
+    pub format: Format,
+    /// In order, and none overlaps another.
+    pub tokens: Vec<Token>,
+    pub curves: Vec<Curve>,
+    /// As much of it as can be read, which tells what the names mean.
+    pub grammar: Option<Arc<Grammar>>,
+}
+
+impl Listing {
+    /// A reader stops at a fault, so the line of each is blanked and the rest read again.
+    pub fn new(name: &str, text: &str, options: &ReadOptions, progress: &Progress) -> Result<Self> {
+        /// The bytes that may be read again, and the most faults that are stepped over.
+        const EFFORT: usize = 2 << 20;
+        const MOST_FAULTS: usize = 64;
+        let whole = Source::new(name, text);
+        let (format, mut remaining) = (options.format.unwrap_or_else(|| detect(&whole)), whole.text.clone());
+        let mut listing = Self { format, tokens: Vec::new(), curves: Vec::new(), grammar: None };
+        let mut marks = Vec::new();
+        for _ in 0..=(EFFORT / text.len().max(1)).min(MOST_FAULTS) {
+            progress.check()?;
+            let source = Arc::new(Source::marking(name, &remaining));
+            let outcome = read(&source, format, options);
+            let found = source.take_marks();
+            marks.extend(found.tokens);
+            listing.curves.extend(found.curves);
+            match outcome {
+                Ok(grammar) => listing.grammar = Some(Arc::new(grammar)),
+                Err(error) => {
+                    let own = error.report.place.as_ref().filter(|place| place.file == name);
+                    let line = own.map(|place| line_around(&remaining, place.range.start));
+                    if let Some(line) = line.filter(|line| !remaining[line.clone()].trim().is_empty()) {
+                        remaining.replace_range(line.clone(), &" ".repeat(line.len()));
+                        marks.push(Token { span: line, kind: TokenKind::Plain });
+                        continue;
+                    }
+                }
+            }
+            break;
+        }
+        listing.curves.sort_by_key(|curve| curve.name.start);
+        listing.curves.dedup();
+        let was_read = listing.grammar.is_some() || marks.iter().any(|mark| mark.kind != TokenKind::Plain);
+        listing.tokens = flattened(&whole.text, &marks, if was_read { TokenKind::Comment } else { TokenKind::Plain });
+        Ok(listing)
+    }
+
+    /// The one that has the byte `at`.
+    pub fn token_at(&self, at: usize) -> Option<&Token> {
+        self.tokens_from(at).first().filter(|token| token.span.start <= at)
+    }
+
+    /// Those that end after `at`.
+    pub fn tokens_from(&self, at: usize) -> &[Token] {
+        &self.tokens[self.tokens.partition_point(|token| token.span.end <= at)..]
+    }
+}
+
+/// Without its line end.
+pub(crate) fn line_around(text: &str, at: usize) -> Span {
+    let at = text.floor_char_boundary(at);
+    text[..at].rfind('\n').map_or(0, |end| end + 1)..text[at..].find('\n').map_or(text.len(), |end| at + end)
+}
+
+/// What shows of the `marks` from above. All else in `text` but its spaces is `unmarked`.
+fn flattened(text: &str, marks: &[Token], unmarked: TokenKind) -> Vec<Token> {
+    const NONE: u32 = u32::MAX;
+    let mut owners = vec![NONE; text.len()];
+    for is_plain in [true, false] {
+        for (mark, owner) in marks.iter().zip(0..).filter(|(mark, _)| (mark.kind == TokenKind::Plain) == is_plain) {
+            owners[mark.span.clone()].fill(owner);
+        }
+    }
+    let (mut tokens, mut start) = (Vec::new(), 0);
+    for run in owners.chunk_by(|a, b| a == b) {
+        let (written, kind) = (&text[start..start + run.len()], marks.get(run[0] as usize).map(|mark| mark.kind));
+        let span = start + written.len() - written.trim_start().len()..start + written.trim_end().len();
+        tokens.extend((!span.is_empty()).then(|| Token { span, kind: kind.unwrap_or(unmarked) }));
+        start += run.len();
+    }
+    tokens
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::builtin;
+
+    fn listing(name: &str, text: &str) -> Listing {
+        Listing::new(name, text, &ReadOptions::default(), &Progress::default()).unwrap()
+    }
+
+    /// The tokens of each of some kinds, with spaces between them and a bar between the kinds.
+    fn of_kinds(name: &str, text: &str, kinds: &[TokenKind]) -> String {
+        let tokens = listing(name, text).tokens;
+        let words = |kind: &TokenKind| {
+            let own = tokens.iter().filter(|token| token.kind == *kind);
+            own.map(|token| &text[token.span.clone()]).collect::<Vec<_>>().join(" ")
+        };
+        kinds.iter().map(words).collect::<Vec<_>>().join(" | ")
+    }
+
+    #[test]
+    fn each_format_is_cut_as_its_reader_cuts_it() {
+        use TokenKind::*;
+        for (name, text, expected) in [
+            (
+                "a.lsys",
+                "# mine\nn: 2\nmodules: bud\naxiom: bud(−1.5) # F\nbud(x) : x<2 → F#@step(.5) /* no */",
+                "n modules axiom | bud bud # F bud F # @step | 2 −1.5 2 .5 | # mine /* no */",
+            ),
+            ("a.txt", "Premise: A\nRule 1: A=F\"(0.5)[+A]", "Premise | A A F \" [ + A ] | 0.5 | "),
+            ("a.txt", "# c\niter: 2\nstart: F\nF(0.5): F+", "iter start | F F F + | 2 0.5 | # c"),
+            ("a.txt", "# c\nbase (5)F\nrule (x)F (x/2)FL", "base rule | F F F L | 5 2 | # c"),
+            (
+                "a.l",
+                "K { ; c\nAngle 6\nAxiom f\nf=@.5f\n}\nL {\nAxiom G}",
+                "Angle Axiom Axiom | f f @ f G | 6 .5 | ; c",
+            ),
+            ("a.xyz", "# c\n0 0 0\n0 1 -2", " |  | 0 0 0 0 1 -2 | # c"),
+            (
+                "a.l",
+                "#define N 3\nLsystem: 1 /* c */\nderivation length: N\nAxiom: A(-1)\nA(x) : x<2 --> @GsF\nendlsystem",
+                "Lsystem derivation length Axiom | A A @Gs F | 3 1 -1 2 | /* c */",
+            ),
+        ] {
+            assert_eq!(of_kinds(name, text, &[Setting, Module, Number, Comment]), expected);
+        }
+    }
+
+    #[test]
+    fn names_are_told_apart_and_lines_after_a_fault_keep_their_colours() {
+        use TokenKind::*;
+        let text =
+            "#define k 2\nvar: v = 0\nF -> F(1+)\nbark: scaly color=#123\nG ? G\naxiom: A(k)\nA(x) -> A(sin(x)+v)";
+        let kinds = [Constant, Variable, Parameter, Function, Property, Choice, Color, Comment];
+        assert_eq!(of_kinds("a", text, &kinds), "k k | v v | x x | sin | color | scaly | #123 | ");
+    }
+
+    #[test]
+    fn only_comments_are_passed_over_in_what_is_built_in() {
+        for file in builtin::names().filter_map(builtin::find) {
+            let listing = listing(&file.name, &file.text);
+            assert!(listing.grammar.is_some() && listing.tokens.is_sorted_by(|a, b| a.span.end <= b.span.start));
+            for token in listing.tokens.iter().filter(|token| token.kind == TokenKind::Comment) {
+                let passed = &file.text[token.span.clone()];
+                assert!(
+                    passed.lines().all(|line| line.trim().is_empty() || line.trim().starts_with(['#', ';'])),
+                    "{passed}"
+                );
+            }
+        }
+    }
+}
