@@ -1,5 +1,7 @@
 //! One tree in metres: its wood, foliage and organs, and their painted textures.
 
+#[cfg(feature = "app")]
+pub(crate) mod anatomy;
 pub(crate) mod bark;
 mod cards;
 mod crown;

@@ -14,7 +14,7 @@ use super::{
 use crate::{
     color::Color,
     error::{Error, Result, grouped},
-    grammar::{BREAST, BarkKind, Dress, Form, Organ, OrganShape, Season, Texture, Units},
+    grammar::{BREAST, BarkKind, Dress, Form, Look, Organ, OrganShape, Season, Texture, Units},
     options::Options,
     random::{Purpose, Stream, lot},
     turtle::{Figure, Leaf, Posture, ROOT, ShadowGrid, Skeleton},
@@ -88,6 +88,23 @@ pub(crate) struct Habit {
     pub stand: Option<Stand>,
 }
 
+impl Habit {
+    /// That of a tree on its own.
+    pub(super) fn alone(skeleton: &Skeleton, options: &Options, season: Season, stand: Option<Stand>) -> Self {
+        let (taper, seed) = (options.taper.map(|taper| taper as f32), skeleton.origin.seed);
+        Self {
+            posture: Posture { taper, deepen: !options.keep_flat, in_forest: false, seed },
+            height: None,
+            season,
+            stand,
+        }
+    }
+
+    pub(super) fn height(&self, look: &Look, stand: Stand) -> f32 {
+        self.height.or(look.height).or(look.life.is_some().then_some(stand.size)).unwrap_or(USUAL_HEIGHT)
+    }
+}
+
 impl Tree {
     /// Makes a tree of any skeleton: upright, with depth, tapered, with leaves if it has none, and as high as its
     /// grammar says or has grown, or else 15 m. [`Options::taper`] and [`Options::keep_flat`] hold those changes back.
@@ -99,14 +116,7 @@ impl Tree {
         if let Some(taper) = options.taper.filter(|taper| !(0.0..=2.0).contains(taper)) {
             return Err(Error::input(format!("the taper must be from 0 to 2, not {taper}")));
         }
-        let origin = &skeleton.origin;
-        let posture = Posture {
-            taper: options.taper.map(|taper| taper as f32),
-            deepen: !options.keep_flat,
-            in_forest: false,
-            seed: origin.seed,
-        };
-        Self::grow(skeleton, Habit { posture, height: None, season, stand })
+        Self::grow(skeleton, Habit::alone(skeleton, options, season, stand))
     }
 
     pub(crate) fn grow(skeleton: &Skeleton, habit: Habit) -> Result<Self> {
@@ -128,8 +138,7 @@ impl Tree {
             let factor = stand.size / figure.size();
             figure.limbs.iter_mut().for_each(|limb| limb.radii = limb.radii.map(|radius| radius * factor));
         }
-        let grown = look.life.is_some().then_some(stand.size);
-        let height = habit.height.or(look.height).or(grown).unwrap_or(USUAL_HEIGHT);
+        let height = habit.height(look, stand);
         let tree_from_turtle = stand.place(&mut figure, height);
         let mut random = Stream::new(habit.posture.seed, Purpose::Foliage, [0; 2]);
         let mut organs = look.organs.clone();

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::{
     Limits, copying,
+    descent::Descent,
     evaluation::{self, run},
     forecast::{Forecast, Size},
     in_turn, plain, queries,
@@ -86,7 +87,10 @@ impl<'a> Derivation<'a> {
         let length = self.foresee(depth)?;
         let alphabet = &self.grammar.alphabet;
         let word = match length.filter(|_| {
-            depth <= copying::MAX_DEPTH && !self.has_queries && copying::applies(&self.productions, alphabet)
+            depth <= copying::MAX_DEPTH
+                && !self.has_queries
+                && !self.limits.is_traced
+                && copying::applies(&self.productions, alphabet)
         }) {
             Some(length) => {
                 copying::expand(&self.productions, alphabet, &axiom, depth as usize, length, self.limits.progress)?
@@ -134,7 +138,8 @@ impl<'a> Derivation<'a> {
         self.block(blocks.define.as_ref(), Moment::Before, 0, machine)?;
         self.block(blocks.start.as_ref(), Moment::After, 0, machine)?;
         let mut evaluator = Evaluator::new(self.key(Purpose::Rewrite, 0).for_writing(0)).on(std::mem::take(machine));
-        let axiom = evaluation::axiom(self.grammar, &mut evaluator)?;
+        let mut axiom = evaluation::axiom(self.grammar, &mut evaluator)?;
+        axiom.descent = self.limits.is_traced.then(|| Descent::of_axiom(axiom.symbols.len()));
         *machine = evaluator.machine;
         if axiom.symbols.len() > self.limits.max_symbols {
             return Err(self.too_long(0));
@@ -185,8 +190,12 @@ impl<'a> Derivation<'a> {
         /// Longer words aren't kept for comparing; they reach the limit on work soon enough.
         const LONGEST_KEPT: usize = 1 << 20;
         let program = &self.grammar.program;
-        let varies =
-            program.takes_turns || self.has_queries || self.productions.varies() || self.decomposition.varies();
+        // No shortcut would keep the origins.
+        let varies = self.limits.is_traced
+            || program.takes_turns
+            || self.has_queries
+            || self.productions.varies()
+            || self.decomposition.varies();
         let (rules, mut senses) = (&self.grammar.productions, Senses::default());
         let senses_position = Sense::POSITION.into_iter().any(|sense| rules.senses(sense));
         if rules.senses(Sense::Age) {
@@ -394,7 +403,9 @@ impl<'a> Derivation<'a> {
         too_long: impl Fn() -> Error,
     ) -> Result<Option<Modules>> {
         let outcome = match table.lookup(self.grammar).filter(|_| plain::applies(table.rules, word)) {
-            _ if table.takes_turns => in_turn::apply(self.grammar, table, word, senses, key, machine, &self.limits)?,
+            _ if table.takes_turns || word.descent.is_some() => {
+                in_turn::apply(self.grammar, table, word, senses, key, machine, &self.limits)?
+            }
             Some(lookup) => plain::apply(&table.narrow_successors, lookup, &word.symbols, &self.limits)?,
             None => step::apply(self.grammar, table, word, senses, key, &self.limits)?,
         };

@@ -6,6 +6,7 @@ use std::{cell::OnceCell, ops::Range};
 use super::{
     Limits,
     context::{Neighbours, Site},
+    descent::{AXIOM, Descent},
     evaluation::{checked, parameter, run},
     table::{RuleId, Table},
     word::{Cursor, Module, Modules},
@@ -53,6 +54,8 @@ pub(crate) struct Memory {
     pub luck: Drand48,
     /// The variables of each part's opening mark in the word, once it has started.
     pub instances: Vec<Option<Vec<f64>>>,
+    /// The number of the last that has begun.
+    pub step: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,6 +72,14 @@ pub(super) struct Passed {
     pub queries: Vec<(Cursor, usize)>,
 }
 
+impl Passed {
+    #[inline]
+    fn add(&mut self, module: Module, origin: u32) {
+        self.word.push(module);
+        self.word.descent.iter_mut().for_each(|descent| descent.origins.push(origin));
+    }
+}
+
 /// A part that the pass is inside.
 struct Entered {
     system: usize,
@@ -81,6 +92,7 @@ struct Frame {
     start: Cursor,
     next: Cursor,
     end: usize,
+    origin: u32,
 }
 
 pub(super) struct Pass<'a> {
@@ -102,6 +114,9 @@ pub(super) struct Pass<'a> {
     /// The successors that are being expanded, innermost last.
     pending: Modules,
     frames: Vec<Frame>,
+    step: u64,
+    /// That of the module in hand, if the word keeps its descent.
+    origin: u32,
     out: Passed,
 }
 
@@ -139,7 +154,12 @@ pub(super) fn apply(
         candidates: Vec::new(),
         pending: Modules::default(),
         frames: Vec::new(),
-        out: Passed { word: Modules::default(), queries: Vec::new() },
+        step: memory.step,
+        origin: AXIOM,
+        out: Passed {
+            word: Modules { descent: word.descent.as_ref().map(Descent::next), ..Modules::default() },
+            queries: Vec::new(),
+        },
     };
     pass.read(&memory.instances)?;
     memory.machine = pass.evaluator.machine;
@@ -169,6 +189,7 @@ impl<'a> Pass<'a> {
             let start = cursor;
             let Some(module) = word.next(alphabet, &mut cursor) else { break };
             self.count_work()?;
+            self.origin = word.descent.as_ref().map_or(AXIOM, |descent| descent.origins[start.symbol]);
             let system = self.system();
             let (first, second) = match self.job {
                 Job::Step => (&system.productions, &system.decomposition),
@@ -222,6 +243,7 @@ impl<'a> Pass<'a> {
             let help = "use fewer steps or a smaller `maximum depth`; `--max-symbols` raises this limit too";
             return Err(error.at(self.grammar.depth_place()).help(help));
         }
+        self.word.descent.iter().try_for_each(|descent| descent.applications().check(self.out.word.symbols.len()))?;
         self.limits.progress.check()
     }
 
@@ -234,7 +256,7 @@ impl<'a> Pass<'a> {
     }
 
     fn emit(&mut self, module: Module) -> Result<()> {
-        self.out.word.push(module);
+        self.out.add(module, self.origin);
         self.check_length(&self.out.word)
     }
 
@@ -392,14 +414,17 @@ impl<'a> Pass<'a> {
             )?);
         }
         self.pending.extend(&rule.successor.symbols);
-        self.frames.push(Frame { start, next: start, end: self.pending.symbols.len() });
+        let add = |descent: &Descent| descent.applications().add(rule, self.origin, self.step, self.job != Job::Step);
+        let origin = self.word.descent.as_ref().map_or(AXIOM, add);
+        self.frames.push(Frame { start, next: start, end: self.pending.symbols.len(), origin });
         self.check_length(&self.pending)
     }
 
     /// Writes out the open frame, with `table` applied to it up to `depth` times.
     fn expand(&mut self, table: &Table<'a>, origin: Range<usize>, depth: u64) -> Result<()> {
         let alphabet = &*self.grammar.alphabet;
-        while let Some(&Frame { start, next, end }) = self.frames.last() {
+        while let Some(&Frame { start, next, end, origin: own }) = self.frames.last() {
+            self.origin = own;
             let level = self.frames.len() - 1;
             if next.symbol == end {
                 self.pending.truncate(start);
@@ -417,7 +442,7 @@ impl<'a> Pass<'a> {
                 if alphabet.actions[module.symbol] == Action::Tool(Tool::EnterPart) {
                     self.instances.push(None);
                 }
-                self.out.word.push(module);
+                self.out.add(module, self.origin);
                 self.check_length(&self.out.word)?;
             }
         }

@@ -1,4 +1,5 @@
-//! One step from left to right, for rules that share variables or rewrite several modules, and for a wide alphabet.
+//! One step from left to right, for rules that share variables or rewrite several modules, for a wide alphabet, and for
+//! a word that keeps its descent.
 //!
 //! It draws the random numbers that a parallel step would, so a variable that is added to a grammar changes no word.
 
@@ -43,11 +44,15 @@ pub(super) fn apply(
     // Those that only get new numbers do too, and are patched afterwards.
     let (mut kept, mut patches) = (cursor, Vec::<(usize, f64)>::new());
     let occasion = mixed(key.step, key.purpose as u64);
+    let mut tracing = word.descent.as_ref().map(|descent| (&descent.origins, descent.applications()));
+    // Replacements, which come after the last step, have the key of none.
+    let (is_for_drawing, mut renumbered) = (key.purpose == Purpose::Interpret || key.step == 0, Vec::new());
     while let (at, Some(module)) = (cursor, word.next(alphabet, &mut cursor)) {
         if at.symbol / CHUNK != chunk {
             chunk = at.symbol / CHUNK;
             (choosing.random, writing) = (key.for_choosing(chunk), key.for_writing(chunk));
             limits.progress.check()?;
+            tracing.iter().try_for_each(|(_, applications)| applications.check(next.symbols.len()))?;
         }
         if table.copied[module.symbol].is_some() && senses.ages.is_empty() {
             continue;
@@ -71,7 +76,7 @@ pub(super) fn apply(
             continue;
         }
         let (rule, evaluator) = (table.rule(id), &mut choosing);
-        let stays = rule.tail.is_empty() && rule.successor.symbols[..] == [module.symbol];
+        let stays = rule.renumbers();
         if !stays && kept != at {
             next.append(word, kept, at);
         }
@@ -98,11 +103,18 @@ pub(super) fn apply(
             std::mem::swap(&mut evaluator.random, &mut writing);
         }
         any_applies = true;
+        let origin = (tracing.as_mut()).map(|(origins, applications)| {
+            applications.add(rule, origins[at.symbol], senses.iteration, is_for_drawing)
+        });
         if stays {
+            renumbered.extend(origin.map(|origin| (next.symbols.len() + at.symbol - kept.symbol, origin)));
             ages.extend(senses.ages.get(at.symbol).map(|_| 0));
             continue;
         }
         next.extend(&rule.successor.symbols);
+        if let (Some(descent), Some(origin)) = (&mut next.descent, origin) {
+            descent.origins.resize(next.symbols.len(), origin);
+        }
         if let Some(&trace) = trace {
             next.lineage.beget(trace, rule.successor.symbols.len(), table.heirs[id as usize], occasion);
         }
@@ -115,6 +127,10 @@ pub(super) fn apply(
     }
     next.append(word, kept, cursor);
     patches.into_iter().for_each(|(at, value)| next.parameters[at] = value);
+    if let (Some(descent), Some((_, applications))) = (&mut next.descent, tracing) {
+        renumbered.into_iter().for_each(|(at, origin)| descent.origins[at] = origin);
+        applications.check(next.symbols.len())?;
+    }
     if is_too_long(&next) {
         return Ok(Outcome::TooLong);
     }

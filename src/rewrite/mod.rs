@@ -4,6 +4,7 @@ mod choice;
 mod context;
 mod copying;
 mod derivation;
+mod descent;
 mod evaluation;
 mod forecast;
 mod generate;
@@ -25,6 +26,8 @@ mod tests;
 mod word;
 mod yearly;
 
+#[cfg(feature = "app")]
+pub(crate) use descent::{Application, Descent, Effect};
 pub use generate::{generate, try_generate};
 pub use grown::Word;
 pub(crate) use lineage::{Beyond, Exposure};
@@ -45,12 +48,17 @@ use crate::{
 struct Limits<'a> {
     max_symbols: usize,
     progress: &'a Progress,
+    is_traced: bool,
 }
 
 impl<'a> Limits<'a> {
     fn of(options: &'a Options) -> Self {
         // Places in a word are 32-bit numbers, and the last one means "none".
-        Self { max_symbols: options.max_symbols.min(u32::MAX - 1) as usize, progress: &options.progress }
+        Self {
+            max_symbols: options.max_symbols.min(u32::MAX - 1) as usize,
+            progress: &options.progress,
+            is_traced: options.is_traced,
+        }
     }
 }
 

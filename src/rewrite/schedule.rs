@@ -2,6 +2,7 @@
 
 use super::{
     Limits,
+    descent::Descent,
     evaluation::{self, run},
     in_order::{self, Job, Memory, System, evaluator},
     queries,
@@ -33,7 +34,7 @@ impl<'a> Schedule<'a> {
         if seed != grammar.settings.seed.unwrap_or(DEFAULT_SEED) {
             machine.random = Drand48::seeded(seed as i64);
         }
-        Self::resumed(grammar, Memory { machine, luck: Drand48::for_weights(seed), instances: Vec::new() }, limits)
+        Self::resumed(grammar, Memory { machine, luck: Drand48::for_weights(seed), ..Memory::default() }, limits)
     }
 
     pub fn resumed(grammar: &'a Grammar, mut memory: Memory, limits: Limits<'a>) -> Self {
@@ -87,6 +88,7 @@ impl<'a> Schedule<'a> {
     }
 
     fn set_clock(&mut self, step: u64, depth: u64) {
+        self.memory.step = step;
         for (variable, value) in self.grammar.program.clock.into_iter().flatten().zip([step, depth]) {
             self.memory.machine.variables[variable] = value as f64;
         }
@@ -103,7 +105,8 @@ impl<'a> Schedule<'a> {
 
     fn axiom(&mut self) -> Result<Modules> {
         let mut evaluator = evaluator(std::mem::take(&mut self.memory.machine));
-        let word = evaluation::axiom(self.grammar, &mut evaluator)?;
+        let mut word = evaluation::axiom(self.grammar, &mut evaluator)?;
+        word.descent = self.limits.is_traced.then(|| Descent::of_axiom(word.symbols.len()));
         self.memory.machine = evaluator.machine;
         Ok(word)
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::lineage::Lineage;
+use super::{descent::Descent, lineage::Lineage};
 use crate::grammar::{Action, Alphabet, Rule, Symbol, Tool};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -14,6 +14,7 @@ pub(crate) struct Modules {
     /// Those of all the symbols, in order; the alphabet says how many each has.
     pub parameters: Vec<f64>,
     pub lineage: Lineage,
+    pub descent: Option<Descent>,
 }
 
 /// A place in [`Modules`].
@@ -153,11 +154,11 @@ impl Modules {
     /// With no symbols, and room for a few more than this has.
     pub fn next_word(&self) -> Self {
         let [symbols, parameters] = [self.symbols.len(), self.parameters.len()].map(|count| count * 9 / 8);
-        let lineage = self.lineage.next();
-        Self { lineage, ..Self::narrow(Vec::with_capacity(symbols), Vec::with_capacity(parameters)) }
+        let (lineage, descent) = (self.lineage.next(), self.descent.as_ref().map(Descent::next));
+        Self { lineage, descent, ..Self::narrow(Vec::with_capacity(symbols), Vec::with_capacity(parameters)) }
     }
 
-    /// Adds the modules of `other` between two places, with their traces.
+    /// Adds the modules of `other` between two places, with their traces and origins.
     #[inline]
     pub fn append(&mut self, other: &Self, from: Cursor, to: Cursor) {
         let places = from.symbol..to.symbol;
@@ -166,6 +167,9 @@ impl Modules {
             false => other.symbols_in(places.clone()).for_each(|symbol| self.extend(&[symbol])),
         }
         self.parameters.extend_from_slice(&other.parameters[from.parameter..to.parameter]);
+        if let (Some(own), Some(theirs)) = (&mut self.descent, &other.descent) {
+            own.origins.extend_from_slice(&theirs.origins[places.clone()]);
+        }
         self.lineage.traces.extend_from_slice(other.lineage.traces.get(places).unwrap_or_default());
     }
 

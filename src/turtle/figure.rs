@@ -64,19 +64,33 @@ pub(crate) struct Figure {
     pub is_species: bool,
     pub min: Vec3,
     pub max: Vec3,
+    pub shifts: Shifts,
 }
 
 /// How what hangs on a segment has moved with it.
-#[derive(Clone, Copy)]
-struct Shift {
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Shift {
     old_end: Vec3,
     new_end: Vec3,
-    rotation: Quat,
+    pub rotation: Quat,
 }
 
 impl Shift {
-    fn point(self, old: Vec3) -> Vec3 {
+    pub fn point(self, old: Vec3) -> Vec3 {
         self.new_end + self.rotation * (old - self.old_end)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shifts {
+    root: Shift,
+    /// Empty if none has moved by itself.
+    limbs: Vec<Shift>,
+}
+
+impl Shifts {
+    pub fn of(&self, limb: u32) -> Shift {
+        self.limbs.get(limb as usize).copied().unwrap_or(self.root)
     }
 }
 
@@ -93,47 +107,50 @@ const FEW_LIMBS: usize = 6;
 const SCREEN: f32 = 400.0;
 
 impl Figure {
+    /// Just as the turtle drew it, and not measured.
+    pub fn exact(skeleton: &Skeleton) -> Self {
+        Self {
+            limbs: exact_limbs(skeleton),
+            leaves: skeleton.leaves.clone(),
+            balls: skeleton.balls.clone(),
+            polygons: skeleton.polygons.clone(),
+            corners: skeleton.corners.clone(),
+            pieces: skeleton.pieces.clone(),
+            root: Vec3::ZERO,
+            taper: 0.0,
+            is_plant: is_plant(skeleton),
+            is_species: skeleton.origin.look.is_species(),
+            min: Vec3::ZERO,
+            max: Vec3::ZERO,
+            shifts: Shifts::default(),
+        }
+    }
+
     pub fn new(skeleton: &Skeleton, posture: Posture) -> Self {
-        let mut limbs = exact_limbs(skeleton);
-        let children = child_counts(&limbs);
-        let is_plant = is_plant(skeleton);
-        let poses_as_plant = is_plant || posture.in_forest;
+        let mut figure = Self::exact(skeleton);
+        let children = child_counts(&figure.limbs);
+        let poses_as_plant = figure.is_plant || posture.in_forest;
         let stated = posture.taper.or(skeleton.origin.taper.map(|taper| taper as f32));
         let taper = stated.unwrap_or(f32::from(poses_as_plant));
         // With no taper asked for, the geometry is exact; but a forest of flat trees would vanish edge-on.
         let reshapes = poses_as_plant && (taper > 0.0 || posture.in_forest);
         // What has grown toward the light stands as it should.
-        let rotation = if reshapes && skeleton.shadows.is_none() { upright(&limbs) } else { Quat::IDENTITY };
+        let rotation = if reshapes && skeleton.shadows.is_none() { upright(&figure.limbs) } else { Quat::IDENTITY };
         let root = Shift { old_end: Vec3::ZERO, new_end: Vec3::ZERO, rotation };
         let random = (reshapes && posture.deepen && skeleton.is_flat() && skeleton.origin.look.life.is_none())
             .then(|| Stream::new(posture.seed, Purpose::Shape, [0; 2]));
         // A grammar that gives its height has been proportioned by its author.
         let shortening =
             if skeleton.origin.look.is_species() || skeleton.shadows.is_some() { 0.0 } else { SHORTENING * taper };
-        let shifts = match reshapes || shortening > 0.0 {
-            true => reshape(&mut limbs, &children, root, shortening, random),
+        let limbs = match reshapes || shortening > 0.0 {
+            true => reshape(&mut figure.limbs, &children, root, shortening, random),
             false => Vec::new(),
         };
-        let shift = |parent: u32| shifts.get(parent as usize).copied().unwrap_or(root);
-        let mut figure = Self {
-            root: limbs.first().filter(|_| !starts_with_a_facet(skeleton)).map_or(Vec3::ZERO, |limb| limb.start),
-            limbs,
-            leaves: skeleton.leaves.clone(),
-            balls: skeleton.balls.clone(),
-            polygons: skeleton.polygons.clone(),
-            corners: skeleton.corners.clone(),
-            pieces: skeleton
-                .pieces
-                .iter()
-                .filter(|piece| !(posture.in_forest && piece.facet.coat.is_scenery))
-                .copied()
-                .collect(),
-            taper,
-            is_plant,
-            is_species: skeleton.origin.look.is_species(),
-            min: Vec3::ZERO,
-            max: Vec3::ZERO,
-        };
+        (figure.shifts, figure.taper) = (Shifts { root, limbs }, taper);
+        let shift = |parent: u32| figure.shifts.of(parent);
+        figure.root =
+            figure.limbs.first().filter(|_| !starts_with_a_facet(skeleton)).map_or(Vec3::ZERO, |limb| limb.start);
+        figure.pieces.retain(|piece| !(posture.in_forest && piece.facet.coat.is_scenery));
         for leaf in &mut figure.leaves {
             leaf.position = shift(leaf.parent).point(leaf.position);
             leaf.skeleton_from_leaf = shift(leaf.parent).rotation * leaf.skeleton_from_leaf;
@@ -160,6 +177,12 @@ impl Figure {
     /// The taper that a skeleton gets alone, when none is asked for.
     pub fn own_taper(skeleton: &Skeleton) -> f32 {
         skeleton.origin.taper.map_or(f32::from(is_plant(skeleton)), |taper| taper as f32)
+    }
+
+    /// Whether it is a flat plant, whose forks are turned unless that is held back.
+    #[cfg(feature = "app")]
+    pub fn is_deepened(skeleton: &Skeleton) -> bool {
+        is_plant(skeleton) && skeleton.is_flat() && skeleton.origin.look.life.is_none()
     }
 
     /// The height of a plant, or the larger side of a figure that is much wider than high.

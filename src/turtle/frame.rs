@@ -2,6 +2,7 @@
 
 use glam::{DMat3, DQuat, DVec2, DVec3};
 
+use crate::rewrite::Stance;
 use crate::{
     grammar::{Amount, Axis, Tropism},
     random::Stream,
@@ -62,6 +63,10 @@ impl KnownTurns {
 }
 
 impl State {
+    pub fn stance(&self) -> Stance {
+        Stance { position: self.position, heading: self.heading, left: self.left, up: self.up }
+    }
+
     /// Takes +X to its right, +Y to its heading and +Z to its up.
     #[inline]
     pub fn orientation(&self) -> DQuat {

@@ -26,6 +26,8 @@ mod year_tests;
 #[cfg(feature = "app")]
 mod years;
 
+#[cfg(feature = "app")]
+pub(crate) use figure::Shifts;
 pub(crate) use figure::{Figure, Limb, Posture};
 pub(crate) use shadow_grid::ShadowGrid;
 pub(crate) use skeleton::{Ball, Leaf, Piece, Polygon, ROOT};

@@ -1,6 +1,6 @@
 //! Deriving a word with the turtle at hand, for rules that ask where their symbol is.
 
-use super::{exposure::exposer, frame::State, state::Turtle};
+use super::{exposure::exposer, state::Turtle};
 use crate::{
     error::Result,
     grammar::Grammar,
@@ -36,8 +36,7 @@ impl Grammar {
 fn visit(grammar: &Grammar, word: &Modules, options: &Options, tell: &mut dyn FnMut(usize, Stance)) -> Result<()> {
     let mut turtle = Turtle::new(grammar, options, grammar.seed(options));
     for (index, module) in word.iter(&grammar.alphabet).enumerate() {
-        let State { position, heading, left, up, .. } = turtle.state;
-        tell(index, Stance { position, heading, left, up });
+        tell(index, turtle.state.stance());
         turtle.act::<false>(grammar.alphabet.actions[module.symbol], module.parameters);
         turtle.check_depth(grammar)?;
     }

@@ -8,7 +8,7 @@ use super::{Skeleton, state::Turtle, walk::walk};
 use crate::{
     error::Result,
     options::Options,
-    rewrite::{Cursor, Modules, Word},
+    rewrite::{Cursor, Modules, Stance, Word},
 };
 
 /// As it is seen on the page.
@@ -45,7 +45,8 @@ impl Track {
         Ok((skeleton, Self { word, interpretation, checkpoints }))
     }
 
-    fn modules(&self) -> &Modules {
+    /// What the turtle reads.
+    pub fn modules(&self) -> &Modules {
         self.interpretation.as_ref().unwrap_or(&self.word.modules)
     }
 
@@ -58,7 +59,7 @@ impl Track {
         &self.checkpoints[self.checkpoints.partition_point(|checkpoint| checkpoint.cursor.symbol <= symbols) - 1]
     }
 
-    pub fn pose_after(&self, symbols: usize) -> Pose {
+    pub fn stance_after(&self, symbols: usize) -> Stance {
         let Checkpoint { mut turtle, mut cursor } = self.checkpoint_before(symbols).clone();
         let alphabet = &self.word.grammar.alphabet;
         while cursor.symbol < symbols
@@ -66,24 +67,33 @@ impl Track {
         {
             turtle.act::<false>(alphabet.actions[module.symbol], module.parameters);
         }
-        let page_from_model = self.word.grammar.kit.as_ref().map_or(DQuat::IDENTITY, |kit| kit.sight.page_from_model());
-        Pose { position: page_from_model * turtle.state.position, heading: page_from_model * turtle.state.heading }
+        turtle.state.stance()
     }
 
-    /// The text of some of the symbols.
+    pub fn pose_after(&self, symbols: usize) -> Pose {
+        let Stance { position, heading, .. } = self.stance_after(symbols);
+        let page_from_model = self.word.grammar.kit.as_ref().map_or(DQuat::IDENTITY, |kit| kit.sight.page_from_model());
+        Pose { position: page_from_model * position, heading: page_from_model * heading }
+    }
+
+    /// Some of the symbols, with their parameters cut short.
     #[cfg(feature = "app")]
-    pub fn excerpt(&self, range: std::ops::Range<usize>) -> String {
+    pub fn excerpt(&self, range: std::ops::Range<usize>) -> impl Iterator<Item = Spelled> {
         let (modules, alphabet) = (self.modules(), &self.word.grammar.alphabet);
         let start = range.start.min(self.len());
         let known = self.checkpoint_before(start).cursor;
         let parameter = known.parameter + alphabet.parameter_count(modules.symbols_in(known.symbol..start));
-        let mut cursor = Cursor { symbol: start, parameter };
-        let mut printer = crate::rewrite::Printer::new(3);
-        while cursor.symbol < range.end
-            && let Some(module) = modules.next(alphabet, &mut cursor)
-        {
+        let (mut cursor, mut printer) = (Cursor { symbol: start, parameter }, crate::rewrite::Printer::new(3));
+        range.map_while(move |_| {
+            let module = modules.next(alphabet, &mut cursor)?;
             printer.add(alphabet, module);
-        }
-        printer.text
+            Some(Spelled { text: std::mem::take(&mut printer.text), action: alphabet.actions[module.symbol] })
+        })
     }
+}
+
+#[cfg(feature = "app")]
+pub(crate) struct Spelled {
+    pub text: String,
+    pub action: crate::grammar::Action,
 }

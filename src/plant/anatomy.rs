@@ -1,0 +1,136 @@
+//! Where each symbol's mark is in a tree or on a page, for pointing at it.
+
+use glam::{Affine3A, Quat, Vec3};
+
+use super::{Habit, Stand};
+use crate::{
+    grammar::{Look, Season},
+    options::Options,
+    rewrite::Stance,
+    turtle::{Figure, ROOT, Shifts, Skeleton},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Solid {
+    Limb {
+        ends: [Vec3; 2],
+        radius: f32,
+    },
+    /// From its stalk to its tip.
+    Organ {
+        ends: [Vec3; 2],
+    },
+    Facet([Vec3; 3]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Part {
+    pub solid: Solid,
+    /// The place in the word of the symbol that drew it.
+    pub symbol: u32,
+}
+
+pub(crate) struct Anatomy {
+    /// First one for each segment.
+    pub parts: Vec<Part>,
+    /// Where the turtle ended each segment.
+    ends: Vec<Vec3>,
+    shifts: Shifts,
+    world_from_figure: Affine3A,
+}
+
+impl Anatomy {
+    /// In the metres of the tree that [`Tree::on`](super::Tree::on) makes.
+    pub fn of_tree(skeleton: &Skeleton, options: &Options, stand: Stand) -> Self {
+        let habit = Habit::alone(skeleton, options, Season::Summer, Some(stand));
+        let mut figure = Figure::new(skeleton, habit.posture);
+        let world_from_figure = stand.place(&mut figure, habit.height(&skeleton.origin.look, stand));
+        Self::new(skeleton, figure, world_from_figure, Quat::IDENTITY)
+    }
+
+    /// In the units of a drawing, whose page is the XY plane.
+    pub fn on_page(skeleton: &Skeleton) -> Self {
+        let page_from_model = skeleton.origin.sight.map_or(Quat::IDENTITY, |sight| sight.page_from_model().as_quat());
+        Self::new(skeleton, Figure::exact(skeleton), Affine3A::from_quat(page_from_model), page_from_model)
+    }
+
+    /// `figure` is yet to be given a `turn`.
+    fn new(skeleton: &Skeleton, figure: Figure, world_from_figure: Affine3A, turn: Quat) -> Self {
+        let mut parts = parts(skeleton, &figure, &skeleton.origin.look);
+        for part in &mut parts {
+            let points: &mut [Vec3] = match &mut part.solid {
+                Solid::Limb { ends, .. } | Solid::Organ { ends } => ends,
+                Solid::Facet(corners) => corners,
+            };
+            points.iter_mut().for_each(|point| *point = turn * *point);
+        }
+        let ends = skeleton.segments.iter().map(|segment| segment.end).collect();
+        Self { parts, ends, shifts: figure.shifts, world_from_figure }
+    }
+
+    /// Where a turtle that has read so many `symbols` shows. It goes with the nearest limb that it has drawn.
+    pub fn place(&self, stance: Stance, symbols: usize) -> Stance {
+        let drawn = self.parts[..self.ends.len()].partition_point(|part| (part.symbol as usize) < symbols);
+        let position = stance.position.as_vec3();
+        let distance = |end: &Vec3| end.distance_squared(position);
+        let ends = (0..).zip(&self.ends[..drawn]).chain([(ROOT, &Vec3::ZERO)]);
+        let nearest = ends.min_by(|(_, a), (_, b)| distance(a).total_cmp(&distance(b))).map_or(ROOT, |(limb, _)| limb);
+        let shift = self.shifts.of(nearest);
+        let [heading, left, up] = [stance.heading, stance.left, stance.up]
+            .map(|axis| self.world_from_figure.transform_vector3(shift.rotation * axis.as_vec3()).normalize().into());
+        Stance { position: self.world_from_figure.transform_point3(shift.point(position)).into(), heading, left, up }
+    }
+}
+
+fn parts(skeleton: &Skeleton, figure: &Figure, look: &Look) -> Vec<Part> {
+    let limbs = figure.limbs.iter().zip(&skeleton.segments).map(|(limb, segment)| Part {
+        solid: Solid::Limb { ends: [limb.start, limb.end], radius: limb.radii[0] },
+        symbol: segment.symbol,
+    });
+    let balls = figure.balls.iter().map(|ball| Part {
+        solid: Solid::Limb { ends: [ball.centre; 2], radius: ball.diameter / 2.0 },
+        symbol: ball.symbol,
+    });
+    let leaves = figure.leaves.iter().map(|leaf| {
+        let reach = look.organs[usize::from(leaf.organ)].form.extremes().fold(0.0, |reach, point| point.y.max(reach));
+        let tip = leaf.position + leaf.skeleton_from_leaf * Vec3::Y * reach * leaf.size;
+        Part { solid: Solid::Organ { ends: [leaf.position, tip] }, symbol: leaf.symbol }
+    });
+    let polygons = figure.polygons.iter().flat_map(|polygon| {
+        let facet = |corners: [usize; 3]| Solid::Facet(corners.map(|corner| figure.corners[corner]));
+        polygon
+            .triangles(&figure.corners)
+            .into_iter()
+            .map(move |own| Part { solid: facet(own), symbol: polygon.symbol })
+    });
+    let pieces = figure.pieces.iter().filter(|piece| !piece.facet.coat.is_scenery);
+    let pieces = pieces.map(|piece| Part { solid: Solid::Facet(piece.facet.positions()), symbol: piece.symbol });
+    limbs.chain(balls).chain(leaves).chain(polygons).chain(pieces).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::{grammar::Grammar, plant::Tree, turtle::Track};
+
+    #[test]
+    fn limbs_and_the_turtle_lie_where_the_tree_has_them() {
+        let options = Options { iterations: Some(3), ..Options::default() };
+        let word = Grammar::builtin("abop-1-24d").unwrap().derive(&options).unwrap();
+        let (skeleton, track) = Track::record(Arc::new(word), &options).unwrap();
+        let tree = Tree::new(&skeleton, &options, Season::Summer).unwrap();
+        let anatomy = Anatomy::of_tree(&skeleton, &options, tree.stand);
+        for part in &anatomy.parts {
+            let Solid::Limb { ends: [start, end], .. } = part.solid else { panic!("{part:?}") };
+            let is_on_it = |[a, b]: [Vec3; 2]| a.distance(end) + b.distance(end) < a.distance(b) + 1e-3;
+            assert!(tree.tubes.iter().any(|tube| is_on_it(tube.rings.map(|ring| ring.centre))));
+            let read = part.symbol as usize + 1;
+            let Stance { position, heading, .. } = anatomy.place(track.stance_after(read), read);
+            assert!(
+                position.as_vec3().distance(end) < 1e-3 && heading.as_vec3().dot((end - start).normalize()) > 0.999
+            );
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Which rule wrote each symbol of a word, and which wrote that rule's predecessor, back to the axiom.
+//!
+//! Only a derivation that is asked to keeps this. It then takes its modules one by one, and gives the same word.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::{
+    error::{Error, Result, grouped},
+    grammar::Rule,
+};
+
+/// The origin of the axiom's symbols.
+pub(crate) const AXIOM: u32 = u32::MAX;
+/// The most symbols of a traced word, and the most uses of rules on the way to it: 400 MB together.
+const MOST: usize = 20_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effect {
+    Rewrites,
+    /// It gave a module new numbers, and no more.
+    Renumbers,
+    /// It applied after the last step, for drawing.
+    Dresses,
+}
+
+/// One use of one rule.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Application {
+    /// Where the rule's span starts.
+    pub rule: u32,
+    pub step: u32,
+    /// The origin of its predecessor, which is an earlier one.
+    pub parent: u32,
+    pub effect: Effect,
+}
+
+/// All of one derivation's, in order.
+#[derive(Debug, Default)]
+pub(crate) struct Applications(pub Vec<Application>);
+
+impl Applications {
+    /// Returns the origin of its successor.
+    pub(super) fn add(&mut self, rule: &Rule, parent: u32, step: u64, is_for_drawing: bool) -> u32 {
+        let effect = match is_for_drawing {
+            true => Effect::Dresses,
+            false if rule.renumbers() => Effect::Renumbers,
+            false => Effect::Rewrites,
+        };
+        self.0.push(Application { rule: rule.span.start as u32, step: step as u32, parent, effect });
+        self.0.len() as u32 - 1
+    }
+
+    /// Fails if they, or a word of so many `symbols`, are too many to keep.
+    pub(super) fn check(&self, symbols: usize) -> Result<()> {
+        if self.0.len().max(symbols) <= MOST {
+            return Ok(());
+        }
+        let message = format!("rules can be traced through at most {} symbols", grouped(MOST));
+        Err(Error::limit(message).help("use fewer iterations"))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Descent {
+    /// For each symbol, an index into the applications, or [`AXIOM`].
+    pub origins: Vec<u32>,
+    applications: Arc<Mutex<Applications>>,
+}
+
+impl PartialEq for Descent {
+    fn eq(&self, other: &Self) -> bool {
+        self.origins == other.origins
+    }
+}
+
+impl Descent {
+    pub(super) fn of_axiom(symbols: usize) -> Self {
+        Self { origins: vec![AXIOM; symbols], applications: Arc::default() }
+    }
+
+    /// For a word that is about to be made from this one.
+    pub(super) fn next(&self) -> Self {
+        Self { origins: Vec::new(), applications: self.applications.clone() }
+    }
+
+    pub fn applications(&self) -> MutexGuard<'_, Applications> {
+        self.applications.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        formats::{ReadOptions, builtin},
+        grammar::Grammar,
+        options::Options,
+    };
+
+    fn traced() -> Options {
+        Options { is_traced: true, ..Options::default() }
+    }
+
+    /// For each symbol that the turtle reads, the lines and steps of its rules, from the last.
+    fn chains(name: &str, text: &str) -> String {
+        let word = Grammar::parse_with(name, text, &ReadOptions::default()).unwrap().derive(&traced()).unwrap();
+        let drawn = word.interpretation(&traced()).unwrap().unwrap_or(word.modules);
+        let descent = drawn.descent.as_ref().unwrap();
+        let all = &descent.applications().0;
+        let chain = |(symbol, &origin): (u16, &u32)| {
+            let uses = std::iter::successors(all.get(origin as usize), |last| all.get(last.parent as usize));
+            let line = |used: &Application| text[..used.rule as usize].matches('\n').count() + 1;
+            let links: String = uses.map(|used| format!("<{}@{}", line(used), used.step)).collect();
+            format!("{}{links}", word.grammar.alphabet.names[symbol])
+        };
+        drawn.all_symbols().zip(&descent.origins).map(chain).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn each_symbol_leads_back_to_the_axiom_in_either_kind_of_derivation() {
+        let expected = "G F<8@2<6@1<3@1 C<4@2<3@1";
+        let rules = "A --> DB\nB --> C\ndecomposition\nD --> E\nhomomorphism\nE --> F\n";
+        assert_eq!(chains("a.lsys", &format!("n: 2\naxiom: GA\n{rules}")), expected);
+        assert_eq!(
+            chains("a.l", &format!("Lsystem: 1 Start: {{x=1;}} derivation length: 2\nAxiom: GA\n{rules}")),
+            expected
+        );
+        assert_eq!(chains("a", "n: 2\naxiom: A(1)[B]C\nA(x) -> A(x+1)\nB -> %F"), "A<3@2<3@1 [ ] C");
+    }
+
+    #[test]
+    fn tracing_changes_no_word_and_nothing_is_kept_unasked() {
+        for name in builtin::names() {
+            let grammar = Grammar::builtin(name).unwrap();
+            let iterations = grammar.program.is_yearly.then_some(25);
+            let [mut with, without] = [traced(), Options::default()].map(|options| {
+                let options = Options { iterations, ..options };
+                let word = grammar.derive(&options).unwrap();
+                word.interpretation(&options).unwrap().unwrap_or(word.modules)
+            });
+            assert_eq!(with.descent.take().unwrap().origins.len(), with.symbols.len(), "{name}");
+            assert!(
+                without.descent.is_none() && (with.symbols, with.parameters) == (without.symbols, without.parameters)
+            );
+        }
+    }
+}
