@@ -6,9 +6,12 @@ pub(crate) mod debris;
 mod flora;
 mod growth;
 mod obstacles;
+mod painted;
 mod planter;
 mod planting;
 mod prototypes;
+#[cfg(feature = "app")]
+mod sighting;
 mod sowing;
 mod stands;
 mod survey;
@@ -25,6 +28,8 @@ pub(crate) use growth::Growth;
 #[cfg(test)]
 pub(crate) use planting::Tile;
 pub(crate) use planting::{Placement, Planting, TILE};
+#[cfg(feature = "app")]
+pub(crate) use sighting::Ray;
 #[cfg(feature = "app")]
 pub(crate) use viewpoint::Ascent;
 

@@ -64,7 +64,7 @@ impl<'a> Planter<'a> {
     }
 
     pub fn room(&self, tile: usize) -> Room {
-        let cells = Cells::new(self.terrain, corner(self.side, tile));
+        let cells = Cells::new(self.terrain, corner(self.side, tile), &self.trees.painted);
         let liked = |liking| f64::from(cells.weights(liking).iter().sum::<f32>());
         Room { trees: liked(self.liking) / self.typical_crown(tile), undergrowth: liked(Liking::Undergrowth) }
     }
@@ -158,7 +158,7 @@ impl<'a> Planter<'a> {
                     }
                     _ => survey.point(&mut random),
                 };
-                if chosen.is_none() {
+                if chosen.is_none_or(|(_, first)| !self.trees.is_alike(first, point)) {
                     chosen = Some((self.seedling(&self.trees, &survey, point, None, &mut random)?, point));
                 }
                 let placement = self.placed(chosen?.0, survey.corner, point)?;
@@ -205,7 +205,7 @@ impl<'a> Planter<'a> {
                 light,
                 &mut random,
             )?;
-            if let Some((parent, _)) = parent {
+            if let Some((parent, _)) = parent.filter(|&(_, near)| self.undergrowth.is_alike(near, point)) {
                 let variants = &self.flora.kind_of(parent.prototype.into()).variants;
                 seedling.prototype = (variants.start + random.below(variants.len())) as u8;
             }

@@ -62,6 +62,7 @@ impl Recipe {
                 clumping: 0.0,
                 age: None,
                 seeding: true,
+                painted: Vec::new(),
                 variants,
                 ..species.clone()
             },
@@ -80,6 +81,9 @@ pub(crate) struct Form {
     /// `None` if its shape owes nothing to its neighbours.
     pub site: Option<Site>,
     pub is_dead: bool,
+    /// That of its derivation.
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
+    pub seed: u64,
 }
 
 #[derive(Clone)]
@@ -141,7 +145,8 @@ impl Grower<'_> {
                 .at(self.grammar.source.place(&self.grammar.axiom.span));
             return Err(error.help("the turtle draws on `F`; or try more iterations"));
         };
-        let snag = || Prototype { tree: Arc::new(first.tree.dead()), form: Form { site: None, is_dead: true } };
+        let snag =
+            || Prototype { tree: Arc::new(first.tree.dead()), form: Form { site: None, is_dead: true, ..first.form } };
         all.extend(self.recipe.has_dead.then(snag));
         Ok(all)
     }
@@ -185,7 +190,7 @@ impl Grower<'_> {
         };
         let tree = Arc::new(Tree::grow(skeleton, habit)?);
         self.progress.advance()?;
-        Ok((skeleton.part_count() > 0).then_some(Prototype { tree, form: Form { site, is_dead: false } }))
+        Ok((skeleton.part_count() > 0).then_some(Prototype { tree, form: Form { site, is_dead: false, seed } }))
     }
 
     fn by_seed(&self) -> Result<Vec<Prototype>> {

@@ -2,6 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
+use super::painted::Painted;
 use crate::{
     land::{Field, Probe, Terrain},
     random::{Purpose, Stream},
@@ -17,6 +18,7 @@ const SHORE: f32 = 0.6;
 /// What a plant cares about at one point.
 #[derive(Clone, Copy)]
 pub(super) struct Site {
+    point: Vec2,
     /// Its height in metres.
     pub ground: f32,
     altitude: f32,
@@ -64,6 +66,7 @@ impl Site {
     pub fn at(terrain: &Terrain, point: Vec2) -> Option<Self> {
         let Footing { height, normal } = Footing::at(terrain, point)?;
         Some(Self {
+            point,
             ground: height,
             altitude: height / terrain.highest,
             slope: slope(normal),
@@ -96,19 +99,23 @@ struct Member<'a> {
 /// The species of one layer: the trees, or the undergrowth.
 pub(super) struct Stands<'a> {
     members: Vec<Member<'a>>,
+    /// Its owners are ranks among the members.
+    pub painted: Painted,
 }
 
 impl<'a> Stands<'a> {
     pub fn new(all: &'a [Species], is_undergrowth: bool, terrain: &Terrain, seed: u64) -> Self {
+        let grows = |species: &Species| species.share > 0.0 || !species.painted.is_empty();
         let members =
-            all.iter().enumerate().filter(|(_, species)| species.undergrowth == is_undergrowth && species.share > 0.0);
+            all.iter().enumerate().filter(|(_, species)| species.undergrowth == is_undergrowth && grows(species));
         let member = |(index, species): (usize, &'a Species)| Member {
             index,
             species,
             patches: Field::new(seed, Purpose::Stands, index as u64 + 2, STAND_SIZE),
             vigour: species.share as f32,
         };
-        let mut stands = Self { members: members.map(member).collect() };
+        let painted = Painted::new(members.clone().map(|(_, species)| &species.painted[..]));
+        let mut stands = Self { members: members.map(member).collect(), painted };
         stands.balance(terrain, Stream::new(seed, Purpose::Stands, [0, 1]));
         stands
     }
@@ -135,7 +142,7 @@ impl<'a> Stands<'a> {
         };
         let sites: Vec<Vec<f32>> = points.into_iter().filter_map(fitness).collect();
         let total_share: f32 = self.members.iter().map(|member| member.vigour).sum();
-        for _ in 0..if sites.is_empty() { 0 } else { ROUNDS } {
+        for _ in 0..if sites.is_empty() || total_share == 0.0 { 0 } else { ROUNDS } {
             let mut won = vec![f32::MIN_POSITIVE; self.members.len()];
             for site in &sites {
                 let weights = || site.iter().zip(&self.members).map(|(fitness, member)| fitness * member.vigour);
@@ -157,12 +164,20 @@ impl<'a> Stands<'a> {
             .collect()
     }
 
-    /// Each member's weight at a site.
+    /// Each member's weight at a site. Those that are painted there have it to themselves.
     pub fn weights(&self, site: Site, patchiness: impl Fn(usize) -> f32 + Clone) -> impl Iterator<Item = f64> + Clone {
-        self.members
-            .iter()
-            .enumerate()
-            .map(move |(rank, member)| f64::from(member.vigour * patchiness(rank) * site.suits(member.species)))
+        let is_painted = self.painted.covers(site.point);
+        self.members.iter().enumerate().map(move |(rank, member)| match is_painted {
+            true => self.painted.owners(site.point).any(|owner| owner == rank).into(),
+            false => f64::from(member.vigour * patchiness(rank) * site.suits(member.species)),
+        })
+    }
+
+    /// Whether the member that has been chosen for one point may stand at another.
+    pub fn is_alike(&self, chosen: Vec2, other: Vec2) -> bool {
+        let mut owners = [chosen, other].map(|point| self.painted.owners(point).collect::<Vec<_>>());
+        owners.iter_mut().for_each(Vec::dedup);
+        owners[0] == owners[1]
     }
 
     /// The place among the scene's species of the member that [`Stands::weights`] yields at `rank`.

@@ -3,6 +3,7 @@
 use glam::{USizeVec2, Vec2};
 
 use super::{
+    painted::Painted,
     planting::TILE,
     stands::{Footing, Stands},
 };
@@ -56,15 +57,16 @@ fn middles(start: f32) -> [f32; CELLS] {
 pub(super) struct Cells([Option<f32>; CELLS * CELLS]);
 
 impl Cells {
-    pub fn new(terrain: &Terrain, corner: Vec2) -> Self {
+    /// What is `painted` is closed.
+    pub fn new(terrain: &Terrain, corner: Vec2, painted: &Painted) -> Self {
         let middles = corner.to_array().map(middles);
         let probes = middles.map(|axis| axis.map(|at| terrain.near.probe(at)));
         let places = middles.map(|axis| axis.map(|at| terrain.woods.place(at)));
         Self(std::array::from_fn(|cell| {
             let (x, z) = (cell % CELLS, cell / CELLS);
-            let footing =
-                Footing::probed(terrain, Vec2::new(middles[0][x], middles[1][z]), &probes[0][x], &probes[1][z]);
-            footing.map(|_| terrain.woods.between(places[0][x], places[1][z]))
+            let point = Vec2::new(middles[0][x], middles[1][z]);
+            Footing::probed(terrain, point, &probes[0][x], &probes[1][z])?;
+            Some(if painted.covers(point) { 1.0 } else { terrain.woods.between(places[0][x], places[1][z]) })
         }))
     }
 
@@ -111,7 +113,7 @@ pub(super) struct Survey {
 
 impl Survey {
     pub fn new(terrain: &Terrain, corner: Vec2, stands: &Stands, liking: Liking, light: &GroundLight) -> Self {
-        let mut cells = Cells::new(terrain, corner).weights(liking);
+        let mut cells = Cells::new(terrain, corner, &stands.painted).weights(liking);
         cells.iter_mut().zip(light.lushness()).for_each(|(cell, lushness)| *cell *= lushness);
         (1..cells.len()).for_each(|cell| cells[cell] += cells[cell - 1]);
         let patches = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE].map(|step| stands.patchiness(corner + step * TILE));

@@ -188,25 +188,6 @@ impl Forest {
         // The kernel covers as much as a disc of 0.3 times the reach's area.
         smoothstep(0.15, 0.9, self.crowns_near(eye.xz(), REACH).map(hidden).sum::<f32>() / (0.3 * REACH * REACH))
     }
-
-    /// Where a flight along the scene's camera keys is at `time`, on a Catmull–Rom spline through them.
-    #[cfg(feature = "app")]
-    pub(crate) fn camera_at(&self, time: f64) -> Option<Camera> {
-        let keys = &self.settings.camera.keys;
-        let last = keys.len().checked_sub(1)?;
-        let next = keys.partition_point(|key| key.time <= time).clamp(last.min(1), last);
-        let [a, b, c, d] =
-            [next.saturating_sub(2), next.saturating_sub(1), next, (next + 1).min(last)].map(|index| &keys[index]);
-        let span = (c.time - b.time).max(f64::MIN_POSITIVE);
-        let t = ((time - b.time) / span).clamp(0.0, 1.0);
-        let curve = |value: &dyn Fn(&crate::scene::CameraKey) -> f64| {
-            let slope = |from, to| (value(to) - value(from)) / (to.time - from.time).max(f64::MIN_POSITIVE) * span;
-            let (rise, out, back) = (value(c) - value(b), slope(a, c), slope(b, d));
-            value(b) + t * (out + t * (3.0 * rise - 2.0 * out - back + t * (out + back - 2.0 * rise)))
-        };
-        let position = [0, 1, 2].map(|axis| curve(&|key| key.position[axis]));
-        Some(Camera::new(position, curve(&|key| key.yaw), curve(&|key| key.pitch)))
-    }
 }
 
 /// A straight climb from under the canopy to above it. It depends on the land alone, not on the trees.

@@ -68,6 +68,7 @@ fn known_keys(path: &str) -> Option<&'static [&'static str]> {
             "view",
             "text",
             "defines",
+            "painted",
         ],
         _ => return None,
     })
@@ -76,12 +77,15 @@ fn known_keys(path: &str) -> Option<&'static [&'static str]> {
 impl Default for Scene {
     /// The built-in forest.
     fn default() -> Self {
-        Self::read(TextFile::new("forest.toml", include_str!("../../assets/forest.toml")), None)
-            .expect("a test reads the built-in scene")
+        Self::read(TextFile::island(), None).expect("a test reads the built-in scene")
     }
 }
 
 impl TextFile {
+    pub(crate) fn island() -> Self {
+        Self::new("forest.toml", include_str!("../../assets/forest.toml"))
+    }
+
     /// The built-in scene that has a name.
     #[cfg(feature = "app")]
     pub(crate) fn valley() -> Self {
@@ -317,6 +321,7 @@ fn merge(path: &str, old: &mut toml_edit::Table, new: &toml_edit::Table) {
 fn on_one_line(value: &Value) -> Value {
     let mut value = value.clone();
     if let Some(array) = value.as_array_mut() {
+        array.iter_mut().for_each(|inner| *inner = on_one_line(inner));
         array.fmt();
     }
     value

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::settings::{Floor, Landform, Settings};
+use super::settings::{Disc, Floor, Landform, Settings};
 use crate::{
     error::{Error, Result, grouped},
     grammar::MAX_YEARS,
@@ -99,6 +99,16 @@ impl Settings {
             within(&path("variants"), species.variants.into(), 1.0..=32.0)?;
             within(&path("clumping"), species.clumping, 0.0..=4.0)?;
             within(&path("taper"), species.taper.unwrap_or(0.0), 0.0..=2.0)?;
+            for (index, disc) in species.painted.iter().enumerate() {
+                let is_sound =
+                    disc.middle().abs().cmple(glam::DVec2::splat(1e6)).all() && Disc::RADII.contains(&disc.radius);
+                if !is_sound {
+                    let (least, most) = Disc::RADII.into_inner();
+                    let message =
+                        format!("a painted disc is `[x, z, radius]` in metres, with a radius from {least} to {most}");
+                    return fault(&path(&format!("painted.{index}")), Error::input(message));
+                }
+            }
             for (key, range, most) in [
                 ("altitude", species.altitude, 1.0),
                 ("slope", species.slope, 90.0),
@@ -113,6 +123,12 @@ impl Settings {
         }
         if self.species.len() > MAX_PROTOTYPES as usize {
             return fault("species", Error::limit(format!("a scene can have at most {MAX_PROTOTYPES} species")));
+        }
+        if self.species.iter().map(|species| species.painted.len()).sum::<usize>() > Disc::MOST {
+            return fault(
+                "species",
+                Error::limit(format!("a scene can have at most {} painted discs", grouped(Disc::MOST))),
+            );
         }
         if self.trees > 0 && !self.species.iter().any(|species| !species.undergrowth && species.share > 0.0) {
             let error = Error::input("this scene has trees, but no species of tree with a share above 0");

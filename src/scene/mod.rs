@@ -10,4 +10,4 @@ mod tests;
 pub use camera::Camera;
 pub(crate) use limits::{MAX_PROTOTYPES, MAX_TREES};
 pub use settings::Scene;
-pub(crate) use settings::{CameraKey, Floor, Landform, Light, Settings, Species, Sun, TerrainSettings, Weather};
+pub(crate) use settings::{CameraKey, Disc, Floor, Landform, Light, Settings, Species, Sun, TerrainSettings, Weather};

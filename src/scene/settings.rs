@@ -219,6 +219,25 @@ impl CameraSettings {
         self.position.map(|position| Camera::new(position, self.yaw, self.pitch))
     }
 
+    /// Where a flight along the keys is at `time`, on a Catmull–Rom spline through them.
+    #[cfg(feature = "app")]
+    pub fn at(&self, time: f64) -> Option<Camera> {
+        let keys = &self.keys;
+        let last = keys.len().checked_sub(1)?;
+        let next = keys.partition_point(|key| key.time <= time).clamp(last.min(1), last);
+        let [a, b, c, d] =
+            [next.saturating_sub(2), next.saturating_sub(1), next, (next + 1).min(last)].map(|index| &keys[index]);
+        let span = (c.time - b.time).max(f64::MIN_POSITIVE);
+        let t = ((time - b.time) / span).clamp(0.0, 1.0);
+        let curve = |value: &dyn Fn(&CameraKey) -> f64| {
+            let slope = |from, to| (value(to) - value(from)) / (to.time - from.time).max(f64::MIN_POSITIVE) * span;
+            let (rise, out, back) = (value(c) - value(b), slope(a, c), slope(b, d));
+            value(b) + t * (out + t * (3.0 * rise - 2.0 * out - back + t * (out + back - 2.0 * rise)))
+        };
+        let position = [0, 1, 2].map(|axis| curve(&|key| key.position[axis]));
+        Some(Camera::new(position, curve(&|key| key.yaw), curve(&|key| key.pitch)))
+    }
+
     #[cfg(feature = "app")]
     pub fn state(&mut self, camera: Camera) {
         (self.position, self.yaw, self.pitch) = (Some(camera.position.into()), camera.yaw, camera.pitch);
@@ -268,6 +287,39 @@ pub(crate) struct Species {
     pub text: Option<String>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub defines: BTreeMap<String, f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub painted: Vec<Disc>,
+}
+
+/// On the ground, in metres. It is written `[x, z, radius]`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "[f64; 3]", into = "[f64; 3]")]
+pub(crate) struct Disc {
+    pub x: f64,
+    pub z: f64,
+    pub radius: f64,
+}
+
+impl Disc {
+    pub const RADII: std::ops::RangeInclusive<f64> = 1.0..=300.0;
+    /// In all of a scene.
+    pub const MOST: usize = 10_000;
+
+    pub fn middle(&self) -> glam::DVec2 {
+        glam::dvec2(self.x, self.z)
+    }
+}
+
+impl From<[f64; 3]> for Disc {
+    fn from([x, z, radius]: [f64; 3]) -> Self {
+        Self { x, z, radius }
+    }
+}
+
+impl From<Disc> for [f64; 3] {
+    fn from(disc: Disc) -> Self {
+        [disc.x, disc.z, disc.radius]
+    }
 }
 
 impl Default for Species {
@@ -297,6 +349,7 @@ impl Default for Species {
             view: None,
             text: None,
             defines: BTreeMap::new(),
+            painted: Vec::new(),
         }
     }
 }

@@ -145,7 +145,8 @@ impl<'a> Nursery<'a> {
             };
             // Most beds fail whatever suits them, which spares a look at the site. Clearings stay open.
             let kinds = || (0..stands.count()).map(|rank| stands.species(rank));
-            if sowing >= kinds().map(luck).fold(0.0, f32::max) || lot(identity, 104) >= terrain.woods.at(point) {
+            let is_open = || lot(identity, 104) >= terrain.woods.at(point) && !stands.painted.covers(point);
+            if sowing >= kinds().map(luck).fold(0.0, f32::max) || is_open() {
                 continue;
             }
             let Some(site) = Site::at(terrain, point) else { continue };

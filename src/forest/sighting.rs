@@ -1,0 +1,139 @@
+//! What a line of sight meets in a forest.
+
+use std::collections::HashSet;
+
+use glam::{Quat, Vec3, Vec3Swizzles};
+
+use super::{
+    Forest,
+    planting::{Plant, TILE, tiles_near},
+};
+use crate::{plant::Tree, site::Site};
+
+/// Metres. Farther trees are a pixel or two.
+const FARTHEST: f32 = 4000.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ray {
+    pub origin: Vec3,
+    /// Of unit length.
+    pub direction: Vec3,
+}
+
+impl Ray {
+    fn at(self, distance: f32) -> Vec3 {
+        self.origin + self.direction * distance
+    }
+
+    /// How far along it is nearest to `point`, if it passes within `radius` of that.
+    fn passes(self, point: Vec3, radius: f32) -> Option<f32> {
+        let distance = (point - self.origin).dot(self.direction).max(0.0);
+        (self.at(distance).distance_squared(point) < radius * radius).then_some(distance)
+    }
+
+    /// Leaves count as the balls that their cards mostly fill.
+    fn meets(self, tree: &Tree) -> Option<f32> {
+        let wood = tree.tubes.iter().filter_map(|tube| {
+            let [from, to] = tube.rings.map(|ring| ring.centre);
+            let [start, along] =
+                [from - self.origin, to - from].map(|axis| axis.reject_from_normalized(self.direction));
+            let share = (-start.dot(along) / along.length_squared().max(f32::MIN_POSITIVE)).clamp(0.0, 1.0);
+            self.passes(from.lerp(to, share), tube.rings[0].radius)
+        });
+        let leaves = tree.cards.iter().filter_map(|card| self.passes(card.centre, 0.5 * card.leaf_area().sqrt()));
+        wood.chain(leaves).filter(|&distance| distance > 0.0).reduce(f32::min)
+    }
+}
+
+/// One plant of a forest, and how its prototype was grown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sighting {
+    /// Its place among the scene's.
+    pub species: usize,
+    pub position: Vec3,
+    pub height: f32,
+    /// `None` unless its grammar has a life.
+    pub age: Option<u16>,
+    pub site: Site,
+    pub seed: u64,
+}
+
+impl Forest {
+    /// Where `ray` comes down to the ground or the water.
+    pub(crate) fn ground_along(&self, ray: Ray) -> Option<Vec3> {
+        let mut distance = 0.0;
+        while distance < FARTHEST {
+            let point = ray.at(distance);
+            let clearance = point.y - self.terrain.surface(point.xz());
+            if clearance < 0.05 {
+                return Some(point);
+            }
+            // Slow enough not to step through a ridge.
+            distance += (0.4 * clearance).max(0.1 + 0.002 * distance);
+        }
+        None
+    }
+
+    /// The first tree along `ray`. The wind is not counted.
+    pub(crate) fn tree_along(&self, ray: Ray) -> Option<Sighting> {
+        let mut nearest = self.ground_along(ray).map_or(FARTHEST, |point| point.distance(ray.origin));
+        let (mut found, mut seen, mut distance) = (None, HashSet::new(), 0.0);
+        while distance < nearest + TILE {
+            for tile in tiles_near(self.planting.side, ray.at(distance).xz(), TILE).filter(|&tile| seen.insert(tile)) {
+                for (rank, plant) in self.planting.trees_in(tile).enumerate() {
+                    if let Some(met) = self.meets(ray, plant).filter(|&met| met < nearest) {
+                        (nearest, found) = (met, Some(self.sighting(tile, rank, plant)));
+                    }
+                }
+            }
+            distance += TILE / 2.0;
+        }
+        found
+    }
+
+    fn meets(&self, ray: Ray, Plant { position, placement, .. }: Plant) -> Option<f32> {
+        let tree = &self.flora.prototypes[usize::from(placement.prototype)];
+        let (tree_from_world, factor) = (Quat::from_rotation_y(-placement.radians()), placement.factor());
+        let own = Ray {
+            origin: tree_from_world * (ray.origin - position) / factor,
+            direction: tree_from_world * ray.direction,
+        };
+        own.passes(tree.min.midpoint(tree.max), tree.min.distance(tree.max) / 2.0)?;
+        Some(own.meets(tree)? * factor)
+    }
+
+    fn sighting(&self, tile: usize, rank: usize, Plant { position, placement, .. }: Plant) -> Sighting {
+        let (prototype, record) = (usize::from(placement.prototype), self.record(tile, rank, placement));
+        let (species, form) = (self.flora.kind_index(prototype), self.flora.forms[prototype]);
+        Sighting {
+            species,
+            position,
+            height: record.height(),
+            age: self.flora.kinds[species].has_life.then_some(record.age),
+            site: form.site.unwrap_or(Site::Stand),
+            seed: form.seed,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{formats::TextFile, progress::Progress, scene::Scene};
+
+    #[test]
+    fn a_ray_finds_the_trunk_that_it_is_aimed_at_and_the_ground_hides_what_is_behind() {
+        let text = "version = 1\ntrees = 12\n[[species]]\ngrammar = 'birch'\nvariants = 2\nage = [30, 30]";
+        let forest =
+            Forest::new(&Scene::read(TextFile::new("a.toml", text), None).unwrap(), &Progress::default()).unwrap();
+        assert_eq!(forest.tree_count(), 12);
+        for plant in forest.planting.plants() {
+            let level = Ray { origin: plant.position + Vec3::new(-0.8, 0.4, 0.0), direction: Vec3::X };
+            let seen = forest.tree_along(level).unwrap();
+            assert_eq!((seen.position, seen.age), (plant.position, Some(30)));
+            assert!(forest.tree_along(Ray { origin: level.origin - Vec3::Y * 3.0, ..level }).is_none());
+            let ground = forest.ground_along(Ray { origin: plant.position + 90.0, direction: -Vec3::ONE.normalize() });
+            assert!(ground.is_some_and(|point| (point.y - forest.terrain.surface(point.xz())).abs() < 0.6));
+        }
+    }
+}
