@@ -37,6 +37,8 @@ pub struct Options {
     /// For a frame of an animation: which of [`Steps`](crate::grammar::Steps) to show, of a derivation whose own length
     /// stays as it is.
     pub(crate) step: Option<u64>,
+    /// Whether the word keeps which rule wrote each symbol.
+    pub(crate) is_traced: bool,
 }
 
 impl Default for Options {
@@ -53,6 +55,7 @@ impl Default for Options {
             max_symbols: 200_000_000,
             progress: Progress::default(),
             step: None,
+            is_traced: false,
         }
     }
 }

@@ -1,8 +1,13 @@
 //! What keys and the pointer do.
 
-use glam::DVec2;
+use glam::{DVec2, Vec2};
 
-use super::{fly_camera::Direction, state::State};
+use super::{
+    fly_camera::{Direction, Flight},
+    inquiry::Aim,
+    playback::Playback,
+    state::State,
+};
 use crate::{jobs::Mode, scene::Camera, sketch::Style};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +25,10 @@ pub(super) enum Control {
     Angle(i8),
     Length(i8),
     Width(i8),
+    /// Through the derivation.
+    Step(i8),
+    /// Puts away the derivation and the brush.
+    Dismiss,
     PlayOrPause,
     Restart,
     Finish,
@@ -68,6 +77,8 @@ impl State {
             Control::Help => self.shows_help = !self.shows_help,
             Control::Screenshot => self.wants_screenshot = true,
             Control::Release(direction) => self.fly_camera.release(direction),
+            Control::Dismiss if !self.shows_help => (self.inquiry, self.brush) = Default::default(),
+            Control::Dismiss => {}
             _ if is_forest => self.steer(control),
             Control::Depth(steps) => {
                 self.document_mut().overrides.iterations = Some(values.iterations.saturating_add_signed(steps.into()))
@@ -77,9 +88,12 @@ impl State {
             }
             Control::Length(steps) => self.set_length(scaled(values.length, steps)),
             Control::Width(steps) => self.document_mut().overrides.width = Some(scaled(values.width, steps)),
-            Control::PlayOrPause => self.playback_mut().into_iter().for_each(|playback| playback.toggle()),
-            Control::Restart => self.playback_mut().into_iter().for_each(|playback| playback.restart()),
-            Control::Finish => self.playback_mut().into_iter().for_each(|playback| playback.finish()),
+            Control::Step(by) => {
+                self.show_step(self.inquiry.step.unwrap_or(values.iterations).saturating_add_signed(by.into()))
+            }
+            Control::PlayOrPause => self.play(Playback::toggle),
+            Control::Restart => self.play(Playback::restart),
+            Control::Finish => self.play(Playback::finish),
             Control::Fit => self.fit(),
             Control::Turtle => self.drawing_view.shows_turtle = !self.drawing_view.shows_turtle,
             Control::NextStyle => self.document_mut().style = next(Style::ALL, self.document().style),
@@ -93,9 +107,46 @@ impl State {
     }
 
     pub fn set_mode(&mut self, mode: Mode) {
-        self.mode = Some(mode);
+        (self.mode, self.flight) = (Some(mode), Flight::Free);
         self.fly_camera.release_all();
         self.zoom.remaining = 0.0;
+    }
+
+    /// An animation takes the place of a step that the user has gone to.
+    pub fn play(&mut self, change: impl Fn(&mut Playback)) {
+        self.inquiry.step = None;
+        self.playback_mut().into_iter().for_each(change);
+    }
+
+    pub fn show_step(&mut self, step: u64) {
+        self.play(Playback::finish);
+        self.inquiry.step = Some(step).filter(|&step| step < self.document().values().iterations);
+        self.inquiry.is_open = true;
+    }
+
+    /// At a pixel from the middle of the view.
+    pub fn click(&mut self, pixel: Vec2) {
+        let outcome = match self.mode {
+            Some(Mode::Forest) if self.is_painting() => {
+                self.dab(pixel);
+                self.end_stroke()
+            }
+            Some(Mode::Forest) => self.visit(pixel),
+            _ => return self.aim(Aim::Click(pixel)),
+        };
+        outcome.unwrap_or_else(|error| self.report(Err(error)));
+    }
+
+    /// Only a plant that stands still can be traced. A drawing may be half drawn, if the user points at a stroke.
+    pub fn aim(&mut self, aim: Aim) {
+        let is_by_strokes = self.mode == Some(Mode::Drawing) && self.steps().is_none();
+        match self.growth.part() {
+            _ if is_by_strokes && matches!(aim, Aim::Click(_)) => {}
+            _ if is_by_strokes => self.drawing_view.playback.finish(),
+            Some(part) if self.steps().is_some() && !self.is_yearly() => self.growth.hold(part * self.growth.length),
+            _ => self.growth.finish(),
+        }
+        self.inquiry.aim = Some(aim);
     }
 
     /// A view that kept fitting the drawing would hide the change.
@@ -108,6 +159,7 @@ impl State {
         match control {
             Control::Walk => self.fly_camera.walks = !self.fly_camera.walks,
             Control::Press(direction) => self.fly_camera.press(direction),
+            Control::Drag { is_other: false, .. } if self.is_painting() => {}
             // About as far as the pointer has moved across the picture.
             Control::Drag { by, .. } => {
                 self.fly_camera.look(by * 1.5 * self.scene.settings.camera.fov / f64::from(self.size[1]))

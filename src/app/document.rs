@@ -4,11 +4,12 @@ use std::{collections::BTreeMap, path::Path, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
+use super::text::{Editing, Splice};
 use crate::{
     error::{Error, Result, Warning},
     files,
     formats::{TextFile, entry_names, restate::restate},
-    grammar::{Grammar, Setting},
+    grammar::{Constant, Format, Grammar, Setting, Span},
     jobs::Input,
     options::Options,
     site::Site,
@@ -63,6 +64,18 @@ pub(super) struct Findings {
     pub symbols: usize,
     pub segments: usize,
     pub taper: f64,
+    /// Whether it is flat and branched, so that a tree of it is given depth.
+    pub is_deepened: bool,
+    /// Whether nothing is drawn at the width that the turtle starts with.
+    pub sets_its_widths: bool,
+    /// The text that the faults have their places in.
+    pub text: String,
+}
+
+pub(super) struct RulePlace {
+    /// Where its span starts in the last grammar that could be read, and where it is in the text now.
+    pub start: u32,
+    pub span: Span,
 }
 
 /// The values of all of a document's sliders.
@@ -85,6 +98,9 @@ pub(super) struct Document {
     kept_sliders: Sliders,
     pub style: Style,
     pub findings: Findings,
+    pub editing: Editing,
+    /// That of the tree in a forest that it was last opened from.
+    pub visited_age: Option<u64>,
 }
 
 impl Document {
@@ -99,6 +115,8 @@ impl Document {
             overrides,
             style,
             findings: Findings::default(),
+            editing: Editing::default(),
+            visited_age: None,
         }
     }
 
@@ -150,6 +168,53 @@ impl Document {
         {
             self.input.read.entry = None;
         }
+    }
+
+    /// Telling the formats apart takes too long for each key, so only a library looks at its entries again.
+    pub fn typed(&mut self) {
+        if !self.entries.is_empty() {
+            self.text_changed();
+        }
+    }
+
+    pub fn replace(&mut self, span: Span, new: &str) {
+        self.editing.replace(&mut self.input.file.text, span, new);
+        self.typed();
+    }
+
+    pub fn format(&self) -> Option<Format> {
+        self.editing.listing.as_ref().map(|listing| listing.format)
+    }
+
+    /// Whether a minus before a number is its sign.
+    pub fn has_signs(&self) -> bool {
+        self.format() != Some(Format::Fractint)
+    }
+
+    /// From a span of a `grammar` to the text, which may have been edited since that was read.
+    fn placer<'a>(&self, grammar: &'a Grammar) -> impl Fn(&Span) -> Span + use<'a> {
+        let since = Splice::between(&grammar.source.text, &self.input.file.text).unwrap_or_default();
+        move |span| since.span(&grammar.source.original(span))
+    }
+
+    /// Puts the caret at the start of a span of a `grammar`.
+    pub fn go_to(&mut self, grammar: &Grammar, span: &Span) {
+        self.editing.follow(&self.input.file.text);
+        self.editing.go_to(self.placer(grammar)(span).start);
+    }
+
+    pub fn rule_at_caret(&self) -> Option<RulePlace> {
+        let (grammar, caret) = (self.findings.grammar.as_deref()?, self.editing.selection.caret);
+        let place = self.placer(grammar);
+        let rules = grammar.rules().map(|rule| RulePlace { start: rule.span.start as u32, span: place(&rule.span) });
+        rules.filter(|rule| (rule.span.start..=rule.span.end).contains(&caret)).max_by_key(|rule| rule.start)
+    }
+
+    /// The `#define`s that do anything. Two of them are the depth and the angle, which have sliders of their own.
+    pub fn define_sliders(&self) -> impl Iterator<Item = &Constant> {
+        let is_own = |name: &str| ["maxgen", "delta"].iter().any(|own| own.eq_ignore_ascii_case(name));
+        let all = self.findings.grammar.iter().flat_map(|grammar| &grammar.constants);
+        all.filter(move |constant| constant.is_used && !is_own(&constant.name))
     }
 
     /// The file's own values.

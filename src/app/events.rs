@@ -3,7 +3,7 @@
 use glam::DVec2;
 use winit::{
     event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent},
-    keyboard::{ModifiersState, PhysicalKey},
+    keyboard::{Key, ModifiersState, PhysicalKey},
     platform::modifier_supplement::KeyEventExtModifierSupplement,
 };
 
@@ -15,6 +15,8 @@ use super::{
 /// What the user interface has a claim on.
 pub(super) struct Claims {
     pub keyboard: bool,
+    /// Whether a widget has the focus, and so the arrows and the space bar.
+    pub navigation: bool,
     /// Whether the pointer is over anything but the view.
     pub pointer: bool,
     /// The middle of the view, in the window's pixels.
@@ -28,11 +30,13 @@ pub(super) struct InputMapper {
     pub modifiers: ModifiersState,
     /// The button that a drag of the view began with.
     pub dragging: Option<MouseButton>,
+    /// Whether a shortcut has come since the last frame. It may give the keyboard to a text field.
+    pub awaits_frame: bool,
 }
 
 impl InputMapper {
     pub fn new(keymap: Keymap) -> Self {
-        Self { keymap, pointer: DVec2::ZERO, modifiers: ModifiersState::empty(), dragging: None }
+        Self { keymap, pointer: DVec2::ZERO, modifiers: ModifiersState::empty(), dragging: None, awaits_frame: false }
     }
 
     pub fn translate(&mut self, event: &WindowEvent, claims: &Claims) -> Option<Control> {
@@ -71,9 +75,7 @@ impl InputMapper {
 
     #[cfg(target_os = "macos")]
     pub fn is_hide_key(&self, event: &KeyEvent) -> bool {
-        event.state.is_pressed()
-            && self.modifiers.super_key()
-            && event.logical_key == winit::keyboard::Key::Character("h".into())
+        event.state.is_pressed() && self.modifiers.super_key() && event.logical_key == Key::Character("h".into())
     }
 
     fn key(&mut self, event: &KeyEvent, claims: &Claims) -> Option<Control> {
@@ -83,11 +85,19 @@ impl InputMapper {
         }
         let press = KeyPress { position: code, typed: &event.logical_key, unmodified: &event.key_without_modifiers() };
         // Even a key that does nothing here tells of the layout.
-        let control = self.keymap.press(&press, claims.is_forest)?;
-        if claims.keyboard || self.modifiers.control_key() || self.modifiers.super_key() {
+        let control = self.keymap.press(&press, claims.is_forest);
+        let is_shortcut = self.modifiers.control_key() || self.modifiers.super_key();
+        self.awaits_frame |= is_shortcut && matches!(event.logical_key, Key::Character(_));
+        let control = control?;
+        let is_claimed = claims.navigation && matches!(event.logical_key, Key::Named(_));
+        if claims.keyboard
+            || is_shortcut
+            || self.awaits_frame
+            || is_claimed && !matches!(control, Control::Help | Control::Step(_))
+        {
             return None;
         }
-        let repeats = matches!(control, Control::Angle(_) | Control::Length(_) | Control::Width(_));
+        let repeats = matches!(control, Control::Angle(_) | Control::Length(_) | Control::Width(_) | Control::Step(_));
         (repeats || !event.repeat).then_some(control)
     }
 }

@@ -172,6 +172,7 @@ impl FileIo {
             FileAction::SaveGrammar { document } => {
                 let result = state.documents[document].save_as(path);
                 state.files_revision += 1;
+                state.used_files.extend(state.documents[document].input.path.clone());
                 state.report(result.map(saved));
             }
             FileAction::SaveScene => {

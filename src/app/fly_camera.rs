@@ -14,6 +14,17 @@ pub(super) enum Direction {
     Up,
 }
 
+/// What the camera has to do with the scene's keys.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Flight {
+    #[default]
+    Free,
+    /// With the seconds since the last key.
+    Recording(f64),
+    /// With the time on the keys' clock.
+    Playing(f64),
+}
+
 /// Metres a second.
 const FLYING: f64 = 14.0;
 const WALKING: f64 = 2.2;

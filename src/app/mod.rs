@@ -3,26 +3,43 @@
 //! Input and the panels change only a plain [`state::State`]. Each frame, what that state asks for is compared with
 //! what was last asked of the background workers, so nothing has to remember to start the right work after a change.
 
+mod brush;
 mod controls;
 mod display;
 mod document;
 mod events;
 mod file_io;
+mod flight;
 mod fly_camera;
+mod folders;
+mod forestry;
 mod forests;
+pub(crate) mod headless;
+mod history;
+mod inquiry;
+mod inspector;
+mod interface;
 mod keyboard;
+mod lens;
+mod lister;
 mod pacing;
 mod panels;
 pub(crate) mod plant_cache;
 mod playback;
+mod recent;
 mod recovery;
 mod render_thread;
 mod renderers;
+mod sliders;
 mod state;
 mod subjects;
 #[cfg(test)]
 mod tests;
+mod text;
+mod thumbnails;
+mod trace;
 mod unsaved;
+mod variations;
 mod viewport;
 mod window;
 pub(crate) mod worker;
@@ -64,7 +81,7 @@ pub(crate) fn run(event_loop: EventLoop<()>, launch: Launch) -> Result<()> {
     let mut app = window::App::new(
         state::State::new(launch)?,
         keyboard::Keymap::of_system(),
-        recovery::usual_folder(),
+        folders::Folders::of_system(),
         Arc::new(move || _ = proxy.send_event(())),
     );
     event_loop.run_app(&mut app).map_err(window_error)?;

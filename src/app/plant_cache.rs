@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::document::Overrides;
 use crate::{
     error::Result,
-    grammar::{Grammar, Season},
+    grammar::{Grammar, Season, Steps},
     jobs::{Input, Mode},
     options::Options,
     plant::{Stand, Tree},
@@ -32,6 +32,17 @@ pub(crate) struct Request {
     pub season: Season,
     pub shows_light: bool,
     pub max_symbols: u32,
+}
+
+impl Request {
+    pub fn options(&self, progress: &Progress) -> Options {
+        Options {
+            max_symbols: self.max_symbols,
+            progress: progress.clone(),
+            step: self.step,
+            ..self.overrides.options()
+        }
+    }
 }
 
 /// A step's last result, with all that it was made from.
@@ -132,13 +143,11 @@ impl PlantCache {
 
     pub fn grow(&mut self, request: &Request, progress: &Progress) -> Result<Grown> {
         let Overrides { iterations, seed, angle, length, width, taper, keep_flat, site } = request.overrides;
-        let options = Options {
-            max_symbols: request.max_symbols,
-            progress: progress.clone(),
-            step: request.step,
-            ..request.overrides.options()
-        };
-        let grammar = self.grammar(request)?;
+        let (options, grammar) = (request.options(progress), self.grammar(request)?);
+        if let Some(step) = request.step.filter(|_| grammar.program.is_yearly && request.mode == Some(Mode::Drawing)) {
+            let overrides = Overrides { iterations: Some(step / Steps::IN_A_YEAR), ..request.overrides };
+            return self.grow(&Request { step: None, overrides, ..request.clone() }, progress);
+        }
         let angle_length = grammar.asks_the_turtle().then_some([angle, length]);
         let (key, mut between) =
             (WordKey { grammar: self.grammar.runs, iterations, step: request.step, seed, site, angle_length }, None);

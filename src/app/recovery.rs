@@ -10,8 +10,6 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
-use etcetera::BaseStrategy;
-
 use super::{Wake, state::State, unsaved::Unsaved, worker::Joined};
 use crate::{
     error::{Error, Result},
@@ -20,12 +18,6 @@ use crate::{
 
 /// Changes are gathered for this long, so that typing doesn't write a file for each key.
 const DELAY: Duration = Duration::from_secs(1);
-
-/// `None` if the user has no home.
-pub(super) fn usual_folder() -> Option<PathBuf> {
-    let system = etcetera::base_strategy::choose_native_strategy().ok()?;
-    Some(system.state_dir().unwrap_or_else(|| system.data_dir()).join("lindenwood").join("recovery"))
-}
 
 /// A copy's file, which no other window touches while this is held.
 struct Claim {

@@ -6,26 +6,29 @@ use glam::DVec2;
 
 use super::{
     Launch,
+    brush::Brush,
     document::{Document, Overrides},
-    fly_camera::FlyCamera,
+    fly_camera::{Flight, FlyCamera},
+    inquiry::Inquiry,
     plant_cache::Request,
     playback::Playback,
 };
 use crate::{
     error::{Error, Result},
-    files::folder_of,
     forest::Forest,
     formats::{ReadOptions, TextFile, builtin, writer},
     grammar::Steps,
     jobs::{Input, Mode, Task},
     options::Options,
     render::{Orbit, PictureOptions, Quality},
-    scene::{Camera, Scene, Settings, Species},
+    scene::{Camera, Scene, Settings},
     sketch::{Frame, Pen, Style, View},
 };
 
 /// Seconds that a tree takes to grow.
 const GROWING: f64 = 5.0;
+/// Seconds after an edit in which another is likely.
+const EDITING: f64 = 0.4;
 
 /// A line of the list of grammars.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,13 +78,18 @@ pub(super) struct State {
     /// The scene as it was last read or written.
     pub stored_scene: Settings,
     /// A scene that is to be opened once the user has said what becomes of the changes to this one.
-    pub waiting_scene: Option<PathBuf>,
+    pub waiting_scene: Option<Input>,
+    pub scenes_opened: u32,
+    /// Those that have been opened or saved, and are not yet among the recent ones.
+    pub used_files: Vec<PathBuf>,
     /// Counts changes to the species' files.
     pub files_revision: u32,
     /// The forest on screen.
     pub forest: Option<Forest>,
     pub forest_error: Option<Error>,
     pub fly_camera: FlyCamera,
+    pub flight: Flight,
+    pub brush: Option<Brush>,
     /// Where the camera goes when the next forest arrives, in place of that forest's own view.
     pub stated_camera: Option<Camera>,
     pub orbit: Orbit,
@@ -89,6 +97,11 @@ pub(super) struct State {
     pub growth: Playback,
     /// Which of those is on screen.
     pub step_shown: Option<u64>,
+    /// Whether the grammar that comes on screen next is shown whole, with no animation.
+    pub opens_grown: bool,
+    pub inquiry: Inquiry,
+    /// Seconds.
+    since_edit: f64,
     pub drawing_view: DrawingView,
     pub zoom: Zoom,
     /// Seconds on the wind's clock.
@@ -122,6 +135,7 @@ impl State {
         }
         let mut state = Self {
             mode: task.mode,
+            used_files: inputs.iter().rev().filter_map(|input| input.path.clone()).chain(scene_path.clone()).collect(),
             documents: inputs.into_iter().map(|input| Document::new(input, overrides, style)).collect(),
             current: 0,
             has_plant: false,
@@ -129,14 +143,20 @@ impl State {
             scene: task.scene,
             scene_path,
             waiting_scene: None,
+            scenes_opened: 0,
             files_revision: 0,
             forest: None,
             forest_error: None,
             fly_camera: FlyCamera::new(Camera::new([0.0, 100.0, 0.0], 0.0, 0.0)),
+            flight: Flight::Free,
+            brush: None,
             stated_camera: task.picture.camera,
             orbit: task.orbit,
             growth,
             step_shown: None,
+            opens_grown: false,
+            inquiry: Inquiry::default(),
+            since_edit: f64::INFINITY,
             drawing_view: DrawingView {
                 frame: None,
                 moved_view: None,
@@ -220,10 +240,42 @@ impl State {
     /// Sets the views and animations for a grammar that has just come on screen.
     pub fn begin_anew(&mut self) {
         (self.drawing_view.moved_view, self.orbit.zoom, self.orbit.lift) = (None, 1.0, 0.0);
-        if !self.holds_clock {
+        (self.inquiry.step, self.inquiry.symbol) = (None, None);
+        if !self.holds_clock && !self.opens_grown {
             self.growth.restart();
             self.drawing_view.playback.restart();
         }
+    }
+
+    /// An edit of a tree shows on the grown one, not when its years have been played again.
+    pub fn note_edit(&mut self) {
+        self.since_edit = 0.0;
+        if self.is_yearly() && (self.growth.is_playing || self.growth.part() == Some(1.0)) {
+            self.growth.finish();
+        }
+    }
+
+    pub fn until_edits_rest(&self) -> Option<std::time::Duration> {
+        std::time::Duration::try_from_secs_f64(EDITING - self.since_edit).ok()
+    }
+
+    pub fn is_being_edited(&self) -> bool {
+        self.since_edit <= EDITING
+    }
+
+    /// The wind rests while the user writes or points, so that frames keep out of the way and marks stay on their limbs.
+    pub fn is_clock_running(&self) -> bool {
+        !self.holds_clock && !self.inquiry.is_writing && !self.is_pointing()
+    }
+
+    pub fn is_pointing(&self) -> bool {
+        self.inquiry.wants_trace() && self.mode != Some(Mode::Forest)
+    }
+
+    /// How many of the word's the view shows the marks of, at most.
+    pub fn symbols_drawn(&self) -> usize {
+        let is_played = self.mode == Some(Mode::Drawing) && self.steps().is_none();
+        if is_played { self.drawing_view.playback.step() } else { usize::MAX }
     }
 
     /// Where the camera has flown to is no change.
@@ -238,16 +290,20 @@ impl State {
     /// Opens a grammar or a scene, and shows it. A scene that would replace unsaved changes waits for the user's say.
     pub fn open(&mut self, path: &Path) -> Result<()> {
         let input = Input::open(path, &ReadOptions::default())?;
-        if !input.is_scene() {
-            self.current = self.list(input, Overrides::default());
-            self.mode = None;
-            return Ok(());
+        self.used_files.extend(input.path.clone());
+        if input.is_scene() {
+            return self.open_scene(input);
         }
+        (self.current, self.mode) = (self.list(input, Overrides::default()), None);
+        Ok(())
+    }
+
+    pub fn open_scene(&mut self, input: Input) -> Result<()> {
         if self.is_scene_unsaved() {
-            self.waiting_scene = Some(path.to_owned());
+            self.waiting_scene = Some(input);
             return Ok(());
         }
-        self.replace_scene(path)
+        self.replace_scene(input)
     }
 
     /// Shows a text that no file holds, as a grammar of its own.
@@ -286,14 +342,15 @@ impl State {
         Ok(())
     }
 
-    pub fn replace_scene(&mut self, path: &Path) -> Result<()> {
-        let input = Input::open(path, &ReadOptions::default())?;
-        self.take_scene(Scene::read(input.file, Some(folder_of(path)))?, input.path)
+    pub fn replace_scene(&mut self, input: Input) -> Result<()> {
+        // Its file may have been saved while it waited.
+        let input = input.path.as_deref().map_or(Ok(input.clone()), |path| Input::open(path, &input.read))?;
+        self.take_scene(input.scene()?, input.path)
     }
 
     pub fn take_scene(&mut self, scene: Scene, path: Option<PathBuf>) -> Result<()> {
         (self.mode, self.scene_path, self.stated_camera) = (Some(Mode::Forest), path, scene.settings.camera.stated());
-        self.scene = scene;
+        (self.scene, self.scenes_opened, self.brush, self.flight) = (scene, self.scenes_opened + 1, None, Flight::Free);
         self.stored_scene = self.scene.settings.clone();
         self.files_revision += 1;
         self.notice = self.scene.warnings().first().map(|warning| Notice::Done(warning.message().to_owned()));
@@ -313,7 +370,8 @@ impl State {
                 .help("open it to replace your changes here")));
         }
         let (mode, camera) = (self.mode, self.scene.settings.camera.stated());
-        self.replace_scene(&path).unwrap_or_else(|error| self.report(Err(error)));
+        let input = Input { file: TextFile::default(), path: Some(path), read: ReadOptions::default() };
+        self.replace_scene(input).unwrap_or_else(|error| self.report(Err(error)));
         (self.mode, self.stated_camera) = (mode, self.stated_camera.filter(|&stated| Some(stated) != camera));
     }
 
@@ -325,38 +383,9 @@ impl State {
         }
         scene.save(path)?;
         (self.stored_scene, self.scene_path) = (scene.settings.clone(), path.canonicalize().ok());
+        self.used_files.extend(self.scene_path.clone());
         self.scene = Scene { settings: scene.settings, warnings: Vec::new(), file: TextFile::open(path)? };
         Ok(())
-    }
-
-    /// Puts the current grammar into the forest, in place of the species of its name if there is one.
-    pub fn plant(&mut self) {
-        let document = self.document();
-        let new = document.input.species(&document.overrides.options());
-        let all = &mut self.scene.settings.species;
-        match all.iter_mut().find(|old| old.name() == new.name()) {
-            Some(old) => {
-                let Species { share, height, variants, undergrowth, clumping, age, seeding, .. } = *old;
-                let new = Species { share, height, variants, undergrowth, clumping, age, seeding, ..new };
-                *old = Species {
-                    altitude: old.altitude,
-                    slope: old.slope,
-                    moisture: old.moisture,
-                    light: old.light,
-                    ..new
-                };
-            }
-            None => {
-                // A quarter of the trees, everywhere, so that it is seen at once.
-                let share = (all.iter().filter(|old| !old.undergrowth).map(|old| old.share).sum::<f64>() / 3.0)
-                    .round()
-                    .max(1.0);
-                all.push(Species { share, clumping: 0.4, ..new });
-            }
-        }
-        self.document_mut().keep_sliders();
-        self.files_revision += 1;
-        self.mode = Some(Mode::Forest);
     }
 
     pub fn seed(&self) -> u64 {
@@ -404,18 +433,20 @@ impl State {
         self.document().findings.grammar.as_ref().is_some_and(|grammar| grammar.program.is_yearly)
     }
 
-    /// The one that the animation has come to. `None` shows the derivation's own length.
+    /// The one that the user has stepped to, or that the animation has come to. `None` shows the derivation's own length.
     pub fn step(&self) -> Option<u64> {
-        Some(self.steps().filter(|_| self.mode != Some(Mode::Forest))?.at(self.growth.part()?))
+        let stepped = self.inquiry.step.map(|step| if self.is_yearly() { step * Steps::IN_A_YEAR } else { step });
+        stepped.or_else(|| Some(self.steps()?.at(self.growth.part()?))).filter(|_| self.mode != Some(Mode::Forest))
     }
 
     /// Lets time pass. The result is the same however the time is cut up.
     pub fn advance(&mut self, seconds: f64) {
         /// Seconds in which a zoom makes most of its way.
         const SMOOTHING: f64 = 0.07;
-        if !self.holds_clock {
+        if self.is_clock_running() {
             self.time += seconds;
         }
+        self.since_edit += seconds;
         self.fly_camera.advance(seconds, self.forest.as_ref());
         // A step that takes long to make holds the animation up, or none would ever be finished.
         let has_plant = self.has_plant && self.step() == self.step_shown;

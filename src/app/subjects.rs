@@ -2,17 +2,19 @@
 
 use std::{
     sync::{Arc, Mutex, OnceLock, mpsc},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use super::{
+    document::Overrides,
     plant_cache::{PlantCache, Product, Request},
     renderers::{Renderers, SolidRenderer},
+    sliders::uses_first_width,
 };
 use crate::{
     error::{ErrorKind, Result, Warning},
     grammar::Grammar,
-    jobs::{Raising, Stage},
+    jobs::{Mode, Raising, Stage},
     plant::Tree,
     progress::Progress,
     render::{Canvas, GpuScene, GpuSketch, Quality},
@@ -48,6 +50,9 @@ pub(super) struct Plant {
     pub symbols: usize,
     pub segments: usize,
     pub taper: f64,
+    pub is_deepened: bool,
+    /// `None` between two years.
+    pub sets_its_widths: Option<bool>,
     pub warnings: Vec<Warning>,
     pub uploaded: Uploaded,
 }
@@ -58,11 +63,14 @@ pub(super) struct PlantJob {
     pub quality: Quality,
 }
 
-/// A grammar that reads well may still fail to grow, and its sliders are then needed most.
-pub(super) struct PlantAnswer {
-    pub request: Request,
-    pub grammar: Option<Arc<Grammar>>,
-    pub plant: Result<Plant>,
+pub(super) enum PlantAnswer {
+    Rough(Uploaded),
+    /// A grammar that reads well may still fail to grow, and its sliders are then needed most.
+    Whole {
+        request: Box<Request>,
+        grammar: Option<Arc<Grammar>>,
+        plant: Result<Plant>,
+    },
 }
 
 #[derive(Clone)]
@@ -93,14 +101,59 @@ pub(super) struct ForestAnswer {
     pub receipt: Option<Receipt>,
 }
 
+/// What the plants' worker keeps from one job to the next.
+#[derive(Default)]
+pub(super) struct PlantMemory {
+    whole: PlantCache,
+    rough: PlantCache,
+    /// The last tree that was slow to grow, with its depth.
+    slow: Option<(Request, u64)>,
+}
+
 impl PlantJob {
-    pub fn run(&self, cache: &mut PlantCache, renderers: &Renderers, progress: &Progress) -> Result<PlantAnswer> {
-        match self.grow(cache, renderers, progress) {
-            Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
-            plant => {
-                Ok(PlantAnswer { request: self.request.clone(), grammar: cache.grammar(&self.request).ok(), plant })
-            }
+    /// A tree that is likely to take long goes to `show` in a rough form first.
+    pub fn run(
+        &self,
+        memory: &mut PlantMemory,
+        renderers: &Renderers,
+        progress: &Progress,
+        show: &dyn Fn(PlantAnswer),
+    ) -> Result<PlantAnswer> {
+        /// Three frames.
+        const SLOW: Duration = Duration::from_millis(50);
+        let (request, rough) = (&self.request, self.rough(memory));
+        if let Some(rough) = &rough {
+            // It is not cancelled, or none would ever show while a number is dragged. Its limit keeps it short.
+            let plant = rough.grow(&mut memory.rough, renderers, &Progress::default());
+            plant.into_iter().for_each(|plant| show(PlantAnswer::Rough(plant.uploaded)));
         }
+        let start = Instant::now();
+        let plant = match self.grow(&mut memory.whole, renderers, progress) {
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            plant => plant,
+        };
+        let is_slow = start.elapsed() > SLOW;
+        if let Some(plant) = plant.as_ref().ok().filter(|_| is_slow || rough.is_some()) {
+            memory.slow = is_slow.then(|| (request.clone(), plant.iterations));
+        }
+        Ok(PlantAnswer::Whole { request: request.clone().into(), grammar: memory.whole.grammar(request).ok(), plant })
+    }
+
+    /// For an edit of the tree that was slow: that tree at half its age, or two steps short. The view fits either.
+    fn rough(&self, memory: &mut PlantMemory) -> Option<Self> {
+        const MAX_SYMBOLS: u32 = 200_000;
+        let (request, (slow, depth)) = (&self.request, memory.slow.as_ref()?);
+        let is_edit =
+            slow.document == request.document && (&slow.input, slow.overrides) != (&request.input, request.overrides);
+        let is_due = is_edit && request.step.is_none() && request.mode == Some(Mode::Tree);
+        let grammar = is_due.then(|| memory.rough.grammar(request).ok())??;
+        let depth = request.overrides.iterations.or(grammar.settings.iterations).unwrap_or(*depth);
+        let less = if grammar.program.is_yearly { depth / 2 } else { depth.saturating_sub(2) };
+        let overrides = Overrides { iterations: Some(Some(less).filter(|&less| less > 0)?), ..request.overrides };
+        Some(Self {
+            request: Request { overrides, max_symbols: MAX_SYMBOLS, ..request.clone() },
+            quality: self.quality,
+        })
     }
 
     fn grow(&self, cache: &mut PlantCache, renderers: &Renderers, progress: &Progress) -> Result<Plant> {
@@ -125,6 +178,12 @@ impl PlantJob {
             symbols: grown.word.len(),
             segments: skeleton.segments().len(),
             taper: Figure::own_taper(skeleton).into(),
+            is_deepened: Figure::is_deepened(skeleton),
+            sets_its_widths: grown
+                .walked
+                .track
+                .as_ref()
+                .map(|track| !uses_first_width(&grown.word.grammar, track.modules())),
             warnings: skeleton.warnings().to_vec(),
             uploaded,
         })

@@ -376,7 +376,7 @@ fn another_scene_waits_while_this_one_has_unsaved_changes() {
     let mut state = typed("mine", "axiom: F");
     state.scene.set_trees(77);
     state.open(&path).unwrap();
-    assert_eq!((state.scene.settings.trees, state.waiting_scene), (77, Some(path)));
+    assert_eq!((state.scene.settings.trees, state.waiting_scene.unwrap().path), (77, path.canonicalize().ok()));
 }
 
 fn recovery_in(folder: &std::path::Path) -> Recovery {
@@ -439,8 +439,8 @@ fn closing_unasked_leaves_the_work_on_disk_before_anything_is_dropped() {
     std::fs::write(&path, "axiom: F").unwrap();
     let mut state = state_of(Input::open(&path, &ReadOptions::default()).unwrap());
     state.document_mut().input.file.text.push('F');
-    let mut app =
-        window::App::new(state, keyboard::Keymap::new([None; _]), Some(folder.path().join("state")), Arc::new(|| {}));
+    let folders = folders::Folders { recovery: Some(folder.path().join("state")), ..Default::default() };
+    let mut app = window::App::new(state, keyboard::Keymap::new([None; _]), folders, Arc::new(|| {}));
     app.close();
     assert_eq!(std::fs::read_to_string(folder.path().join("mine-rescued.lsys")).unwrap(), "axiom: FF");
     assert_eq!(recovery_in(folder.path()).offers[0].work.names(), ["mine.lsys"]);

@@ -7,17 +7,23 @@ use std::{
 
 use super::{
     Wake,
+    fly_camera::Flight,
     forests::Forests,
+    lens::{Lens, Perspective},
     pacing::Pacing,
-    plant_cache::{PlantCache, Request},
-    render_thread::{Content, Drawn, Overlap, FrameJob, RenderThread},
+    plant_cache::Request,
+    render_thread::{Content, Drawn, FrameJob, Overlap, RenderThread},
     renderers::Renderers,
     state::State,
-    subjects::{Drawing, ForestAnswer, ForestJob, PlantAnswer, PlantJob, Receipt, Solid, Specimen, Uploaded},
-    worker::Worker,
+    subjects::{
+        Drawing, ForestAnswer, ForestJob, Plant, PlantAnswer, PlantJob, PlantMemory, Receipt, Solid, Specimen, Uploaded,
+    },
+    trace::TraceJob,
+    worker::{Cores, Worker},
 };
 use crate::{
     error::Result,
+    grammar::{Grammar, Steps},
     jobs::Mode,
     progress::Progress,
     render::{Counts, Gpu, Orbit, Page, PassTime, Quality, Region, Sampling, Shot},
@@ -44,6 +50,13 @@ pub(super) struct FrameStats {
     last_timed: Option<Instant>,
 }
 
+/// Tells one tree or drawing from the next.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Edition {
+    pub number: u64,
+    pub is_rough: bool,
+}
+
 pub(super) struct Viewport {
     gpu: Gpu,
     plants: Worker<PlantJob, PlantAnswer>,
@@ -58,6 +71,10 @@ pub(super) struct Viewport {
     pub drawing: Option<Arc<Drawing>>,
     /// The request that the tree or drawing on screen answers.
     shown: Option<Request>,
+    /// The last tree or drawing to have come, the one that is being drawn, and the one in the picture.
+    edition: Edition,
+    edition_in_hand: Edition,
+    pub pictured: Edition,
     settling: Option<Settling>,
     /// The page that is wholly drawn.
     page: Option<Page>,
@@ -70,10 +87,12 @@ pub(super) struct Viewport {
 impl Viewport {
     pub fn new(gpu: &Gpu, overlap: Overlap, wake: &Wake) -> Self {
         let renderers = Arc::new(Renderers::new(gpu));
-        let (shared, mut cache) = (renderers.clone(), PlantCache::default());
+        let (shared, mut memory) = (renderers.clone(), PlantMemory::default());
         Self {
             gpu: gpu.clone(),
-            plants: Worker::new(wake.clone(), move |job: &PlantJob, progress| job.run(&mut cache, &shared, progress)),
+            plants: Worker::in_stages(wake.clone(), Cores::AllButOne, move |job: &PlantJob, progress, show| {
+                job.run(&mut memory, &shared, progress, show)
+            }),
             forests: Forests::new(&renderers, wake),
             frames: RenderThread::new(gpu, overlap, wake),
             forest: None,
@@ -82,6 +101,9 @@ impl Viewport {
             specimen: None,
             drawing: None,
             shown: None,
+            edition: Edition::default(),
+            edition_in_hand: Edition::default(),
+            pictured: Edition::default(),
             settling: None,
             page: None,
             picture: None,
@@ -131,9 +153,15 @@ impl Viewport {
             return Ok(());
         }
         match self.plants.answer() {
-            Some(Ok(answer)) => self.take_plant(state, answer),
+            Some(Ok(PlantAnswer::Whole { request, grammar, plant })) => {
+                self.take_plant(state, *request, grammar, plant)
+            }
+            Some(Ok(PlantAnswer::Rough(Uploaded::Specimen(specimen)))) => {
+                (self.specimen, self.edition) =
+                    (Some(specimen), Edition { number: self.edition.number + 1, is_rough: true });
+            }
             Some(Err(error)) => state.report(Err(error)),
-            None => {}
+            Some(Ok(PlantAnswer::Rough(_))) | None => {}
         }
         match self.forests.answer() {
             Some(Ok(answer)) => self.take_forest(state, answer),
@@ -145,7 +173,7 @@ impl Viewport {
 
     fn take_frame(&mut self, state: &mut State, drawn: Drawn) {
         (self.receipt, self.frames_of_forest) = (None, self.frames_of_forest.saturating_add(1));
-        (self.picture, self.page) = (Some(drawn.picture), drawn.page);
+        (self.picture, self.page, self.pictured) = (Some(drawn.picture), drawn.page, self.edition_in_hand);
         if let Some(time) = drawn.time {
             self.stats.frame_ms = time.ms;
             if time.was_moving {
@@ -168,18 +196,21 @@ impl Viewport {
         state.fly_camera.advance(0.0, state.forest.as_ref());
     }
 
-    fn take_plant(&mut self, state: &mut State, PlantAnswer { request, grammar, plant }: PlantAnswer) {
+    fn take_plant(&mut self, state: &mut State, request: Request, grammar: Option<Arc<Grammar>>, plant: Result<Plant>) {
         let findings = &mut state.documents[request.document].findings;
         findings.warnings = grammar.iter().flat_map(|grammar| grammar.warnings()).cloned().collect();
         findings.grammar = grammar.or(findings.grammar.take());
         findings.error = plant.as_ref().err().cloned();
+        findings.text.clone_from(&request.input.file.text);
         state.step_shown = request.step;
         let Ok(plant) = plant else {
             state.mode = state.mode.or(Some(Mode::Drawing));
             return;
         };
         (findings.symbols, findings.segments, findings.taper) = (plant.symbols, plant.segments, plant.taper);
+        findings.sets_its_widths = plant.sets_its_widths.unwrap_or(findings.sets_its_widths);
         if request.step.is_none() {
+            findings.is_deepened = plant.is_deepened;
             findings.iterations = plant.iterations;
         }
         findings.warnings.extend(plant.warnings.into_iter().filter(|_| request.step.is_none()));
@@ -204,11 +235,12 @@ impl Viewport {
             }
         };
         state.mode = state.mode.or(Some(mode));
-        state.has_plant = true;
+        (state.has_plant, self.edition) = (true, Edition { number: self.edition.number + 1, is_rough: false });
         let is_another = self.shown.as_ref().is_some_and(is_other);
         if is_another {
             state.begin_anew();
         }
+        state.opens_grown = false;
         // A model with steps opens on the picture that its author chose, and plays them when it is asked to.
         if (is_another || self.shown.is_none()) && state.steps().is_some() && !state.is_yearly()
             || !is_another && self.shown.as_ref().is_some_and(is_new_word)
@@ -220,6 +252,28 @@ impl Viewport {
                 .for_each(|playback| playback.finish());
         }
         self.shown = Some(request);
+    }
+
+    /// For the plant on screen, if that is the one that the state describes, and it stands still.
+    pub fn trace_job(&self, state: &State) -> Option<TraceJob> {
+        let request = self.shown.clone().filter(|shown| !self.edition.is_rough && *shown == state.plant_request())?;
+        let is_between_years = state.is_yearly() && request.step.is_some_and(|step| step % Steps::IN_A_YEAR != 0);
+        let is_growing = match state.steps() {
+            Some(_) => state.growth.is_playing || is_between_years,
+            None => state.mode == Some(Mode::Tree) && state.growth.part().is_some_and(|part| part < 1.0),
+        };
+        let stand = self.specimen.as_ref().filter(|_| state.mode == Some(Mode::Tree)).map(|own| own.tree.stand);
+        (!is_growing).then_some(TraceJob { request, stand })
+    }
+
+    pub fn lens(&self, state: &State) -> Option<Lens> {
+        Some(match state.mode? {
+            Mode::Drawing => Lens::Page(state.view()?),
+            mode => {
+                let (_, shot) = self.shot(state, mode)?;
+                Lens::Camera(Perspective::new(shot.camera, shot.fov, state.size[1]))
+            }
+        })
     }
 
     /// What there is to show in the present mode.
@@ -245,6 +299,7 @@ impl Viewport {
             }
         };
         if let Some(content) = content {
+            self.edition_in_hand = self.edition;
             self.frames.start(FrameJob { content, is_screenshot });
             return None;
         }
@@ -255,9 +310,12 @@ impl Viewport {
             Mode::Drawing => state.drawing_view.playback.until_next_tick(),
             // What is moving may not have moved far enough yet to change the shot.
             Mode::Tree => {
-                (!state.holds_clock && !self.is_becalmed() || state.growth.is_playing).then_some(Duration::ZERO)
+                (state.is_clock_running() && !self.is_becalmed() || state.growth.is_playing).then_some(Duration::ZERO)
             }
-            Mode::Forest => (!state.holds_clock || state.fly_camera.is_moving()).then_some(Duration::ZERO),
+            Mode::Forest => {
+                (state.is_clock_running() || state.fly_camera.is_moving() || matches!(state.flight, Flight::Playing(_)))
+                    .then_some(Duration::ZERO)
+            }
         }
     }
 
@@ -286,6 +344,9 @@ impl Viewport {
             (solid, Shot { fov: Orbit::fov(tree), growth, time, ..shot }, tree.season)
         };
         shot.weather.season = season;
+        if state.is_pointing() {
+            shot.weather.wind = 0.0;
+        }
         Some((solid.clone(), shot))
     }
 
@@ -295,7 +356,17 @@ impl Viewport {
         const LONGEST_FRAME: Duration = Duration::from_millis(250);
         let last = self.settling.take().filter(|last| Arc::ptr_eq(&last.solid, &solid));
         let is_moving = last.as_ref().is_some_and(|last| last.shot != shot) && !is_screenshot;
-        let effort = if is_moving { self.pacing.effort() } else { Pacing::FULL };
+        // A key waits for the frame that is under way, so while more are likely, each subject gets one quick one.
+        let is_hurried = state.is_being_edited() && !is_screenshot && self.pacing.hurried() != Pacing::FULL;
+        if is_hurried && !is_moving && last.is_some() {
+            self.settling = last;
+            return None;
+        }
+        let effort = match is_moving {
+            true => self.pacing.effort(),
+            false if is_hurried => self.pacing.hurried(),
+            false => Pacing::FULL,
+        };
         let region = Region::whole(state.size.map(|side| ((side as f32 * effort.resolution) as u32).max(1)));
         let elapsed = last.as_ref().map_or(Duration::ZERO, |last| last.asked.elapsed().min(LONGEST_FRAME));
         let drawn = last.filter(|last| last.shot == shot && last.region == region).map_or(0, |last| last.samples);

@@ -2,7 +2,6 @@
 
 use std::{
     io::Write,
-    path::PathBuf,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -19,15 +18,13 @@ use super::{
     Wake,
     display::{Display, Starting},
     events::{Claims, InputMapper},
-    file_io::{self, FileAction, FileIo},
+    file_io::{self, FileAction},
+    folders::Folders,
+    interface::{Interface, Workers},
     keyboard::Keymap,
     pacing::Monitor,
     panels,
-    panels::{Panels, Scope},
-    recovery::Recovery,
-    render_thread::Overlap,
     state::State,
-    viewport::Viewport,
     window_error,
 };
 use crate::{
@@ -41,16 +38,12 @@ const PROGRESS_TICK: Duration = Duration::from_millis(120);
 
 /// All that lives on the graphics device, and goes with it if it is lost.
 struct Graphics {
-    viewport: Viewport,
+    workers: Workers,
     display: Display,
 }
 
 pub(super) struct App {
-    state: State,
-    file_io: FileIo,
-    /// `None` once the window has closed.
-    recovery: Option<Recovery>,
-    panels: Panels,
+    interface: Interface,
     input_mapper: InputMapper,
     wake: Wake,
     starting: Option<Starting>,
@@ -60,8 +53,6 @@ pub(super) struct App {
     instance: Option<wgpu::Instance>,
     window: Option<Arc<Window>>,
     title: String,
-    /// Where the view lies, in points.
-    view: egui::Rect,
     /// How far the state has been advanced.
     now: Instant,
     is_hidden: bool,
@@ -73,12 +64,9 @@ pub(super) struct App {
 }
 
 impl App {
-    pub fn new(state: State, keymap: Keymap, recovery_folder: Option<PathBuf>, wake: Wake) -> Self {
+    pub fn new(state: State, keymap: Keymap, folders: Folders, wake: Wake) -> Self {
         Self {
-            state,
-            file_io: FileIo::new(&wake),
-            recovery: Some(Recovery::new(recovery_folder, &wake)),
-            panels: Panels::default(),
+            interface: Interface::new(state, folders, &wake),
             input_mapper: InputMapper::new(keymap),
             wake,
             starting: None,
@@ -87,7 +75,6 @@ impl App {
             instance: None,
             window: None,
             title: String::new(),
-            view: egui::Rect::NOTHING,
             now: Instant::now(),
             is_hidden: false,
             monitor_due: Instant::now(),
@@ -104,9 +91,9 @@ impl App {
         if let Some(window) = &self.window {
             return Ok(window.clone());
         }
-        let [width, height] = self.state.size.map(|side| side.min(Region::MAX_SIDE));
+        let [width, height] = self.interface.state.size.map(|side| side.min(Region::MAX_SIDE));
         let attributes = Window::default_attributes()
-            .with_title(self.state.title(true))
+            .with_title(self.interface.state.title(true))
             .with_inner_size(winit::dpi::LogicalSize::new(width, height));
         Ok(self.window.insert(Arc::new(event_loop.create_window(attributes).map_err(window_error)?)).clone())
     }
@@ -116,7 +103,7 @@ impl App {
         (self.starting, self.graphics) = (None, None);
         let instance = self.instance.get_or_insert_with(|| Display::instance(event_loop)).clone();
         let window = self.open_window(event_loop)?;
-        self.starting = Some(Display::start(&instance, &window, self.state.adapter.clone(), &self.wake)?);
+        self.starting = Some(Display::start(&instance, &window, self.interface.state.adapter.clone(), &self.wake)?);
         let (context, scale) = (egui::Context::default(), window.scale_factor() as f32);
         panels::set_style(&context);
         let longest_side = Some(Region::MAX_SIDE as usize);
@@ -126,24 +113,24 @@ impl App {
     }
 
     fn take_display(&mut self, display: Display) {
-        self.state.quality.get_or_insert_with(|| Quality::suiting(&display.gpu));
-        self.graphics = Some(Graphics {
-            viewport: Viewport::new(&display.gpu, Overlap::suiting(&display.gpu), &self.wake),
-            display,
-        });
+        // Its thumbnails went with the last device.
+        self.interface.panels.end_takeover();
+        self.interface.state.quality.get_or_insert_with(|| Quality::suiting(&display.gpu));
+        self.graphics =
+            Some(Graphics { workers: Workers::new(&display.gpu, &self.interface.folders, &self.wake), display });
     }
 
     /// Starts again on a new device at the lowest quality. The state, with the user's edits, is not on the device.
     fn recover(&mut self, event_loop: &ActiveEventLoop, error: Error) {
         self.failures.retain(|failure| failure.elapsed().as_secs() < 60);
         self.failures.push(Instant::now());
-        (self.state.quality, self.state.is_full_detail) = (Some(Quality::Low), false);
+        (self.interface.state.quality, self.interface.state.is_full_detail) = (Some(Quality::Low), false);
         match self.failures.len() <= 2 && self.start_graphics(event_loop).is_ok() {
             true => {
                 let error = error.help("drawing has started again, at low quality");
                 // The notice can be dismissed, and a bug report needs the cause.
                 let _ = writeln!(std::io::stderr(), "{error}");
-                self.state.report(Err(error));
+                self.interface.state.report(Err(error));
             }
             false => self.give_up(event_loop, error),
         }
@@ -156,58 +143,48 @@ impl App {
 
     fn catch_up(&mut self) {
         let before = std::mem::replace(&mut self.now, Instant::now());
-        self.state.advance((self.now - before).as_secs_f64());
+        self.interface.advance(self.now - before);
     }
 
     /// Returns how soon the next frame is due, if one is.
     fn frame(&mut self, window: &Window) -> Result<Option<Duration>> {
         self.catch_up();
-        let (state, Some(Graphics { viewport, display }), Some(egui)) =
-            (&mut self.state, &mut self.graphics, &mut self.egui)
+        let (interface, Some(Graphics { workers, display }), Some(egui)) =
+            (&mut self.interface, &mut self.graphics, &mut self.egui)
         else {
             return Ok(None);
         };
-        let Some(recovery) = &mut self.recovery else { return Ok(None) };
         self.input_mapper.keymap.take_answer();
-        self.file_io.collect(state);
-        viewport.collect(state)?;
-        if viewport.is_drawing() {
+        interface.collect(workers)?;
+        if workers.viewport.is_drawing() {
             return Ok(None);
         }
         if self.now >= self.monitor_due {
             let millihertz = window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz());
-            viewport.pacing.monitor =
+            workers.viewport.pacing.monitor =
                 Monitor { hertz: millihertz.map(|rate| f64::from(rate) / 1e3), scale: window.scale_factor() };
             self.monitor_due = self.now + Duration::from_secs(2);
         }
         let (context, input) = (egui.egui_ctx().clone(), egui.take_egui_input(window));
         let output = context.run_ui(input, |ui| {
-            self.view = self.panels.show(
-                ui,
-                &mut Scope { state, viewport, file_io: &mut self.file_io, recovery, keymap: &self.input_mapper.keymap },
-            );
-            // Whole pixels, so that the picture's texels fall on the screen's.
-            let scale = ui.pixels_per_point();
-            let pixels = egui::Rect::from_min_max((self.view.min * scale).round(), (self.view.max * scale).round());
-            state.size = [pixels.width(), pixels.height()].map(|side| (side as u32).clamp(1, Region::MAX_SIDE));
-            state.display_scale = scale.into();
-            viewport.ask(state);
-            if let Some(picture) = viewport.picture(state) {
-                let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
-                ui.painter().image(display.texture_id(picture), pixels / scale, whole, egui::Color32::WHITE);
-            }
+            interface.lay_out(ui, workers, &self.input_mapper.keymap, &mut |picture| display.texture_id(picture));
         });
+        self.input_mapper.awaits_frame = false;
         // In this order, or the interface would wait behind the next frame of the view.
-        let due = [display.present(egui, output)?, viewport.draw(state)];
-        let is_busy = viewport.progress().is_some();
-        let title = state.title(is_busy);
+        let due = [display.present(egui, output)?, interface.draw(workers)];
+        let is_busy = workers.progress().is_some();
+        let title = interface.state.title(is_busy);
         if title != self.title {
             window.set_title(&title);
             self.title = title;
             // The panels were laid out before the work began or ended.
             return Ok(Some(Duration::ZERO));
         }
-        Ok(due.into_iter().flatten().chain((is_busy || !self.file_io.jobs.is_empty()).then_some(PROGRESS_TICK)).min())
+        Ok(due
+            .into_iter()
+            .flatten()
+            .chain((is_busy || !self.interface.file_io.jobs.is_empty()).then_some(PROGRESS_TICK))
+            .min())
     }
 
     fn redraw(&mut self, event_loop: &ActiveEventLoop, window: &Window) {
@@ -218,7 +195,7 @@ impl App {
                 .set_control_flow(due.map_or(ControlFlow::Wait, |due| ControlFlow::WaitUntil(Instant::now() + due))),
             Err(error) => self.recover(event_loop, error),
         }
-        if self.panels.has_agreed_to_quit {
+        if self.interface.panels.has_agreed_to_quit {
             event_loop.exit();
         }
     }
@@ -228,24 +205,29 @@ impl App {
         let (context, mut repaint) = (egui.egui_ctx().clone(), egui.on_window_event(window, event).repaint);
         let scale = f64::from(context.pixels_per_point());
         let pointer = egui::Pos2::from((self.input_mapper.pointer / scale).as_vec2().to_array());
-        let is_asking = self.panels.is_asking(&self.state, &self.file_io);
+        let is_asking = self.interface.panels.is_asking(&self.interface.state, &self.interface.file_io);
         let is_covered = context.layer_id_at(pointer).is_some_and(|layer| layer.order != egui::Order::Background);
         let claims = Claims {
-            keyboard: is_asking || context.text_edit_focused(),
+            keyboard: is_asking || context.text_edit_focused() || self.interface.panels.has_taken_over(),
+            navigation: context.memory(|memory| memory.focused().is_some()),
             // A panel's edge can be dragged from a little outside it.
             pointer: is_asking
                 || is_covered
-                || !self.view.shrink(if self.state.shows_panel { 5.0 } else { 0.0 }).contains(pointer),
-            middle: DVec2::new(self.view.center().x.into(), self.view.center().y.into()) * scale,
-            is_forest: self.state.mode == Some(Mode::Forest),
+                || !self
+                    .interface
+                    .view
+                    .shrink(if self.interface.state.shows_panel { 5.0 } else { 0.0 })
+                    .contains(pointer),
+            middle: DVec2::new(self.interface.view.center().x.into(), self.interface.view.center().y.into()) * scale,
+            is_forest: self.interface.state.mode == Some(Mode::Forest),
         };
         let was_dragging = self.input_mapper.dragging.is_some();
         if let Some(control) = self.input_mapper.translate(event, &claims) {
             self.catch_up();
-            self.state.apply(control);
+            self.interface.state.apply(control);
             repaint = true;
         }
-        self.state.fly_camera.hurries = self.input_mapper.modifiers.shift_key();
+        self.interface.state.fly_camera.hurries = self.input_mapper.modifiers.shift_key();
         if claims.is_forest && was_dragging != self.input_mapper.dragging.is_some() {
             // Looking works without the grab, which some systems refuse; it only keeps the pointer in the window.
             let _ = window.set_cursor_grab(if was_dragging { CursorGrabMode::None } else { CursorGrabMode::Confined });
@@ -253,7 +235,7 @@ impl App {
         // With no panels, a pointer that only moves changes nothing.
         let is_idle_move = matches!(event, WindowEvent::CursorMoved { .. })
             && !was_dragging
-            && !self.state.shows_panel
+            && !self.interface.state.shows_panel
             && !claims.pointer;
         if repaint && !is_idle_move {
             window.request_redraw();
@@ -262,17 +244,17 @@ impl App {
 
     /// If the window ends without the user's say, the recovery copy stays, and edited grammars go to new files too.
     pub fn close(&mut self) {
-        let Some(mut recovery) = self.recovery.take() else { return };
-        if self.panels.has_agreed_to_quit {
+        let Some(mut recovery) = self.interface.recovery.take() else { return };
+        if self.interface.panels.has_agreed_to_quit {
             recovery.forget();
         } else {
-            recovery.follow(&mut self.state);
-            for path in file_io::rescue(&self.state) {
+            recovery.follow(&mut self.interface.state);
+            for path in file_io::rescue(&self.interface.state) {
                 let _ = writeln!(std::io::stderr(), "Your unsaved edits are in {}.", path.display());
             }
         }
         drop(recovery);
-        self.file_io.close();
+        self.interface.file_io.close();
     }
 
     fn request_redraw(&self) {
@@ -311,8 +293,8 @@ impl ApplicationHandler for App {
         match &event {
             WindowEvent::RedrawRequested => return self.redraw(event_loop, &window),
             WindowEvent::CloseRequested => {
-                self.panels.ask_to_quit(&self.state, &self.file_io);
-                if self.panels.has_agreed_to_quit {
+                self.interface.panels.ask_to_quit(&self.interface.state, &self.interface.file_io);
+                if self.interface.panels.has_agreed_to_quit {
                     event_loop.exit();
                 } else {
                     // A window can be closed from the taskbar, where its question would not be seen.
@@ -327,15 +309,17 @@ impl ApplicationHandler for App {
             }
             WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
-            WindowEvent::Focused(false) => self.state.fly_camera.release_all(),
-            WindowEvent::DroppedFile(path) => self.file_io.run(&mut self.state, FileAction::Open, path),
+            WindowEvent::Focused(false) => self.interface.state.fly_camera.release_all(),
+            WindowEvent::DroppedFile(path) => {
+                self.interface.file_io.run(&mut self.interface.state, FileAction::Open, path)
+            }
             _ => {}
         }
         self.input(&window, &event);
     }
 
     fn about_to_wait(&mut self, _: &ActiveEventLoop) {
-        if self.recovery.as_mut().is_some_and(|recovery| recovery.follow(&mut self.state)) {
+        if self.interface.recovery.as_mut().is_some_and(|recovery| recovery.follow(&mut self.interface.state)) {
             self.request_redraw();
         }
     }

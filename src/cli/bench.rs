@@ -1,6 +1,7 @@
 //! `lindenwood bench`
 
 mod drawing;
+mod editing;
 mod opening;
 mod regrowing;
 
@@ -27,12 +28,15 @@ const MOVING: Sampling = Sampling::Moving(Duration::from_millis(333));
 
 #[derive(clap::Args)]
 pub(super) struct Bench {
-    /// How many frames to time
+    /// How many frames, or edits, to time
     #[arg(long, value_name = "N", default_value_t = 24, value_parser = clap::value_parser!(u32).range(1..=100_000))]
     frames: u32,
     /// In place of flying, grow and draw this many forests in a row, and report the memory
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
     regrow: Option<u32>,
+    /// In place of flying, time how soon the window shows an edit of a grammar: by default a fractal's and a tree's
+    #[arg(long, conflicts_with = "regrow")]
+    edit: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -103,9 +107,15 @@ impl Bench {
         if let Some(count) = self.regrow {
             return regrowing::run(&task, count, self.json);
         }
+        if self.edit {
+            let is_given = !self.grammar.inputs.is_empty() || self.grammar.axiom.is_some();
+            return editing::run(task, is_given, self.frames, self.json);
+        }
         match self.picture.mode {
             Some(Mode::Drawing) => return drawing::run(&task, self.frames, self.json),
-            Some(Mode::Tree) => wrong_call("bench times the forest, or with --mode 2d the drawing"),
+            Some(Mode::Tree) => {
+                wrong_call("bench times the forest, with --mode 2d the drawing, and with --edit an edit")
+            }
             _ => {}
         }
         let report = console::watching(&task.options.progress, || fly(&task, self.frames))?;

@@ -37,7 +37,7 @@ impl Check {
         let options = self.grammar.options();
         if input.is_scene() {
             let defines = input.read.defines.clone();
-            let mut scene = input.scene()?;
+            let mut scene = input.scene_with_warnings()?;
             scene.settings.define(&defines)?.iter().for_each(console::warn);
             let check = |species| {
                 check_grammar(

@@ -37,7 +37,7 @@ impl List {
 
 fn entries(input: Input) -> Result<Vec<String>> {
     if input.is_scene() {
-        return Ok(input.scene()?.settings.species.iter().map(Species::name).collect());
+        return Ok(input.scene_with_warnings()?.settings.species.iter().map(Species::name).collect());
     }
     match entry_names(&input.file, input.read.format) {
         names if names.is_empty() => input.grammar().map(|_| vec![input.short_name()]),

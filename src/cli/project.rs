@@ -1,6 +1,6 @@
 //! From the command line's inputs and options to a task.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{
     arguments::{GrammarArguments, PictureArguments},
@@ -8,7 +8,6 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    files::folder_of,
     formats::TextFile,
     grammar::{Format, Grammar},
     jobs::{Input, Mode, Task},
@@ -57,8 +56,8 @@ impl GrammarArguments {
 }
 
 impl Input {
-    pub(super) fn scene(self) -> Result<Scene> {
-        let scene = Scene::read(self.file, Some(self.path.as_deref().map_or(Path::new("."), folder_of)))?;
+    pub(super) fn scene_with_warnings(self) -> Result<Scene> {
+        let scene = self.scene()?;
         scene.warnings().iter().for_each(console::warn);
         Ok(scene)
     }
@@ -106,7 +105,7 @@ impl Project {
         let scene_path = inputs.iter().find(|input| input.is_scene()).and_then(|input| input.path.clone());
         let mut scene = match inputs.iter().position(Input::is_scene) {
             Some(_) if inputs.len() > 1 => wrong_call("a scene must be the only input"),
-            Some(_) => inputs.remove(0).scene()?,
+            Some(_) => inputs.remove(0).scene_with_warnings()?,
             None => Scene::default(),
         };
         let settings = &mut scene.settings;

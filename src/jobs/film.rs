@@ -172,7 +172,8 @@ impl Film {
             Uploaded::Tree { .. } if is_turning => task.orbit.yaw += 360.0 * f64::from(frame) / f64::from(count),
             Uploaded::Tree { .. } => {}
             Uploaded::Forest { forest, .. } => {
-                let keyed = key_span.and_then(|span| forest.camera_at(span.start + part * (span.end - span.start)));
+                let keyed =
+                    key_span.and_then(|span| forest.settings.camera.at(span.start + part * (span.end - span.start)));
                 let (ascent, stated) =
                     (Ascent::new(&forest.terrain), task.picture.camera.or(forest.settings.camera.stated()));
                 task.picture.camera = keyed.or(Some(match self.animation {

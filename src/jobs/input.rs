@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use crate::{
     error::Result,
+    files::folder_of,
     formats::{ReadOptions, TextFile, builtin, model_in},
     grammar::Grammar,
     options::Options,
-    scene::Species,
+    scene::{Scene, Species},
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,6 +59,10 @@ impl Input {
 
     pub fn is_scene(&self) -> bool {
         self.read.format.is_none() && self.file.is_scene()
+    }
+
+    pub fn scene(&self) -> Result<Scene> {
+        Scene::read(self.file.clone(), Some(self.path.as_deref().map_or(Path::new("."), folder_of)))
     }
 
     pub fn of_species(species: &Species) -> Result<Self> {

@@ -2,9 +2,12 @@
 
 use std::{path::Path, sync::Arc};
 
-use super::{Input, raising::beside};
+use super::{
+    Input,
+    raising::{Raising, Stage, beside},
+};
 use crate::{
-    error::{Result, Warning},
+    error::{Error, ErrorKind, Result, Warning},
     files::Draft,
     forest::Forest,
     grammar::Grammar,
@@ -243,6 +246,28 @@ impl Task {
         drop(Draft::new(path)?);
         let (mut renderer, uploaded) = self.upload(self.mode, warn)?;
         self.frame(&uploaded).draw(&mut renderer, &self.picture)?.save_png(path)
+    }
+
+    /// A picture that is quick to take. A forest's is the first that it can show.
+    pub fn glimpse(&self, renderer: &mut Renderer) -> Result<Picture> {
+        let (settings, picture) = (&self.scene.settings, &PictureOptions { samples: Some(4), ..self.picture.clone() });
+        if self.mode != Some(Mode::Forest) {
+            let uploaded = self.put(self.subject(self.mode, &|_| {})?, renderer)?;
+            return self.frame(&uploaded).draw(renderer, picture);
+        }
+        let (uploader, mut first) = (renderer.uploader(), None);
+        let mut take = |Stage { scene, camera }| renderer.still(&scene, &Shot::new(settings, camera), picture);
+        let (camera, progress) = (settings.camera.stated(), &self.options.progress);
+        let raising = Raising { settings, max_symbols: self.options.max_symbols, camera, progress };
+        let last = raising.run(
+            None,
+            || uploader,
+            |stage| {
+                first = Some(take(stage));
+                Err(Error::new(ErrorKind::Cancelled, "a glimpse needs no more"))
+            },
+        );
+        first.unwrap_or_else(|| take(last?))
     }
 
     /// Gives the task a progress of its own, and returns it.

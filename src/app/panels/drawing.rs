@@ -15,12 +15,10 @@ use crate::{
 pub(super) fn pen(ui: &mut Ui, state: &mut State) {
     choice(ui, &mut state.document_mut().style, Style::ALL);
     let strays = matches!(state.document().style, Style::Jitter | Style::Jitter3 | Style::Broken | Style::Brush);
-    ui.add_enabled(
-        strays,
-        slider(&mut state.drawing_view.jitter, 0.0..=10.0, "jitter")
-            .suffix(" px")
-            .clamping(egui::SliderClamping::Edits),
-    );
+    if strays {
+        let jitter = slider(&mut state.drawing_view.jitter, 0.0..=10.0, "jitter");
+        ui.add(jitter.suffix(" px").clamping(egui::SliderClamping::Edits));
+    }
     ui.checkbox(&mut state.drawing_view.shows_turtle, "Draw turtle");
 }
 
@@ -68,7 +66,7 @@ pub(super) fn playback(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) {
             }
         }
     });
-    let Some(playback) = state.playback_mut() else { return };
+    let Some(playback) = state.playback_mut().copied() else { return };
     let mut position = playback.position();
     ui.spacing_mut().slider_width = ui.available_width();
     if ui
@@ -80,10 +78,10 @@ pub(super) fn playback(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) {
         )
         .changed()
     {
-        playback.hold(position);
+        state.play(|playback| playback.hold(position));
     }
     if let Some(track) = track {
-        word(ui, track, playback.step());
+        word(ui, track, position as usize);
     }
 }
 
@@ -93,17 +91,14 @@ fn word(ui: &mut Ui, track: &Track, step: usize) {
     let count = format!("{} of {}   ", grouped(step), grouped(track.len()));
     let letters = ((ui.available_width() / (0.61 * font.size)) as usize).saturating_sub(count.len()) / 2;
     let last = step.saturating_sub(1);
-    let before = track.excerpt(last.saturating_sub(letters)..last);
+    let excerpt = |range| track.excerpt(range).map(|module| module.text).collect::<String>();
+    let before = excerpt(last.saturating_sub(letters)..last);
     let before = &before[before.ceil_char_boundary(before.len().saturating_sub(letters))..];
     let format = |gray: u8| TextFormat::simple(font.clone(), Color32::from_gray(gray));
     let mut job = LayoutJob::default();
     job.append(&count, 0.0, format(0xa0));
     job.append(&format!("{before:>letters$}"), 0.0, format(0xe4));
-    job.append(
-        &track.excerpt(last..step),
-        0.0,
-        TextFormat { background: Color32::from_rgb(0xf2, 0x7a, 0x1a), ..format(0) },
-    );
-    job.append(&track.excerpt(step..step + letters), 0.0, format(0x8c));
+    job.append(&excerpt(last..step), 0.0, TextFormat { background: Color32::from_rgb(0xf2, 0x7a, 0x1a), ..format(0) });
+    job.append(&excerpt(step..step + letters), 0.0, format(0x8c));
     ui.add(egui::Label::new(job).truncate().show_tooltip_when_elided(false));
 }

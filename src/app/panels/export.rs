@@ -4,7 +4,10 @@ use egui::{DragValue, Ui};
 
 use super::Scope;
 use crate::{
-    app::file_io::{FileAction, Output},
+    app::{
+        file_io::{FileAction, Output},
+        state::State,
+    },
     export::{Paper, Print},
     files::unused_name,
     jobs::{Animation, Export, Film, Mode},
@@ -59,25 +62,57 @@ fn item(ui: &mut Ui, label: &str, ending: &'static str, output: Output) -> Optio
 }
 
 impl Choices {
-    pub fn menu(&mut self, ui: &mut Ui, Scope { state, file_io, .. }: &mut Scope) {
-        let Some(mode) = state.mode else { return };
+    pub fn menu(&mut self, ui: &mut Ui, scope: &mut Scope) {
+        let Some(mode) = scope.state.mode else { return };
         let config =
             egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
         egui::containers::menu::MenuButton::new("Export").config(config).ui(ui, |ui| {
-            let size = state.size.map(|side| ((f64::from(side) * self.scale) as u32).max(1));
             let selections = [
-                self.pictures(ui, mode, size),
+                self.pictures(ui, mode, self.size(scope.state)),
                 if mode == Mode::Drawing { self.drawings(ui) } else { self.meshes(ui, mode) },
             ];
-            let Some(Selection { ending, output }) = selections.into_iter().flatten().next() else { return };
-            let mut task = Box::new(state.task());
-            (task.picture.size, task.picture.supersample, task.picture.transparent) =
-                (size, self.supersample, self.is_clear);
-            task.view.iter_mut().for_each(|view| view.scale *= self.scale);
-            let name = if mode == Mode::Forest { "forest".to_owned() } else { task.input.short_name() };
-            file_io.ask(FileAction::Export { task, output }, unused_name(&name, ending));
-            ui.close();
+            if let Some(selection) = selections.into_iter().flatten().next() {
+                self.start(selection, scope);
+                ui.close();
+            }
         });
+    }
+
+    /// A drawing as SVG and anything else as glTF, with the menu's choices.
+    pub fn start_usual(&self, scope: &mut Scope) {
+        match scope.state.mode {
+            Some(Mode::Drawing) => {
+                self.start(Selection { ending: "svg", output: Output::Data(Export::default()) }, scope)
+            }
+            Some(mode) => self.start(Selection { ending: "glb", output: Output::Data(self.glb(mode)) }, scope),
+            None => {}
+        }
+    }
+
+    fn size(&self, state: &State) -> [u32; 2] {
+        state.size.map(|side| ((f64::from(side) * self.scale) as u32).max(1))
+    }
+
+    fn start(&self, Selection { ending, output }: Selection, Scope { state, file_io, .. }: &mut Scope) {
+        let mut task = Box::new(state.task());
+        (task.picture.size, task.picture.supersample, task.picture.transparent) =
+            (self.size(state), self.supersample, self.is_clear);
+        task.view.iter_mut().for_each(|view| view.scale *= self.scale);
+        let name = if state.mode == Some(Mode::Forest) { "forest".to_owned() } else { task.input.short_name() };
+        file_io.ask(FileAction::Export { task, output }, unused_name(&name, ending));
+    }
+
+    fn glb(&self, mode: Mode) -> Export {
+        let is_tree = mode == Mode::Tree;
+        Export {
+            undergrowth: self.undergrowth && !is_tree,
+            max_triangles: self.has_budget.then_some(self.max_triangles),
+            has_levels: self.has_levels && is_tree,
+            variants: Some(self.variants).filter(|&count| count > 1 && is_tree),
+            gpu_instancing: self.gpu_instancing && !is_tree,
+            has_rig: self.has_rig && is_tree,
+            ..Export::default()
+        }
     }
 
     fn pictures(&mut self, ui: &mut Ui, mode: Mode, [width, height]: [u32; 2]) -> Option<Selection> {
@@ -113,18 +148,9 @@ impl Choices {
 
     fn meshes(&mut self, ui: &mut Ui, mode: Mode) -> Option<Selection> {
         let is_tree = mode == Mode::Tree;
-        let data = Export { undergrowth: self.undergrowth && !is_tree, ..Export::default() };
-        let mesh = Export {
-            max_triangles: self.has_budget.then_some(self.max_triangles),
-            has_levels: self.has_levels && is_tree,
-            variants: Some(self.variants).filter(|&count| count > 1 && is_tree),
-            ..data.clone()
-        };
-        let glb = Export {
-            gpu_instancing: self.gpu_instancing && !is_tree,
-            has_rig: self.has_rig && is_tree,
-            ..mesh.clone()
-        };
+        let glb = self.glb(mode);
+        let mesh = Export { gpu_instancing: false, has_rig: false, ..glb.clone() };
+        let data = Export { undergrowth: glb.undergrowth, ..Export::default() };
         let mut selections = vec![
             item(ui, "Mesh (glTF)…", "glb", Output::Data(glb)),
             item(ui, "Mesh (OBJ)…", "obj", Output::Data(mesh)),

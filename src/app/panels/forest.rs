@@ -11,7 +11,7 @@ use crate::{
     scene::{Floor, Landform, MAX_TREES},
 };
 
-fn bounded(ui: &mut Ui, value: &mut f64, range: std::ops::RangeInclusive<f64>, label: &str) {
+pub(super) fn bounded(ui: &mut Ui, value: &mut f64, range: std::ops::RangeInclusive<f64>, label: &str) {
     ui.add(slider(value, range, label).clamping(SliderClamping::Edits));
 }
 
@@ -23,19 +23,6 @@ pub(super) fn planting(ui: &mut Ui, state: &mut State) {
     if ui.add(slider(&mut years, 0.0..=300.0, "years").step_by(1.0)).on_hover_text("Let the forest age").changed() {
         settings.years = Some(years);
     }
-    egui::CollapsingHeader::new("Species' shares").show_unindented(ui, |ui| {
-        let mut removed = None;
-        for (index, species) in settings.species.iter_mut().enumerate() {
-            ui.horizontal(|ui| {
-                if ui.small_button("×").on_hover_text("Take it out of the forest").clicked() {
-                    removed = Some(index);
-                }
-                let (name, most) = (species.name(), if species.undergrowth { 4.0 } else { 100.0 });
-                bounded(ui, &mut species.share, 0.0..=most, &name);
-            });
-        }
-        removed.into_iter().for_each(|index| _ = settings.species.remove(index));
-    });
 }
 
 pub(super) fn terrain(ui: &mut Ui, state: &mut State) {

@@ -4,15 +4,19 @@ use egui::Ui;
 
 use super::{choice, slider};
 use crate::{
-    app::{document::Document, state::State},
-    grammar::{Format, MAX_YEARS},
+    app::{
+        document::Document,
+        state::{Pick, State},
+    },
+    grammar::{Format, MAX_YEARS, Setting},
     jobs::Mode,
     site::Site,
 };
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
     ui.horizontal(|ui| {
-        list(ui, state);
+        let picked = list(ui, state, &state.document().input.short_name());
+        picked.into_iter().for_each(|pick| state.pick(pick));
         let is_sound = state.document().findings.error.is_none();
         if ui
             .add_enabled(is_sound, egui::Button::new("Plant it"))
@@ -26,7 +30,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     settings(ui, state);
     defines(ui, state.document_mut());
     ui.add_enabled_ui(state.document().has_moved_sliders(), |ui| {
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             if ui.button("Reset sliders").clicked() {
                 state.document_mut().reset_sliders();
             }
@@ -59,13 +63,12 @@ fn format(ui: &mut Ui, document: &mut Document) {
     }
 }
 
-fn list(ui: &mut Ui, state: &mut State) {
+/// Of all the grammars, under a `label`. Returns one that is picked.
+pub(super) fn list(ui: &mut Ui, state: &State, label: &str) -> Option<Pick> {
     let mut picked = None;
-    egui::ComboBox::from_id_salt("grammars")
-        .width(210.0)
-        .height(480.0)
-        .selected_text(state.document().input.short_name())
-        .show_ui(ui, |ui| {
+    egui::ComboBox::from_id_salt("grammars").width(170.0).height(480.0).selected_text(label).truncate().show_ui(
+        ui,
+        |ui| {
             for (pick, number) in state.picks().zip(1..) {
                 let document = &state.documents[pick.document];
                 let name =
@@ -83,13 +86,19 @@ fn list(ui: &mut Ui, state: &mut State) {
                     picked = Some(pick);
                 }
             }
-        });
-    picked.into_iter().for_each(|pick| state.pick(pick));
+        },
+    );
+    picked
 }
 
 fn settings(ui: &mut Ui, state: &mut State) {
     let (own, mut values) = (state.document().own_values(), state.document().values());
-    let is_tree = state.mode != Some(Mode::Drawing);
+    let is_tree = state.mode == Some(Mode::Tree);
+    let shown: Vec<_> = Setting::ALL.iter().filter(|&&own| state.document().has_slider(own, state.mode)).collect();
+    let has = |setting: Setting| shown.contains(&&setting);
+    let Document { findings, overrides, .. } = state.document();
+    let may_stay_flat = state.mode != Some(Mode::Drawing) && (findings.is_deepened || overrides.keep_flat);
+    let has_sites = state.is_yearly() && state.mode != Some(Mode::Forest);
     let deepest = state
         .document()
         .findings
@@ -107,28 +116,34 @@ fn settings(ui: &mut Ui, state: &mut State) {
         true => slider(&mut values.iterations, 0..=(2 * deepest).min(MAX_YEARS.into()), "age").suffix(" years"),
         false => slider(&mut values.iterations, 0..=deepest, "depth"),
     };
-    if ui.add(steps).changed() {
+    if has(Setting::Iterations) && ui.add(steps).changed() {
         overrides.iterations = Some(values.iterations);
     }
-    if is_yearly {
+    if has_sites {
         choice(ui, &mut overrides.site, Site::ALL);
     }
-    if ui.add(slider(&mut values.angle, 0.0..=180.0, "angle").suffix("°")).changed() {
+    if has(Setting::Angle) && ui.add(slider(&mut values.angle, 0.0..=180.0, "angle").suffix("°")).changed() {
         overrides.angle = Some(values.angle);
     }
-    let is_longer =
-        ui.add(slider(&mut values.length, own.length / 10.0..=own.length * 10.0, "length").logarithmic(true)).changed();
+    let is_longer = has(Setting::Length)
+        && ui
+            .add(slider(&mut values.length, own.length / 10.0..=own.length * 10.0, "length").logarithmic(true))
+            .changed();
     let usual_width = own.width.max(1e-3);
-    if ui.add(slider(&mut values.width, usual_width / 10.0..=usual_width * 10.0, "width").logarithmic(true)).changed() {
+    if has(Setting::Width)
+        && ui
+            .add(slider(&mut values.width, usual_width / 10.0..=usual_width * 10.0, "width").logarithmic(true))
+            .changed()
+    {
         overrides.width = Some(values.width);
     }
-    if is_tree && ui.add(slider(&mut values.taper, 0.0..=2.0, "taper")).changed() {
+    if has(Setting::Taper) && ui.add(slider(&mut values.taper, 0.0..=2.0, "taper")).changed() {
         overrides.taper = Some(values.taper);
     }
-    if ui.add(slider(&mut values.seed, 1..=100, "seed")).changed() {
+    if has(Setting::Seed) && ui.add(slider(&mut values.seed, 1..=100, "seed")).changed() {
         overrides.seed = Some(values.seed);
     }
-    if is_tree {
+    if may_stay_flat {
         ui.checkbox(&mut overrides.keep_flat, "Keep a flat grammar flat");
     }
     if is_longer {
@@ -137,20 +152,23 @@ fn settings(ui: &mut Ui, state: &mut State) {
 }
 
 fn defines(ui: &mut Ui, document: &mut Document) {
-    /// More would bury the editor.
-    const MOST: usize = 64;
-    let Some(grammar) = document.findings.grammar.clone() else { return };
-    // These two are the depth and the angle, which have their sliders.
-    let own = grammar
-        .constants
-        .iter()
-        .filter(|constant| !matches!(constant.name.to_lowercase().as_str(), "maxgen" | "delta"));
-    for constant in own.take(MOST) {
+    /// Points past the pane's ends in which sliders are still laid out, so that Tab finds the next.
+    const MARGIN: f32 = 200.0;
+    let (near, height) =
+        (ui.clip_rect().y_range().expand(MARGIN), ui.spacing().interact_size.y + ui.spacing().item_spacing.y);
+    let mut moved = None;
+    for constant in document.define_sliders() {
+        if !near.contains(ui.cursor().min.y) {
+            ui.add_space(height);
+            continue;
+        }
         let mut value = document.input.read.defines.get(&constant.name).copied().unwrap_or(constant.value);
         // The range comes from the text, so that it holds still while the slider moves.
         let end = if constant.written == 0.0 { 1.0 } else { 2.0 * constant.written };
-        if ui.add(slider(&mut value, end.min(0.0)..=end.max(0.0), &constant.name)).changed() {
-            document.input.read.defines.insert(constant.name.clone(), value);
-        }
+        let builder = egui::UiBuilder::new().scope_id(ui.scope_id().with((&constant.name, constant.span.start)));
+        let shown =
+            ui.scope_builder(builder, |ui| ui.add(slider(&mut value, end.min(0.0)..=end.max(0.0), &constant.name)));
+        moved = moved.or(shown.inner.changed().then(|| (constant.name.clone(), value)));
     }
+    document.input.read.defines.extend(moved);
 }

@@ -14,7 +14,7 @@ struct Section {
     rows: Vec<(String, String)>,
 }
 
-fn sections(keymap: &Keymap) -> [Section; 3] {
+fn sections(keymap: &Keymap) -> [Section; 4] {
     use Control::*;
     use Direction::*;
     let keys = |controls: &[Control], effect: &str| (keymap.labels(controls), effect.to_owned());
@@ -27,6 +27,7 @@ fn sections(keymap: &Keymap) -> [Section; 3] {
         keys(&[Screenshot], "screenshot"),
         fixed(&format!("{COMMAND}+O, {COMMAND}+S"), "open, save; or drop a file on the window"),
         fixed(&format!("{COMMAND}+V"), "open the clipboard's text as a grammar"),
+        fixed(&format!("{COMMAND}+G, {COMMAND}+Z"), "gallery, undo; the menus show more"),
         fixed(&format!("{COMMAND} and + or -"), "larger or smaller text"),
     ];
     let forest = vec![
@@ -35,10 +36,13 @@ fn sections(keymap: &Keymap) -> [Section; 3] {
         fixed("drag", "look"),
         fixed("wheel, Shift", "speed, fast"),
         keys(&[Walk], "walk or fly"),
+        fixed("click", "open that tree's grammar"),
     ];
     let plant = vec![
         fixed("drag", "orbit or pan; the right button moves up a tree"),
         fixed("wheel, pinch", &format!("zoom; with {COMMAND}, about the pointer")),
+        fixed(&format!("click, {COMMAND}+B"), "the rules that made a branch; Escape ends it"),
+        fixed("Page Up, Page Down", "step through the derivation"),
         fixed("Up, Down", "depth"),
         fixed("Left, Right", "angle"),
         keys(&[Length(-1), Length(1)], "shorter, longer"),
@@ -46,7 +50,12 @@ fn sections(keymap: &Keymap) -> [Section; 3] {
         fixed("Space, Home, End", "play or pause, restart, finish"),
         keys(&[Fit, Turtle, NextStyle], "fit, turtle, next pen style"),
     ];
-    [("Everywhere", everywhere), ("Forest", forest), ("Tree and 2D", plant)]
+    let text = vec![
+        fixed(&format!("{COMMAND}+E, Escape"), "into the text, out of it"),
+        fixed("drag, Alt+Up, Alt+Down", "change a number; Shift goes finer"),
+        fixed(&format!("Ctrl+Space, {COMMAND}+F"), "complete a name, find"),
+    ];
+    [("Everywhere", everywhere), ("Forest", forest), ("Tree and 2D", plant), ("Text", text)]
         .map(|(heading, rows)| Section { heading, rows })
 }
 
@@ -56,6 +65,8 @@ pub(super) fn show(ui: &Ui, keymap: &Keymap, is_open: &mut bool) {
         .open(is_open)
         .collapsible(false)
         .resizable(false)
+        .vscroll(true)
+        .default_height(ui.ctx().content_rect().height().min(640.0) - 40.0)
         .anchor(egui::Align2::CENTER_CENTER, [0.0; 2])
         .show(ui.ctx(), |ui| {
             egui::Grid::new("keys").spacing([24.0, 3.0]).show(ui, |ui| {

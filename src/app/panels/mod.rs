@@ -1,110 +1,102 @@
-//! The user interface: one module for each panel.
+//! The user interface: one module for each panel, and here where each lies.
 
+mod cards;
+mod colors;
+mod commands;
+mod derivation;
 mod drawing;
 mod editor;
 mod export;
+mod flight;
 mod forest;
+mod gallery;
+mod gestures;
 mod grammar;
 mod help;
 mod offer;
+mod overlay;
 mod questions;
+mod species;
 mod status;
+mod variations;
+mod view;
 
-use egui::{Button, Color32, Key, KeyboardShortcut, Modifiers, Panel, Ui};
+use egui::{Color32, Panel, Rect, Ui};
 
+use self::colors::{ERROR, WARNING};
 use super::{
-    controls::Control,
-    file_io::{FileAction, FileIo},
-    keyboard::Keymap,
-    recovery::Recovery,
-    state::State,
-    viewport::Viewport,
+    file_io::FileIo, folders::Folders, history::History, inspector::Inspector, keyboard::Keymap, recovery::Recovery,
+    state::State, thumbnails::Thumbnails, viewport::Viewport,
 };
 use crate::jobs::Mode;
 
 /// Behind a view that has no picture yet.
 pub(super) const BACKDROP: wgpu::Color = wgpu::Color { r: 0.07, g: 0.085, b: 0.075, a: 1.0 };
-const ERROR: Color32 = Color32::from_rgb(0xff, 0x7b, 0x72);
-const WARNING: Color32 = Color32::from_rgb(0xe3, 0xb3, 0x41);
+/// All of a texture.
+pub(super) const WHOLE: Rect = Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
+/// In a window of fewer points, the text and the sliders take turns in one pane.
+const WIDE: f32 = 960.0;
 
 /// What the panels work on.
 pub(super) struct Scope<'a> {
     pub state: &'a mut State,
     pub viewport: &'a mut Viewport,
+    pub inspector: &'a Inspector,
+    pub thumbnails: &'a mut Thumbnails,
+    pub history: &'a mut History,
     pub file_io: &'a mut FileIo,
     pub recovery: &'a mut Recovery,
+    pub folders: &'a Folders,
     pub keymap: &'a Keymap,
+}
+
+/// What can stand in the view's place.
+enum Takeover {
+    Gallery(gallery::Gallery),
+    Variations(variations::Grid),
 }
 
 /// What the interface itself remembers.
 #[derive(Default)]
 pub(super) struct Panels {
+    editor: editor::Editor,
+    derivation: derivation::Derivation,
+    view: view::View,
     export: export::Choices,
+    takeover: Option<Takeover>,
+    is_narrow: bool,
+    /// Unless the user says otherwise, a grammar has its text beside it and a forest has not.
+    hides_text: bool,
+    shows_text_in_forest: bool,
+    focuses_sliders: bool,
     wants_to_quit: bool,
     pub has_agreed_to_quit: bool,
 }
 
 pub(super) fn set_style(context: &egui::Context) {
     context.set_theme(egui::Theme::Dark);
+    // A slow frame may part a press from its release.
+    context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
     context.all_styles_mut(|style| {
-        style.visuals.panel_fill = Color32::from_rgb(0x1b, 0x1f, 0x1c);
-        style.visuals.selection.bg_fill = Color32::from_rgb(0x3a, 0x6b, 0x35);
+        style.visuals.panel_fill = colors::PANEL;
+        style.visuals.selection.bg_fill = colors::ACCENT;
         style.visuals.selection.stroke.color = Color32::WHITE;
         style.visuals.slider_trailing_fill = true;
         style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(0xc4);
         style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(0xdc);
         // A blinking cursor would draw frames for ever.
         style.visuals.text_cursor.blink = false;
-        style.spacing.slider_width = 150.0;
+        style.spacing.slider_width = 116.0;
+        style.scroll_animation = egui::style::ScrollAnimation::none();
         style.spacing.item_spacing = egui::vec2(8.0, 5.0);
     });
 }
 
-#[derive(Clone, Copy)]
-enum Command {
-    Open,
-    SaveAs,
-    Save,
-    SaveScene,
-    Convert,
-    Quit,
-}
-
-impl Command {
-    /// One with Shift stands before the same without, which would match it too.
-    const ALL: [Self; 6] = [Self::Open, Self::SaveAs, Self::Save, Self::SaveScene, Self::Convert, Self::Quit];
-
-    fn label(self) -> &'static str {
-        match self {
-            Self::Open => "Open…",
-            Self::Save => "Save grammar",
-            Self::SaveAs => "Save grammar as…",
-            Self::SaveScene => "Save scene as…",
-            Self::Convert => "Convert to our notation",
-            Self::Quit => "Quit",
-        }
-    }
-
-    fn shortcut(self) -> Option<KeyboardShortcut> {
-        let (modifiers, key) = match self {
-            Self::Open => (Modifiers::COMMAND, Key::O),
-            Self::Save => (Modifiers::COMMAND, Key::S),
-            Self::SaveAs => (Modifiers::COMMAND | Modifiers::SHIFT, Key::S),
-            Self::Quit => (Modifiers::COMMAND, Key::Q),
-            Self::SaveScene | Self::Convert => return None,
-        };
-        Some(KeyboardShortcut::new(modifiers, key))
-    }
-}
-
 impl Panels {
-    /// Returns the room that is left for the view.
-    pub fn show(&mut self, ui: &mut Ui, scope: &mut Scope) -> egui::Rect {
-        for command in Command::ALL {
-            if command.shortcut().is_some_and(|shortcut| ui.input_mut(|input| input.consume_shortcut(&shortcut))) {
-                self.run(command, scope);
-            }
-        }
+    /// Returns the room that is left for the view, unless something has its place.
+    pub fn show(&mut self, ui: &mut Ui, scope: &mut Scope) -> Option<Rect> {
+        self.is_narrow = ui.available_width() < WIDE;
+        self.take_shortcuts(ui, scope);
         if !ui.ctx().text_edit_focused() && !self.is_asking(scope.state, scope.file_io) {
             let pasted =
                 |event: &egui::Event| if let egui::Event::Paste(text) = event { Some(text.clone()) } else { None };
@@ -112,79 +104,144 @@ impl Panels {
                 scope.state.paste(&text).unwrap_or_else(|error| scope.state.report(Err(error)));
             }
         }
+        let is_forest = scope.state.mode == Some(Mode::Forest);
+        self.takeover.take_if(|own| !scope.state.shows_panel || is_forest && matches!(own, Takeover::Variations(_)));
         if scope.state.shows_panel {
             Panel::top("menu").show(ui, |ui| egui::MenuBar::new().ui(ui, |ui| self.menu(ui, scope)));
             Panel::bottom("status").show(ui, |ui| status::show(ui, scope));
-            let widest = (0.6 * ui.available_width()).max(1.0);
-            Panel::left("modeller").default_size(380.0_f32.min(widest)).size_range(0.0..=widest).show(ui, |ui| {
-                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| modeller(ui, scope));
-            });
-            if scope.state.playback_mut().is_some() {
-                Panel::bottom("playback").show(ui, |ui| drawing::playback(ui, scope));
+            if !matches!(self.takeover, Some(Takeover::Gallery(_))) {
+                self.panes(ui, scope);
             }
         }
-        let view = ui.available_rect_before_wrap();
-        status::over_view(ui, view, scope);
+        self.light_the_rule(ui, scope.state);
+        let (view, is_taken) = (ui.available_rect_before_wrap(), self.takeover.is_some());
+        self.take_over(ui, scope);
+        status::over_view(ui, view, !is_taken, scope);
         offer::show(ui, view, scope);
         help::show(ui, scope.keymap, &mut scope.state.shows_help);
         self.questions(ui, scope);
-        view
+        (!is_taken).then_some(view)
     }
 
-    fn menu(&mut self, ui: &mut Ui, scope: &mut Scope) {
-        ui.menu_button("File", |ui| {
-            for command in
-                [Command::Open, Command::Save, Command::SaveAs, Command::Convert, Command::SaveScene, Command::Quit]
-            {
-                let keys = command.shortcut().map_or(String::new(), |shortcut| ui.ctx().format_shortcut(&shortcut));
-                if ui.add(Button::new(command.label()).shortcut_text(keys)).clicked() {
-                    self.run(command, scope);
-                }
+    /// After the view's picture has been painted there.
+    pub fn show_over_view(&mut self, ui: &Ui, rect: Rect, scope: &mut Scope) {
+        self.view.show(ui, rect, scope);
+    }
+
+    pub fn has_taken_over(&self) -> bool {
+        self.takeover.is_some()
+    }
+
+    pub fn end_takeover(&mut self) {
+        self.takeover = None;
+    }
+
+    fn take_over(&mut self, ui: &mut Ui, scope: &mut Scope) {
+        let Some(takeover) = &mut self.takeover else { return scope.thumbnails.stop() };
+        let stays = egui::CentralPanel::default().show(ui, |ui| match takeover {
+            Takeover::Gallery(gallery) => gallery.show(ui, scope),
+            Takeover::Variations(grid) => grid.show(ui, scope),
+        });
+        if !stays.inner {
+            self.takeover = None;
+            ui.memory_mut(|memory| memory.stop_text_input());
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn shows_text(&self, state: &State) -> bool {
+        if state.mode == Some(Mode::Forest) { self.shows_text_in_forest } else { !self.hides_text }
+    }
+
+    fn show_text(&mut self, state: &State, shows: bool) {
+        if state.mode == Some(Mode::Forest) { self.shows_text_in_forest = shows } else { self.hides_text = !shows }
+    }
+
+    /// Brings the derivation to the front, or else the sliders.
+    fn show_beside(&mut self, state: &mut State, is_derivation: bool) {
+        state.inquiry = if is_derivation { state.inquiry } else { Default::default() };
+        state.inquiry.is_open = is_derivation;
+        if self.is_narrow {
+            self.show_text(state, false);
+        }
+    }
+
+    fn light_the_rule(&self, ui: &Ui, state: &mut State) {
+        let is_asked = editor::has_focus(ui) || state.inquiry.symbol.is_some();
+        let is_lit = is_asked && !self.editor.stays_dark && self.takeover.is_none() && state.mode != Some(Mode::Forest);
+        state.inquiry.is_writing = editor::has_focus(ui);
+        state.inquiry.rule = is_lit.then(|| state.document().rule_at_caret()).flatten().map(|rule| rule.start);
+    }
+
+    fn panes(&mut self, ui: &mut Ui, scope: &mut Scope) {
+        let width = ui.available_width().max(2.0);
+        let text = |panels: &mut Self, ui: &mut Ui, state: &mut State| {
+            let is_lit = state.inquiry.rule.is_some() || editor::has_focus(ui) && !panels.editor.stays_dark;
+            panels.editor.show(ui, state.document_mut(), is_lit);
+        };
+        if self.is_narrow {
+            Panel::left("pane").default_size(320.0_f32.min(0.5 * width)).size_range(0.0..=0.7 * width).show(ui, |ui| {
+                self.tabs(ui, scope.state);
+                if self.shows_text(scope.state) { text(self, ui, scope.state) } else { self.beside(ui, scope) }
+            });
+        } else {
+            if self.shows_text(scope.state) {
+                let pane = Panel::left("text").default_size(0.35 * width).size_range(220.0..=0.6 * width);
+                pane.show(ui, |ui| text(self, ui, scope.state));
+            }
+            Panel::right("beside").default_size(280.0).size_range(200.0..=0.3 * width).show(ui, |ui| {
+                self.tabs(ui, scope.state);
+                self.beside(ui, scope);
+            });
+        }
+        if scope.state.playback_mut().is_some() && self.takeover.is_none() {
+            Panel::bottom("playback").show(ui, |ui| drawing::playback(ui, scope));
+        }
+    }
+
+    fn tabs(&mut self, ui: &mut Ui, state: &mut State) {
+        let (is_text, is_forest) = (self.is_narrow && self.shows_text(state), state.mode == Some(Mode::Forest));
+        let is_open = state.inquiry.is_open && !is_forest;
+        ui.horizontal(|ui| {
+            if self.is_narrow && ui.selectable_label(is_text, "Text").clicked() {
+                self.show_text(state, true);
+            }
+            if ui.selectable_label(!is_text && !is_open, "Sliders").clicked() {
+                self.show_beside(state, false);
+            }
+            if !is_forest && ui.selectable_label(!is_text && is_open, "Derivation").clicked() {
+                self.show_beside(state, true);
             }
         });
-        self.export.menu(ui, scope);
-        if ui.button("Help").clicked() {
-            scope.state.apply(Control::Help);
-        }
-        ui.separator();
-        for (mode, label) in [(Mode::Forest, "Forest"), (Mode::Tree, "Tree"), (Mode::Drawing, "2D")] {
-            if ui
-                .selectable_label(scope.state.mode == Some(mode), label)
-                .on_hover_text(format!("{} goes to the next mode", scope.keymap.labels(&[Control::NextMode])))
-                .clicked()
-            {
-                scope.state.set_mode(mode);
-            }
-        }
     }
 
-    fn run(&mut self, command: Command, Scope { state, file_io, .. }: &mut Scope) {
-        match command {
-            Command::Open => file_io.ask(FileAction::Open, "".into()),
-            Command::Save | Command::SaveAs => file_io.save(state, state.current, matches!(command, Command::SaveAs)),
-            Command::SaveScene => file_io.save_scene_as(state),
-            Command::Convert => state.convert().unwrap_or_else(|error| state.report(Err(error))),
-            Command::Quit => self.ask_to_quit(state, file_io),
+    fn beside(&mut self, ui: &mut Ui, scope: &mut Scope) {
+        if scope.state.inquiry.is_open && scope.state.mode != Some(Mode::Forest) {
+            return self.derivation.show(ui, scope);
         }
+        if std::mem::take(&mut self.focuses_sliders) {
+            // With nothing focused, the next widget to be laid out takes it.
+            ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::Next));
+        }
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| sliders(ui, scope));
     }
 }
 
-fn modeller(ui: &mut Ui, scope: &mut Scope) {
+fn sliders(ui: &mut Ui, scope: &mut Scope) {
     let mode = scope.state.mode;
     if mode == Some(Mode::Forest) {
         section(ui, "Forest", true, |ui| forest::planting(ui, scope.state));
+        section(ui, "Species", true, |ui| species::show(ui, scope.state));
+        section(ui, "Camera keys", true, |ui| flight::show(ui, scope.state));
         section(ui, "Terrain", false, |ui| forest::terrain(ui, scope.state));
-        section(ui, "Light and weather", true, |ui| forest::weather(ui, scope.state));
     }
-    section(ui, "Grammar", true, |ui| grammar::show(ui, scope.state));
+    ui.push_id(mode == Some(Mode::Forest), |ui| {
+        section(ui, "Grammar", mode != Some(Mode::Forest), |ui| grammar::show(ui, scope.state));
+    });
     if mode == Some(Mode::Drawing) {
         section(ui, "Pen", true, |ui| drawing::pen(ui, scope.state));
-    }
-    section(ui, "Text", true, |ui| editor::show(ui, scope.state.document_mut()));
-    if mode == Some(Mode::Tree) {
+    } else {
         section(ui, "Light and weather", true, |ui| forest::weather(ui, scope.state));
-    }
-    if mode != Some(Mode::Drawing) {
         section(ui, "Rendering", false, |ui| forest::rendering(ui, scope));
     }
 }

@@ -91,10 +91,10 @@ fn unsaved_scene(ui: &mut Ui, state: &State, file_io: &mut FileIo) {
 }
 
 fn replacing_scene(ui: &Ui, Scope { state, file_io, .. }: &mut Scope) {
-    let Some(path) = state.waiting_scene.take() else { return };
+    let Some(input) = state.waiting_scene.take() else { return };
     let (mut is_agreed, mut is_dismissed) = (!state.is_scene_unsaved(), false);
     let modal = Modal::new(egui::Id::unique("replace")).show(ui.ctx(), |ui| {
-        ui.heading(format!("Open {}?", path.file_name().unwrap_or_default().display()));
+        ui.heading(format!("Open {}?", Path::new(&input.file.name).file_name().unwrap_or_default().display()));
         unsaved_scene(ui, state, file_io);
         ui.horizontal(|ui| {
             is_dismissed = ui.button("Keep working").clicked();
@@ -102,9 +102,9 @@ fn replacing_scene(ui: &Ui, Scope { state, file_io, .. }: &mut Scope) {
         });
     });
     if is_agreed {
-        state.replace_scene(&path).unwrap_or_else(|error| state.report(Err(error)));
+        state.replace_scene(input).unwrap_or_else(|error| state.report(Err(error)));
     } else if !is_dismissed && !modal.should_close() {
-        state.waiting_scene = Some(path);
+        state.waiting_scene = Some(input);
     }
 }
 

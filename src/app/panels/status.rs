@@ -9,14 +9,15 @@ fn bar(progress: &Progress, text: &str) -> ProgressBar {
     ProgressBar::new(progress.fraction()).desired_width(200.0).text(text)
 }
 
-pub(super) fn show(ui: &mut Ui, Scope { state, viewport, file_io, .. }: &mut Scope) {
+pub(super) fn show(ui: &mut Ui, Scope { state, viewport, inspector, thumbnails, file_io, .. }: &mut Scope) {
     ui.horizontal(|ui| {
         let findings = &state.document().findings;
-        let trees = state
-            .forest
-            .as_ref()
-            .filter(|_| state.mode == Some(Mode::Forest))
-            .map(|forest| format!("{} trees   ", grouped(forest.settings.trees)));
+        let trees = state.forest.as_ref().filter(|_| state.mode == Some(Mode::Forest)).map(|forest| {
+            format!(
+                "{} trees   ",
+                grouped(if forest.has_all_trees() { forest.tree_count() } else { forest.settings.trees as usize })
+            )
+        });
         ui.label(format!(
             "{} symbols   {} segments   {}{:.0} ms a frame",
             grouped(findings.symbols),
@@ -24,7 +25,7 @@ pub(super) fn show(ui: &mut Ui, Scope { state, viewport, file_io, .. }: &mut Sco
             trees.unwrap_or_default(),
             viewport.stats.frame_ms
         ));
-        if let Some(progress) = viewport.progress() {
+        if let Some(progress) = thumbnails.progress().or(viewport.progress()).or(inspector.progress()) {
             ui.add(bar(progress, progress.stage()));
         }
         for job in &file_io.jobs {
@@ -41,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, Scope { state, viewport, file_io, .. }: &mut Sco
 }
 
 /// Errors show here too, since the panel may be hidden or scrolled away.
-pub(super) fn over_view(ui: &Ui, view: egui::Rect, Scope { state, viewport, .. }: &mut Scope) {
+pub(super) fn over_view(ui: &Ui, view: egui::Rect, is_in_sight: bool, Scope { state, viewport, .. }: &mut Scope) {
     let area = |name: &'static str, anchor: Align2| {
         egui::Area::new(egui::Id::unique(name))
             .pivot(anchor)
@@ -49,6 +50,7 @@ pub(super) fn over_view(ui: &Ui, view: egui::Rect, Scope { state, viewport, .. }
             .fade_in(false)
     };
     if let Some(progress) = viewport.progress().cloned()
+        && is_in_sight
         && viewport.picture(state).is_none()
     {
         area("progress", Align2::CENTER_CENTER)
@@ -57,7 +59,9 @@ pub(super) fn over_view(ui: &Ui, view: egui::Rect, Scope { state, viewport, .. }
     }
     let own = if state.mode == Some(Mode::Forest) { &state.forest_error } else { &state.document().findings.error };
     let failed = if let Some(Notice::Failed(error)) = &state.notice { Some(error) } else { None };
-    let Some(text) = failed.or(own.as_ref()).map(|error| error.report.one_line()) else { return };
+    let Some(text) = failed.or(own.as_ref().filter(|_| is_in_sight)).map(|error| error.report.one_line()) else {
+        return;
+    };
     let can_dismiss = failed.is_some();
     area("error", Align2::CENTER_TOP).interactable(can_dismiss).show(ui.ctx(), |ui| {
         egui::Frame::popup(ui.style()).show(ui, |ui| {

@@ -1,0 +1,62 @@
+//! A thumbnail with its caption, in the gallery and among the variations.
+
+use egui::{
+    Align2, Color32, FontId, Key, Modifiers, Rect, Response, Sense, Stroke, StrokeKind, TextureHandle, Ui, vec2,
+};
+
+use super::{WHOLE, colors};
+use crate::error::Result;
+
+/// The points that a caption takes.
+pub(super) const CAPTION: f32 = 20.0;
+
+pub(super) struct Card<'a> {
+    /// `None` while it is being drawn.
+    pub picture: Option<&'a Result<TextureHandle>>,
+    pub caption: &'a str,
+    pub is_chosen: bool,
+}
+
+impl Card<'_> {
+    pub fn show(self, ui: &mut Ui, rect: Rect, id: egui::Id) -> Response {
+        let response = ui.interact(rect, id, Sense::CLICK);
+        if !ui.is_rect_visible(rect) {
+            return response;
+        }
+        let (painter, frame, font) =
+            (ui.painter_at(rect), rect.with_max_y(rect.max.y - CAPTION), FontId::proportional(12.5));
+        painter.rect_filled(rect, 0.0, if self.is_chosen { colors::ACCENT } else { colors::PAGE });
+        painter.rect_filled(frame, 0.0, colors::PAGE);
+        match self.picture {
+            Some(Ok(picture)) => _ = painter.image(picture.id(), frame, WHOLE, Color32::WHITE),
+            Some(Err(error)) => {
+                let text =
+                    painter.layout(error.message().to_owned(), font.clone(), colors::ERROR, frame.width() - 12.0);
+                painter.with_clip_rect(frame).galley(frame.min + vec2(6.0, 6.0), text, colors::ERROR);
+            }
+            None => _ = painter.text(frame.center(), Align2::CENTER_CENTER, "…", font.clone(), colors::FAINT),
+        }
+        painter.text(
+            frame.left_bottom() + vec2(6.0, CAPTION / 2.0),
+            Align2::LEFT_CENTER,
+            self.caption,
+            font,
+            Color32::from_gray(0xe4),
+        );
+        if self.is_chosen || response.hovered() {
+            let color = if response.hovered() { colors::PLAIN } else { colors::ACCENT };
+            painter.rect_stroke(rect, 0.0, Stroke::new(2.0, color), StrokeKind::Inside);
+        }
+        response
+    }
+}
+
+/// The arrow keys of this frame, as steps to the right and down.
+pub(super) fn arrows(ui: &Ui) -> [isize; 2] {
+    let count = |key| ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)) as isize;
+    let steps = [count(Key::ArrowRight) - count(Key::ArrowLeft), count(Key::ArrowDown) - count(Key::ArrowUp)];
+    if steps != [0; 2] {
+        ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+    }
+    steps
+}

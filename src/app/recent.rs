@@ -1,0 +1,23 @@
+//! The files that were last opened or saved. The list is a convenience, so one that can't be read or written is empty.
+
+use std::path::{Path, PathBuf};
+
+use crate::files;
+
+const MOST: usize = 12;
+
+/// The newest first, without those that are gone.
+pub(super) fn read(list: &Path) -> Vec<PathBuf> {
+    let stored = std::fs::read(list).ok().and_then(|bytes| serde_json::from_slice::<Vec<PathBuf>>(&bytes).ok());
+    stored.into_iter().flatten().filter(|path| path.is_file()).take(MOST).collect()
+}
+
+/// It is read anew each time, since other windows add to it too.
+pub(super) fn add(list: &Path, path: PathBuf) {
+    let mut all = read(list);
+    all.retain(|other| *other != path);
+    all.insert(0, path);
+    if let Ok(bytes) = serde_json::to_vec_pretty(&all) {
+        let _ = std::fs::create_dir_all(files::folder_of(list)).map(|()| files::write(list, &bytes));
+    }
+}

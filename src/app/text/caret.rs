@@ -1,0 +1,80 @@
+//! The caret, and how keys move it.
+
+use super::Rows;
+use crate::{formats::listing::line_around, grammar::Span};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(in crate::app) struct Selection {
+    pub anchor: usize,
+    pub caret: usize,
+    /// The column that going up and down keeps to.
+    goal: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::app) enum Motion {
+    Letter { forward: bool },
+    Word { forward: bool },
+    Rows(isize),
+    LineEnd { forward: bool },
+    TextEnd { forward: bool },
+}
+
+fn is_in_word(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_' || letter == '.'
+}
+
+/// The bytes of any spaces, and then of a word or of one other character.
+fn word_length(letters: impl Iterator<Item = char>) -> usize {
+    let (mut length, mut has_begun) = (0, false);
+    for letter in letters {
+        if has_begun && !is_in_word(letter) {
+            break;
+        }
+        (length, has_begun) = (length + letter.len_utf8(), is_in_word(letter));
+        if !has_begun && !letter.is_whitespace() {
+            break;
+        }
+    }
+    length
+}
+
+impl Selection {
+    pub fn new(anchor: usize, caret: usize) -> Self {
+        Self { anchor, caret, goal: None }
+    }
+
+    pub fn word_at(text: &str, at: usize) -> Self {
+        Self::new(
+            text[..at].trim_end_matches(is_in_word).len(),
+            text.len() - text[at..].trim_start_matches(is_in_word).len(),
+        )
+    }
+
+    pub fn span(self) -> Span {
+        self.anchor.min(self.caret)..self.anchor.max(self.caret)
+    }
+
+    /// Unless it `extends`, nothing stays selected.
+    pub fn advance(&mut self, text: &str, rows: &Rows, motion: Motion, extends: bool) {
+        let (at, span, mut goal) = (self.caret, self.span(), None);
+        let end = |span: Span, forward: bool| if forward { span.end } else { span.start };
+        let caret = match motion {
+            Motion::Letter { forward } if !extends && !span.is_empty() => end(span, forward),
+            Motion::Letter { forward: true } => text.ceil_char_boundary(at + 1),
+            Motion::Letter { forward: false } => text.floor_char_boundary(at.saturating_sub(1)),
+            Motion::Word { forward: true } => at + word_length(text[at..].chars()),
+            Motion::Word { forward: false } => at - word_length(text[..at].chars().rev()),
+            Motion::LineEnd { forward } => end(line_around(text, at), forward),
+            Motion::TextEnd { forward } => end(0..text.len(), forward),
+            Motion::Rows(count) => {
+                let column = *goal.insert(self.goal.unwrap_or_else(|| rows.column(text, at)));
+                match rows.at(at).checked_add_signed(count).filter(|&row| row < rows.count()) {
+                    Some(row) => rows.place_at_column(text, row, column),
+                    None => end(0..text.len(), count > 0),
+                }
+            }
+        };
+        *self = Self { anchor: if extends { self.anchor } else { caret }, caret, goal };
+    }
+}

@@ -1,0 +1,141 @@
+//! A text cut into rows of at most so many columns. Only those in sight are ever laid out.
+
+use super::Splice;
+use crate::grammar::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Row {
+    start: usize,
+    /// Counted from 0.
+    line: usize,
+}
+
+#[derive(Debug, PartialEq)]
+pub(in crate::app) struct Rows {
+    columns: usize,
+    /// There is at least one.
+    rows: Vec<Row>,
+}
+
+impl Default for Rows {
+    fn default() -> Self {
+        Self::new("", 80)
+    }
+}
+
+fn width(letter: char) -> usize {
+    if letter == '\t' { 4 } else { 1 }
+}
+
+impl Rows {
+    /// The columns by which the later rows of a line are set in.
+    pub const HANG: usize = 4;
+
+    pub fn new(text: &str, columns: usize) -> Self {
+        let mut rows = Self { columns, rows: Vec::new() };
+        rows.rows = rows.cut(text, Row { start: 0, line: 0 });
+        rows
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// Those of whole lines, which start with the `first`. A row ends after a space if it has one past its middle.
+    fn cut(&self, lines: &str, first: Row) -> Vec<Row> {
+        let (mut rows, mut line, mut column) = (vec![first], first.line, 0);
+        // Where the row could end, and at which column.
+        let mut pause = None;
+        for (at, letter) in lines.char_indices().map(|(at, letter)| (first.start + at, letter)) {
+            if letter == '\n' {
+                (line, column, pause) = (line + 1, 0, None);
+                rows.push(Row { start: at + 1, line });
+                continue;
+            }
+            if column >= self.columns.max(3 * Self::HANG) {
+                let (start, passed) = pause.take().unwrap_or((at, column));
+                rows.push(Row { start, line });
+                column = Self::HANG + column - passed;
+            }
+            column += width(letter);
+            if letter == ' ' && column > self.columns / 2 {
+                pause = Some((at + 1, column));
+            }
+        }
+        rows
+    }
+
+    /// `text` is as the `splice` has left it.
+    pub(super) fn splice(&mut self, text: &str, splice: &Splice) {
+        let [first, last] = [splice.old.start, splice.old.end].map(|at| self.rows[self.at(at)].line);
+        let old = self.rows.partition_point(|row| row.line < first)..self.rows.partition_point(|row| row.line <= last);
+        let end = self.rows.get(old.end).map_or(text.len(), |next| splice.end(next.start) - 1);
+        let new = self.cut(&text[self.rows[old.start].start..end], self.rows[old.start]);
+        let new_last = new[new.len() - 1].line;
+        for row in &mut self.rows[old.end..] {
+            *row = Row { start: splice.end(row.start), line: row.line - last + new_last };
+        }
+        self.rows.splice(old, new);
+    }
+
+    pub fn count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The one that has the byte `at`.
+    pub fn at(&self, at: usize) -> usize {
+        self.rows.partition_point(|row| row.start <= at) - 1
+    }
+
+    /// Counted from 0.
+    pub fn line(&self, row: usize) -> usize {
+        self.rows[row].line
+    }
+
+    pub fn starts_a_line(&self, row: usize) -> bool {
+        row == 0 || self.ends_a_line(row - 1)
+    }
+
+    pub fn ends_a_line(&self, row: usize) -> bool {
+        self.rows.get(row + 1).is_none_or(|next| next.line != self.rows[row].line)
+    }
+
+    pub fn last_of_line(&self, row: usize) -> usize {
+        self.rows.partition_point(|other| other.line <= self.rows[row].line) - 1
+    }
+
+    /// Without its line end.
+    pub fn span(&self, text: &str, row: usize) -> Span {
+        let end = self.rows.get(row + 1).map_or(text.len(), |next| next.start - usize::from(self.ends_a_line(row)));
+        self.rows[row].start..end
+    }
+
+    pub fn indent(&self, row: usize) -> usize {
+        if self.starts_a_line(row) { 0 } else { Self::HANG }
+    }
+
+    pub fn column(&self, text: &str, at: usize) -> usize {
+        let row = self.at(at);
+        self.indent(row) + Self::width(&text[self.rows[row].start..at])
+    }
+
+    /// In columns.
+    pub fn width(text: &str) -> usize {
+        text.chars().map(width).sum()
+    }
+
+    /// The place after so many `letters` of a row, or the last at which a caret shows in it.
+    pub fn place(&self, text: &str, row: usize, letters: usize) -> usize {
+        let span = self.span(text, row);
+        let starts = text[span.clone()].char_indices().map(|(at, _)| span.start + at);
+        starts.chain(self.ends_a_line(row).then_some(span.end)).take(letters + 1).last().unwrap_or(span.start)
+    }
+
+    pub fn place_at_column(&self, text: &str, row: usize, column: usize) -> usize {
+        let ends = text[self.span(text, row)].chars().scan(self.indent(row), |end, letter| {
+            *end += width(letter);
+            Some(*end)
+        });
+        self.place(text, row, ends.take_while(|&end| end <= column).count())
+    }
+}

@@ -1,0 +1,43 @@
+//! Finding a piece of text, or a bracket's partner.
+
+use crate::{
+    formats::listing::Listing,
+    grammar::{Span, TokenKind},
+};
+
+/// The next from `at` on, or the last before it. It goes on from the other end. Letter case counts: `F` is not `f`.
+pub(in crate::app) fn find(text: &str, sought: &str, at: usize, forward: bool) -> Option<Span> {
+    let start = match forward {
+        true => text[at..].find(sought).map(|found| at + found).or_else(|| text.find(sought)),
+        false => text[..at].rfind(sought).or_else(|| text.rfind(sought)),
+    };
+    start.filter(|_| !sought.is_empty()).map(|start| start..start + sought.len())
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::app) struct Brackets {
+    pub own: usize,
+    pub partner: Option<usize>,
+}
+
+/// The one before or after the `caret`. Those in comments don't count.
+pub(in crate::app) fn brackets(text: &str, listing: Option<&Listing>, caret: usize) -> Option<Brackets> {
+    const PAIRS: [[u8; 2]; 3] = [*b"[]", *b"()", *b"{}"];
+    /// Bytes that are looked through.
+    const REACH: usize = 100_000;
+    let bytes = text.as_bytes();
+    let is_code = |at: &usize| {
+        listing.and_then(|listing| listing.token_at(*at)).is_none_or(|token| token.kind != TokenKind::Comment)
+    };
+    let pair_at =
+        |at: usize| Some((at, *PAIRS.iter().find(|pair| bytes.get(at).is_some_and(|own| pair.contains(own)))?));
+    let (own, pair) = caret.checked_sub(1).into_iter().chain([caret]).filter(is_code).find_map(pair_at)?;
+    let place = |far: usize| if bytes[own] == pair[0] { Some(own + far) } else { own.checked_sub(far) };
+    let places = (0..REACH).map_while(place).take_while(|&at| at < bytes.len());
+    let mut open = 0;
+    let partner = places.filter(|&at| pair.contains(&bytes[at])).filter(is_code).find(|&at| {
+        open += if bytes[at] == bytes[own] { 1 } else { -1 };
+        open == 0
+    });
+    Some(Brackets { own, partner })
+}
