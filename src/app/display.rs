@@ -1,4 +1,4 @@
-//! The window's surface, and egui on it.
+//! The window's surface.
 
 use std::{
     sync::{Arc, mpsc},
@@ -9,12 +9,14 @@ use wgpu::CurrentSurfaceTexture;
 use winit::{event_loop::ActiveEventLoop, window::Window};
 
 use super::{
-    Wake, window_error,
+    Wake,
+    painter::{Painter, repaint_delay},
+    window_error,
     worker::{Joined, guarded},
 };
 use crate::{
     error::Result,
-    render::{Gpu, Region, adapter::candidates, whole_view},
+    render::{Gpu, Region, adapter::candidates},
 };
 
 pub(super) struct Display {
@@ -22,13 +24,12 @@ pub(super) struct Display {
     instance: wgpu::Instance,
     surface: wgpu::Surface<'static>,
     pub gpu: Gpu,
+    pub twin: Option<Gpu>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
     /// How many times in a row configuring has failed.
     refusals: u32,
-    painter: egui_wgpu::Renderer,
-    /// The viewport's texture, as egui knows it.
-    picture: Option<(wgpu::Texture, egui::TextureId)>,
+    pub painter: Painter,
 }
 
 /// A display whose device is still being opened.
@@ -89,27 +90,8 @@ impl Display {
             .find(|format| plain.contains(format))
             .unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
-        let painter = egui_wgpu::Renderer::new(
-            &gpu.device,
-            config.format,
-            egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
-        );
-        Ok(Self { window, instance, surface, gpu, config, is_configured: false, refusals: 0, painter, picture: None })
-    }
-
-    pub fn texture_id(&mut self, texture: &wgpu::Texture) -> egui::TextureId {
-        match self.picture.take() {
-            Some((known, id)) if known == *texture => self.picture.insert((known, id)).1,
-            old => {
-                old.into_iter().for_each(|(_, id)| self.painter.free_texture(&id));
-                let id = self.painter.register_native_texture(
-                    &self.gpu.device,
-                    &whole_view(texture),
-                    wgpu::FilterMode::Linear,
-                );
-                self.picture.insert((texture.clone(), id)).1
-            }
-        }
+        let (painter, twin) = (Painter::new(&gpu, config.format), gpu.twin());
+        Ok(Self { window, instance, surface, gpu, twin, config, is_configured: false, refusals: 0, painter })
     }
 
     /// The texture to draw the window in. With none, there is nothing to draw to for now.
@@ -148,46 +130,13 @@ impl Display {
     pub fn present(&mut self, input: &mut egui_winit::State, mut output: egui::FullOutput) -> Result<Option<Duration>> {
         /// How long to wait for a surface that isn't ready.
         const RETRY: Duration = Duration::from_millis(50);
-        let Gpu { device, queue, .. } = &self.gpu.clone();
-        let textures =
-            (std::mem::take(&mut output.textures_delta.set), std::mem::take(&mut output.textures_delta.free));
-        self.gpu.check()?;
-        input.handle_platform_output(&self.window, output.platform_output);
-        for (id, deltas) in &textures.0 {
-            deltas.iter().for_each(|delta| self.painter.update_texture(device, queue, *id, delta));
-        }
-        let mut due = output
-            .viewport_output
-            .get(&egui::ViewportId::ROOT)
-            .map(|root| root.repaint_delay)
-            .filter(|delay| delay.as_secs() < 60);
-        if let Some(frame) = self.acquire()? {
-            let shapes = input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
-            let screen = egui_wgpu::ScreenDescriptor {
-                size_in_pixels: [self.config.width, self.config.height],
-                pixels_per_point: output.pixels_per_point,
-            };
-            let mut encoder = self.gpu.encoder("window");
-            let uploads = self.painter.update_buffers(device, queue, &mut encoder, &shapes, &screen);
-            let (view, ops) = (
-                &whole_view(&frame.texture),
-                wgpu::Operations { load: wgpu::LoadOp::Clear(super::panels::BACKDROP), store: wgpu::StoreOp::Store },
-            );
-            let color_attachments =
-                &[Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })];
-            let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                label: Some("window"),
-                color_attachments,
-                ..Default::default()
-            });
-            self.painter.render(&mut pass.forget_lifetime(), &shapes, &screen);
-            self.gpu.submit(uploads.into_iter().chain([encoder.finish()]));
-            self.window.pre_present_notify();
-            queue.present(frame);
-        } else {
-            due = Some(RETRY);
-        }
-        textures.1.iter().for_each(|id| self.painter.free_texture(id));
-        self.gpu.check().map(|()| due)
+        input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
+        let frame = self.gpu.check().and_then(|()| self.acquire());
+        let target = frame.as_ref().ok().and_then(|frame| Some(&frame.as_ref()?.texture));
+        self.painter.paint(input.egui_ctx(), &mut output, target)?;
+        let Some(frame) = frame? else { return Ok(Some(RETRY)) };
+        self.window.pre_present_notify();
+        self.gpu.queue.present(frame);
+        self.gpu.check().map(|()| repaint_delay(&output))
     }
 }

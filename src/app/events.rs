@@ -30,7 +30,7 @@ pub(super) struct InputMapper {
     pub modifiers: ModifiersState,
     /// The button that a drag of the view began with.
     pub dragging: Option<MouseButton>,
-    /// Whether a shortcut has come since the last frame. It may give the keyboard to a text field.
+    /// Whether a shortcut or a click on the panels has come since the last frame. It may give the keyboard to a text field.
     pub awaits_frame: bool,
 }
 
@@ -58,6 +58,7 @@ impl InputMapper {
                 self.dragging = Some(button)
             }
             WindowEvent::MouseInput { button, .. } if self.dragging == Some(button) => self.dragging = None,
+            WindowEvent::MouseInput { .. } => self.awaits_frame = true,
             WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } => return wheel(lines.into()),
             WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(pixels), .. } => {
                 return wheel(pixels.y / NOTCH_PIXELS);

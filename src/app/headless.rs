@@ -1,7 +1,7 @@
 //! The window's frames with no window, on a screen that refreshes 60 times a second: for measuring, and for tests.
 
 use std::{
-    sync::Arc,
+    sync::{Arc, mpsc},
     time::{Duration, Instant},
 };
 
@@ -12,8 +12,10 @@ use super::{
     folders::Folders,
     interface::{Interface, Workers},
     keyboard::Keymap,
+    painter::{Painter, repaint_delay},
     panels,
     state::State,
+    viewport::Edition,
 };
 use crate::{
     error::Result,
@@ -28,18 +30,26 @@ pub(crate) struct Headless {
     pub(super) interface: Interface,
     pub(super) workers: Workers,
     pub(super) context: egui::Context,
+    gpu: Gpu,
+    painter: Painter,
+    screen: wgpu::Texture,
     keymap: Keymap,
+    wakes: mpsc::Receiver<()>,
     /// Those that wait for the next frame.
     pub(super) events: Vec<Event>,
-    size: egui::Vec2,
-    start: Instant,
-    now: Instant,
     progress: Progress,
-    /// What the last frame painted.
+    start: Instant,
+    /// Since the start: how far the state has been advanced, and when a frame has been asked for.
+    now: Duration,
+    due: Option<Duration>,
+    /// The refresh that shows the last frame, and the plant in that.
+    refresh: u32,
+    pictured: Edition,
+    #[cfg(test)]
     pub(super) shapes: Vec<egui::epaint::ClippedShape>,
 }
 
-/// From a key to the refresh after the frame that shows something.
+/// From a key, which comes at a refresh, to the end of the frame that shows something and to the refresh after that.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Delay {
     pub ms: f64,
@@ -55,64 +65,93 @@ pub(crate) struct EditDelays {
 impl Headless {
     /// On the task's grammar, in a window of its picture's size.
     pub fn new(gpu: &Gpu, task: Task) -> Result<Self> {
-        let (wake, progress): (Wake, _) = (Arc::new(|| {}), task.options.progress.clone());
-        let (size, inputs) = (task.picture.size.map(|side| side as f32).into(), vec![task.input.clone()]);
+        let ((woken, wakes), progress) = (mpsc::channel(), task.options.progress.clone());
+        let (wake, inputs): (Wake, _) = (Arc::new(move || _ = woken.send(())), vec![task.input.clone()]);
+        let screen = gpu.target("screen", task.picture.size, 1, wgpu::TextureFormat::Rgba8Unorm);
         let mut state = State::new(Launch { task, inputs, scene_path: None, holds_clock: true, shows_panel: true })?;
         state.quality.get_or_insert(Quality::suiting(gpu));
         state.drawing_view.playback.finish();
-        let (context, now) = (egui::Context::default(), Instant::now());
+        let context = egui::Context::default();
         panels::set_style(&context);
         Ok(Self {
             interface: Interface::new(state, Folders::default(), &wake),
-            workers: Workers::new(gpu, &Folders::default(), &wake),
+            workers: Workers::new(gpu, gpu.twin().as_ref(), &Folders::default(), &wake),
             context,
+            gpu: gpu.clone(),
+            painter: Painter::new(gpu, screen.format()),
+            screen,
             keymap: Keymap::new([None; _]),
+            wakes,
             events: Vec::new(),
-            size,
-            start: now,
-            now,
             progress,
+            start: Instant::now(),
+            now: Duration::ZERO,
+            due: Some(Duration::ZERO),
+            refresh: 0,
+            pictured: Edition::default(),
+            #[cfg(test)]
             shapes: Vec::new(),
         })
     }
 
-    /// Makes a frame unless the view is being drawn, and waits for the next refresh. Returns whether it made one.
-    pub(super) fn frame(&mut self) -> Result<bool> {
-        let before = std::mem::replace(&mut self.now, Instant::now());
+    fn next_refresh(&self) -> u32 {
+        self.start.elapsed().div_duration_f64(REFRESH) as u32 + 1
+    }
+
+    /// Does what the window would do next. Returns `false` if nothing called for that by the next refresh.
+    fn step(&mut self) -> Result<bool> {
         self.progress.check()?;
-        self.interface.advance(self.now - before);
-        self.interface.collect(&mut self.workers)?;
-        let is_free = !self.workers.viewport.is_drawing();
-        if is_free {
-            let input = egui::RawInput {
-                screen_rect: Some(egui::Rect::from_min_size(egui::Pos2::ZERO, self.size)),
-                time: Some((self.now - self.start).as_secs_f64()),
-                events: std::mem::take(&mut self.events),
-                ..Default::default()
-            };
-            let mut output = self.context.run_ui(input, |ui| {
-                self.interface.lay_out(ui, &mut self.workers, &self.keymap, &mut |_| egui::TextureId::User(0));
-            });
-            output.textures_delta.clear();
-            self.context.tessellate(output.shapes.clone(), output.pixels_per_point);
-            self.shapes = output.shapes;
-            self.interface.draw(&mut self.workers);
+        let (has_input, end) = (!self.events.is_empty(), REFRESH * self.next_refresh());
+        let due = self.due.filter(|&due| due <= end);
+        let wait = if has_input { Duration::ZERO } else { due.unwrap_or(end).saturating_sub(self.start.elapsed()) };
+        let is_woken = self.wakes.recv_timeout(wait).into_iter().chain(self.wakes.try_iter()).count() > 0;
+        if !is_woken && !has_input && due.is_none() {
+            return Ok(false);
         }
-        std::thread::sleep(REFRESH.mul_f64(1.0 - self.start.elapsed().div_duration_f64(REFRESH).fract()));
-        Ok(is_free)
+        let before = std::mem::replace(&mut self.now, self.start.elapsed());
+        self.interface.advance(self.now - before);
+        self.due = None;
+        match self.interface.prepare(&mut self.workers, has_input)? {
+            true => self.frame()?,
+            false if has_input => std::thread::sleep(Duration::from_millis(1)),
+            false => {}
+        }
+        Ok(true)
+    }
+
+    fn frame(&mut self) -> Result<()> {
+        let size = egui::vec2(self.screen.width() as f32, self.screen.height() as f32);
+        let input = egui::RawInput {
+            screen_rect: Some(egui::Rect::from_min_size(egui::Pos2::ZERO, size)),
+            time: Some(self.now.as_secs_f64()),
+            events: self.interface.backlog.next(std::mem::take(&mut self.events)),
+            ..Default::default()
+        };
+        let mut output = self.context.run_ui(input, |ui| {
+            self.interface.lay_out(ui, &mut self.workers, &self.keymap, &mut self.painter);
+        });
+        #[cfg(test)]
+        self.shapes.clone_from(&output.shapes);
+        self.painter.paint(&self.context, &mut output, Some(&self.screen))?;
+        let due = self.interface.draw(&mut self.workers).into_iter().chain(repaint_delay(&output)).min();
+        self.gpu.finish()?;
+        // One frame can wait for its refresh. The next has to wait for that one.
+        std::thread::sleep((REFRESH * self.refresh).saturating_sub(self.start.elapsed()));
+        (self.refresh, self.pictured) = (self.next_refresh(), self.workers.viewport.pictured);
+        self.due = due.map(|due| self.start.elapsed() + due);
+        Ok(())
     }
 
     /// Goes on until nothing is left to do.
     pub fn settle(&mut self) -> Result<()> {
-        let mut calm = 0;
-        while calm < 3 {
-            let has_framed = self.frame()?;
-            let is_busy = self.workers.progress().is_some()
-                || self.workers.viewport.is_drawing()
-                || self.workers.lister.is_busy();
-            calm = if has_framed && !is_busy && !self.interface.state.is_being_edited() { calm + 1 } else { 0 };
+        loop {
+            let has_acted = self.step()?;
+            let Workers { viewport, lister, .. } = &self.workers;
+            let is_busy = self.workers.progress().is_some() || viewport.is_drawing() || lister.is_busy();
+            if !has_acted && !is_busy && self.due.is_none() {
+                return Ok(());
+            }
         }
-        Ok(())
     }
 
     pub(super) fn press(&mut self, modifiers: Modifiers, key: Key) {
@@ -131,31 +170,37 @@ impl Headless {
         self.settle()
     }
 
-    fn wait(&mut self, since: Instant, is_shown: impl Fn(&Self) -> bool) -> Result<Delay> {
+    /// `since` is a refresh.
+    fn wait(&mut self, since: u32, is_shown: impl Fn(&Self) -> bool) -> Result<Delay> {
         while !is_shown(self) {
-            while !self.frame()? {}
+            self.step()?;
             self.interface.state.document().findings.error.clone().map_or(Ok(()), Err)?;
         }
-        let elapsed = since.elapsed();
-        Ok(Delay { ms: elapsed.as_secs_f64() * 1e3, refreshes: elapsed.div_duration_f64(REFRESH).round() as u32 })
+        let ms = self.start.elapsed().saturating_sub(REFRESH * since).as_secs_f64() * 1e3;
+        Ok(Delay { ms, refreshes: self.refresh - since })
     }
 
-    /// Types a space. It changes no word, and all is made again as for any other edit.
-    pub fn time_edit(&mut self) -> Result<EditDelays> {
-        let (start, old) = (Instant::now(), self.workers.viewport.pictured);
+    /// Types a space at the first refresh after a `pause`, whatever is still under way. Returns that refresh.
+    fn type_after(&mut self, pause: Duration) -> Result<u32> {
+        let refresh = self.next_refresh() + pause.div_duration_f64(REFRESH) as u32;
+        while self.next_refresh() <= refresh {
+            self.step()?;
+        }
         self.events.push(Event::Text(" ".into()));
-        let first = self.wait(start, |own| own.workers.viewport.pictured != old)?;
-        let whole = self.wait(start, |own| !own.workers.viewport.pictured.is_rough)?;
+        Ok(refresh)
+    }
+
+    /// A space changes no word, and all is made again as for any other edit.
+    pub fn time_edit(&mut self) -> Result<EditDelays> {
+        let (start, old) = (self.type_after(Duration::ZERO)?, self.pictured);
+        let first = self.wait(start, |own| own.pictured != old)?;
+        let whole = self.wait(start, |own| !own.pictured.is_rough)?;
         self.settle().map(|()| EditDelays { first, whole })
     }
 
-    /// Types one after a `pause`, whatever is still under way. The delay is to the letter.
+    /// The delay is to the letter.
     pub fn time_key(&mut self, pause: Duration) -> Result<Delay> {
-        let due = Instant::now() + pause;
-        while Instant::now() < due {
-            self.frame()?;
-        }
-        self.events.push(Event::Text(" ".into()));
-        self.wait(Instant::now(), |own| own.events.is_empty())
+        let start = self.type_after(pause)?;
+        self.wait(start, |own| own.events.is_empty())
     }
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::{
     Wake,
+    backlog::Backlog,
     file_io::FileIo,
     fly_camera::Flight,
     folders::Folders,
@@ -11,13 +12,14 @@ use super::{
     inspector::Inspector,
     keyboard::Keymap,
     lister::Lister,
+    painter::{Painter, VIEW},
     panels::{self, Panels, Scope},
     recent,
     recovery::Recovery,
     render_thread::Overlap,
     state::State,
     thumbnails::Thumbnails,
-    viewport::Viewport,
+    viewport::{Edition, Viewport},
 };
 use crate::{
     error::Result,
@@ -34,9 +36,11 @@ pub(super) struct Workers {
 }
 
 impl Workers {
-    pub fn new(gpu: &Gpu, folders: &Folders, wake: &Wake) -> Self {
+    /// They work on the window's `gpu` only if that has no `twin`.
+    pub fn new(gpu: &Gpu, twin: Option<&Gpu>, folders: &Folders, wake: &Wake) -> Self {
+        let (gpu, overlap) = twin.map_or((gpu, Overlap::suiting(gpu)), |twin| (twin, Overlap::Apart));
         Self {
-            viewport: Viewport::new(gpu, Overlap::suiting(gpu), wake),
+            viewport: Viewport::new(gpu, overlap, wake),
             inspector: Inspector::new(wake),
             thumbnails: Thumbnails::new(gpu, folders.thumbnails.clone(), wake),
             lister: Lister::new(wake),
@@ -55,7 +59,10 @@ pub(super) struct Interface {
     pub recovery: Option<Recovery>,
     pub panels: Panels,
     pub folders: Folders,
+    pub backlog: Backlog,
     history: History,
+    /// The plant in the last frame of the window.
+    presented: Edition,
     /// Where the view lies, in points. It is nowhere while something else has its place.
     pub view: egui::Rect,
 }
@@ -69,6 +76,8 @@ impl Interface {
             recovery: Some(Recovery::new(folders.recovery.clone(), wake)),
             panels: Panels::default(),
             folders,
+            backlog: Backlog::default(),
+            presented: Edition::default(),
             view: egui::Rect::NOTHING,
         }
     }
@@ -78,31 +87,38 @@ impl Interface {
         self.state.advance_flight(time.as_secs_f64());
     }
 
-    /// It is an error only if the device has failed.
-    pub fn collect(&mut self, workers: &mut Workers) -> Result<()> {
+    /// Takes in what has been made, and returns whether to make a frame now. `has_input` is for the panels'. It is an
+    /// error only if the device has failed.
+    pub fn prepare(&mut self, workers: &mut Workers, has_input: bool) -> Result<bool> {
         self.file_io.collect(&mut self.state);
         for path in std::mem::take(&mut self.state.used_files) {
             self.folders.recent.iter().for_each(|list| recent::add(list, path.clone()));
         }
         workers.lister.collect(&mut self.state);
-        workers.viewport.collect(&mut self.state)
+        let viewport = &mut workers.viewport;
+        viewport.collect(&mut self.state)?;
+        let has_news = has_input || !self.backlog.is_empty() || viewport.pictured != self.presented;
+        let is_apart = viewport.overlap == Overlap::Apart;
+        // An edited plant is drawn at once, and not after a frame that would show nothing new.
+        if self.state.is_being_edited()
+            && viewport.has_undrawn_plant()
+            && self.view.is_positive()
+            && (is_apart || !has_news)
+        {
+            viewport.draw(&mut self.state);
+        }
+        // On one device the window's frame would only queue up behind the view's.
+        Ok(!viewport.is_drawing() || is_apart && has_news)
     }
 
-    /// `texture_id` tells the painter of the view's picture.
-    pub fn lay_out(
-        &mut self,
-        ui: &mut egui::Ui,
-        workers: &mut Workers,
-        keymap: &Keymap,
-        texture_id: &mut dyn FnMut(&wgpu::Texture) -> egui::TextureId,
-    ) {
+    pub fn lay_out(&mut self, ui: &mut egui::Ui, workers: &mut Workers, keymap: &Keymap, painter: &mut Painter) {
         let Self { state, file_io, recovery: Some(recovery), panels, folders, history, .. } = self else { return };
         let Workers { viewport, inspector, thumbnails, lister } = workers;
         thumbnails.collect(ui.ctx());
         inspector.follow(state, viewport);
         let mut scope = Scope { state, viewport, inspector, thumbnails, history, file_io, recovery, folders, keymap };
         let view = panels.show(ui, &mut scope);
-        self.view = view.unwrap_or(egui::Rect::NOTHING);
+        (self.view, self.presented) = (view.unwrap_or(egui::Rect::NOTHING), scope.viewport.pictured);
         if let Some(view) = view {
             // Whole pixels, so that the picture's texels fall on the screen's.
             let scale = ui.pixels_per_point();
@@ -110,7 +126,8 @@ impl Interface {
             scope.state.size = [pixels.width(), pixels.height()].map(|side| (side as u32).clamp(1, Region::MAX_SIDE));
             scope.state.display_scale = scale.into();
             if let Some(picture) = scope.viewport.picture(scope.state) {
-                ui.painter().image(texture_id(picture), pixels / scale, panels::WHOLE, egui::Color32::WHITE);
+                painter.set_view(picture);
+                ui.painter().image(VIEW, pixels / scale, panels::WHOLE, egui::Color32::WHITE);
             }
             panels.show_over_view(ui, pixels / scale, &mut scope);
         }
@@ -133,6 +150,9 @@ impl Interface {
 
     /// Starts a frame of the view if one is needed. Returns how soon to look again, if at all.
     pub fn draw(&mut self, workers: &mut Workers) -> Option<Duration> {
+        if !self.backlog.is_empty() {
+            return Some(Duration::ZERO);
+        }
         let due = self.view.is_positive().then(|| workers.viewport.draw(&mut self.state)).flatten();
         due.into_iter().chain(self.state.until_edits_rest()).min()
     }

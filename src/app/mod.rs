@@ -3,6 +3,7 @@
 //! Input and the panels change only a plain [`state::State`]. Each frame, what that state asks for is compared with
 //! what was last asked of the background workers, so nothing has to remember to start the right work after a change.
 
+mod backlog;
 mod brush;
 mod controls;
 mod display;
@@ -22,7 +23,12 @@ mod interface;
 mod keyboard;
 mod lens;
 mod lister;
+#[cfg(test)]
+mod modelling_tests;
 mod pacing;
+mod painter;
+#[cfg(test)]
+mod panel_tests;
 mod panels;
 pub(crate) mod plant_cache;
 mod playback;

@@ -67,7 +67,7 @@ impl Pacing {
         EFFORTS[if self.is_on { self.level } else { 0 }]
     }
 
-    /// For a frame that the user's next key may have to wait for.
+    /// For a frame that the user's next edit may have to wait for.
     pub fn hurried(&self) -> Effort {
         EFFORTS[if self.is_on { self.level.max(if self.is_software { 3 } else { 0 }) } else { 0 }]
     }

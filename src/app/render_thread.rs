@@ -78,6 +78,8 @@ pub(super) enum Overlap {
     OneAhead,
     /// Each is waited for.
     None,
+    /// Each is waited for on a device that the window doesn't use, so the window's own frames can go on beside it.
+    Apart,
 }
 
 impl Overlap {
@@ -87,8 +89,25 @@ impl Overlap {
     }
 }
 
+#[derive(Clone)]
+pub(super) enum ViewPicture {
+    Texture(wgpu::Texture),
+    /// From another device than the window's.
+    Pixels(Arc<Picture>),
+}
+
+impl ViewPicture {
+    pub fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Texture(own), Self::Texture(other)) => own == other,
+            (Self::Pixels(own), Self::Pixels(other)) => Arc::ptr_eq(own, other),
+            _ => false,
+        }
+    }
+}
+
 pub(super) struct Drawn {
-    pub picture: wgpu::Texture,
+    pub picture: ViewPicture,
     /// That of the last frame that is done.
     pub time: Option<FrameTime>,
     pub profile: Option<Profile>,
@@ -128,7 +147,7 @@ impl FrameJob {
         };
         let so_far = || FrameTime { ms: start.elapsed().as_secs_f64() * 1e3, was_moving };
         let time = match overlap {
-            Overlap::None => Some(gpu.finish().map(|()| so_far())?),
+            Overlap::None | Overlap::Apart => Some(gpu.finish().map(|()| so_far())?),
             Overlap::OneAhead => {
                 let before = in_flight.replace(InFlight { submission: gpu.submit([]), passes, time: so_far() });
                 before.map(|before| before.finish(gpu)).transpose()?
@@ -138,6 +157,10 @@ impl FrameJob {
             let path = unused_name("lindenwood", "png");
             Picture::read(gpu, &picture)?.save_png(&path).map(|()| path)
         });
+        let picture = match overlap {
+            Overlap::Apart => ViewPicture::Pixels(Picture::read(gpu, &picture)?.into()),
+            _ => ViewPicture::Texture(picture),
+        };
         Ok(Drawn { picture, time, profile, page: whole_page, screenshot })
     }
 }

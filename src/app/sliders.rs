@@ -28,7 +28,7 @@ fn has(grammar: &Grammar, test: impl Fn(Action, bool) -> bool) -> bool {
     alphabet.symbols().any(|symbol| test(alphabet.actions[symbol], is_bare(symbol)))
 }
 
-fn is_random(grammar: &Grammar) -> bool {
+pub(super) fn is_random(grammar: &Grammar) -> bool {
     let blocks = &grammar.program.blocks;
     let blocks = [&blocks.define, &blocks.start, &blocks.start_each, &blocks.end_each].into_iter().flatten();
     let draws = |rule: &Rule| rule.is_chosen_by_lot() || rule.successor_draws_lots();

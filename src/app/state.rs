@@ -241,7 +241,10 @@ impl State {
     pub fn begin_anew(&mut self) {
         (self.drawing_view.moved_view, self.orbit.zoom, self.orbit.lift) = (None, 1.0, 0.0);
         (self.inquiry.step, self.inquiry.symbol) = (None, None);
-        if !self.holds_clock && !self.opens_grown {
+        if self.opens_grown {
+            self.growth.finish();
+            self.drawing_view.playback.finish();
+        } else if !self.holds_clock {
             self.growth.restart();
             self.drawing_view.playback.restart();
         }
@@ -522,6 +525,9 @@ impl State {
             shows_turtle: self.drawing_view.shows_turtle,
             ..Task::new(self.scene.clone(), self.document().input.clone())
         };
+        if self.is_yearly() && self.mode == Some(Mode::Drawing) {
+            (task.options.iterations, task.options.step) = (self.inquiry.step.or(task.options.iterations), None);
+        }
         task.picture.camera =
             (self.mode == Some(Mode::Forest)).then_some(self.fly_camera.camera).or(self.stated_camera);
         task

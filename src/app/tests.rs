@@ -25,7 +25,7 @@ use crate::{
     sketch::Style,
 };
 
-fn state_of(input: Input) -> State {
+pub(super) fn state_of(input: Input) -> State {
     let task = Task { mode: Some(Mode::Drawing), ..Task::new(Scene::default(), input.clone()) };
     let mut state =
         State::new(Launch { task, inputs: vec![input], scene_path: None, holds_clock: false, shows_panel: true })
@@ -34,7 +34,7 @@ fn state_of(input: Input) -> State {
     state
 }
 
-fn typed(name: &str, text: &str) -> State {
+pub(super) fn typed(name: &str, text: &str) -> State {
     state_of(Input { file: TextFile::new(name, text), path: None, read: ReadOptions::default() })
 }
 
@@ -310,7 +310,7 @@ fn the_event_thread_neither_compiles_shaders_nor_waits_for_the_device() {
             }
             wakes.recv().unwrap();
         }
-        let texture = viewport.picture(&state).unwrap();
+        let Some(render_thread::ViewPicture::Texture(texture)) = viewport.picture(&state) else { panic!() };
         let picture = std::thread::scope(|scope| scope.spawn(|| Picture::read(&gpu, texture)).join()).unwrap().unwrap();
         assert!(!pictures.contains(&picture), "{mode} at {quality} looks like no other");
         pictures.push(picture);

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::document::{Document, Overrides};
+use super::{
+    document::{Document, Overrides},
+    sliders::is_random,
+};
 use crate::{
     grammar::Setting,
     jobs::Mode,
@@ -46,11 +49,16 @@ impl Variations {
     /// The place of the one in hand.
     pub const MIDDLE: usize = 4;
 
-    /// Those of the two that would make a difference.
+    /// Those of the two that would make a difference, the greater first.
     pub fn choices(document: &Document, mode: Option<Mode>) -> Vec<Varied> {
         let has_numbers = document.define_sliders().next().is_some() || document.has_slider(Setting::Angle, mode);
         let seed = document.has_slider(Setting::Seed, mode).then_some(Varied::Seed);
-        seed.into_iter().chain(has_numbers.then_some(Varied::Numbers)).collect()
+        let mut choices: Vec<_> = seed.into_iter().chain(has_numbers.then_some(Varied::Numbers)).collect();
+        // Otherwise its seed moves only the leaves, or the pen.
+        if !document.findings.grammar.as_deref().is_some_and(is_random) {
+            choices.reverse();
+        }
+        choices
     }
 
     pub fn of(self, document: &Document, mode: Option<Mode>) -> [Variant; 9] {

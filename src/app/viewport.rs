@@ -12,7 +12,7 @@ use super::{
     lens::{Lens, Perspective},
     pacing::Pacing,
     plant_cache::Request,
-    render_thread::{Content, Drawn, FrameJob, Overlap, RenderThread},
+    render_thread::{Content, Drawn, FrameJob, Overlap, RenderThread, ViewPicture},
     renderers::Renderers,
     state::State,
     subjects::{
@@ -62,6 +62,7 @@ pub(super) struct Viewport {
     plants: Worker<PlantJob, PlantAnswer>,
     forests: Forests,
     frames: RenderThread,
+    pub overlap: Overlap,
     forest: Option<Arc<Solid>>,
     /// Held until the forest has been drawn.
     receipt: Option<Receipt>,
@@ -79,7 +80,7 @@ pub(super) struct Viewport {
     /// The page that is wholly drawn.
     page: Option<Page>,
     /// The last frame.
-    picture: Option<wgpu::Texture>,
+    picture: Option<ViewPicture>,
     pub pacing: Pacing,
     pub stats: FrameStats,
 }
@@ -95,6 +96,7 @@ impl Viewport {
             }),
             forests: Forests::new(&renderers, wake),
             frames: RenderThread::new(gpu, overlap, wake),
+            overlap,
             forest: None,
             receipt: None,
             frames_of_forest: 0,
@@ -112,9 +114,13 @@ impl Viewport {
         }
     }
 
-    /// Whether the rendering thread has yet to answer. The window's own frame would only queue up behind its.
+    /// Whether the rendering thread has yet to answer.
     pub fn is_drawing(&self) -> bool {
         self.frames.is_busy()
+    }
+
+    pub fn has_undrawn_plant(&self) -> bool {
+        self.edition != self.edition_in_hand
     }
 
     pub fn progress(&self) -> Option<&Progress> {
@@ -277,7 +283,7 @@ impl Viewport {
     }
 
     /// What there is to show in the present mode.
-    pub fn picture(&self, state: &State) -> Option<&wgpu::Texture> {
+    pub fn picture(&self, state: &State) -> Option<&ViewPicture> {
         let has_subject = match state.mode? {
             Mode::Forest => self.forest.is_some(),
             Mode::Tree => self.specimen.is_some(),
@@ -288,6 +294,9 @@ impl Viewport {
 
     /// Starts a frame if anything has changed, whose end wakes the window. Returns how soon to look again, if at all.
     pub fn draw(&mut self, state: &mut State) -> Option<Duration> {
+        if self.is_drawing() {
+            return None;
+        }
         let is_screenshot = std::mem::take(&mut state.wants_screenshot);
         if state.mode != Some(Mode::Forest) {
             self.receipt = None;
@@ -356,7 +365,7 @@ impl Viewport {
         const LONGEST_FRAME: Duration = Duration::from_millis(250);
         let last = self.settling.take().filter(|last| Arc::ptr_eq(&last.solid, &solid));
         let is_moving = last.as_ref().is_some_and(|last| last.shot != shot) && !is_screenshot;
-        // A key waits for the frame that is under way, so while more are likely, each subject gets one quick one.
+        // The next edit's picture waits for the frame that is under way, so while one is likely, each subject gets one quick one.
         let is_hurried = state.is_being_edited() && !is_screenshot && self.pacing.hurried() != Pacing::FULL;
         if is_hurried && !is_moving && last.is_some() {
             self.settling = last;

@@ -56,6 +56,8 @@ pub(super) struct App {
     /// How far the state has been advanced.
     now: Instant,
     is_hidden: bool,
+    /// Whether the panels have had any since the last frame.
+    has_input: bool,
     /// When to look again at which monitor the window is on. Not every system tells of a change.
     monitor_due: Instant,
     /// When the device has failed.
@@ -77,6 +79,7 @@ impl App {
             title: String::new(),
             now: Instant::now(),
             is_hidden: false,
+            has_input: false,
             monitor_due: Instant::now(),
             failures: Vec::new(),
             fatal: None,
@@ -116,8 +119,8 @@ impl App {
         // Its thumbnails went with the last device.
         self.interface.panels.end_takeover();
         self.interface.state.quality.get_or_insert_with(|| Quality::suiting(&display.gpu));
-        self.graphics =
-            Some(Graphics { workers: Workers::new(&display.gpu, &self.interface.folders, &self.wake), display });
+        let workers = Workers::new(&display.gpu, display.twin.as_ref(), &self.interface.folders, &self.wake);
+        self.graphics = Some(Graphics { workers, display });
     }
 
     /// Starts again on a new device at the lowest quality. The state, with the user's edits, is not on the device.
@@ -155,8 +158,7 @@ impl App {
             return Ok(None);
         };
         self.input_mapper.keymap.take_answer();
-        interface.collect(workers)?;
-        if workers.viewport.is_drawing() {
+        if !interface.prepare(workers, self.has_input)? {
             return Ok(None);
         }
         if self.now >= self.monitor_due {
@@ -165,11 +167,13 @@ impl App {
                 Monitor { hertz: millihertz.map(|rate| f64::from(rate) / 1e3), scale: window.scale_factor() };
             self.monitor_due = self.now + Duration::from_secs(2);
         }
-        let (context, input) = (egui.egui_ctx().clone(), egui.take_egui_input(window));
+        let (context, mut input) = (egui.egui_ctx().clone(), egui.take_egui_input(window));
+        input.events = interface.backlog.next(input.events);
         let output = context.run_ui(input, |ui| {
-            interface.lay_out(ui, workers, &self.input_mapper.keymap, &mut |picture| display.texture_id(picture));
+            interface.lay_out(ui, workers, &self.input_mapper.keymap, &mut display.painter);
         });
-        self.input_mapper.awaits_frame = false;
+        self.input_mapper.awaits_frame &= !interface.backlog.is_empty();
+        self.has_input = false;
         // In this order, or the interface would wait behind the next frame of the view.
         let due = [display.present(egui, output)?, interface.draw(workers)];
         let is_busy = workers.progress().is_some();
@@ -232,6 +236,15 @@ impl App {
             // Looking works without the grab, which some systems refuse; it only keeps the pointer in the window.
             let _ = window.set_cursor_grab(if was_dragging { CursorGrabMode::None } else { CursorGrabMode::Confined });
         }
+        self.has_input |= match event {
+            WindowEvent::KeyboardInput { .. } | WindowEvent::Ime(_) => {
+                claims.keyboard || claims.navigation || self.input_mapper.awaits_frame
+            }
+            WindowEvent::CursorMoved { .. } | WindowEvent::MouseInput { .. } | WindowEvent::MouseWheel { .. } => {
+                claims.pointer && !was_dragging
+            }
+            _ => false,
+        };
         // With no panels, a pointer that only moves changes nothing.
         let is_idle_move = matches!(event, WindowEvent::CursorMoved { .. })
             && !was_dragging

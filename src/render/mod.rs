@@ -33,11 +33,11 @@ pub use renderer::{PictureOptions, Renderer};
 
 pub(crate) use self::{
     frame::{Counts, FrameRenderer, Sampling},
-    gpu::{
-        device::whole_view,
-        timer::{PassTime, PassTimes},
+    gpu::timer::{PassTime, PassTimes},
+    passes::{
+        canvas::{Canvas, Page},
+        panels::{Fill, PanelMesh, PanelPass, PanelRun, PanelVertex},
     },
-    passes::canvas::{Canvas, Page},
     resources::{
         scene::GpuScene,
         sketch::GpuSketch,

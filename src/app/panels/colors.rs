@@ -8,7 +8,7 @@ const fn hex(rgb: u32) -> Color32 {
     Color32::from_rgb((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8)
 }
 
-pub(super) const PANEL: Color32 = hex(0x1b1f1c);
+pub(in crate::app) const PANEL: Color32 = hex(0x1b1f1c);
 pub(super) const PAGE: Color32 = hex(0x101311);
 pub(super) const ACCENT: Color32 = hex(0x3a6b35);
 pub(super) const ERROR: Color32 = hex(0xff7b72);
@@ -16,10 +16,10 @@ pub(super) const WARNING: Color32 = hex(0xe3b341);
 pub(super) const PLAIN: Color32 = hex(0xb8bfb9);
 pub(super) const FAINT: Color32 = hex(0x6c766e);
 /// What a rule made, in the view; and that rule, in the text.
-pub(super) const LIT: Color32 = hex(0xff7a1a);
+pub(in crate::app) const LIT: Color32 = hex(0xff7a1a);
 pub(super) const LIT_RULE: Color32 = hex(0x33230f);
 /// The chosen symbol, in the view and in the word.
-pub(super) const CHOSEN: Color32 = hex(0x19d3ff);
+pub(in crate::app) const CHOSEN: Color32 = hex(0x19d3ff);
 
 pub(super) fn of_role(role: Role) -> Color32 {
     hex(match role {
@@ -32,7 +32,7 @@ pub(super) fn of_role(role: Role) -> Color32 {
 }
 
 /// A module has that of its role.
-pub(super) fn of_token(kind: TokenKind) -> Color32 {
+pub(in crate::app) fn of_token(kind: TokenKind) -> Color32 {
     match kind {
         TokenKind::Plain | TokenKind::Module | TokenKind::Color => PLAIN,
         TokenKind::Comment => hex(0x80957c),

@@ -199,7 +199,7 @@ impl Panels {
             Gallery => self.takeover = Some(Takeover::Gallery(gallery::Gallery::open(ui, scope))),
             Variations if matches!(was_open, Some(Takeover::Variations(_))) => {}
             Variations => {
-                (self.takeover, state.inquiry) = (Some(Takeover::Variations(Grid::new())), Default::default())
+                (self.takeover, state.inquiry) = (Some(Takeover::Variations(Grid::new(state))), Default::default())
             }
             Text | Find => {
                 self.show_text(state, true);

@@ -50,11 +50,15 @@ impl Derivation {
         ) {
             symbol = place.checked_sub(1);
         }
-        let height = (0.4 * ui.available_height()).min(240.0);
+        let height = (0.4 * ui.available_height()).clamp(72.0, 240.0);
         let panel = egui::Panel::bottom("chain").frame(egui::Frame::NONE.inner_margin(egui::vec2(0.0, 4.0)));
         panel.resizable(false).exact_size(height).show(ui, |ui| chain(ui, state, trace));
         ui.painter().rect_filled(ui.available_rect_before_wrap(), 3.0, colors::PAGE);
-        let clicked = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.word(ui, trace, symbol)).inner;
+        let clicked = egui::ScrollArea::vertical()
+            .auto_shrink(false)
+            .min_scrolled_height(0.0)
+            .show(ui, |ui| self.word(ui, trace, symbol))
+            .inner;
         match clicked.or(symbol) {
             Some(new) if Some(new) != state.inquiry.symbol => choose(state, trace, new),
             new => state.inquiry.symbol = new,
@@ -168,7 +172,7 @@ fn chain(ui: &mut Ui, state: &mut State, trace: &Trace) {
         Some((when(link, noun), &trace.rule(link.rule)?.span))
     };
     ui.spacing_mut().item_spacing.y = 1.0;
-    let area = egui::ScrollArea::vertical().auto_shrink(false);
+    let area = egui::ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0);
     area.show_rows(ui, ui.spacing().interact_size.y, links.len() + 1, |ui, rows| {
         for (when, span) in rows.filter_map(row) {
             let written = &grammar.source.text[grammar.source.original(span)];

@@ -51,12 +51,18 @@ pub(super) fn playback(ui: &mut Ui, Scope { state, viewport, .. }: &mut Scope) {
         }
         if is_drawing {
             let playback = &mut state.drawing_view.playback;
+            // A slider doesn't wrap by itself.
+            if ui.available_size_before_wrap().x < 190.0 {
+                ui.end_row();
+            }
+            ui.spacing_mut().slider_width = 60.0;
             ui.add(
                 Slider::new(&mut playback.speed, 1.0..=Playback::FASTEST)
                     .logarithmic(true)
                     .max_decimals(0)
-                    .text("symbols a second"),
-            );
+                    .text("a second"),
+            )
+            .on_hover_text("Symbols a second");
             // It stands out when the drawing would take more than a minute.
             if ui
                 .add(egui::Button::new("Fit to ten seconds").selected(playback.length / playback.speed > 60.0))

@@ -11,7 +11,7 @@ use crate::{
     scene::{Floor, Landform, MAX_TREES},
 };
 
-pub(super) fn bounded(ui: &mut Ui, value: &mut f64, range: std::ops::RangeInclusive<f64>, label: &str) {
+fn bounded(ui: &mut Ui, value: &mut f64, range: std::ops::RangeInclusive<f64>, label: &str) {
     ui.add(slider(value, range, label).clamping(SliderClamping::Edits));
 }
 

@@ -190,7 +190,7 @@ fn open(target: Target, Scope { state, file_io, .. }: &mut Scope) {
     match target {
         Target::Grammar(pick) => {
             state.pick(pick);
-            (state.mode, state.notice) = (None, None);
+            (state.mode, state.notice, state.opens_grown) = (None, None, true);
         }
         Target::Scene(input) => state.open_scene(*input).unwrap_or_else(|error| state.report(Err(error))),
         Target::File(path) => file_io.run(state, FileAction::Open, &path),

@@ -1,7 +1,7 @@
 //! The user interface: one module for each panel, and here where each lies.
 
 mod cards;
-mod colors;
+pub(super) mod colors;
 mod commands;
 mod derivation;
 mod drawing;
@@ -30,8 +30,6 @@ use super::{
 };
 use crate::jobs::Mode;
 
-/// Behind a view that has no picture yet.
-pub(super) const BACKDROP: wgpu::Color = wgpu::Color { r: 0.07, g: 0.085, b: 0.075, a: 1.0 };
 /// All of a texture.
 pub(super) const WHOLE: Rect = Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
 /// In a window of fewer points, the text and the sliders take turns in one pane.

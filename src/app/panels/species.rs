@@ -3,7 +3,7 @@
 use egui::{Color32, Painter, Shape, Stroke, Ui};
 use glam::{Vec2, Vec3};
 
-use super::{colors, forest::bounded, grammar, overlay::Projector};
+use super::{colors, grammar, overlay::Projector, slider};
 use crate::{
     app::{brush::Brush, state::State},
     forest::Forest,
@@ -30,7 +30,9 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
                 state.brush = (!is_painting).then_some(Brush { species: index, ..old });
             }
             let (name, most) = (species.name(), if species.undergrowth { 4.0 } else { 100.0 });
-            bounded(ui, &mut species.share, 0.0..=most, &name);
+            let share =
+                slider(&mut species.share, 0.0..=most, &name).logarithmic(true).smallest_positive(most / 1000.0);
+            ui.add(share.clamping(egui::SliderClamping::Edits)).on_hover_text("Its weight among the others");
         });
         if let Some(brush) = state.brush.as_mut().filter(|brush| brush.species == index) {
             ui.indent("brush", |ui| {

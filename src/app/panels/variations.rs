@@ -36,8 +36,9 @@ fn subject(state: &State, variant: &Variant) -> Subject {
 }
 
 impl Grid {
-    pub fn new() -> Self {
-        let variations = Variations { varied: Varied::Seed, spread: 0.15, round: 0 };
+    pub fn new(state: &State) -> Self {
+        let varied = Variations::choices(state.document(), state.mode).first().copied().unwrap_or(Varied::Seed);
+        let variations = Variations { varied, spread: 0.15, round: 0 };
         Self { variations, chosen: Variations::MIDDLE, asked: None }
     }
 

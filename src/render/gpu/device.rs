@@ -75,6 +75,13 @@ impl Gpu {
         self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
     }
 
+    /// For a software adapter, another device that shares nothing with this one, so that neither waits for the other.
+    pub fn twin(&self) -> Option<Self> {
+        let candidates = self.is_software().then(|| adapter::candidates(&Self::headless_instance(), None))?;
+        let same = candidates.into_iter().find(|other| other.info == self.adapter.get_info())?;
+        Self::best_of(&mut [same], None).ok()
+    }
+
     /// How many 2D shapes a frame can draw and still follow the hand.
     pub fn shapes_a_frame(&self) -> usize {
         if self.is_software() { 100_000 } else { 4_000_000 }

@@ -12,6 +12,7 @@ mod impostors;
 mod leaves;
 pub(super) mod lighting;
 pub(super) mod metering;
+pub(super) mod panels;
 pub(super) mod pebbles;
 pub(super) mod plants;
 pub(super) mod probes;

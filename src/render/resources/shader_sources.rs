@@ -21,6 +21,7 @@ pub(crate) enum Shader {
     Water,
     Resolve,
     Canvas,
+    Panels,
 }
 
 macro_rules! wgsl {
@@ -31,7 +32,7 @@ macro_rules! wgsl {
 
 impl Shader {
     #[allow(dead_code, reason = "for the tests and that tool")]
-    pub const ALL: [Self; 19] = {
+    pub const ALL: [Self; 20] = {
         use Shader::*;
         [
             Cull,
@@ -53,6 +54,7 @@ impl Shader {
             Water,
             Resolve,
             Canvas,
+            Panels,
         ]
     };
 
@@ -93,6 +95,7 @@ impl Shader {
             Self::Lighting => [COMMON, LIGHT, wgsl!("lighting")].concat(),
             Self::Water => [COMMON, LIGHT, wgsl!("water")].concat(),
             Self::Resolve => wgsl!("common/frame", "common/uniform_frame", "resolve").into(),
+            Self::Panels => wgsl!("panels").into(),
             Self::Canvas => wgsl!("canvas").into(),
         }
     }

@@ -28,6 +28,7 @@ pub(super) struct Editor {
     completions: Option<Completions>,
     picker: Option<Picker>,
     curve: CurveEditor,
+    has_curve: bool,
     pointer: Pointer,
     /// What an input method has so far.
     composition: String,
@@ -62,7 +63,10 @@ impl Editor {
         let frame = egui::Frame::NONE.inner_margin(vec2(0.0, 4.0));
         let help = Panel::bottom("help").frame(frame).resizable(false).exact_size(38.0);
         let help = help.show(ui, |ui| ui.available_rect_before_wrap()).inner;
-        if let Some(curve) = curve::at_caret(document) {
+        let curve = curve::at_caret(document);
+        // Its panel may come to lie over its line.
+        document.editing.reveals |= !std::mem::replace(&mut self.has_curve, curve.is_some()) && curve.is_some();
+        if let Some(curve) = curve {
             let height = (0.4 * ui.available_height()).min(210.0);
             let panel = Panel::bottom("curve").frame(frame).resizable(false).exact_size(height);
             panel.show(ui, |ui| self.curve.show(ui, document, curve));
@@ -125,6 +129,9 @@ impl Editor {
         ));
         if std::mem::take(&mut document.editing.reveals) {
             let room = vec2(page.gutter + 12.0, 1.5 * page.letter.y);
+            // After a leap, what follows the caret should be in sight too.
+            let is_near = has_focus(ui) && window.y_range().expand(page.letter.y).contains(caret.center().y);
+            let room = if is_near { room } else { vec2(room.x, 0.4 * window.height()) };
             ui.scroll_to_rect_animation(caret.expand2(room), None, egui::style::ScrollAnimation::none());
         }
         self.compose(ui, window, caret);
