@@ -22,7 +22,7 @@ fn for_surface(color: vec4f) -> vec4f {
     if !IS_LINEAR {
         return color;
     }
-    let curved = pow(max(color.rgb + 0.055, vec3f(0.01)) / 1.055, vec3f(2.4));
+    let curved = pow(max((color.rgb + 0.055) / 1.055, vec3f(0.0)), vec3f(2.4));
     return vec4f(select(curved, color.rgb / 12.92, color.rgb < vec3f(0.04045)), color.a);
 }
 

@@ -79,8 +79,7 @@ fn looks(state: &mut State) -> String {
     let (findings, skeleton) = (&mut state.document_mut().findings, &grown.walked.skeleton);
     (findings.segments, findings.iterations) = (skeleton.segments().len(), grown.word.iterations());
     findings.taper = crate::turtle::Figure::own_taper(skeleton).into();
-    findings.sets_its_widths =
-        !super::sliders::uses_first_width(&grown.word.grammar, grown.walked.track.unwrap().modules());
+    findings.sets_its_widths = super::sliders::ignores_first_width(&grown).unwrap();
     match grown.product {
         Product::Tree(tree) => format!("{:.3?}", (&tree.tubes, &tree.cards)),
         Product::Sketch(sketch, _) => format!("{sketch:.3?}"),
@@ -90,7 +89,7 @@ fn looks(state: &mut State) -> String {
 
 #[test]
 fn a_slider_that_is_not_shown_would_do_nothing() {
-    let mut hidden = 0;
+    let (mut hidden, mut wrong) = (0, Vec::new());
     for (name, mode) in builtin::names().flat_map(|name| [(name, Mode::Tree), (name, Mode::Drawing)]) {
         let mut state = state_of(Input::builtin(name).unwrap());
         let depth = state.document().values().iterations;
@@ -99,11 +98,9 @@ fn a_slider_that_is_not_shown_would_do_nothing() {
         state.document_mut().overrides.iterations = Some(depth.min(if state.is_yearly() { 9 } else { 4 }));
         let (before, overrides) = (looks(&mut state), state.document().overrides);
         let values = state.document().values();
-        for &setting in Setting::ALL {
+        let idle: Vec<_> = Setting::ALL.iter().filter(|&&own| !state.document().has_slider(own, Some(mode))).collect();
+        for &setting in idle {
             state.document_mut().overrides = overrides;
-            if state.document().has_slider(setting, Some(mode)) {
-                continue;
-            }
             let own = &mut state.document_mut().overrides;
             match setting {
                 Setting::Iterations => own.iterations = Some(depth + 1),
@@ -113,11 +110,11 @@ fn a_slider_that_is_not_shown_would_do_nothing() {
                 Setting::Width => own.width = Some(values.width * 2.0),
                 Setting::Taper => own.taper = Some(values.taper + 0.5),
             }
-            assert!(looks(&mut state) == before, "{name} as {mode}: {setting:?}");
+            wrong.extend((looks(&mut state) != before).then(|| format!("{name} as {mode}: {setting:?}")));
             hidden += 1;
         }
     }
-    assert!(hidden > 100, "{hidden}");
+    assert!(hidden > 100 && wrong.is_empty(), "of {hidden}: {wrong:?}");
 }
 
 #[test]

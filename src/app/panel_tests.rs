@@ -174,7 +174,6 @@ fn a_setting_and_a_module_are_completed() {
 fn the_curve_editor_and_the_picker_write_only_what_they_change() {
     let text = "function: rise (0,0)  (1, 2) (2,4) # mine\npalette: #204080\naxiom: F(rise(1)) +F\n";
     let mut window = Headless::on("curve.lsys", text);
-    window.click(window.find("rise"));
     let [first, middle, last] = window.dots()[..] else { panic!("{:?}", window.dots()) };
     window.drag(middle, vec2(0.0, (last.y - first.y) / 4.0));
     assert_eq!(window.text(), text.replace("(1, 2)", "(1,3)"));
@@ -239,7 +238,7 @@ fn a_large_text_can_be_edited_and_each_of_many_defines_has_a_slider() {
     window.key(Modifiers::COMMAND, Key::E);
     window.key(Modifiers::COMMAND, Key::End);
     window.write("+F");
-    assert!(window.shows("20601") && window.state().document().findings.segments == 301);
+    assert!(window.shows("F(k299)+F") && window.state().document().findings.segments == 301);
     let wheel = |delta| Event::MouseWheel {
         source: egui::MouseWheelSource::Unknown,
         unit: egui::MouseWheelUnit::Point,

@@ -1,15 +1,18 @@
 //! Which sliders do anything for a grammar.
 
-use super::document::Document;
+use super::{
+    document::Document,
+    plant_cache::{Grown, Product},
+};
 use crate::{
     grammar::{Action, Expression, Format, Grammar, Rule, Setting},
     jobs::Mode,
     rewrite::Modules,
-    sketch::Style,
+    sketch::{Sketch, Style, Width},
 };
 
 /// Whether the turtle draws anything at the width that it starts with.
-pub(super) fn uses_first_width(grammar: &Grammar, word: &Modules) -> bool {
+fn uses_first_width(grammar: &Grammar, word: &Modules) -> bool {
     let mut open = 0_i64;
     let verdict = word.iter(&grammar.alphabet).find_map(|module| {
         let action = grammar.alphabet.actions[module.symbol];
@@ -19,6 +22,13 @@ pub(super) fn uses_first_width(grammar: &Grammar, word: &Modules) -> bool {
         if sets_it && open <= 0 { Some(false) } else { action.leaves_a_mark().then_some(true) }
     });
     verdict.unwrap_or(true)
+}
+
+/// `None` between two years. Widths that a drawing takes as pixels are all scaled by the first.
+pub(super) fn ignores_first_width(Grown { word, walked, product }: &Grown) -> Option<bool> {
+    let is_in_pixels = |sketch: &Sketch| sketch.strokes.iter().any(|stroke| matches!(stroke.width, Width::Pixels(_)));
+    let is_scaled = matches!(product, Product::Sketch(sketch, _) if is_in_pixels(sketch));
+    Some(!is_scaled && !uses_first_width(&word.grammar, walked.track.as_ref()?.modules()))
 }
 
 /// Whether any symbol fits a `test` of its action, and of whether it may lack its parameter.

@@ -9,7 +9,7 @@ use super::{
     document::Overrides,
     plant_cache::{PlantCache, Product, Request},
     renderers::{Renderers, SolidRenderer},
-    sliders::uses_first_width,
+    sliders::ignores_first_width,
 };
 use crate::{
     error::{ErrorKind, Result, Warning},
@@ -158,7 +158,7 @@ impl PlantJob {
 
     fn grow(&self, cache: &mut PlantCache, renderers: &Renderers, progress: &Progress) -> Result<Plant> {
         let grown = cache.grow(&self.request, progress)?;
-        let skeleton = &grown.walked.skeleton;
+        let (skeleton, sets_its_widths) = (&grown.walked.skeleton, ignores_first_width(&grown));
         let uploaded = match grown.product {
             Product::Nothing => Uploaded::Nothing,
             Product::Tree(tree) => {
@@ -179,11 +179,7 @@ impl PlantJob {
             segments: skeleton.segments().len(),
             taper: Figure::own_taper(skeleton).into(),
             is_deepened: Figure::is_deepened(skeleton),
-            sets_its_widths: grown
-                .walked
-                .track
-                .as_ref()
-                .map(|track| !uses_first_width(&grown.word.grammar, track.modules())),
+            sets_its_widths,
             warnings: skeleton.warnings().to_vec(),
             uploaded,
         })

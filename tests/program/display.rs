@@ -26,6 +26,7 @@ pub struct Window {
     pub program: Running,
     _server: Running,
     display: String,
+    size: [u32; 2],
     pub id: String,
     pub folder: Folder,
 }
@@ -54,17 +55,27 @@ impl Window {
         display_scale: u32,
         prepare: impl FnOnce(&mut Command, &str),
     ) -> Self {
+        Self::open_sized(folder, arguments, [WIDTH, HEIGHT], display_scale, prepare)
+    }
+
+    pub fn open_sized(
+        folder: Folder,
+        arguments: &str,
+        size @ [width, height]: [u32; 2],
+        display_scale: u32,
+        prepare: impl FnOnce(&mut Command, &str),
+    ) -> Self {
         let mut server = folder.tool(
             "Xvfb",
-            &format!("-displayfd 1 -fbdir . -nolisten tcp -nocursor -noreset -screen 0 {WIDTH}x{HEIGHT}x24"),
+            &format!("-displayfd 1 -fbdir . -nolisten tcp -nocursor -noreset -screen 0 {width}x{height}x24"),
         );
         let mut server =
             Running(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("`scripts/test` installs Xvfb"));
         let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
         let mut program = folder.command(&format!(
             "{arguments} --quality low --size {}x{}",
-            WIDTH / display_scale,
-            HEIGHT / display_scale
+            width / display_scale,
+            height / display_scale
         ));
         program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", display_scale.to_string());
         prepare(&mut program, &display);
@@ -77,7 +88,7 @@ impl Window {
                 .unwrap();
             String::from_utf8(found.stdout).unwrap().lines().next().map(str::to_owned)
         });
-        let window = Self { program, _server: server, display, id, folder };
+        let window = Self { program, _server: server, display, size, id, folder };
         window.send(&format!("windowfocus --sync {} mousemove 200 200", window.id));
         window
     }
@@ -115,11 +126,11 @@ impl Window {
 
     /// The screen, from the XWD file that Xvfb keeps it in.
     pub fn screen(&self) -> RgbaImage {
-        let bytes = self.folder.read("Xvfb_screen0");
-        let pixels = bytes[bytes.len() - (WIDTH * HEIGHT * 4) as usize..]
+        let (bytes, [width, height]) = (self.folder.read("Xvfb_screen0"), self.size);
+        let pixels = bytes[bytes.len() - (width * height * 4) as usize..]
             .chunks(4)
             .flat_map(|pixel| [pixel[2], pixel[1], pixel[0], 255]);
-        RgbaImage::from_raw(WIDTH, HEIGHT, pixels.collect()).unwrap()
+        RgbaImage::from_raw(width, height, pixels.collect()).unwrap()
     }
 
     /// The first picture that is `wanted` and that stays for a moment.

@@ -3,7 +3,7 @@ use serde_json::Value;
 use crate::harness::{Folder, GROVE, difference, succeed};
 
 /// Validates a GLB file, and returns its JSON.
-fn validated(folder: &Folder, name: &str) -> Value {
+pub fn validated(folder: &Folder, name: &str) -> Value {
     let root = env!("CARGO_MANIFEST_DIR");
     succeed(folder.tool("node", "").args([
         &format!("{root}/tests/validate-gltf.cjs"),

@@ -10,5 +10,6 @@ mod layout;
 mod pictures;
 mod promises;
 mod solids;
+mod walk;
 mod window;
 mod years;

@@ -107,8 +107,10 @@ impl Listing {
         if is_in_comment || line.len() - lead.len() > LONGEST {
             return Vec::new();
         }
-        let (terms, runs_together) = self.terms(text, lead);
+        let (mut terms, runs_together) = self.terms(text, lead);
         let word = &line[lead.len()..];
+        // To the reader, half an organ's name is another organ.
+        terms.retain(|name, _| name != word || !word.starts_with('~'));
         // Modules need no spaces between them, so the last may start anywhere.
         let starts = word.char_indices().map(|(start, _)| start).take(if runs_together { LONGEST } else { 1 });
         for typed in starts.chain([word.len()]).map(|start| &word[start..]) {
@@ -244,6 +246,7 @@ mod tests {
             ("F : sq", "sqrt("),
             ("F -> F@st", "@step("),
             ("F -> ~", "~spray"),
+            ("F -> ~sp", "~spray"),
             ("organ: a sh", "shape="),
             ("organ: a shape=lo", "lobed"),
             ("F -> shoot", ""),
