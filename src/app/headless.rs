@@ -99,7 +99,7 @@ impl Headless {
     }
 
     /// Does what the window would do next. Returns `false` if nothing called for that by the next refresh.
-    fn step(&mut self) -> Result<bool> {
+    pub(super) fn step(&mut self) -> Result<bool> {
         self.progress.check()?;
         let (has_input, end) = (!self.events.is_empty(), REFRESH * self.next_refresh());
         let due = self.due.filter(|&due| due <= end);

@@ -8,6 +8,7 @@ use super::{headless::Headless, panels::colors, state::State};
 use crate::{
     formats::{ReadOptions, TextFile},
     jobs::{Input, Mode, Task},
+    random::{Purpose, Stream},
     render::{Gpu, Quality},
     scene::Scene,
 };
@@ -101,6 +102,14 @@ impl Headless {
             _ => None,
         };
         self.painted().into_iter().filter_map(dot).collect()
+    }
+
+    fn turtle(&self) -> Pos2 {
+        let foot = |shape: &Shape| match shape {
+            Shape::Circle(own) if own.fill == colors::CHOSEN => Some(own.center),
+            _ => None,
+        };
+        self.painted().into_iter().find_map(foot).unwrap()
     }
 
     /// How many triangles are lit over the view.
@@ -217,16 +226,6 @@ fn a_stroke_leads_to_its_rules_and_a_rule_to_its_strokes() {
     assert!(window.workers.inspector.trace.is_none() && window.state().inquiry.step.is_none());
 }
 
-impl Headless {
-    fn turtle(&self) -> Pos2 {
-        let foot = |shape: &Shape| match shape {
-            Shape::Circle(own) if own.fill == colors::CHOSEN => Some(own.center),
-            _ => None,
-        };
-        self.painted().into_iter().find_map(foot).unwrap()
-    }
-}
-
 #[test]
 fn a_large_text_can_be_edited_and_each_of_many_defines_has_a_slider() {
     let each = |line: fn(u32) -> String| (0..300).map(line).collect::<String>();
@@ -272,6 +271,46 @@ fn picking_a_variation_goes_on_from_it() {
     assert!(caption != 0.5 && window.state().document().input.read.defines["k"] == caption && window.shows("as it is"));
     window.undo();
     assert!(!window.state().document().has_moved_sliders());
+}
+
+#[test]
+fn no_run_of_keys_and_clicks_in_the_text_loses_it() {
+    use Key::*;
+    const ROUNDS: u32 = 500;
+    let text = format!("# é → 木\nfunction: rise (0,0) (1,2) (2,4)\ncontour: c (1,0) (0,1) (-1,0)\n{FORK}");
+    let mut window = Headless::on("fork.lsys", &text.replace("iterations: 3", "iterations: 2"));
+    let (text, mut random) = (window.text().to_owned(), Stream::new(1, Purpose::Variant, [0, 0]));
+    window.state().max_symbols = 10_000;
+    for _ in 0..ROUNDS {
+        let mut pick = |count: usize| random.below(count as _) as usize;
+        let pos = Pos2::new(20.0 + pick(300) as f32, 85.0 + [pick(120), pick(410)][pick(2)] as f32);
+        let button =
+            |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
+        match pick(8) {
+            0 => window.events.extend([Event::PointerMoved(pos), button(true)]),
+            1 => window.events.extend([Event::PointerMoved(pos), button(false)]),
+            2 | 3 => {
+                let pieces =
+                    ["é", "木", "(", ")", "[", "1", ".5", "\t", " ", "@t", "it", "~", "#abcdef", "->", "(3,1)"];
+                window.events.push(Event::Text(pieces[pick(pieces.len())].into()));
+            }
+            4 => window.press(Modifiers::COMMAND, [Z, Z, Y, F, E, E, B, Space][pick(8)]),
+            _ => {
+                let keys = [ArrowLeft, ArrowRight, ArrowUp, ArrowDown, Home, End, Backspace, Delete, Enter, PageDown];
+                let modifiers = [Modifiers::NONE, Modifiers::NONE, Modifiers::SHIFT, Modifiers::ALT][pick(4)];
+                window.press(modifiers, keys[pick(keys.len())]);
+            }
+        }
+        if pick(3) == 0 {
+            window.step().unwrap();
+        }
+    }
+    window.key(Modifiers::COMMAND, E);
+    assert_ne!(window.text(), text);
+    (0..ROUNDS).for_each(|_| window.press(Modifiers::COMMAND, Z));
+    window.events.retain(|event| matches!(event, Event::Key { pressed: true, .. }));
+    window.settle().unwrap();
+    assert_eq!(window.text(), text);
 }
 
 #[test]

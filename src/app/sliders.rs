@@ -19,7 +19,8 @@ fn uses_first_width(grammar: &Grammar, word: &Modules) -> bool {
         open += i64::from(action.opens_branch()) - i64::from(action.closes_branch());
         let sets_it =
             matches!(action, Action::ScaleWidth(_) | Action::AddWidth { .. }) && !module.parameters.is_empty();
-        if sets_it && open <= 0 { Some(false) } else { action.leaves_a_mark().then_some(true) }
+        let uses_it = action.leaves_a_mark() || action == Action::Curve(true);
+        if sets_it && open <= 0 { Some(false) } else { uses_it.then_some(true) }
     });
     verdict.unwrap_or(true)
 }

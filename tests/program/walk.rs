@@ -34,7 +34,11 @@ impl Walk {
         }
         for point in points {
             let [x, y] = point.map(|side| side * self.scale);
-            self.window.send(&format!("mousemove {x} {y} sleep 0.2 click 1 sleep 0.3"));
+            let before = self.window.screen();
+            self.window.send(&format!("mousemove {x} {y} click 1"));
+            // Far more than a button that lights up.
+            let changed = |now: RgbaImage| now.pixels().zip(before.pixels()).filter(|(now, old)| now != old).count();
+            eventually("what a click opens", || (changed(self.window.screen()) > 12_000).then_some(()));
         }
     }
 

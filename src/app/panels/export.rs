@@ -67,10 +67,16 @@ impl Choices {
         let config =
             egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
         egui::containers::menu::MenuButton::new("Export").config(config).ui(ui, |ui| {
-            let selections = [
-                self.pictures(ui, mode, self.size(scope.state)),
-                if mode == Mode::Drawing { self.drawings(ui) } else { self.meshes(ui, mode) },
-            ];
+            let room = ui.ctx().content_rect().height() - 50.0;
+            let area = egui::ScrollArea::vertical().min_scrolled_height(room).max_height(room);
+            let selections = area
+                .show(ui, |ui| {
+                    [
+                        self.pictures(ui, mode, self.size(scope.state)),
+                        if mode == Mode::Drawing { self.drawings(ui) } else { self.meshes(ui, mode) },
+                    ]
+                })
+                .inner;
             if let Some(selection) = selections.into_iter().flatten().next() {
                 self.start(selection, scope);
                 ui.close();

@@ -29,7 +29,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
                 let old = state.brush.take().unwrap_or_else(|| Brush::new(index));
                 state.brush = (!is_painting).then_some(Brush { species: index, ..old });
             }
-            let (name, most) = (species.name(), if species.undergrowth { 4.0 } else { 100.0 });
+            let (name, most) = (species.name(), if species.undergrowth { 10.0 } else { 100.0 });
             let share =
                 slider(&mut species.share, 0.0..=most, &name).logarithmic(true).smallest_positive(most / 1000.0);
             ui.add(share.clamping(egui::SliderClamping::Edits)).on_hover_text("Its weight among the others");
