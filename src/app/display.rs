@@ -83,12 +83,11 @@ impl Display {
             .ok_or_else(|| window_error("the adapter cannot draw to it"))?;
         // The pictures are in sRGB already, and egui blends in it.
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
-        config.format = surface
-            .get_capabilities(&gpu.adapter)
-            .formats
-            .into_iter()
-            .find(|format| plain.contains(format))
-            .unwrap_or(config.format);
+        let capabilities = surface.get_capabilities(&gpu.adapter);
+        if gpu.is_software() {
+            config.usage |= capabilities.usages & wgpu::TextureUsages::COPY_DST;
+        }
+        config.format = capabilities.formats.into_iter().find(|format| plain.contains(format)).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
         let (painter, twin) = (Painter::new(&gpu, config.format), gpu.twin());
         Ok(Self { window, instance, surface, gpu, twin, config, is_configured: false, refusals: 0, painter })

@@ -30,9 +30,9 @@ pub(crate) struct Headless {
     pub(super) interface: Interface,
     pub(super) workers: Workers,
     pub(super) context: egui::Context,
-    gpu: Gpu,
-    painter: Painter,
-    screen: wgpu::Texture,
+    pub(super) gpu: Gpu,
+    pub(super) painter: Painter,
+    pub(super) screen: wgpu::Texture,
     keymap: Keymap,
     wakes: mpsc::Receiver<()>,
     /// Those that wait for the next frame.

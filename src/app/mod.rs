@@ -6,6 +6,7 @@
 mod backlog;
 mod brush;
 mod controls;
+mod damage;
 mod display;
 mod document;
 mod events;

@@ -4,11 +4,11 @@ use std::{collections::HashMap, time::Duration};
 
 use egui::{
     Rect, Shape, TextureId,
-    epaint::{ClippedPrimitive, ImageData, ImageDelta, Primitive, Vertex, WHITE_UV},
+    epaint::{ClippedPrimitive, ImageData, ImageDelta, Mesh, Primitive, Vertex, WHITE_UV},
 };
 use glam::Vec2;
 
-use super::{panels::colors::PANEL, render_thread::ViewPicture};
+use super::{damage::Damage, panels::colors::PANEL, render_thread::ViewPicture};
 use crate::{
     error::Result,
     render::{Fill, Gpu, PanelMesh, PanelPass, PanelRun, PanelVertex},
@@ -20,22 +20,40 @@ pub(super) const VIEW: TextureId = TextureId::User(0);
 struct Bound {
     texture: wgpu::Texture,
     group: wgpu::BindGroup,
+    edition: u64,
+}
+
+/// The last frame, in which only what has changed is painted again.
+struct Sheet {
+    texture: wgpu::Texture,
+    /// Pixels for a point.
+    scale: f32,
+    damage: Damage,
 }
 
 pub(super) struct Painter {
     gpu: Gpu,
     pass: PanelPass,
     textures: HashMap<TextureId, Bound>,
+    editions: u64,
     picture: Option<ViewPicture>,
+    sheet: Option<Sheet>,
 }
 
 impl Painter {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        Self { gpu: gpu.clone(), pass: PanelPass::new(gpu, format), textures: HashMap::new(), picture: None }
+        Self {
+            gpu: gpu.clone(),
+            pass: PanelPass::new(gpu, format),
+            textures: HashMap::new(),
+            editions: 0,
+            picture: None,
+            sheet: None,
+        }
     }
 
     fn insert(&mut self, id: TextureId, texture: wgpu::Texture) {
-        self.textures.insert(id, Bound { group: self.pass.bind(&texture), texture });
+        self.textures.insert(id, Bound { group: self.pass.bind(&texture), texture, edition: 0 });
     }
 
     /// With no `corner`, the pixels are the whole texture.
@@ -44,6 +62,8 @@ impl Painter {
         if !self.textures.get(&id).is_some_and(fits) {
             self.insert(id, self.gpu.target("panels", size, 1, wgpu::TextureFormat::Rgba8Unorm));
         }
+        self.editions += 1;
+        self.textures.entry(id).and_modify(|own| own.edition = self.editions);
         let [x, y] = corner.unwrap_or_default();
         self.gpu.queue.write_texture(
             wgpu::TexelCopyTextureInfo {
@@ -84,24 +104,61 @@ impl Painter {
             // Clearing fills the panels, and much sooner.
             shapes
                 .retain(|own| !matches!(&own.shape, Shape::Rect(rect) if rect.fill == PANEL && rect.stroke.is_empty()));
-            let size = egui::vec2(target.width() as f32, target.height() as f32);
-            let mesh = self.mesh(&context.tessellate(shapes, scale), size, scale);
-            let [r, g, b, a] = match target.format().is_srgb() {
-                true => egui::Rgba::from(PANEL).to_array().map(f64::from),
-                false => PANEL.to_normalized_gamma_f32().map(f64::from),
-            };
-            self.pass.draw(target, wgpu::Color { r, g, b, a }, &mesh)?;
+            let primitives = context.tessellate(shapes, scale);
+            // A texture that is drawn into changes unseen.
+            let is_patchable = !matches!(self.picture, Some(ViewPicture::Texture(_)))
+                && self.gpu.is_software()
+                && target.usage().contains(wgpu::TextureUsages::COPY_DST);
+            if is_patchable { self.patch(primitives, target, scale)? } else { self.draw(&primitives, target, scale)? }
         }
         self.textures.retain(|id, _| !free.contains(id));
         Ok(())
     }
 
-    /// For a window of a `size` in pixels, with `scale` of them to a point.
-    fn mesh(&self, primitives: &[ClippedPrimitive], size: egui::Vec2, scale: f32) -> PanelMesh<'_> {
+    fn draw(&self, primitives: &[ClippedPrimitive], target: &wgpu::Texture, scale: f32) -> Result<()> {
+        let [r, g, b, a] = match target.format().is_srgb() {
+            true => egui::Rgba::from(PANEL).to_array().map(f64::from),
+            false => PANEL.to_normalized_gamma_f32().map(f64::from),
+        };
+        let mesh = self.mesh(primitives, &[Rect::EVERYTHING], extent(target), scale);
+        self.pass.draw(target, Some(wgpu::Color { r, g, b, a }), &mesh)
+    }
+
+    /// On a software adapter, painting all for each key would take longer than a refresh.
+    fn patch(&mut self, mut primitives: Vec<ClippedPrimitive>, target: &wgpu::Texture, scale: f32) -> Result<()> {
+        let kept = self.sheet.take().filter(|own| (own.texture.size(), own.scale) == (target.size(), scale));
+        let mut sheet = kept.unwrap_or_else(|| {
+            let texture = self.gpu.target("window", [target.width(), target.height()], 1, target.format());
+            Sheet { texture, scale, damage: Damage::default() }
+        });
+        let (size, mut background) = (extent(target), Mesh::default());
+        let bands =
+            sheet.damage.bands(&primitives, size / scale, |id| self.textures.get(&id).map_or(0, |own| own.edition));
+        let clip_rect = Rect::from_min_size(egui::Pos2::ZERO, size / scale);
+        background.add_colored_rect(clip_rect, PANEL);
+        primitives.insert(0, ClippedPrimitive { clip_rect, primitive: Primitive::Mesh(background) });
+        self.pass.draw(&sheet.texture, None, &self.mesh(&primitives, &bands, size, scale))?;
+        let mut encoder = self.gpu.encoder("window");
+        encoder.copy_texture_to_texture(sheet.texture.as_image_copy(), target.as_image_copy(), target.size());
+        self.gpu.submit([encoder.finish()]);
+        self.sheet = Some(sheet);
+        Ok(())
+    }
+
+    #[cfg(test)]
+    pub fn forget_the_last_frame(&mut self) {
+        self.sheet = None;
+    }
+
+    /// What lies in some `bands`, of a window of a `size` in pixels with `scale` of them to a point.
+    fn mesh(&self, primitives: &[ClippedPrimitive], bands: &[Rect], size: egui::Vec2, scale: f32) -> PanelMesh<'_> {
         /// A smaller triangle is not worth a change of pipeline.
         const LARGE: f32 = 4000.0;
         let mut all = PanelMesh::default();
-        for ClippedPrimitive { clip_rect, primitive } in primitives {
+        for (band, ClippedPrimitive { clip_rect, primitive }) in
+            bands.iter().flat_map(|band| primitives.iter().map(move |own| (band, own)))
+        {
+            let clip_rect = clip_rect.intersect(*band);
             let Primitive::Mesh(mesh) = primitive else { continue };
             let Some(Bound { group, .. }) = self.textures.get(&mesh.texture_id) else { continue };
             let [min, max] =
@@ -118,9 +175,13 @@ impl Painter {
             }));
             for triangle in mesh.indices.as_chunks::<3>().0 {
                 let corners = triangle.map(|index| mesh.vertices[index as usize]);
+                let bounds = Rect::from_points(&corners.map(|own| own.pos));
+                if !bounds.intersects(clip_rect.expand(1.0)) {
+                    continue;
+                }
                 let is_plain = mesh.texture_id == TextureId::default()
                     && corners.iter().all(|corner| corner.uv == WHITE_UV && corner.color.is_opaque())
-                    && (last == Some(Fill::Plain) || Rect::from_points(&corners.map(|own| own.pos)).area() > LARGE);
+                    && (last == Some(Fill::Plain) || bounds.area() > LARGE);
                 let fill = match mesh.texture_id {
                     VIEW => Fill::Picture(group),
                     _ if is_plain => Fill::Plain,
@@ -137,6 +198,10 @@ impl Painter {
         }
         all
     }
+}
+
+fn extent(texture: &wgpu::Texture) -> egui::Vec2 {
+    egui::vec2(texture.width() as f32, texture.height() as f32)
 }
 
 /// How soon the panels want another frame, if they do.

@@ -9,7 +9,7 @@ use crate::{
     formats::{ReadOptions, TextFile},
     jobs::{Input, Mode, Task},
     random::{Purpose, Stream},
-    render::{Gpu, Quality},
+    render::{Gpu, Picture, Quality},
     scene::Scene,
 };
 
@@ -65,11 +65,16 @@ impl Headless {
     fn act(&mut self, events: impl IntoIterator<Item = Event>) {
         self.events.extend(events);
         self.settle().unwrap();
+        let patched = Picture::read(&self.gpu, &self.screen).unwrap();
+        self.painter.forget_the_last_frame();
+        self.events.push(Event::Zoom(1.0));
+        self.settle().unwrap();
+        assert!(Picture::read(&self.gpu, &self.screen).unwrap() == patched, "what is patched is what would be painted");
     }
 
     fn key(&mut self, modifiers: Modifiers, key: Key) {
         self.press(modifiers, key);
-        self.settle().unwrap();
+        self.act([]);
     }
 
     fn write(&mut self, text: &str) {

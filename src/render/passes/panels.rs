@@ -1,7 +1,7 @@
 //! Draws the window's panels.
 //!
 //! `egui-wgpu` would do it, but its shader branches on settings, and a software adapter runs every branch for every
-//! pixel: see `docs/performance.md`.
+//! pixel: it takes ten times as long there.
 
 use std::ops::Range;
 
@@ -92,11 +92,12 @@ impl PanelPass {
         bindings::bind(&self.gpu, &self.layout, &[Binding::View(&whole_view(texture)), Binding::Sampler(&self.sampler)])
     }
 
-    pub fn draw(&self, target: &wgpu::Texture, background: wgpu::Color, mesh: &PanelMesh) -> Result<()> {
+    /// With no `background`, it draws over what is there.
+    pub fn draw(&self, target: &wgpu::Texture, background: Option<wgpu::Color>, mesh: &PanelMesh) -> Result<()> {
         let vertices = self.gpu.buffer("panels", &mesh.vertices, wgpu::BufferUsages::VERTEX);
         let indices = self.gpu.buffer("panels", &mesh.indices, wgpu::BufferUsages::INDEX);
         let mut commands = Commands::new(&self.gpu, "panels");
-        let mut pass = commands.render_pass("panels", &[&whole_view(target)], Some(background), Depth::None);
+        let mut pass = commands.render_pass("panels", &[&whole_view(target)], background, Depth::None);
         pass.set_vertex_buffer(0, vertices.slice(..));
         pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
         for PanelRun { fill, scissor: [columns, rows], indices } in &mesh.runs {
