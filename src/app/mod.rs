@@ -26,6 +26,7 @@ mod lens;
 mod lister;
 #[cfg(test)]
 mod modelling_tests;
+mod opening;
 mod pacing;
 mod painter;
 #[cfg(test)]
