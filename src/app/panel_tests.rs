@@ -287,7 +287,7 @@ fn no_run_of_keys_and_clicks_in_the_text_loses_it() {
     let (text, mut random) = (window.text().to_owned(), Stream::new(1, Purpose::Variant, [0, 0]));
     window.state().max_symbols = 10_000;
     for _ in 0..ROUNDS {
-        let mut pick = |count: usize| random.below(count as _) as usize;
+        let mut pick = |count: usize| random.below(count);
         let pos = Pos2::new(20.0 + pick(300) as f32, 85.0 + [pick(120), pick(410)][pick(2)] as f32);
         let button =
             |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };

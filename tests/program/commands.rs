@@ -236,3 +236,16 @@ fn bench_reports_its_figures() {
     );
     assert!(full["triangles"].as_u64().unwrap() > 5 * usual["triangles"].as_u64().unwrap());
 }
+
+#[test]
+fn bench_reports_the_delays_of_an_edit() {
+    let folder = Folder::new();
+    let report: Value = serde_json::from_str(&folder.run("bench --edit --size 400x300 --frames 1 --json")).unwrap();
+    for (row, grammar) in ["dragon", "oak"].into_iter().enumerate() {
+        let row = &report["edits"][row];
+        let [key, first, whole] =
+            ["key", "first_picture", "whole_picture"].map(|delay| row[delay]["frames"]["median"].as_f64().unwrap());
+        assert!(row["grammar"] == grammar && key >= 1.0 && first <= whole, "{row}");
+    }
+    assert_eq!(folder.command("bench --edit --size 20x20").output().unwrap().status.code(), Some(2));
+}

@@ -51,6 +51,9 @@ pub(super) fn run(task: Task, is_given: bool, count: u32, is_json: bool) -> Resu
     if is_given && task.mode == Some(Mode::Forest) {
         wrong_call("--edit times one grammar, as a tree or in 2D");
     }
+    if task.picture.size.iter().any(|&side| side < 300) {
+        wrong_call("--edit needs a --size of at least 300x300, to have room for the text and the view");
+    }
     let usual = |name: &str| Ok(Task { input: Input::builtin(name)?, mode: None, ..task.clone() });
     let tasks =
         if is_given { vec![task.clone()] } else { ["dragon", "oak"].map(usual).into_iter().collect::<Result<_>>()? };
