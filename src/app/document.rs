@@ -99,8 +99,8 @@ pub(super) struct Document {
     pub style: Style,
     pub findings: Findings,
     pub editing: Editing,
-    /// That of the tree in a forest that it was last opened from.
-    pub visited_age: Option<u64>,
+    /// The age and the seed of the tree in a forest that it was last opened from.
+    pub visited: Overrides,
 }
 
 impl Document {
@@ -116,7 +116,7 @@ impl Document {
             style,
             findings: Findings::default(),
             editing: Editing::default(),
-            visited_age: None,
+            visited: Overrides::default(),
         }
     }
 

@@ -69,7 +69,8 @@ impl State {
         }
         let (iterations, seed) = (age.or(document.overrides.iterations), Some(tree.seed));
         document.overrides = Overrides { iterations, seed, site: tree.site, ..document.overrides };
-        (document.input.read.entry, document.visited_age) = (species.entry.clone(), age);
+        document.visited = Overrides { iterations: age, seed, ..Overrides::default() };
+        document.input.read.entry.clone_from(&species.entry);
         if !has_own_sliders {
             document.keep_sliders();
         }
@@ -85,12 +86,15 @@ impl State {
     pub fn plant(&mut self) {
         let document = self.document();
         let mut new = document.input.species(&document.overrides.options());
-        // The age of one tree that was clicked is not that of its kind.
-        let is_visited = document.visited_age.is_some() && document.visited_age == new.iterations;
+        new.first_seed = document.overrides.seed.map(u64::cast_signed);
+        // The age and the seed of one tree that was clicked are not those of its kind.
+        let has_its_age = new.iterations.is_some() && document.visited.iterations == new.iterations;
+        let has_its_seed = new.first_seed.is_some() && document.visited.seed == document.overrides.seed;
         let all = &mut self.scene.settings.species;
         match all.iter_mut().find(|old| old.name() == new.name()) {
             Some(old) => {
-                new.iterations = if is_visited { old.iterations } else { new.iterations };
+                new.iterations = if has_its_age { old.iterations } else { new.iterations };
+                new.first_seed = if has_its_seed { old.first_seed } else { new.first_seed };
                 *old = in_the_place_of(old, new);
             }
             None => {

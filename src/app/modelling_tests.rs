@@ -161,7 +161,22 @@ fn a_click_opens_the_tree_at_its_own_age_and_planting_it_again_keeps_its_kinds()
     assert!(!state.has_unsaved_work());
     state.plant();
     let spruce = &state.scene.settings.species[1];
-    assert_eq!((spruce.iterations, spruce.age), (None, state.stored_scene.species[1].age));
+    assert_eq!((spruce.iterations, spruce.first_seed, spruce.age), (None, None, state.stored_scene.species[1].age));
+}
+
+#[test]
+fn a_seed_that_was_picked_grows_in_the_forest_and_is_saved() {
+    let (mut state, seed) = (typed("mine.lsys", "axiom: F [+(ran(60))F] F"), u64::MAX - 5);
+    (state.scene.settings.trees, state.document_mut().overrides.seed) = (200, Some(seed));
+    state.scene.settings.species.clear();
+    state.plant();
+    let (folder, mut other) = (tempfile::tempdir().unwrap(), typed("other", "axiom: F"));
+    state.save_scene(&folder.path().join("wood.toml")).unwrap();
+    other.open(&folder.path().join("wood.toml")).unwrap();
+    let forest = crate::forest::Forest::new(&other.scene, &Progress::default()).unwrap();
+    let over = |foot: Vec3| forest.tree_along(Ray { origin: foot + Vec3::Y * 40.0, direction: Vec3::NEG_Y });
+    let seeds: Vec<_> = forest.planting.plants().filter_map(|own| Some(over(own.position)?.seed)).collect();
+    assert!(seeds.contains(&seed) && seeds.iter().any(|&own| own != seed));
 }
 
 #[test]

@@ -164,13 +164,13 @@ impl Grower<'_> {
     fn options(&self, variant: u32, site: Site) -> Options {
         // The key leaves out the species' place in the list, so that removing one doesn't change the others.
         let key = [u64::from(variant) | (site as u64) << 32, self.grammar.settings.seed.unwrap_or(0)];
-        let seed = Some(Stream::new(self.recipe.seed, Purpose::Variant, key).bits().into());
+        let (own, drawn) = (self.recipe.species.options(), Stream::new(self.recipe.seed, Purpose::Variant, key).bits());
         Options {
-            seed,
+            seed: own.seed.filter(|_| variant == 0).or(Some(drawn.into())),
             site,
             max_symbols: self.max_symbols,
             progress: self.progress.part(),
-            ..self.recipe.species.options()
+            ..own
         }
     }
 

@@ -56,6 +56,7 @@ fn known_keys(path: &str) -> Option<&'static [&'static str]> {
             "clumping",
             "age",
             "seeding",
+            "first_seed",
             "iterations",
             "angle",
             "length",

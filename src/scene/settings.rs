@@ -272,6 +272,8 @@ pub(crate) struct Species {
     pub age: Option<[f64; 2]>,
     #[serde(skip_serializing_if = "Clone::clone")]
     pub seeding: bool,
+    /// That of its first variant, with a sign as the scene's own has in the file.
+    pub first_seed: Option<i64>,
     pub iterations: Option<u64>,
     pub angle: Option<f64>,
     pub length: Option<f64>,
@@ -337,6 +339,7 @@ impl Default for Species {
             clumping: 1.0,
             age: None,
             seeding: true,
+            first_seed: None,
             iterations: None,
             angle: None,
             length: None,
@@ -419,7 +422,16 @@ impl Species {
 
     pub fn options(&self) -> Options {
         let Self { iterations, angle, length, width, taper, flat: keep_flat, .. } = *self;
-        Options { iterations, angle, length, width, taper, keep_flat, ..Options::default() }
+        Options {
+            seed: self.first_seed.map(i64::cast_unsigned),
+            iterations,
+            angle,
+            length,
+            width,
+            taper,
+            keep_flat,
+            ..Options::default()
+        }
     }
 }
 
