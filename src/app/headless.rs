@@ -64,7 +64,7 @@ pub(crate) struct EditDelays {
 
 impl Headless {
     /// On the task's grammar, in a window of its picture's size.
-    pub fn new(gpu: &Gpu, task: Task) -> Result<Self> {
+    pub fn new(gpu: &Gpu, twin: Option<&Gpu>, task: Task) -> Result<Self> {
         let ((woken, wakes), progress) = (mpsc::channel(), task.options.progress.clone());
         let (wake, inputs): (Wake, _) = (Arc::new(move || _ = woken.send(())), vec![task.input.clone()]);
         let screen = gpu.target("screen", task.picture.size, 1, wgpu::TextureFormat::Rgba8Unorm);
@@ -75,7 +75,7 @@ impl Headless {
         panels::set_style(&context);
         Ok(Self {
             interface: Interface::new(state, Folders::default(), &wake),
-            workers: Workers::new(gpu, gpu.twin().as_ref(), &Folders::default(), &wake),
+            workers: Workers::new(gpu, twin, &Folders::default(), &wake),
             context,
             gpu: gpu.clone(),
             painter: Painter::new(gpu, screen.format()),

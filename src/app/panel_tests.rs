@@ -18,11 +18,16 @@ const FORK: &str =
 
 impl Headless {
     fn on(name: &str, text: &str) -> Self {
+        let gpu = Gpu::headless(None).unwrap();
+        Self::on_devices(&gpu, gpu.twin().as_ref(), name, text)
+    }
+
+    fn on_devices(gpu: &Gpu, twin: Option<&Gpu>, name: &str, text: &str) -> Self {
         let input = Input { file: TextFile::new(name, text), path: None, read: ReadOptions::default() };
         let mut task =
             Task { mode: Some(Mode::Drawing), quality: Some(Quality::Low), ..Task::new(Scene::default(), input) };
         task.picture.size = [1000, 560];
-        let mut window = Self::new(&Gpu::headless(None).unwrap(), task).unwrap();
+        let mut window = Self::new(gpu, twin, task).unwrap();
         window.settle().unwrap();
         window
     }
@@ -316,6 +321,18 @@ fn no_run_of_keys_and_clicks_in_the_text_loses_it() {
     window.events.retain(|event| matches!(event, Event::Key { pressed: true, .. }));
     window.settle().unwrap();
     assert_eq!(window.text(), text);
+}
+
+#[test]
+fn one_device_as_a_gpu_has_it_shows_an_edit_as_two_do() {
+    let gpu = Gpu::headless(None).unwrap();
+    let [one, two] = [None, gpu.twin()].map(|twin| {
+        let mut window = Headless::on_devices(&gpu, twin.as_ref(), "fork.lsys", FORK);
+        window.drag(window.find("0.7"), vec2(80.0, 0.0));
+        // The status line has a frame's time.
+        Picture::read(&gpu, &window.screen).unwrap().pixels[..1000 * 530].to_vec()
+    });
+    assert!(one.iter().zip(&two).all(|(one, two)| (0..4).all(|part| one[part].abs_diff(two[part]) <= 1)));
 }
 
 #[test]

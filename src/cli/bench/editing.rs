@@ -84,7 +84,7 @@ pub(super) fn run(task: Task, is_given: bool, count: u32, is_json: bool) -> Resu
 
 fn measure(gpu: &Gpu, task: Task, count: u32) -> Result<Row> {
     let (grammar, progress) = (task.input.short_name(), task.options.progress.clone());
-    let mut window = Headless::new(gpu, task)?;
+    let mut window = Headless::new(gpu, gpu.twin().as_ref(), task)?;
     progress.begin("editing", count as usize);
     window.begin_typing()?;
     let edits = (0..count).map(|_| progress.advance().and_then(|()| window.time_edit())).collect::<Result<Vec<_>>>()?;
