@@ -72,8 +72,8 @@ impl Headless {
         self.settle().unwrap();
         let patched = Picture::read(&self.gpu, &self.screen).unwrap();
         self.painter.forget_the_last_frame();
-        self.events.push(Event::Zoom(1.0));
-        self.settle().unwrap();
+        let mut same = egui::FullOutput { shapes: self.shapes.clone(), pixels_per_point: 1.0, ..Default::default() };
+        self.painter.paint(&self.context, &mut same, Some(&self.screen)).unwrap();
         assert!(Picture::read(&self.gpu, &self.screen).unwrap() == patched, "what is patched is what would be painted");
     }
 
