@@ -82,9 +82,8 @@ impl Trace {
         let Some((descent, &origin)) = self.descent().and_then(|own| Some((own, own.origins.get(symbol)?))) else {
             return Vec::new();
         };
-        let (all, mut links) = (&descent.applications().0, Vec::<Link>::new());
-        let uses = std::iter::successors(all.get(origin as usize), |last| all.get(last.parent as usize));
-        for &Application { rule, step, effect, .. } in uses {
+        let mut links = Vec::<Link>::new();
+        for &Application { rule, step, effect, .. } in descent.applications().leading_to(origin) {
             match links.last_mut().filter(|last| last.rule == rule) {
                 Some(last) => (last.times, last.steps[0]) = (last.times + 1, step),
                 None => links.push(Link { rule, effect, times: 1, steps: [step; 2] }),
@@ -96,10 +95,10 @@ impl Trace {
     /// Whether the last step wrote each of some symbols.
     pub fn are_new(&self, symbols: std::ops::Range<usize>) -> Vec<bool> {
         let Some(descent) = self.descent() else { return Vec::new() };
-        let all = &descent.applications().0;
+        let all = descent.applications();
         let is_new = |&origin: &u32| {
-            let mut uses = std::iter::successors(all.get(origin as usize), |last| all.get(last.parent as usize));
-            uses.find(|used| used.effect != Effect::Dresses).map_or(0, |used| used.step.into()) == self.steps
+            let writer = all.leading_to(origin).find(|used| used.effect != Effect::Dresses);
+            writer.map_or(0, |used| used.step.into()) == self.steps
         };
         descent.origins[symbols].iter().map(is_new).collect()
     }

@@ -50,6 +50,12 @@ impl Applications {
         self.0.len() as u32 - 1
     }
 
+    /// From the one that is an `origin` back to the one that rewrote the axiom.
+    #[cfg(any(test, feature = "app"))]
+    pub fn leading_to(&self, origin: u32) -> impl Iterator<Item = &Application> {
+        std::iter::successors(self.0.get(origin as usize), |last| self.0.get(last.parent as usize))
+    }
+
     /// Fails if they, or a word of so many `symbols`, are too many to keep.
     pub(super) fn check(&self, symbols: usize) -> Result<()> {
         if self.0.len().max(symbols) <= MOST {
@@ -106,11 +112,10 @@ mod tests {
         let word = Grammar::parse_with(name, text, &ReadOptions::default()).unwrap().derive(&traced()).unwrap();
         let drawn = word.interpretation(&traced()).unwrap().unwrap_or(word.modules);
         let descent = drawn.descent.as_ref().unwrap();
-        let all = &descent.applications().0;
+        let all = descent.applications();
         let chain = |(symbol, &origin): (u16, &u32)| {
-            let uses = std::iter::successors(all.get(origin as usize), |last| all.get(last.parent as usize));
             let line = |used: &Application| text[..used.rule as usize].matches('\n').count() + 1;
-            let links: String = uses.map(|used| format!("<{}@{}", line(used), used.step)).collect();
+            let links: String = all.leading_to(origin).map(|used| format!("<{}@{}", line(used), used.step)).collect();
             format!("{}{links}", word.grammar.alphabet.names[symbol])
         };
         drawn.all_symbols().zip(&descent.origins).map(chain).collect::<Vec<_>>().join(" ")
