@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3Swizzles};
 
 use super::{document::Overrides, lens::Perspective, state::State};
 use crate::{
-    error::{Error, Result, grouped},
+    error::Result,
     formats::TextFile,
     jobs::{Input, Mode},
     scene::{Disc, Scene, Species},
@@ -45,10 +45,7 @@ impl State {
             species.painted.retain(|old| !stroke.iter().any(|new| covers(new, old)));
             species.painted.extend(stroke.iter().filter(|_| is_own && !brush.erases));
         }
-        if all.iter().map(|species| species.painted.len()).sum::<usize>() > Disc::MOST {
-            let message = format!("a scene can have at most {} painted discs", grouped(Disc::MOST));
-            return Err(Error::limit(message).help("use a larger brush"));
-        }
+        Disc::check_count(&all).map_err(|error| error.help("use a larger brush"))?;
         self.scene.settings.species = all;
         Ok(())
     }

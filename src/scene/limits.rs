@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::settings::{Disc, Floor, Landform, Settings};
+use super::settings::{Disc, Floor, Landform, Settings, Species};
 use crate::{
     error::{Error, Result, grouped},
     grammar::MAX_YEARS,
@@ -17,6 +17,16 @@ pub(super) struct Fault {
     /// Keys and indices from the top of the file, joined by dots.
     pub path: String,
     pub error: Error,
+}
+
+impl Disc {
+    /// Fails if a scene's `species` have too many.
+    pub(crate) fn check_count(species: &[Species]) -> Result<()> {
+        match species.iter().map(|species| species.painted.len()).sum::<usize>() > Self::MOST {
+            true => Err(Error::limit(format!("a scene can have at most {} painted discs", grouped(Self::MOST)))),
+            false => Ok(()),
+        }
+    }
 }
 
 impl Settings {
@@ -124,11 +134,8 @@ impl Settings {
         if self.species.len() > MAX_PROTOTYPES as usize {
             return fault("species", Error::limit(format!("a scene can have at most {MAX_PROTOTYPES} species")));
         }
-        if self.species.iter().map(|species| species.painted.len()).sum::<usize>() > Disc::MOST {
-            return fault(
-                "species",
-                Error::limit(format!("a scene can have at most {} painted discs", grouped(Disc::MOST))),
-            );
+        if let Err(error) = Disc::check_count(&self.species) {
+            return fault("species", error);
         }
         if self.trees > 0 && !self.species.iter().any(|species| !species.undergrowth && species.share > 0.0) {
             let error = Error::input("this scene has trees, but no species of tree with a share above 0");
