@@ -113,10 +113,12 @@ impl Interface {
 
     pub fn lay_out(&mut self, ui: &mut egui::Ui, workers: &mut Workers, keymap: &Keymap, painter: &mut Painter) {
         let Self { state, file_io, recovery: Some(recovery), panels, folders, history, .. } = self else { return };
+        workers.thumbnails.collect(ui.ctx());
+        workers.inspector.follow(state, &workers.viewport);
+        let progress = workers.progress().cloned();
         let Workers { viewport, inspector, thumbnails, lister } = workers;
-        thumbnails.collect(ui.ctx());
-        inspector.follow(state, viewport);
-        let mut scope = Scope { state, viewport, inspector, thumbnails, history, file_io, recovery, folders, keymap };
+        let mut scope =
+            Scope { state, viewport, inspector, thumbnails, history, file_io, recovery, folders, keymap, progress };
         let view = panels.show(ui, &mut scope);
         (self.view, self.presented) = (view.unwrap_or(egui::Rect::NOTHING), scope.viewport.pictured);
         if let Some(view) = view {

@@ -28,7 +28,7 @@ use super::{
     file_io::FileIo, folders::Folders, history::History, inspector::Inspector, keyboard::Keymap, recovery::Recovery,
     state::State, thumbnails::Thumbnails, viewport::Viewport,
 };
-use crate::jobs::Mode;
+use crate::{jobs::Mode, progress::Progress};
 
 /// All of a texture.
 pub(super) const WHOLE: Rect = Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
@@ -46,6 +46,8 @@ pub(super) struct Scope<'a> {
     pub recovery: &'a mut Recovery,
     pub folders: &'a Folders,
     pub keymap: &'a Keymap,
+    /// That of the work in the background.
+    pub progress: Option<Progress>,
 }
 
 /// What can stand in the view's place.

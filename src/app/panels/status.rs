@@ -9,7 +9,7 @@ fn bar(progress: &Progress, text: &str) -> ProgressBar {
     ProgressBar::new(progress.fraction()).desired_width(200.0).text(text)
 }
 
-pub(super) fn show(ui: &mut Ui, Scope { state, viewport, inspector, thumbnails, file_io, .. }: &mut Scope) {
+pub(super) fn show(ui: &mut Ui, Scope { state, viewport, progress, file_io, .. }: &mut Scope) {
     ui.horizontal(|ui| {
         let findings = &state.document().findings;
         let trees = state.forest.as_ref().filter(|_| state.mode == Some(Mode::Forest)).map(|forest| {
@@ -25,7 +25,7 @@ pub(super) fn show(ui: &mut Ui, Scope { state, viewport, inspector, thumbnails, 
             trees.unwrap_or_default(),
             viewport.stats.frame_ms
         ));
-        if let Some(progress) = thumbnails.progress().or(viewport.progress()).or(inspector.progress()) {
+        if let Some(progress) = progress {
             ui.add(bar(progress, progress.stage()));
         }
         for job in &file_io.jobs {
