@@ -65,15 +65,8 @@ impl Painter {
         self.editions += 1;
         self.textures.entry(id).and_modify(|own| own.edition = self.editions);
         let [x, y] = corner.unwrap_or_default();
-        self.gpu.queue.write_texture(
-            wgpu::TexelCopyTextureInfo {
-                origin: wgpu::Origin3d { x, y, z: 0 },
-                ..self.textures[&id].texture.as_image_copy()
-            },
-            pixels.as_flattened(),
-            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * size[0]), ..Default::default() },
-            wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: 1 },
-        );
+        let (origin, whole) = (wgpu::Origin3d { x, y, z: 0 }, self.textures[&id].texture.as_image_copy());
+        self.gpu.write_rectangle(wgpu::TexelCopyTextureInfo { origin, ..whole }, size, pixels);
     }
 
     pub fn set_view(&mut self, picture: &ViewPicture) {

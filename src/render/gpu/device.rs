@@ -210,12 +210,16 @@ impl Gpu {
     }
 
     pub fn write_layer<T: Pod>(&self, texture: &wgpu::Texture, layer: u32, texels: &[T]) {
-        let row = texture.width() * size_of::<T>() as u32;
+        self.write_rectangle(layer_of(texture, layer), [texture.width(), texture.height()], texels);
+    }
+
+    pub fn write_rectangle<T: Pod>(&self, corner: wgpu::TexelCopyTextureInfo, [width, height]: [u32; 2], texels: &[T]) {
+        let row = width * size_of::<T>() as u32;
         self.queue.write_texture(
-            layer_of(texture, layer),
+            corner,
             bytemuck::cast_slice(texels),
             wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row), ..Default::default() },
-            wgpu::Extent3d { depth_or_array_layers: 1, ..texture.size() },
+            wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
         );
     }
 
