@@ -125,10 +125,11 @@ impl Grid {
         let wide: Vec<Vec<f32>> = self.values.par_chunks(self.side).map(widen).collect();
         fine.values.par_chunks_mut(side).zip(&splines).zip(&coordinates).for_each(|((row, down), &z)| {
             let near = down.indices.map(|index| &wide[index][..side]);
-            for (column, new) in row.iter_mut().enumerate() {
-                let smooth = (0..4).map(|step| down.weights[step] * near[step][column]).sum::<f32>() / 36.0;
-                *new = value(Vec2::new(coordinates[column], z), smooth);
+            // In a loop of their own, several are worked out at once.
+            for (column, smooth) in row[..side].iter_mut().enumerate() {
+                *smooth = (0..4).map(|step| down.weights[step] * near[step][column]).sum::<f32>() / 36.0;
             }
+            row.iter_mut().zip(&coordinates).for_each(|(new, &x)| *new = value(Vec2::new(x, z), *new));
         });
         fine
     }

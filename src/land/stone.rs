@@ -94,14 +94,20 @@ impl Heap {
         });
         let (foot, shade) = (base[wrapped(centre)], 1.0 + random.between(-self.shades, self.shades));
         let reach = (1.4 * radius * self.length) as i32 + 1;
-        for offset in (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| IVec2::new(x, y))) {
-            let place = offset.as_vec2().extend(1.0);
-            let own = sides.iter().fold(lid.dot(place), |least, side| least.min(side.dot(place)));
-            // Whatever its faces, it ends within its reach.
-            let height = foot + own.min(3.0 * (0.85 * reach as f32 - offset.as_vec2().length()));
-            let point = &mut points[wrapped(centre + offset)];
-            if height > point.height {
-                *point = Point { height, shade };
+        let mut heights = vec![0.0; 2 * reach as usize + 1];
+        for y in -reach..=reach {
+            // In a loop of their own, several are worked out at once.
+            for (column, height) in heights.iter_mut().enumerate() {
+                let place = Vec3::new((column as i32 - reach) as f32, y as f32, 1.0);
+                let own = sides.iter().fold(lid.dot(place), |least, side| least.min(side.dot(place)));
+                // Whatever its faces, it ends within its reach.
+                *height = foot + own.min(3.0 * (0.85 * reach as f32 - place.truncate().length()));
+            }
+            for (&height, x) in heights.iter().zip(-reach..) {
+                let point = &mut points[wrapped(centre + IVec2::new(x, y))];
+                if height > point.height {
+                    *point = Point { height, shade };
+                }
             }
         }
     }
