@@ -253,17 +253,14 @@ impl Task {
         let (settings, picture) = (&self.scene.settings, &PictureOptions { samples: Some(4), ..self.picture.clone() });
         if self.mode != Some(Mode::Forest) {
             let uploaded = self.put(self.subject(self.mode, &|_| {})?, renderer)?;
-            if !matches!(uploaded, Uploaded::Drawing { .. }) {
-                return self.frame(&uploaded).draw(renderer, picture);
-            }
-            // Lines are a number of pixels wide, and would fill a small picture.
-            let large = Self {
-                picture: PictureOptions { size: picture.size.map(|side| 2 * side), ..picture.clone() },
-                ..self.clone()
+            return match self.frame(&uploaded) {
+                // Lines are a number of pixels wide, and would fill a small picture.
+                Frame::Flat(gpu_sketch, page) => {
+                    let page = Page { display_scale: 0.5 * page.display_scale, ..page };
+                    renderer.drawing(gpu_sketch, &page, &PictureOptions { supersample: 2, ..picture.clone() })
+                }
+                frame => frame.draw(renderer, picture),
             };
-            let (large, [width, height]) = (large.frame(&uploaded).draw(renderer, &large.picture)?, picture.size);
-            let pixels = (0..width * height).map(|place| large.mean([2 * (place % width), 2 * (place / width)], 2));
-            return Ok(Picture { size: picture.size, pixels: pixels.collect() });
         }
         let (uploader, mut first) = (renderer.uploader(), None);
         let mut take = |Stage { scene, camera }| renderer.still(&scene, &Shot::new(settings, camera), picture);
