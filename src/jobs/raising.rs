@@ -39,7 +39,11 @@ impl Raising<'_> {
     ) -> Result<Stage> {
         std::thread::scope(|scope| {
             // On a thread of its own, since it waits for locks and drivers. The near trees are planted meanwhile.
-            let preparing = scope.spawn(|| self.progress.time(Job::Pipelines, prepare));
+            let preparing = scope.spawn(|| {
+                let uploader = self.progress.time(Job::Pipelines, prepare);
+                self.progress.time(Job::Textures, || uploader.paint_ahead());
+                uploader
+            });
             self.stages(previous, &LazyCell::new(|| joined(preparing)), show)
         })
     }

@@ -181,7 +181,7 @@ impl Task {
         self.scene.settings.validate()?;
         let prepare = || {
             self.renderer().map(|mut renderer| {
-                renderer.uploader();
+                renderer.uploader().paint_ahead();
                 renderer
             })
         };

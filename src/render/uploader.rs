@@ -1,7 +1,7 @@
 //! Putting a forest, or one tree on a lawn, on the GPU.
 
 use std::sync::{
-    Arc,
+    Arc, OnceLock,
     atomic::{AtomicU64, Ordering},
 };
 
@@ -38,7 +38,7 @@ pub(crate) struct Uploader {
     pub(super) context: RenderContext,
     pub(super) baker: Baker,
     paintings: Paintings,
-    ground: wgpu::TextureView,
+    ground: OnceLock<wgpu::TextureView>,
     no_atlas: Atlas,
     clamped: wgpu::Sampler,
     tiled: wgpu::Sampler,
@@ -56,11 +56,21 @@ impl Uploader {
             context: RenderContext::new(gpu, quality.budget()),
             baker: if gpu.is_software() { Baker::Processor } else { Baker::Device(Box::default()) },
             paintings: Paintings::default(),
-            ground: textures::ground(gpu),
+            ground: OnceLock::new(),
             no_atlas: Atlas::blank(gpu, &quality.budget(), 0, 0),
             clamped: gpu.sampler(wgpu::AddressMode::ClampToEdge),
             tiled: gpu.sampler(wgpu::AddressMode::Repeat),
         }
+    }
+
+    fn ground(&self) -> &wgpu::TextureView {
+        self.ground.get_or_init(|| textures::ground(&self.context.gpu))
+    }
+
+    /// Paints what every scene will need. While other work has all cores this waits its turn, so pipelines, which need
+    /// only a thread, are best compiled before.
+    pub fn paint_ahead(&self) {
+        self.ground();
     }
 
     /// Another uploader's scenes are of no use to this one.
@@ -190,7 +200,7 @@ impl Uploader {
     }
 
     fn group(&self, maps: &LandMaps, prototypes: &GpuPrototypes, atlas: &Atlas) -> wgpu::BindGroup {
-        let land = [&maps.heights, &maps.land, &maps.canopy, &self.ground].map(Binding::View);
+        let land = [&maps.heights, &maps.land, &maps.canopy, self.ground()].map(Binding::View);
         let (samplers, parts) = (
             [&self.clamped, &self.tiled].map(Binding::Sampler),
             [&prototypes.tubes, &prototypes.cards].map(Binding::Buffer),
