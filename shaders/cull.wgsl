@@ -4,7 +4,7 @@
 // to its own stretch of the lists. So the lists run front to back, and in the same order every time, as appending with
 // atomics would not. Its twin on the CPU is src/render/cull_tests.rs.
 //
-// Asking common/occlusion.wgsl here makes Mesa 22 compile this shader again for each frame, so later steps do that.
+// Asking common/occlusion.wgsl while visiting makes Mesa 22 compile the step again for each frame, so others do that.
 
 // Twins of `Placement` and `Tile` in src/forest/planting.rs.
 struct Placement {
@@ -26,11 +26,8 @@ struct Tally {
     impostors: u32,
     // Plants that are drawn in parts.
     detailed: u32,
-}
-
-struct ImpostorInstance {
-    plant: Plant,
-    impostor: Impostor,
+    // What `hide` says of a far tile, until it is counted.
+    is_hidden: u32,
 }
 
 struct DrawArgs {
@@ -55,7 +52,7 @@ struct IndirectArgs {
 @group(2) @binding(2) var<storage> placements: array<Placement>;
 @group(2) @binding(3) var<storage> spiral: array<vec2i>;
 @group(2) @binding(4) var<storage, read_write> tallies: array<Tally>;
-@group(2) @binding(5) var<storage, read_write> impostors: array<ImpostorInstance>;
+@group(2) @binding(5) var<storage, read_write> impostors: array<Impostor>;
 @group(2) @binding(6) var<storage, read_write> args: IndirectArgs;
 @group(2) @binding(7) var<storage, read_write> detailed: array<Detailed>;
 
@@ -68,9 +65,12 @@ const UNSCALED = 160.0;
 const CROSS_FADE = 1.15;
 // The share of a range over which plants fade out.
 const FADE_OUT = 0.2;
-// Trees go one by one, the smallest first: at this share of the range, and each over this share of it.
+// The first trees go at this share of the range, and each over this share of it.
 const FIRST_GONE = 0.72;
 const TREE_FADE_OUT = 0.06;
+// Those that others hide go at this share of it, or when they are as small on screen as one of so many metres at its end.
+const HIDDEN_GONE = 0.27;
+const USUAL_HEIGHT = 20.0;
 // However far a plant is, it keeps this many cards, or its crown would be a few slabs.
 const FEWEST_CARDS = 16.0;
 // One with no more than this keeps them all until they are a few pixels, since each is a part of its shape.
@@ -173,17 +173,54 @@ fn next_nearest(first: u32, count: u32, corner: vec2f, last_key: u32) -> u32 {
     return least;
 }
 
+// A tile, in relative space.
+struct Plot {
+    // It has no plants if it lies off the land.
+    tile: Tile,
+    // At height 0.
+    corner: vec3f,
+    // Of the box around its plants.
+    middle: vec3f,
+    half_size: vec3f,
+}
+
+fn plot_at(slot: u32) -> Plot {
+    let at = view.tile + spiral[slot];
+    let within = clamp(at, vec2i(0), vec2i(view.tiles_side - 1));
+    var tile = tiles[within.y * view.tiles_side + within.x];
+    tile.counts = select(0u, tile.counts, all(at == within));
+    let corner = view.tile_corner + vec3f(f32(spiral[slot].x), 0.0, f32(spiral[slot].y)) * TILE;
+    let across = TILE / 2.0 + view.widest_crown;
+    return Plot(tile, corner, corner + vec3f(TILE, tile.low + tile.high, TILE) / 2.0, vec3f(across, (tile.high - tile.low) / 2.0, across));
+}
+
+// The height up to which the crowns around a point hide one another from the eye. It is their own if they are closed
+// and seen at a glancing angle.
+fn hiding_height(relative: vec3f) -> f32 {
+    let place = map_place(frame.origin.xz + relative.xz);
+    let last = f32(textureDimensions(canopy_map).x) - 1.0;
+    let height = CANOPY_HEIGHT * textureLoad(canopy_map, vec2u(place.part * last + 0.5), place.layer, 0).a;
+    let land = land_at(place);
+    return height * land.cover * clamp(1.0 + 0.7 * dot(land.normal, normalize_or_zero(relative)), 0.65, 1.0);
+}
+
+// The share of the view's range that a tree is drawn to. Trees go one by one, the smallest first, and far sooner if they
+// are lower than the `hiding` height. Its `lot`, from 0 to 1, decides for one of about that height, so that a wood of
+// equal trees is thinned and not felled.
+fn share_of_range(scale: f32, metres: f32, hiding: f32, lot: f32) -> f32 {
+    let usual = mix(FIRST_GONE, 1.0, saturate((scale - 0.5) / 0.7));
+    let showing = saturate((metres / max(hiding, 1e-3) - mix(0.75, 1.35, lot)) / 0.2);
+    return mix(min(HIDDEN_GONE, metres / USUAL_HEIGHT), usual, showing);
+}
+
 // Adds what the tile at `slot` of the spiral needs to `start`, and with `writes` also puts it in the lists there.
 fn visit(slot: u32, start: Tally, writes: bool) -> Tally {
     var tally = start;
-    let at = view.tile + spiral[slot];
-    if any(at < vec2i(0)) || any(at >= vec2i(view.tiles_side)) {
-        return tally;
-    }
-    let tile = tiles[at.y * view.tiles_side + at.x];
-    let corner = view.tile_corner + vec3f(f32(spiral[slot].x), 0.0, f32(spiral[slot].y)) * TILE;
-    let middle = corner + vec3f(TILE, tile.low + tile.high, TILE) / 2.0;
-    let reach = length(vec3f(vec2f(TILE / 2.0 + view.widest_crown), (tile.high - tile.low) / 2.0));
+    let plot = plot_at(slot);
+    let tile = plot.tile;
+    let corner = plot.corner;
+    let middle = plot.middle;
+    let reach = length(plot.half_size);
     if tile.counts == 0u || !in_view(middle, reach) || length(middle) + reach < view.shell_start || length(middle) - reach > view.shell_end {
         return tally;
     }
@@ -195,6 +232,7 @@ fn visit(slot: u32, start: Tally, writes: bool) -> Tally {
     let count = trees + select(0u, tile.counts >> 16u, IS_NEAR && length(middle) - reach < view.undergrowth_range);
     // What is drawn first hides what follows, which spares its pixels. Counting needs no order.
     let sorted = select(0u, trees, IS_NEAR && writes && view.is_sun == 0u && trees <= MOST_SORTED);
+    let hiding = select(hiding_height(middle), 0.0, view.is_full_detail != 0u);
     var last_key = 0u;
     for (var step = 0u; step < count; step++) {
         var rank = step;
@@ -212,7 +250,8 @@ fn visit(slot: u32, start: Tally, writes: bool) -> Tally {
         let centre = foot + UP * bounds.middle * scale;
         let distance = length(centre);
         let is_tree = !IS_NEAR || rank < trees;
-        let range = select(view.undergrowth_range, view.range * mix(FIRST_GONE, 1.0, saturate((scale - 0.5) / 0.7)), is_tree);
+        let height = bounds.middle + bounds.half_height;
+        let range = select(view.undergrowth_range, view.range * share_of_range(scale, height * scale, hiding, unpack4x8unorm(placement.offset)[0]), is_tree);
         if distance < view.shell_start || distance >= min(range, view.shell_end) || !in_view(centre, sphere_radius(bounds) * scale) {
             continue;
         }
@@ -227,11 +266,10 @@ fn visit(slot: u32, start: Tally, writes: bool) -> Tally {
         let has_impostor = layer != NO_IMPOSTOR && view.is_full_detail == 0u;
         let near_share = saturate((extent * pixels / view.impostor_pixels - 1.0) / (CROSS_FADE - 1.0));
         let far = select(1.0, select(0.0, 1.0 - near_share, has_impostor), IS_NEAR);
-        let height = bounds.middle + bounds.half_height;
         if far > 0.0 {
             if writes && tally.impostors < view.impostor_capacity {
                 let plant = posed(own, foot, height, far * presence, false);
-                impostors[tally.impostors] = ImpostorInstance(plant, Impostor(bounds.radius, bounds.middle, bounds.half_height, layer));
+                impostors[tally.impostors] = Impostor(plant, bounds.radius, bounds.middle, bounds.half_height, layer);
             }
             tally.impostors++;
         }
@@ -257,18 +295,35 @@ fn end_of_slots() -> u32 {
     return select(view.slots, view.near_slots, IS_NEAR);
 }
 
+// Finds the far tiles that the shells before have hidden. Near ones are too large on screen for that.
+@compute @workgroup_size(LANES)
+fn hide(@builtin(global_invocation_id) id: vec3u) {
+    let slot = own_slot(id.x);
+    if slot < end_of_slots() {
+        let plot = plot_at(slot);
+        // An impostor's corners reach a little past its tree.
+        let half = plot.half_size + UP * TILE / 8.0;
+        let axes = mat3x3f(half.x, 0.0, 0.0, 0.0, half.y, 0.0, 0.0, 0.0, half.z);
+        tallies[slot].is_hidden = u32(is_hidden(footprint(plot.middle, axes)));
+    }
+}
+
 @compute @workgroup_size(LANES)
 fn count(@builtin(global_invocation_id) id: vec3u) {
     let slot = own_slot(id.x);
     if slot < end_of_slots() {
-        tallies[slot] = visit(slot, Tally(), false);
+        var tally = Tally();
+        if IS_NEAR || view.is_occluded == 0u || tallies[slot].is_hidden == 0u {
+            tally = visit(slot, tally, false);
+        }
+        tallies[slot] = tally;
     }
 }
 
 var<workgroup> lane_sums: array<Tally, MOST_LANES>;
 
 fn sum(a: Tally, b: Tally) -> Tally {
-    return Tally(a.batches + b.batches, a.impostors + b.impostors, a.detailed + b.detailed);
+    return Tally(a.batches + b.batches, a.impostors + b.impostors, a.detailed + b.detailed, 0u);
 }
 
 // The sum of the earlier lanes' `own`.
@@ -306,7 +361,7 @@ fn add_up(@builtin(local_invocation_index) lane: u32) {
     if lane == LANES - 1u {
         tallies[view.slots] = total;
         set_draws(total.batches);
-        args.draws[IMPOSTORS].instance_count = min(total.impostors, view.impostor_capacity);
+        args.draws[IMPOSTORS].index_count = 6u * min(total.impostors, view.impostor_capacity);
         args.detailed_plants = min(total.detailed, arrayLength(&detailed));
         args.overflowed = u32(any(total.batches > view.capacity) || total.impostors > view.impostor_capacity || total.detailed > arrayLength(&detailed));
     }
@@ -333,7 +388,7 @@ fn close_up(@builtin(local_invocation_index) lane: u32) {
     for (var plant = lane * share; plant < end; plant++) {
         own += batches(detailed[plant].detail.counts);
     }
-    var total = sum_before(lane, Tally(own, 0u, 0u)).batches;
+    var total = sum_before(lane, Tally(own, 0u, 0u, 0u)).batches;
     for (var plant = lane * share; plant < end; plant++) {
         detailed[plant].starts = total;
         total += batches(detailed[plant].detail.counts);

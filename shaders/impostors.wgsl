@@ -1,4 +1,4 @@
-// A distant tree as one quad that shows pictures of it, taken from many directions.
+// A distant tree as one quad, or one triangle, that shows pictures of it, taken from many directions.
 //
 // Each pixel reads one unfiltered texel of one picture, chosen by dithering. Over a few pixels or samples that equals
 // blending between the pictures, and it keeps the tree's coverage and its spread of normals at any distance, which
@@ -7,6 +7,8 @@
 @group(1) @binding(10) var atlas: texture_2d_array<u32>;
 // For each layer, those of its pictures in rows.
 @group(1) @binding(11) var<storage> margins: array<Margins>;
+// They are not instances: four vertices would leave most of a processor's lanes idle, and a GPU's too.
+@group(2) @binding(6) var<storage> impostors: array<Impostor>;
 
 // How much is empty on each side of a picture that runs from -1 to 1. Twin of `Margins` in src/render/resources/atlas.rs.
 struct Margins {
@@ -19,6 +21,8 @@ struct Margins {
 
 // The share of the way between two pictures' directions over which they are mixed. More would blur the tree.
 const VIEW_BLEND = 0.8;
+// Below so many square pixels, a second triangle costs more than the empty corners of one.
+const SMALL = 200.0;
 
 // Each value costs a software adapter time for every quad, so they go in fours.
 // None is interpolated linearly, which llvmpipe gets wrong where it clips an upright edge.
@@ -56,17 +60,41 @@ fn margins_of(layer: u32, cell: vec2f) -> Margins {
     return margins[u32((f32(layer) * IMPOSTOR_VIEWS + cell.y) * IMPOSTOR_VIEWS + cell.x)];
 }
 
-// A corner of the least trapezium around both pictures. Most of a square would be empty.
-fn trimmed_corner(index: u32, first: Margins, second: Margins) -> vec2f {
-    let is_right = (index & 1u) == 1u;
-    let ends = min(first.ends, second.ends);
-    let y = select(ends[0] - 1.0, 1.0 - ends[1], index > 1u);
-    let sides = min(first.sides + first.slopes * y, second.sides + second.slopes * y);
-    return vec2f(select(sides[0] - 1.0, 1.0 - sides[1], is_right), y);
+// From -1 to 1 in a picture. Each pair is for its bottom and its top.
+struct Trapezium {
+    ends: vec2f,
+    middles: vec2f,
+    half_widths: vec2f,
+}
+
+// The least around both pictures. Most of a square would be empty.
+fn trimmed(first: Margins, second: Margins) -> Trapezium {
+    let ends = (min(first.ends, second.ends) - 1.0) * vec2f(1.0, -1.0);
+    let left = min(first.sides[0] + first.slopes[0] * ends, second.sides[0] + second.slopes[0] * ends) - 1.0;
+    let right = 1.0 - min(first.sides[1] + first.slopes[1] * ends, second.sides[1] + second.slopes[1] * ends);
+    return Trapezium(ends, 0.5 * (left + right), 0.5 * (right - left));
+}
+
+// The least triangle around it that stands on its wider end. The other end has no width.
+fn tapered(own: Trapezium) -> Trapezium {
+    let is_upright = own.half_widths[0] > own.half_widths[1];
+    let narrow = max(min(own.half_widths[0], own.half_widths[1]), 0.0);
+    let base = max(max(own.half_widths[0], own.half_widths[1]), max(2.0 * narrow, 1e-3));
+    let longer = narrow / (base - narrow);
+    let parts = select(vec2f(-longer, 1.0), vec2f(0.0, 1.0 + longer), is_upright);
+    return Trapezium(mix(own.ends.xx, own.ends.yy, parts), mix(own.middles.xx, own.middles.yy, parts), select(vec2f(0.0, base), vec2f(base, 0.0), is_upright));
+}
+
+fn corner_of(own: Trapezium, index: u32) -> vec2f {
+    let end = select(vec3f(own.middles[0], own.half_widths[0], own.ends[0]), vec3f(own.middles[1], own.half_widths[1], own.ends[1]), index > 1u);
+    return vec2f(end[0] + select(-end[1], end[1], (index & 1u) == 1u), end[2]);
 }
 
 @vertex
-fn quad(@builtin(vertex_index) index: u32, plant: Plant, impostor: Impostor) -> Quad {
+fn quad(@builtin(vertex_index) vertex: u32) -> Quad {
+    let impostor = impostors[vertex / 4u];
+    let plant = impostor.plant;
+    let index = vertex % 4u;
     let bounds = Bounds(impostor.radius, impostor.middle, impostor.half_height);
     let centre = plant.foot + UP * bounds.middle * plant.scale;
     let turn = plant.turn;
@@ -80,8 +108,10 @@ fn quad(@builtin(vertex_index) index: u32, plant: Plant, impostor: Impostor) -> 
 
     let seen = outline(toward_eye, bounds);
     let overhead = smoothstep(0.85, 0.98, toward_eye.y);
-    let trimmed = trimmed_corner(index, margins_of(impostor.layer, nearest), margins_of(impostor.layer, second));
-    let corner = select(trimmed, vec2f(f32(index & 1u), f32(index >> 1u)) * 2.0 - 1.0, overhead > 0.0);
+    let shape = trimmed(margins_of(impostor.layer, nearest), margins_of(impostor.layer, second));
+    let size = 2.0 * seen.half_size * plant.scale * view.focal;
+    let is_small = view.is_sun == 0u && size.x * size.y < SMALL * dot(centre, centre);
+    let corner = select(select(corner_of(shape, index), corner_of(tapered(shape), index), is_small), vec2f(f32(index & 1u), f32(index >> 1u)) * 2.0 - 1.0, overhead > 0.0);
     let offset = seen.right * corner.x * seen.half_size.x + seen.up * corner.y * seen.half_size.y;
     // It lies along the trunk, so that it meets its neighbours and their shadows where the tree would.
     let upright = offset + toward_eye * corner.y * slant(toward_eye, bounds);
@@ -96,11 +126,14 @@ fn quad(@builtin(vertex_index) index: u32, plant: Plant, impostor: Impostor) -> 
     // Its corners may lie past those of the picture, but show nothing there.
     let up = turned(seen.up * seen.half_size.y + toward_eye * slant(toward_eye, bounds), turn);
     let swaying = vec3f(plant.lean.x, 0.0, plant.lean.y) * plant.height;
+    // That at its ends is carried on in a straight line, so that it is the same on either shape.
+    let sheltered = vec2f(shelter(bounds.middle + up.y * shape.ends[0], plant.height, looks.cover), shelter(bounds.middle + up.y * shape.ends[1], plant.height, looks.cover));
+    let rise = (corner.y - shape.ends[0]) / max(shape.ends[1] - shape.ends[0], 1e-3);
     let whole = footprint(centre, mat3x3f(turned(seen.right, turn) * seen.half_size.x, up, swaying) * plant.scale);
     return Quad(
         select(view.clip_from_relative * vec4f(point, 1.0), NOWHERE, is_hidden(whole)),
         vec4f(place_in(nearest, corner, offset, bounds, overhead), place_in(second, corner, offset, bounds, overhead)),
-        vec4f(select(sqrt(abs(tint(looks.tint))), vec3f(-1.0), frame.shows_levels != 0u), shelter(upright.y + bounds.middle, plant.height, looks.cover)),
+        vec4f(select(sqrt(abs(tint(looks.tint))), vec3f(-1.0), frame.shows_levels != 0u), mix(sheltered[0], sheltered[1], rise)),
         (vec4f(nearest, second) + 0.5) * cell,
         vec4f(turn, share, looks.fade),
         vec4f(sphere_radius(bounds) * plant.scale * depth, 0.49999 * cell, f32(impostor.layer), dither_offset(0.0)),

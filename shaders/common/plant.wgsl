@@ -67,11 +67,12 @@ struct CardBatch {
 }
 
 struct Impostor {
+    plant: Plant,
     // Those of its prototype.
-    @location(8) radius: f32,
-    @location(9) middle: f32,
-    @location(10) half_height: f32,
-    @location(11) layer: u32,
+    radius: f32,
+    middle: f32,
+    half_height: f32,
+    layer: u32,
 }
 
 // Each from 0 to 1, and stored in a byte.

@@ -10,9 +10,10 @@ use super::{
     passes::cull::CullPass,
     quality::Quality,
     resources::{
+        canopy::Canopy,
         draw_lists::{DrawLists, IndirectArgs, List},
-        instances::{CardInstance, ImpostorInstance, Plant, WoodInstance},
-        land_maps,
+        instances::{CardInstance, Impostor, Plant, WoodInstance},
+        land_maps::{self, CANOPY_HEIGHT},
         parts::{FULL_CARDS, NO_IMPOSTOR},
         scene::GpuScene,
         uniforms::{FrameUniform, Projection, Region, Shot, ViewBinding, ViewUniform},
@@ -21,6 +22,7 @@ use super::{
 };
 use crate::{
     forest::{Forest, TILE},
+    land::Grid,
     progress::Progress,
     scene::{Camera, Scene},
 };
@@ -45,25 +47,32 @@ fn on_cpu(
     is_near: impl Fn(IVec2) -> bool,
 ) -> Choices {
     let terrain = &forest.terrain;
-    let nearest_height = |point: Vec2| {
-        let grid = if terrain.near.contains(point) { &terrain.near } else { &terrain.far };
+    let nearest = |grid: &Grid, point: Vec2| {
         let [x, z] = point.to_array().map(|at| grid.place(at)).map(|place| place.index + place.part.round() as usize);
         grid.values[z * grid.side + x]
     };
-    let mut choices = Choices::new();
+    let nearest_height =
+        |point| nearest(if terrain.near.contains(point) { &terrain.near } else { &terrain.far }, point);
+    let (canopy, mut choices) = (Canopy::new(forest, &terrain.near), Choices::new());
     for plant in forest.planting.plants() {
         let (own, scale) = (&scene.records()[usize::from(plant.placement.prototype)], plant.placement.factor());
         let centre = plant.position - eye + Vec3::Y * own.middle * scale;
         let [x, z] = plant.position.xz().to_array().map(|at| forest.planting.tile_along(at));
         let middle = ((plant.position.xz() / TILE).floor() + 0.5) * TILE;
+        let tile = forest.planting.tiles[z * forest.planting.side + x];
         let top = match is_near(IVec2::new(x as i32, z as i32)) {
             true => centre + Vec3::Y * (own.half_height + 0.5 * own.radius) * scale,
-            false => {
-                Vec3::new(middle.x, forest.planting.tiles[z * forest.planting.side + x].high + TILE / 8.0, middle.y)
-                    - eye
-            }
+            false => Vec3::new(middle.x, tile.high + TILE / 8.0, middle.y) - eye,
         };
-        let range = view.range * (0.72 + 0.28 * ((scale - 0.5) / 0.7).clamp(0.0, 1.0));
+        let height = (own.middle + own.half_height) * scale;
+        let sight = (Vec3::new(middle.x, tile.low.midpoint(tile.high), middle.y) - eye).normalize();
+        let crowns = (nearest(&canopy.heights, middle) / CANOPY_HEIGHT * 255.0).round() / 255.0 * CANOPY_HEIGHT;
+        let hiding =
+            crowns * canopy.cover.at(middle) * (1.0 + 0.7 * terrain.normal(middle).dot(sight)).clamp(0.65, 1.0);
+        let lot = f32::from(plant.placement.offset[0] as u8) / 255.0;
+        let showing = ((height / hiding - 0.75 - 0.6 * lot) / 0.2).clamp(0.0, 1.0);
+        let usual = 0.72 + 0.28 * ((scale - 0.5) / 0.7).clamp(0.0, 1.0);
+        let range = view.range * (showing * usual + (1.0 - showing) * (height / 20.0).min(0.27));
         let is_hidden = |step: u8| {
             Some(eye + top * f32::from(step) / 7.0)
                 .is_some_and(|point| nearest_height(point.xz()) - 2.0 - 0.006 * top.length() > point.y)
@@ -108,10 +117,11 @@ fn read<T: bytemuck::Pod>(gpu: &Gpu, slice: wgpu::BufferSlice) -> Vec<T> {
 
 /// The plant of each instance of a list, and how many parts it draws.
 fn drawn(gpu: &Gpu, lists: &DrawLists, list: List) -> Vec<(Plant, u32)> {
-    let count = read::<IndirectArgs>(gpu, lists.args.slice(..))[0].draws[list].instance_count as usize;
+    let args = read::<IndirectArgs>(gpu, lists.args.slice(..))[0];
+    let count = if list == List::Impostors { args.impostors() } else { args.draws[list].instance_count } as usize;
     let (slice, batch) = (lists.instances(list), lists.batch[list]);
     match list {
-        List::Impostors => read::<ImpostorInstance>(gpu, slice)[..count].iter().map(|one| (one.plant, 1)).collect(),
+        List::Impostors => read::<Impostor>(gpu, slice)[..count].iter().map(|one| (one.plant, 1)).collect(),
         List::Cards => read::<CardInstance>(gpu, slice)[..count]
             .iter()
             .map(|one| (one.plant, batch.min(one.end - one.first)))

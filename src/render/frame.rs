@@ -2,40 +2,36 @@
 
 use std::{ops::Range, sync::Arc};
 
-use glam::{Mat4, Vec2, Vec3Swizzles};
+use glam::{Mat4, Vec2};
 
 use super::{
     gpu::{
         commands::{Commands, Depth, set_groups},
         timer::PassTimes,
     },
+    ground::{GroundPasses, Sight},
     passes::{
         cull::{CullPass, MAX_RANGE},
-        debris::DebrisPass,
-        grass::GrassPass,
         hi_z::HiZPass,
         hill_shadows::HillShadowPass,
         lighting::LightingPass,
         metering::MeteringPass,
-        pebbles::PebblePass,
         plants::PlantPipelines,
         probes::ProbePass,
         resolve,
         resolve::ResolvePass,
         shadows::{MOST_SUN_VIEWS, ShadowPass},
-        terrain::TerrainPass,
         water::WaterPass,
     },
     resources::{
         atmosphere::cloud_shift,
         context::Target,
-        debris::Search,
         draw_lists::{DrawLists, IndirectArgs, List},
         land_maps,
         scene::{Environment, GpuScene},
-        shells::{MOST_SHELLS, shells},
+        shells::{MOST_SHELLS, Shells},
         targets::RenderTargets,
-        uniforms::{ENDLESS, FrameUniform, Projection, Region, Shot, ViewBinding, ViewUniform, side_planes},
+        uniforms::{ENDLESS, FrameUniform, Projection, Region, Shot, ViewBinding, ViewUniform},
     },
     uploader::Uploader,
 };
@@ -100,10 +96,7 @@ pub(crate) struct FrameRenderer {
     lists: DrawLists,
     full_lists: Option<DrawLists>,
     plants: PlantPipelines,
-    terrain: TerrainPass,
-    grass: GrassPass,
-    pebbles: PebblePass,
-    debris: DebrisPass,
+    ground: GroundPasses,
     shadows: ShadowPass,
     hill_shadows: HillShadowPass,
     probes: ProbePass,
@@ -135,10 +128,7 @@ impl FrameRenderer {
             lists: DrawLists::new(context, false),
             full_lists: None,
             plants: PlantPipelines::new(context, Target::GBuffer, &List::ALL),
-            terrain: TerrainPass::new(context),
-            grass: GrassPass::new(context),
-            pebbles: PebblePass::new(context),
-            debris: DebrisPass::default(),
+            ground: GroundPasses::new(context),
             shadows: ShadowPass::new(context, &frame),
             hill_shadows: HillShadowPass::new(context),
             probes: ProbePass::new(context),
@@ -191,30 +181,7 @@ impl FrameRenderer {
         self.probes.draw(&mut commands, scene, &self.camera[0].group, &frame);
         commands.lap("shadows")?;
 
-        let (targets, lists) = (&self.targets, self.full_lists.as_ref().unwrap_or(&self.lists));
-        for (index, shell) in self.shells(scene, shot, &projection, &frame).into_iter().enumerate() {
-            let (binding, view) = (&self.camera[index], self.camera_view(scene, shot, &projection, &frame, shell));
-            if index > 0 {
-                self.hi_z.draw(gpu, &mut commands, &targets.depth);
-            }
-            self.cull.run(context, &mut commands, scene, lists, binding, &view);
-            lists.report(&mut commands.encoder, &self.report, index);
-            commands.lap("culling")?;
-
-            let depth = if index == 0 { Depth::Clear(&targets.depth) } else { Depth::Keep(&targets.depth) };
-            let mut pass = commands.render_pass("plants", &[&targets.gbuffer], None, depth);
-            set_groups(&mut pass, &[&binding.group, &scene.group]);
-            self.plants.draw(context, &mut pass, scene, lists, &List::IN_ORDER);
-            drop(pass);
-            commands.lap("plants")?;
-        }
-
-        // The ground comes after the plants, which hide most of it and cost less for each pixel.
-        self.ground_triangles = match scene.backdrop() {
-            Some(_) => 0,
-            None => self.draw_ground(&mut commands, scene, shot, &projection, &frame),
-        };
-        commands.lap("ground")?;
+        self.draw_surfaces(&mut commands, &Sight { scene, shot, projection: &projection, frame: &frame })?;
 
         let targets = &self.targets;
         let light_group = self.lighting.group(context, targets, &self.shadows, &self.hill_shadows, &self.probes);
@@ -246,42 +213,51 @@ impl FrameRenderer {
         commands.submit()
     }
 
-    /// Returns its triangles.
-    fn draw_ground(
-        &mut self,
-        commands: &mut Commands,
-        scene: &GpuScene,
-        shot: &Shot,
-        projection: &Projection,
-        frame: &FrameUniform,
-    ) -> u64 {
-        let (context, targets) = (&self.uploader.context, &self.targets);
-        let mut pass =
-            commands.render_pass("grass, debris and terrain", &[&targets.gbuffer], None, Depth::Keep(&targets.depth));
-        set_groups(&mut pass, &[&self.camera[0].group, &scene.group]);
-        let mut strewn = 0;
-        if frame.snow < 1.0 {
-            strewn += self.grass.draw(context, &mut pass, scene, projection);
-            strewn += scene.forest().map_or(0, |forest| self.pebbles.draw(context, &mut pass, forest, projection));
-        }
-        let search = Search {
-            origin: projection.origin,
-            planes: side_planes(projection.clip_from_relative),
-            centre: projection.origin.xz().as_vec2(),
-            reach: context.budget.debris_range,
-            focal: projection.focal * shot.detail,
-            has_perspective: true,
+    /// Fills the G-buffer. Ground comes after its plants, which hide most of it and cost less for each pixel.
+    fn draw_surfaces(&mut self, commands: &mut Commands, sight: &Sight) -> Result<()> {
+        // Full detail is the reference, so it leaves out nothing that is in view.
+        let shells = match sight.shot.is_full_detail || !self.sifts {
+            true => Shells::one(),
+            false => Shells::new(sight.scene, sight.projection, sight.frame),
         };
-        strewn
-            + self.debris.draw(context, &mut pass, scene, &search)
-            + self.terrain.draw(
-                context,
-                &mut pass,
-                scene.forest().map(|forest| &*forest.terrain),
-                projection,
-                frame.canopy_range,
-                shot.is_full_detail,
-            )
+        self.ground_triangles = 0;
+        for (index, shell) in shells.near.iter().enumerate() {
+            self.draw_plants(commands, sight, index, shell.clone())?;
+        }
+        self.draw_ground(commands, sight, 0.0..shells.distant.as_ref().map_or(ENDLESS, |shell| shell.start))?;
+        if let Some(shell) = shells.distant {
+            self.draw_plants(commands, sight, shells.near.len(), shell.clone())?;
+            self.draw_ground(commands, sight, shell)?;
+        }
+        Ok(())
+    }
+
+    fn draw_plants(&self, commands: &mut Commands, sight: &Sight, index: usize, shell: Range<f32>) -> Result<()> {
+        let (context, targets, scene) = (&self.uploader.context, &self.targets, sight.scene);
+        let (binding, lists) = (&self.camera[index], self.full_lists.as_ref().unwrap_or(&self.lists));
+        if index > 0 {
+            self.hi_z.draw(&context.gpu, commands, &targets.depth);
+        }
+        self.cull.run(context, commands, scene, lists, binding, &self.camera_view(sight, shell));
+        lists.report(&mut commands.encoder, &self.report, index);
+        commands.lap("culling")?;
+
+        let depth = if index == 0 { Depth::Clear(&targets.depth) } else { Depth::Keep(&targets.depth) };
+        let mut pass = commands.render_pass("plants", &[&targets.gbuffer], None, depth);
+        set_groups(&mut pass, &[&binding.group, &scene.group]);
+        self.plants.draw(context, &mut pass, scene, lists, &List::IN_ORDER);
+        drop(pass);
+        commands.lap("plants")
+    }
+
+    fn draw_ground(&mut self, commands: &mut Commands, sight: &Sight, metres: Range<f32>) -> Result<()> {
+        if sight.scene.backdrop().is_none() {
+            let (label, targets) = ("grass, debris and terrain", &self.targets);
+            let mut pass = commands.render_pass(label, &[&targets.gbuffer], None, Depth::Keep(&targets.depth));
+            set_groups(&mut pass, &[&self.camera[0].group, &sight.scene.group]);
+            self.ground_triangles += self.ground.draw(&self.uploader.context, &mut pass, sight, metres);
+        }
+        commands.lap("ground")
     }
 
     /// Makes the frame's resources fit, and writes its uniform.
@@ -377,19 +353,7 @@ impl FrameRenderer {
         (projection, frame)
     }
 
-    fn shells(&self, scene: &GpuScene, shot: &Shot, projection: &Projection, frame: &FrameUniform) -> Vec<Range<f32>> {
-        // Full detail is the reference, so it leaves out nothing that is in view.
-        if shot.is_full_detail || !self.sifts { vec![0.0..ENDLESS; 1] } else { shells(scene, projection, frame.size) }
-    }
-
-    fn camera_view(
-        &self,
-        scene: &GpuScene,
-        shot: &Shot,
-        projection: &Projection,
-        frame: &FrameUniform,
-        shell: Range<f32>,
-    ) -> ViewUniform {
+    fn camera_view(&self, &Sight { scene, shot, projection, frame }: &Sight, shell: Range<f32>) -> ViewUniform {
         let (context, lists) = (&self.uploader.context, self.full_lists.as_ref().unwrap_or(&self.lists));
         let (budget, range, origin) = (&context.budget, frame.canopy_range, projection.origin);
         let search = self.cull.search(
@@ -437,7 +401,7 @@ impl FrameRenderer {
             shadow_triangles: triangles(sun),
             ground_triangles: self.ground_triangles,
             detailed_plants: camera.iter().map(|shell| shell.detailed_plants).sum(),
-            impostors: camera.iter().map(|shell| shell.draws[List::Impostors].instance_count).sum(),
+            impostors: camera.iter().map(IndirectArgs::impostors).sum(),
             shells: camera.iter().filter(|shell| shell.triangles() > 0).count(),
             overflowed: camera.iter().any(|shell| shell.overflowed != 0),
         })

@@ -68,6 +68,26 @@ fn sifting_spares_triangles_and_changes_no_pixel() {
 }
 
 #[test]
+fn a_wood_hides_distant_tiles_and_that_changes_no_pixel() {
+    let (uploader, mut settings) = (uploader(), settings(100_000, 1));
+    settings.terrain.size = Some(1600.0);
+    settings.species.retain(|species| !species.undergrowth);
+    let (scene, mut frames) = (upload(&uploader, &settings, None), FrameRenderer::new(&uploader));
+    let mut impostors = [0; 2];
+    for part in [0.0, 0.25, 0.9] {
+        let [whole, sifted] = [false, true].map(|sifts| {
+            frames.sifts = sifts;
+            let region = Region::whole([1280, 720]);
+            frames.draw(&scene, &on_ascent(&scene, part), region, Sampling::Still(0), false).unwrap();
+            impostors[usize::from(sifts)] += frames.counts().unwrap().impostors;
+            Picture::read(&uploader.context.gpu, frames.picture()).unwrap()
+        });
+        assert!(changed(&whole, &sifted) < 1e-4, "{} at {part}", changed(&whole, &sifted));
+    }
+    assert!(impostors[1] < impostors[0] * 9 / 10, "{impostors:?}");
+}
+
+#[test]
 fn kept_shadows_are_those_that_would_be_drawn_anew() {
     let uploader = uploader();
     let (scene, mut flown) = (upload(&uploader, &settings(3000, 1), None), FrameRenderer::new(&uploader));

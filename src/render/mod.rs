@@ -9,6 +9,7 @@ mod frame;
 #[cfg(all(test, feature = "app"))]
 mod frame_tests;
 mod gpu;
+mod ground;
 #[cfg(all(test, feature = "app"))]
 mod light_tests;
 mod orbit;

@@ -14,7 +14,7 @@ use super::{
         atlas::Margins,
         debris::{DebrisInstance, DebrisVertex},
         draw_lists::{DrawArgs, IndirectArgs},
-        instances::{CardInstance, ImpostorInstance, Plant, WoodInstance},
+        instances::{CardInstance, Impostor, Plant, WoodInstance},
         parts::{CardRecord, PrototypeRecord, TubeRecord},
         rivers::RiverVertex,
         shader_sources::Shader::{self, *},
@@ -60,6 +60,7 @@ fn shared_structs_have_the_same_layout() {
     assert_twins::<Bounds>(Cull, "Bounds", Bounds::FIELDS);
     assert_twins::<PrototypeRecord>(Cull, "Prototype", PrototypeRecord::FIELDS);
     assert_twins::<Plant>(Cull, "Plant", Plant::FIELDS);
+    assert_twins::<Impostor>(Cull, "Impostor", Impostor::FIELDS);
     assert_twins::<DrawArgs>(Cull, "DrawArgs", DrawArgs::FIELDS);
     assert_twins::<IndirectArgs>(Cull, "IndirectArgs", IndirectArgs::FIELDS);
     assert_twins::<crate::forest::Placement>(Cull, "Placement", &[("offset", 0), ("height", 4), ("looks", 8)]);
@@ -83,7 +84,7 @@ fn shared_structs_have_the_same_layout() {
 
 /// An instance is a `Plant` and one more struct: in the buffer that culling writes, in Rust, and as attributes.
 fn assert_instance<T: Instance>(name: &str, second: &str, fields: &[(&str, usize)]) {
-    let module = parse(if second == "Impostor" { Cull } else { Sift });
+    let module = parse(Sift);
     let ((halves, size), (plant, _), (own, _)) =
         (members(&module, name), members(&module, "Plant"), members(&module, second));
     let offsets: Vec<_> = own
@@ -99,5 +100,4 @@ fn assert_instance<T: Instance>(name: &str, second: &str, fields: &[(&str, usize
 fn instances_are_read_as_culling_writes_them() {
     assert_instance::<WoodInstance>("WoodInstance", "WoodBatch", WoodInstance::FIELDS);
     assert_instance::<CardInstance>("CardInstance", "CardBatch", CardInstance::FIELDS);
-    assert_instance::<ImpostorInstance>("ImpostorInstance", "Impostor", ImpostorInstance::FIELDS);
 }

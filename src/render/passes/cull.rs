@@ -41,6 +41,7 @@ struct Visitor {
 
 pub(crate) struct CullPass {
     select_layout: Layout,
+    hide: wgpu::ComputePipeline,
     near: Visitor,
     far: Visitor,
     add_up: wgpu::ComputePipeline,
@@ -71,6 +72,7 @@ impl CullPass {
             (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| IVec2::new(x, z))).collect();
         spiral.sort_by_key(|step| step.length_squared());
         Self {
+            hide: context.compute_pipeline(Shader::Cull, "hide", &[&select_layout], &[("IS_NEAR", 0.0)]),
             near,
             far,
             add_up: pipeline("add_up"),
@@ -119,7 +121,7 @@ impl CullPass {
             slots: self.slots_within(reach.min(MAX_RANGE).min(farthest * TILE)),
             tile: tile.as_ivec2(),
             tiles_side: scene.tiles_side as i32,
-            impostor_capacity: lists.capacity[List::Impostors],
+            impostor_capacity: lists.batch[List::Impostors],
             widest_crown: scene.widest_crown,
             shell_end: ENDLESS,
             is_sifted: (!is_alone && !lists.is_full_detail).into(),
@@ -181,6 +183,9 @@ impl CullPass {
                 ),
             }
         };
+        if view.is_occluded != 0 && view.slots > near_slots {
+            step(&self.hide, Some((view.slots - near_slots).div_ceil(context.lanes())));
+        }
         let visits = [(&self.near, near_slots), (&self.far, view.slots - near_slots)];
         let visits = visits
             .into_iter()

@@ -2,10 +2,9 @@
 
 use crate::render::resources::{
     context::{RenderContext, Target},
-    instances::ImpostorInstance,
     shader_sources::Shader,
 };
 
 pub(super) fn pipeline(context: &RenderContext, target: Target) -> wgpu::RenderPipeline {
-    context.plant_pipeline::<ImpostorInstance>(&context.module(Shader::Impostors), "quad", target).build(&context.gpu)
+    context.plant_pipeline(&context.module(Shader::Impostors), "quad", target).build(&context.gpu)
 }

@@ -1,9 +1,12 @@
 //! Foliage as cut-out cards.
 
-use crate::render::resources::{
-    context::{RenderContext, Target},
-    instances::CardInstance,
-    shader_sources::Shader,
+use crate::render::{
+    gpu::pipelines::{Instance, PipelineDesc},
+    resources::{
+        context::{RenderContext, Target},
+        instances::CardInstance,
+        shader_sources::Shader,
+    },
 };
 
 pub(super) fn pipeline(context: &RenderContext, target: Target) -> wgpu::RenderPipeline {
@@ -12,7 +15,8 @@ pub(super) fn pipeline(context: &RenderContext, target: Target) -> wgpu::RenderP
 
 pub(super) fn pipeline_of(shader: Shader, context: &RenderContext, target: Target) -> wgpu::RenderPipeline {
     let module = context.module(shader);
-    let mut desc = context.plant_pipeline::<CardInstance>(&module, "card_corner", target);
+    let mut desc =
+        PipelineDesc { instance: CardInstance::LAYOUT, ..context.plant_pipeline(&module, "card_corner", target) };
     desc.constants.push(("IS_BAKING", f64::from(target == Target::Baked)));
     desc.build(&context.gpu)
 }

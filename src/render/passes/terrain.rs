@@ -1,6 +1,6 @@
 //! Choosing and drawing the terrain's patches; `shaders/terrain.wgsl` explains the levels.
 
-use std::sync::OnceLock;
+use std::{ops::Range, sync::OnceLock};
 
 use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
 
@@ -41,6 +41,13 @@ shared_struct! {
     }
 }
 
+impl Patch {
+    /// From the camera to its middle, on the level.
+    fn distance(&self) -> f32 {
+        (self.corner + self.side / 2.0).length()
+    }
+}
+
 impl Instance for Patch {
     const ATTRIBUTES: &[wgpu::VertexAttribute] = &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32, 2 => Float32];
 }
@@ -71,6 +78,9 @@ pub(crate) struct TerrainPass {
     full_detail: OnceLock<Mesh>,
     disc: OnceLock<wgpu::RenderPipeline>,
     instances: wgpu::Buffer,
+    /// What that holds: the patches for the near pipeline and then those for the far, each from the nearest on.
+    patches: Vec<Patch>,
+    first_far: usize,
 }
 
 impl TerrainPass {
@@ -81,45 +91,53 @@ impl TerrainPass {
             full_detail: OnceLock::new(),
             disc: OnceLock::new(),
             instances: gpu.empty_buffer("patches", MOST_PATCHES * size_of::<Patch>(), wgpu::BufferUsages::VERTEX),
+            patches: Vec::new(),
+            first_far: 0,
         }
     }
 
-    /// Draws the terrain, or with none the lawn. Returns the number of triangles.
-    pub fn draw(
-        &self,
-        context: &RenderContext,
-        pass: &mut wgpu::RenderPass,
-        terrain: Option<&Terrain>,
-        projection: &Projection,
-        canopy_range: f32,
-        is_full_detail: bool,
-    ) -> u64 {
-        let gpu = &context.gpu;
-        let Some(terrain) = terrain else {
-            let build = || context.pipeline(&context.module(Shader::Terrain), "disc_corner", "disc").build(gpu);
-            pass.set_pipeline(self.disc.get_or_init(build));
-            pass.draw(0..3 * DISC_SIDES, 0..1);
-            return DISC_SIDES.into();
-        };
-        let mesh =
-            if is_full_detail { self.full_detail.get_or_init(|| Mesh::new(context, FULL_QUADS)) } else { &self.usual };
+    /// Returns the number of triangles.
+    pub fn draw_lawn(&self, context: &RenderContext, pass: &mut wgpu::RenderPass) -> u64 {
+        let build = || context.pipeline(&context.module(Shader::Terrain), "disc_corner", "disc").build(&context.gpu);
+        pass.set_pipeline(self.disc.get_or_init(build));
+        pass.draw(0..3 * DISC_SIDES, 0..1);
+        DISC_SIDES.into()
+    }
+
+    /// Finds a frame's patches.
+    pub fn choose(&mut self, context: &RenderContext, terrain: &Terrain, projection: &Projection, canopy_range: f32) {
         let is_near = |patch: &Patch| {
             let farthest = (patch.corner + patch.side / 2.0).abs() + patch.side / 2.0;
             // Slopes are taken to be no steeper than 45°.
             farthest.extend(patch.altitude + farthest.length()).length() < CANOPY_START * canopy_range
         };
-        let mut patches = select(terrain, projection, context.budget.finest_patch.into());
-        patches.sort_by_key(|patch| !is_near(patch));
-        let first_far = patches.partition_point(is_near) as u32;
-        gpu.write(&self.instances, &patches);
+        self.patches = select(terrain, projection, context.budget.finest_patch.into());
+        self.patches.sort_by_key(|patch| !is_near(patch));
+        self.first_far = self.patches.partition_point(is_near);
+        context.gpu.write(&self.instances, &self.patches);
+    }
 
+    /// Draws those of them whose middles lie so many `metres` away. Returns the number of triangles.
+    pub fn draw(
+        &self,
+        context: &RenderContext,
+        pass: &mut wgpu::RenderPass,
+        metres: Range<f32>,
+        is_full_detail: bool,
+    ) -> u64 {
+        let mesh =
+            if is_full_detail { self.full_detail.get_or_init(|| Mesh::new(context, FULL_QUADS)) } else { &self.usual };
         pass.set_vertex_buffer(0, self.instances.slice(..));
         mesh.grid.bind(pass);
-        for (pipeline, patches) in [(&mesh.near, 0..first_far), (&mesh.far, first_far..patches.len() as u32)] {
+        let mut count = 0;
+        for (pipeline, own) in [(&mesh.near, 0..self.first_far), (&mesh.far, self.first_far..self.patches.len())] {
+            let [first, end] = [metres.start, metres.end]
+                .map(|metres| own.start + self.patches[own.clone()].partition_point(|patch| patch.distance() < metres));
             pass.set_pipeline(pipeline);
-            pass.draw_indexed(0..mesh.grid.indices, 0, patches);
+            pass.draw_indexed(0..mesh.grid.indices, 0, first as u32..end as u32);
+            count += end - first;
         }
-        patches.len() as u64 * u64::from(mesh.grid.indices / 3)
+        count as u64 * u64::from(mesh.grid.indices / 3)
     }
 }
 
@@ -150,8 +168,7 @@ fn select(terrain: &Terrain, projection: &Projection, finest: f64) -> Vec<Patch>
             patches.push(Patch { corner: relative, side: side as f32, altitude: altitude as f32 });
         }
     }
-    let distance = |patch: &Patch| (patch.corner + patch.side / 2.0).length_squared();
-    patches.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    patches.sort_by(|a, b| a.distance().total_cmp(&b.distance()));
     patches.truncate(MOST_PATCHES);
     patches
 }

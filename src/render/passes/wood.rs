@@ -1,9 +1,12 @@
 //! Limbs as tubes, and the spheres at their joints.
 
-use crate::render::resources::{
-    context::{RenderContext, Target},
-    instances::WoodInstance,
-    shader_sources::Shader,
+use crate::render::{
+    gpu::pipelines::{Instance, PipelineDesc},
+    resources::{
+        context::{RenderContext, Target},
+        instances::WoodInstance,
+        shader_sources::Shader,
+    },
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +23,7 @@ pub(super) fn pipeline(context: &RenderContext, target: Target, shape: Shape) ->
         Shape::Ribbon => ("ribbon", 1),
         Shape::Joint => ("joint", context.budget.fine_sides),
     };
-    let mut desc = context.plant_pipeline::<WoodInstance>(&module, vertex, target);
+    let mut desc = PipelineDesc { instance: WoodInstance::LAYOUT, ..context.plant_pipeline(&module, vertex, target) };
     desc.constants.extend([("SIDES", f64::from(sides)), ("IS_BAKING", f64::from(is_baking))]);
     // Wood has no holes, so its shadow is its depth alone.
     desc.fragment = desc.fragment.filter(|_| target != Target::Shadow);

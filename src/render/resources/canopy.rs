@@ -64,7 +64,7 @@ impl Blob {
 }
 
 /// What the far shore's forest takes from the island's, as does land that is not planted yet.
-pub(super) struct Typical {
+pub(crate) struct Typical {
     /// A dark and a light one.
     pub colors: [Vec3; 2],
     pub height: f32,
@@ -90,7 +90,7 @@ impl Typical {
     }
 }
 
-pub(super) struct Canopy {
+pub(crate) struct Canopy {
     /// Their square roots.
     pub colors: Vec<[u8; 3]>,
     /// The square root of the colour of what has fallen, and the share of needles in it.

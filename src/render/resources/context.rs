@@ -9,7 +9,7 @@ use crate::{
         Gpu,
         bindings::{BindingKind, FILTERED, Layout, UNFILTERED, layout, layout_from},
         device::whole_view,
-        pipelines::{DepthTest, Instance, PipelineDesc, pipeline_layout},
+        pipelines::{DepthTest, PipelineDesc, pipeline_layout},
     },
 };
 
@@ -38,7 +38,7 @@ pub(crate) struct RenderContext {
     pub view_layout: Layout,
     /// Group 1: the land and the prototypes.
     pub scene_layout: Layout,
-    /// Group 2 of the plants: which parts have been kept.
+    /// Group 2 of the plants: the parts that have been kept, or the impostors.
     pub survivors_layout: Layout,
     pub no_hi_z: wgpu::TextureView,
     modules: Memo<Shader, wgpu::ShaderModule>,
@@ -95,7 +95,7 @@ impl RenderContext {
     }
 
     /// The same for a plant's shader, which has a fragment entry point for each target.
-    pub fn plant_pipeline<'a, T: Instance>(
+    pub fn plant_pipeline<'a>(
         &'a self,
         module: &'a wgpu::ShaderModule,
         vertex: &'a str,
@@ -107,7 +107,7 @@ impl RenderContext {
             Target::Baked => ("baked", &[BAKED]),
         };
         let layouts = vec![&self.view_layout, &self.scene_layout, &self.survivors_layout];
-        PipelineDesc { instance: T::LAYOUT, targets, layouts, ..self.pipeline(module, vertex, fragment) }
+        PipelineDesc { targets, layouts, ..self.pipeline(module, vertex, fragment) }
     }
 
     /// `layouts` are those of its groups from 2 on.

@@ -2,6 +2,7 @@
 //!
 //! An instance draws a fixed number of one plant's parts, which the vertex shader builds from storage buffers. So each
 //! list is one draw whatever the number of species, and a plant can have any number of parts, not one of a few levels.
+//! The impostors are all one instance, of as many indices as they need.
 
 use bytemuck::{Pod, Zeroable};
 use glam::UVec4;
@@ -9,13 +10,16 @@ use wgpu::BufferUsages;
 
 use super::{
     context::RenderContext,
-    instances::{CardInstance, ImpostorInstance, WoodInstance},
+    instances::{CardInstance, Impostor, WoodInstance},
     shaders::shared_struct,
 };
 use crate::render::gpu::{
     batch::{Batch, grid_triangles},
     bindings::{Binding, bind},
 };
+
+/// In one view.
+const MOST_IMPOSTORS: u32 = 1 << 18;
 
 /// Twins of the constants in `shaders/common/lists.wgsl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +93,10 @@ shared_struct! {
 }
 
 impl IndirectArgs {
+    pub fn impostors(&self) -> u32 {
+        self.draws[List::Impostors].index_count / 6
+    }
+
     pub fn triangles(&self) -> u64 {
         self.draws.0.iter().map(|draw| u64::from(draw.index_count / 3) * u64::from(draw.instance_count)).sum()
     }
@@ -109,6 +117,7 @@ pub(crate) struct DrawLists {
     /// The parts that sifting has kept.
     pub survivors: wgpu::Buffer,
     survivors_group: wgpu::BindGroup,
+    impostors_group: wgpu::BindGroup,
     pub args: wgpu::Buffer,
 }
 
@@ -117,12 +126,16 @@ impl DrawLists {
         let room = context.budget.most_batches;
         // Small batches waste few triangles on a simplified plant. Whole plants fill large ones.
         let [batch, capacity] = match is_full_detail {
-            false => [[4, 16, 2, 16, 1], [room / 4, room, room / 4, room, 1 << 18]],
-            true => [[4, 64, 2, 128, 1], [1 << 19, 1 << 19, 1 << 17, 5 << 17, 1 << 18]],
+            false => [[4, 16, 2, 16, MOST_IMPOSTORS], [room / 4, room, room / 4, room, 1]],
+            true => [[4, 64, 2, 128, 1], [1 << 19, 1 << 19, 1 << 17, 5 << 17, 1]],
         }
         .map(PerList);
         let (gpu, batches) = (&context.gpu, batch.batches(context, is_full_detail));
-        let draws = batches.0.each_ref().map(|batch| DrawArgs { index_count: batch.indices, ..DrawArgs::default() });
+        let draws = batches.0.each_ref().map(|batch| DrawArgs {
+            index_count: batch.indices,
+            instance_count: 1,
+            ..DrawArgs::default()
+        });
         let args = IndirectArgs { draws: PerList(draws), other_axes: [1; 2], ..IndirectArgs::default() };
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
         let list = |label, count: u32, size: usize| {
@@ -135,8 +148,11 @@ impl DrawLists {
             size_of::<u32>() * if is_full_detail { 1 } else { sifted.iter().sum::<u32>() as usize },
             usage,
         );
+        let impostors = gpu.empty_buffer("impostors", batch[List::Impostors] as usize * size_of::<Impostor>(), usage);
+        let group = |buffer| bind(gpu, &context.survivors_layout, &[Binding::Buffer(buffer)]);
         Self {
-            survivors_group: bind(gpu, &context.survivors_layout, &[Binding::Buffer(&survivors)]),
+            survivors_group: group(&survivors),
+            impostors_group: group(&impostors),
             survivors,
             batch,
             capacity,
@@ -144,7 +160,7 @@ impl DrawLists {
             batches,
             wood: list("wood instances", wood, size_of::<WoodInstance>()),
             cards: list("card instances", capacity[List::Cards], size_of::<CardInstance>()),
-            impostors: list("impostor instances", capacity[List::Impostors], size_of::<ImpostorInstance>()),
+            impostors,
             args: gpu.buffer("indirect arguments", &[args], usage | BufferUsages::INDIRECT),
         }
     }
@@ -162,8 +178,12 @@ impl DrawLists {
 
     /// Draws one list, with the pipeline that is set.
     pub fn draw(&self, pass: &mut wgpu::RenderPass, list: List) {
-        pass.set_vertex_buffer(0, self.instances(list));
-        pass.set_bind_group(2, &self.survivors_group, &[]);
+        if list == List::Impostors {
+            pass.set_bind_group(2, &self.impostors_group, &[]);
+        } else {
+            pass.set_vertex_buffer(0, self.instances(list));
+            pass.set_bind_group(2, &self.survivors_group, &[]);
+        }
         self.batches[list].bind(pass);
         pass.draw_indexed_indirect(&self.args, (list as usize * size_of::<DrawArgs>()) as u64);
     }

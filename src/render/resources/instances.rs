@@ -44,7 +44,7 @@ shared_struct! {
 }
 
 shared_struct! {
-    struct ImpostorInstance {
+    struct Impostor {
         plant: Plant,
         radius: f32,
         middle: f32,
@@ -70,8 +70,4 @@ impl Instance for WoodInstance {
 impl Instance for CardInstance {
     const ATTRIBUTES: &[VertexAttribute] =
         after_plant![8 => Uint32, 9 => Uint32, 10 => Uint32, 11 => Float32, 12 => Float32, 13 => Float32];
-}
-
-impl Instance for ImpostorInstance {
-    const ATTRIBUTES: &[VertexAttribute] = after_plant![8 => Float32, 9 => Float32, 10 => Float32, 11 => Uint32];
 }

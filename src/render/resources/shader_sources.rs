@@ -71,7 +71,7 @@ impl Shader {
         const GROUND: &str = wgsl!("common/plant", "common/soil", "common/rock", "common/relief");
         let usual = |own: &str| [COMMON, wgsl!("common/uniform_frame"), own].concat();
         match self {
-            Self::Cull => usual(wgsl!("common/plant", "common/lists", "cull")),
+            Self::Cull => usual(wgsl!("common/plant", "common/occlusion", "common/lists", "cull")),
             Self::Sift => {
                 usual(wgsl!("common/plant", "common/parts", "common/card", "common/occlusion", "common/lists", "sift"))
             }

@@ -1,7 +1,8 @@
 //! Cutting a view's plants into shells by their distance, so that each shell can be culled by the depth of those before.
 //!
-//! Among crowns, cards cover each pixel some fifty times, and the first dozen hide nearly all the rest. The cuts change
-//! how long a frame takes, and not what it shows.
+//! Among crowns, cards cover each pixel some fifty times, and the first dozen hide nearly all the rest. In a large forest
+//! nine in ten of the trees in view are distant, and from inside a wood hardly any of those shows. The cuts change how long a frame takes, and
+//! not what it shows.
 
 use std::ops::Range;
 
@@ -9,14 +10,45 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::{
     scene::GpuScene,
-    uniforms::{ENDLESS, Projection},
+    uniforms::{ENDLESS, FrameUniform, Projection},
 };
 
-pub(crate) const MOST_SHELLS: usize = 4;
+const MOST_NEAR_SHELLS: usize = 4;
+pub(crate) const MOST_SHELLS: usize = MOST_NEAR_SHELLS + 1;
 /// How many times a shell's cards cover the picture before it is worth ending.
 const LAYERS: f32 = 8.0;
 /// Metres. Farther plants are too small to hide much.
 const REACH: f32 = 60.0;
+/// The distant shell starts where a metre is this many pixels.
+const DISTANT_PIXELS: f32 = 2.0;
+/// With fewer trees, a distant shell costs more than it saves.
+const MANY_TREES: u32 = 50_000;
+
+/// In metres.
+pub(crate) struct Shells {
+    /// From the nearest on.
+    pub near: Vec<Range<f32>>,
+    /// The ground before it is drawn first, or the floor of a wood would be a hole that it might show through.
+    pub distant: Option<Range<f32>>,
+}
+
+impl Shells {
+    pub fn one() -> Self {
+        Self { near: vec![0.0..ENDLESS; 1], distant: None }
+    }
+
+    pub fn new(scene: &GpuScene, camera: &Projection, frame: &FrameUniform) -> Self {
+        let is_large = scene.forest().is_some_and(|forest| forest.settings.trees >= MANY_TREES);
+        let start = Some((camera.focal / DISTANT_PIXELS).max(2.0 * REACH));
+        let start = start.filter(|&start| is_large && start < frame.canopy_range);
+        let mut cuts = cuts_among_crowns(scene, camera, frame.size);
+        cuts.push(start.unwrap_or(ENDLESS));
+        Self {
+            near: cuts.array_windows().map(|&[start, end]| start..end).collect(),
+            distant: start.map(|start| start..ENDLESS),
+        }
+    }
+}
 
 struct Occluder {
     distance: f32,
@@ -24,8 +56,8 @@ struct Occluder {
     layers: f32,
 }
 
-/// From the nearest on, in metres.
-pub(crate) fn shells(scene: &GpuScene, camera: &Projection, size: Vec2) -> Vec<Range<f32>> {
+/// Where the near shells start.
+fn cuts_among_crowns(scene: &GpuScene, camera: &Projection, size: Vec2) -> Vec<f32> {
     let (eye, focal) = (camera.origin.as_vec3(), 2.0 * camera.focal / size);
     let plants = scene.forest().into_iter().flat_map(|forest| forest.planting.plants_near(eye.xz(), REACH));
     let mut occluders: Vec<Occluder> = plants
@@ -48,11 +80,10 @@ pub(crate) fn shells(scene: &GpuScene, camera: &Projection, size: Vec2) -> Vec<R
     let (mut cuts, mut layers) = (vec![0.0], 0.0);
     for (next, last) in occluders.iter().skip(1).zip(&occluders) {
         layers += last.layers;
-        if layers > LAYERS * cuts.len() as f32 && cuts.len() < MOST_SHELLS {
+        if layers > LAYERS * cuts.len() as f32 && cuts.len() < MOST_NEAR_SHELLS {
             cuts.push(last.distance.midpoint(next.distance));
             layers = 0.0;
         }
     }
-    cuts.push(ENDLESS);
-    cuts.array_windows().map(|&[start, end]| start..end).collect()
+    cuts
 }
