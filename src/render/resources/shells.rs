@@ -1,8 +1,8 @@
 //! Cutting a view's plants into shells by their distance, so that each shell can be culled by the depth of those before.
 //!
-//! Among crowns, cards cover each pixel some fifty times, and the first dozen hide nearly all the rest. In a large forest
-//! nine in ten of the trees in view are distant, and from inside a wood hardly any of those shows. The cuts change how long a frame takes, and
-//! not what it shows.
+//! Among crowns, cards cover each pixel some fifty times, and the first dozen hide nearly all the rest. In a large
+//! forest nine in ten of the trees in view are distant, and from inside a wood hardly any of those shows. The cuts
+//! change how long a frame takes, and not what it shows.
 
 use std::ops::Range;
 
