@@ -152,7 +152,7 @@ fn write_batches(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_
     let has_models = lod.meshlets[SPRIGS] > 0u && sum_before(group.x).meshlets[SPRIGS] + lod.meshlets[SPRIGS] <= view.meshlet_capacity[SPRIGS];
     for (var batch = lane; batch < counts[CARDS]; batch += LANES) {
         let first = lod.firsts[CARDS] + batch * view.batch[CARDS];
-        let some = CardBatch(first, ends[CARDS], lod.first_card, lod.kept_cards, lod.enlargement, lod.clustered, u32(has_models));
+        let some = CardBatch(vec2u(first, ends[CARDS]), lod.first_card, lod.kept_cards, lod.enlargement, lod.clustered, u32(has_models));
         card_instances[own.starts[CARDS] + batch] = CardInstance(own.plant, some);
     }
 }

@@ -13,7 +13,8 @@ import package::common::land::{land_at, map_place, terrain};
 import package::common::math::{TAU, UP};
 import package::common::noise::wave;
 import package::common::plant::{AtlasEntry, CLUSTER, FULL_CARDS, Impostor, Looks, Plant, Prototype, pack_looks};
-import package::common::quality::{HAS_MOTION_VECTORS, LANES, MAX_LANES};
+import package::common::quality::{HAS_FINE_DETAIL, HAS_MOTION_VECTORS, LANES, MAX_LANES};
+import package::common::relief::hummocks;
 import package::common::wind::{DOWNWIND, gust};
 
 // Twin of the struct in src/render_scene/instances.rs. What is smaller than a word there is packed here.
@@ -52,6 +53,7 @@ const FEWEST_CARDS = 16.0;
 const SMALL_PLANT = 64.0;
 // Metres.
 const TALLEST_FLOWER = 4.0;
+const TALLEST_SHEARED = 1.5;
 // With full detail, tubes have as many sides as they would at this many pixels a metre: a tree at about 8 m.
 const NEAR_PIXELS = 100.0;
 // How many times the mean size a leaf of a plant may have.
@@ -179,20 +181,25 @@ fn write_plant(choice: Choice, id: u32, start: Tally) {
     let ground = frame.origin.xz + choice.foot.xz;
     let height = choice.bounds.middle + choice.bounds.half_height;
     let lean = lean_at(ground, height, variation[0], view.time);
-    var plant = Plant(choice.foot, height, choice.scales, vec2f(cos(turn), sin(turn)), lean, lean, prototypes[prototype].reach, 0u, id);
+    let land = land_at(map_place(ground));
+    let is_low = height * choice.scales.y < TALLEST_SHEARED && prototypes[prototype].has_impostor == 0u;
+    let slope = pack2x16float(select(vec2f(0.0), -land.normal.xz / max(land.normal.y, 0.75), is_low && terrain.lawn_radius == 0.0));
+    var plant = Plant(choice.foot, height, choice.scales, vec2f(cos(turn), sin(turn)), lean, lean, prototypes[prototype].reach, 0u, id, slope);
+    if HAS_FINE_DETAIL {
+        plant.foot.y += hummocks(frame.origin + choice.foot, land).z;
+    }
     if HAS_MOTION_VECTORS {
         plant.previous_lean = lean_at(ground, height, variation[0], frame.previous_time);
     }
-    let cover = land_at(map_place(ground)).cover;
     if choice.tally.impostors > 0u && start.impostors < view.impostor_capacity {
-        plant.looks = pack_looks(Looks(variation[1], cover, choice.far * choice.presence, false));
+        plant.looks = pack_looks(Looks(variation[1], land.cover, choice.far * choice.presence, false));
         impostors[start.impostors] = Impostor(plant, choice.bounds, prototypes[prototype].foliage, atlas_entries[prototype]);
     }
     if !HAS_PARTS {
         return;
     }
     let is_simplified = f32(choice.lod.counts[CARDS]) < prototypes[prototype].cards;
-    plant.looks = pack_looks(Looks(variation[1], cover, max(choice.far, 1.0 - choice.presence), is_simplified));
+    plant.looks = pack_looks(Looks(variation[1], land.cover, max(choice.far, 1.0 - choice.presence), is_simplified));
     for (var group = 0u; group < choice.tally.part_groups && start.part_groups + group < view.group_capacity; group++) {
         let skipped = min(vec4u(group * view.group_parts), choice.lod.counts);
         var lod = choice.lod;

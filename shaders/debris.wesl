@@ -1,17 +1,16 @@
 // Rocks and dead wood: meshes that are bent to follow the ground, and mossy where they are damp and shaded.
 
 import package::common::frame::{frame, view};
-import package::common::land::{
-    BEDROCK_PATTERN, SOIL_PATTERN, floor_sky_visibility, grid_height, land_at, map_place, pattern,
-};
+import package::common::land::{BEDROCK_PATTERN, SOIL_PATTERN, floor_sky_visibility, land_at, map_place, pattern};
 import package::common::math::{UP, normalize_or_zero, smoothstep_down, turned};
 import package::common::noise::dither;
 import package::common::quality::HAS_FINE_DETAIL;
+import package::common::relief::standing_height;
 import package::common::surface::{
-    BARK, GBufferTexel, MOSS, NEUTRAL_BRIGHTNESS, ROCK, SOIL, pack_surface, plain_surface, wetted,
+    BARK, GBufferTexel, MOSS, NEUTRAL_BRIGHTNESS, ROCK, pack_surface, plain_surface, wetted,
 };
 import package::materials::bark::patchy_bark;
-import package::materials::rock::{GRIT_SIZE, ROCK_SIZE, Rock, facing, footprint_of, planar_pattern, rock};
+import package::materials::rock::{GRIT_SIZE, ROCK_SIZE, Rock, facing, footprint_of, overgrown, planar_pattern, rock};
 import package::materials::soil::blotch_uv;
 
 override IS_STONE: bool = false;
@@ -60,9 +59,10 @@ fn corner(own: DebrisVertex, piece: DebrisInstance) -> Debris {
     let offset = turned(own.position, piece.turn) * piece.scale;
     let place = map_place(frame.origin.xz + piece.foot.xz + offset.xz);
     let land = land_at(place);
-    let rise = (grid_height(place) - frame.origin.y - piece.foot.y) * piece.draping;
+    let ground = standing_height(frame.origin.xz + piece.foot.xz + offset.xz);
+    let rise = (ground - frame.origin.y - piece.foot.y) * piece.draping;
     let point = piece.foot + offset + UP * (rise - piece.sunk);
-    let height = frame.origin.y + point.y - grid_height(place);
+    let height = frame.origin.y + point.y - ground;
     let dampness = land.cover * (0.55 + 0.6 * land.moisture) + 0.25 * piece.turn.x * piece.turn.y;
     return Debris(
         view.clip_from_relative * vec4f(point, 1.0),
@@ -88,12 +88,11 @@ fn gbuffer_texel(in: Debris) -> GBufferTexel {
     let axis = facing(outward, 0.35 + 0.3 * noise);
     let fine = planar_pattern(world, axis, BEDROCK_PATTERN, GRAIN_SIZE, footprint);
     let grit = planar_pattern(world, axis, BEDROCK_PATTERN, GRIT_SIZE, footprint);
-    let moss_grain = planar_pattern(world, axis, SOIL_PATTERN, GRAIN_SIZE, footprint);
     var own: Rock;
     if IS_STONE {
         // It has the colour of the cliff that it came from.
         let strata = planar_pattern(world, axis, BEDROCK_PATTERN, ROCK_SIZE, footprint);
-        own = rock(world, axis, vec4f(0.5, 0.5, strata.z, 0.5), fine, grit, pattern(blotch_uv(world.xz), 1.0).a, footprint.size);
+        own = rock(world, outward, axis, vec4f(0.5, 0.5, strata.z, 0.5), fine, grit, pattern(blotch_uv(world.xz), 1.0).a, footprint.size);
     } else {
         let texel = patchy_bark(in.uv, dpdx(in.uv), dpdy(in.uv), i32(in.bark_layer), noise, HAS_FINE_DETAIL);
         let tilt = texel.xy * 2.0 - 1.0;
@@ -101,10 +100,18 @@ fn gbuffer_texel(in: Debris) -> GBufferTexel {
     }
     // The sun stands in the south, which is +Z.
     let shaded = 0.45 * outward.y - 0.45 * outward.z;
-    let moss = smoothstep(0.6, 0.85, in.dampness * (0.75 + shaded) + 1.1 * (moss_grain.a + moss_grain.g - 1.0) + 0.6 * (0.5 - fine.w)) * step(0.1, world.y);
+    let dampness = in.dampness * (0.75 + shaded) * step(0.1, world.y);
+    var moss = 0.0;
+    if HAS_FINE_DETAIL {
+        own.albedo = overgrown(own.albedo, world, axis, footprint, fine, 1.15 * dampness);
+    } else {
+        let grain = planar_pattern(world, axis, SOIL_PATTERN, GRAIN_SIZE, footprint);
+        moss = smoothstep(0.6, 0.85, dampness + 1.1 * (grain.a + grain.g - 1.0) + 0.6 * (0.5 - fine.w)) * step(0.1, world.y);
+        own.albedo = mix(own.albedo, MOSS * (1.3 * grain.g + 0.7 * grit.w), moss);
+    }
     let contact = smoothstep(-0.1, 0.35, in.height + 0.2 * outward.y);
-    let albedo = mix(own.albedo * (0.6 + 0.4 * contact), MOSS * (1.3 * moss_grain.g + 0.7 * grit.w), moss);
-    let material = select(select(BARK, ROCK, IS_STONE), SOIL, moss > 0.5);
+    let albedo = own.albedo * (0.6 + 0.4 * contact);
+    let material = select(BARK, ROCK, IS_STONE);
     let dry = plain_surface(albedo, in.sky_visibility * (0.45 + 0.55 * contact), outward + own.bumps * (1.0 - 0.6 * moss), material);
     // Spray wets what stands in a river, and waves what stands in a lake.
     let above_water = min(world.y, in.height + 1.2 - 1.65 * in.bed) + 0.3 * (fine.w - 0.5);

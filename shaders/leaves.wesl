@@ -11,7 +11,7 @@ import package::common::surface::{GBufferTexel, pack_baked, pack_surface};
 
 @vertex
 fn card_corner(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch) -> Leaf {
-    let part = part_at(batch.first + index / 4u, batch.end);
+    let part = part_at(batch.range[0] + index / 4u, batch.range[1]);
     let card = unpack_card(cards[part]);
     return leaf_corner(index, plant, batch, part, card, card.card_type == TRIANGLE, HAS_FINE_DETAIL);
 }

@@ -76,7 +76,7 @@ fn enlarged(card: Card, factor: f32, is_mesh_triangle: bool) -> Card {
 
 @vertex
 fn card_corner(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch) -> MeshCardVertex {
-    let part = part_at(batch.first + index / 4u, batch.end);
+    let part = part_at(batch.range[0] + index / 4u, batch.range[1]);
     var card = unpack_card(cards[part]);
     // A triangle's fourth corner is its second.
     let mesh_card = unpack_mesh_card(second_record(part), select(index & 3u, 1u, (index & 3u) == 3u));

@@ -10,7 +10,7 @@ import package::common::math::{TAU, UP, normalize_or_zero};
 import package::common::noise::{cell_key, dither, hash4};
 import package::common::plant::tint;
 import package::common::quality::HAS_FINE_DETAIL;
-import package::common::relief::relief_height;
+import package::common::relief::{RELIEF_RANGE, ground_at};
 import package::common::surface::{CANOPY, CANOPY_COLOR, GBufferTexel, Surface, pack_surface, plain_surface};
 import package::materials::ground::{ground_surface, read_layers};
 import package::materials::rock::footprint_of;
@@ -42,6 +42,8 @@ struct Ground {
     @location(0) relative: vec3f,
     // How far the forest here has become part of the ground.
     @location(1) canopy: f32,
+    // How many metres the relief has raised it.
+    @location(2) rise: f32,
 }
 
 // The impostors fade over the last fifth of their range; by then the canopy must be there to take over.
@@ -61,12 +63,14 @@ fn patch_corner(@builtin(vertex_index) index: u32, square: Patch) -> Ground {
     let place = map_place(point);
     var relative = vec3f(flat.x, grid_height(place) - frame.origin.y, flat.y);
     let canopy = select(canopy_share(place, relative), 0.0, IS_NEAR);
-    if HAS_RELIEF {
-        relative.y += relief_height(relative + frame.origin, land_at(place).normal);
+    var rise = 0.0;
+    if HAS_RELIEF && distance < RELIEF_RANGE {
+        rise = ground_at(point).height - frame.origin.y - relative.y;
     }
+    relative.y += rise;
     // A little below the tops, which is where most of the light meets a forest.
     relative.y += 0.7 * canopy * map_value(canopy_map, place).a * CANOPY_HEIGHT;
-    return Ground(view.clip_from_relative * vec4f(relative, 1.0), relative, canopy);
+    return Ground(view.clip_from_relative * vec4f(relative, 1.0), relative, canopy, rise);
 }
 
 // Crowns are balls on a lattice in space rather than a picture on the ground, which a low view would stretch.
@@ -91,7 +95,7 @@ fn gbuffer_texel(in: Ground) -> GBufferTexel {
     let place = map_place(world.xz);
     let land = land_at(place);
     let noise = dither(in.clip.xy, 0.0);
-    let layers = read_layers(world, footprint, land.normal, IS_NEAR);
+    let layers = read_layers(world - UP * in.rise, footprint, land.normal, IS_NEAR);
     // Nearby one looks down between the blades, into their shade.
     let shaded = mix(0.62, 1.0, smoothstep(3.0, 25.0, length(in.relative)));
     var surface = ground_surface(world, footprint, land, layers, noise, shaded, IS_NEAR);
@@ -121,7 +125,7 @@ const DISC_SIDES = 96.0;
 fn disc_corner(@builtin(vertex_index) index: u32) -> Ground {
     let angle = f32(index / 3u + index % 3u) / DISC_SIDES * TAU;
     let point = vec3f(cos(angle), 0.0, -sin(angle)) * terrain.lawn_radius * f32(index % 3u != 2u);
-    return Ground(view.clip_from_relative * vec4f(point - frame.origin, 1.0), point - frame.origin, 0.0);
+    return Ground(view.clip_from_relative * vec4f(point - frame.origin, 1.0), point - frame.origin, 0.0, 0.0);
 }
 
 fn disc_texel(in: Ground) -> GBufferTexel {

@@ -31,10 +31,15 @@ struct Terrain {
 @group(1) @binding(6) var<uniform> terrain: Terrain;
 
 // The layers of `ground_patterns`. The first has fallen leaves, turf, cells and soft blotches; see src/land/ground.rs. The
-// others have a slope, a shade and a height; see src/land/stone.rs.
+// next two have a slope, a shade and a height; see src/land/stone.rs. src/land/floor.rs describes the last two.
 const SOIL_PATTERN = 0;
 const BEDROCK_PATTERN = 1;
 const STONES_PATTERN = 2;
+const MULCH_PATTERN = 3;
+const MICRORELIEF_PATTERN = 4;
+// Metres across one repeat of MULCH_PATTERN. The second is the twin of the constant in src/land/floor.rs.
+const MULCH_SIZE = 0.77;
+const MULCH_MEAN = 0.3;
 
 fn pattern(uv: vec2f, level: f32) -> vec4f {
     return textureSampleLevel(ground_patterns, tiled, uv, SOIL_PATTERN, level);

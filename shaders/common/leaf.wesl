@@ -82,7 +82,7 @@ fn aloft_flag(plant: Plant, centre: vec3f) -> u32 {
 
 // A card fades if it `dithers`. Else it shrinks away at a moment of its own, which costs its pixels nothing.
 fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card, is_triangle: bool, dithers: bool) -> Leaf {
-    let place = batch.first + index / 4u;
+    let place = batch.range[0] + index / 4u;
     var uv = vec2f(f32(index & 1u), f32((index >> 1u) & 1u));
     uv.y = select(uv.y, uv.y * (1.0 - uv.x), is_triangle);
 
@@ -107,7 +107,7 @@ fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card
     let blended = facing / max(size, 1.0) + card.outward * select(1.2, 1.0 - 1.0 / max(size, 1.0), HAS_FINE_DETAIL);
     let own = paint(plant, card.paint, pose.centre.y, 1.0);
     return Leaf(
-        select(clip_position(plant, point), NOWHERE, place >= batch.end || fade >= 1.0),
+        select(clip_position(plant, point), NOWHERE, place >= batch.range[1] || fade >= 1.0),
         uv,
         wind_motion(plant, point, pose.upper * (swing[1] - swing[0])),
         normalize_or_zero(world_normal(plant, blended)),

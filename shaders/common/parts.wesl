@@ -5,8 +5,8 @@ import package::common::land::terrain;
 import package::common::math::{UP, turned};
 import package::common::noise::wave;
 import package::common::plant::{
-    Plant, cell_direction, outline, prototype_vector, shelter, sphere_radius, stretch, tint, tinting, unpack_looks,
-    world_vector,
+    Plant, cell_direction, outline, prototype_vector, sheared, shelter, sphere_radius, stretch, tint, tinting,
+    unpack_looks, world_vector,
 };
 import package::common::quality::{HAS_FINE_DETAIL, HAS_MOTION_VECTORS, IMPOSTOR_VIEWS};
 import package::common::surface::{MIDDLE_COLOR, NEAR_COLOR, motion_vector};
@@ -81,7 +81,7 @@ fn sway(plant: Plant, point: vec3f, lean: vec2f, time: f32) -> vec3f {
 
 fn relative_position(plant: Plant, point: vec3f) -> vec3f {
     let upright = turned(point, plant.turn);
-    return plant.foot + (upright + sway(plant, upright, plant.lean, view.time)) * stretch(plant);
+    return plant.foot + sheared(plant, (upright + sway(plant, upright, plant.lean, view.time)) * stretch(plant));
 }
 
 // The motion vector of a point that was at `point + own_step` of the prototype in the last frame.

@@ -2,7 +2,7 @@
 
 import package::common::frame::Bounds;
 import package::common::land::floor_sky_visibility;
-import package::common::math::{normalize_or_zero, turned};
+import package::common::math::{UP, normalize_or_zero, turned};
 import package::common::quality::IMPOSTOR_VIEWS;
 
 // Twin of `PrototypeRecord` in src/render_scene/prototypes.rs.
@@ -53,6 +53,8 @@ struct Plant {
     @location(7) looks: u32,
     // The instance's id. While an impostor is baked, each of its views is an instance, numbered in rows.
     @location(8) id: u32,
+    // How far it rises for a metre along X and Z, as two halves. A low plant is sheared so, to lie on its slope.
+    @location(15) slope: u32,
 }
 
 // Some tubes or joints, from `first` on and short of `end`.
@@ -63,18 +65,18 @@ struct WoodBatch {
     @location(11) thinnest: f32,
 }
 
-// Some cards, from `first` on and short of `end`.
+// Some cards.
 struct CardBatch {
-    @location(9) first: u32,
-    @location(10) end: u32,
+    // The first, and the one after the last.
+    @location(9) range: vec2u,
     // That of its prototype.
-    @location(11) first_card: u32,
+    @location(10) first_card: u32,
     // How many of the plant's cards are kept. To make up for the rest, each is enlarged, and a share show clusters.
-    @location(12) kept: f32,
-    @location(13) enlargement: f32,
-    @location(14) clustered: f32,
+    @location(11) kept: f32,
+    @location(12) enlargement: f32,
+    @location(13) clustered: f32,
     // Whether its near cards give way to modelled sprigs.
-    @location(15) has_models: u32,
+    @location(14) has_models: u32,
 }
 
 // Where a prototype's impostor is. Twin of `AtlasEntry` in src/render/resources/atlas.rs.
@@ -98,13 +100,17 @@ fn stretch(plant: Plant) -> vec3f {
     return plant.scales.xyx;
 }
 
+fn sheared(plant: Plant, vector: vec3f) -> vec3f {
+    return vector + UP * dot(vector.xz, unpack2x16float(plant.slope));
+}
+
 // A vector of the prototype's space in the world's.
 fn world_vector(plant: Plant, vector: vec3f) -> vec3f {
-    return turned(vector * stretch(plant), plant.turn);
+    return sheared(plant, turned(vector * stretch(plant), plant.turn));
 }
 
 fn prototype_vector(plant: Plant, vector: vec3f) -> vec3f {
-    return turned(vector, plant.turn * vec2f(1.0, -1.0)) / stretch(plant);
+    return turned(2.0 * vector - sheared(plant, vector), plant.turn * vec2f(1.0, -1.0)) / stretch(plant);
 }
 
 // The same as `world_vector` for a normal, whose length stays about the same.

@@ -1,11 +1,15 @@
-// The shape of the ground at the scale of a footstep, which its grid is too coarse for.
+// The shape of the ground from a footstep to a few metres, which its height map is too coarse for.
 
 import package::common::frame::frame;
-import package::common::land::terrain;
+import package::common::land::{
+    BEDROCK_PATTERN, Land, MICRORELIEF_PATTERN, grid_height, ground_patterns, land_at, litter_at, map_place, pattern,
+    terrain, tiled,
+};
 import package::common::math::smoothstep_down;
 import package::common::noise::{cell_key, hash4};
-import package::materials::rock::DIP;
-import package::materials::soil::BLOTCH_TURN;
+import package::common::quality::HAS_FINE_DETAIL;
+import package::materials::rock::{DIP, ROCK_SIZE, SLAB_SIZE, facing, planar_uv};
+import package::materials::soil::{BLOTCH_TURN, DRIFT_SIZE, LAWN_HEIGHT, Soil, blotch_uv, mossiness, soil};
 
 // Value noise from 0 to 1 with cells of `size` metres, after its slope along X and Z.
 fn lumps(point: vec2f, size: f32) -> vec3f {
@@ -19,22 +23,76 @@ fn lumps(point: vec2f, size: f32) -> vec3f {
     return vec3f(slope, mix(column.x, column.y, blend.x));
 }
 
-// Hummocks and hollows, as `lumps` but in metres. They mostly add to the ground, so what stands on it does not float.
-fn relief(point: vec2f) -> vec3f {
-    let fine = lumps(BLOTCH_TURN * point, 0.43);
-    return 0.15 * lumps(point, 1.3) + 0.06 * vec3f(fine.xy * BLOTCH_TURN, fine.z) - vec3f(0.0, 0.0, 0.06);
+// Metres from the camera.
+const RELIEF_RANGE = 140.0;
+// Twins of the constants in src/land/floor.rs.
+const MICRORELIEF_SIZE = 6.7;
+const MICRORELIEF_RANGE = 0.36;
+
+// Hummocks and hollows at a point of the smooth land, as `lumps` but in metres. They fade with distance. Beside water there
+// are no hollows, which would uncover its edge.
+fn hummocks(world: vec3f, land: Land) -> vec3f {
+    let fine = lumps(BLOTCH_TURN * world.xz, 1.45);
+    let own = 0.42 * lumps(world.xz, 3.7) + 0.2 * vec3f(fine.xy * BLOTCH_TURN, fine.z) - vec3f(0.0, 0.0, 0.33);
+    let room = select(1.0 - land.bed, smoothstep_down(0.85, 1.0, land.moisture), own.z < 0.0);
+    return own * room * smoothstep(0.1, 1.2, world.y) * smoothstep_down(50.0, RELIEF_RANGE, distance(world, frame.origin));
+}
+
+// The height at which trees and rocks stand.
+fn standing_height(point: vec2f) -> f32 {
+    let place = map_place(point);
+    let height = grid_height(place);
+    if HAS_FINE_DETAIL {
+        return height + hummocks(vec3f(point.x, height, point.y), land_at(place)).z;
+    }
+    return height;
+}
+
+fn microrelief_uv(point: vec2f) -> vec2f {
+    return point * BLOTCH_TURN / MICRORELIEF_SIZE;
 }
 
 // How many metres a cliff's beds and buttresses stand above its smooth slope. It stays under the lowest camera.
 fn crag(world: vec3f) -> f32 {
     let buttresses = lumps(world.xz, 3.1).z;
     let level = (world.y - dot(world.xz, DIP)) / 2.9 + 0.6 * buttresses;
-    return 2.0 * (smoothstep(0.0, 0.45, fract(level)) - fract(level)) + 1.5 * buttresses - 1.7;
+    return 2.0 * (smoothstep(0.0, 0.45, fract(level)) - fract(level)) + 1.5 * buttresses - 2.0;
 }
 
-// How many metres above a point of the smooth land the ground is drawn. Both kinds of relief fade with distance.
-fn relief_height(world: vec3f, normal: vec3f) -> f32 {
+struct GroundPoint {
+    // As it is drawn.
+    height: f32,
+    land: Land,
+    blotches: vec4f,
+    soil: Soil,
+}
+
+// The textures that displace it are read the more coarsely the farther it is, as the terrain's grid is coarser there.
+fn ground_at(point: vec2f) -> GroundPoint {
+    let place = map_place(point);
+    let land = land_at(place);
+    let world = vec3f(point.x, grid_height(place), point.y);
+    let blotches = pattern(blotch_uv(point), 0.0);
+    let covered_at = world.y + select(0.0, LAWN_HEIGHT, terrain.lawn_radius > 0.0);
+    if !HAS_FINE_DETAIL {
+        return GroundPoint(world.y, land, blotches, soil(land, covered_at, blotches, vec4f(0.5)));
+    }
     let away = distance(world, frame.origin);
-    let cliff = smoothstep_down(-0.13, -0.01, normal.y - terrain.cliff) * smoothstep_down(50.0, 140.0, away);
-    return relief(world.xz).z * smoothstep_down(12.0, 30.0, away) * smoothstep(0.1, 0.8, world.y) + cliff * crag(world);
+    let level = log2(max(away, 1.0));
+    let axis = facing(land.normal, blotches.g);
+    let strata = textureSampleLevel(ground_patterns, tiled, planar_uv(world, axis) / ROCK_SIZE, BEDROCK_PATTERN, max(level - 3.0, 0.0));
+    let slabs = textureSampleLevel(ground_patterns, tiled, planar_uv(world, axis) / SLAB_SIZE, BEDROCK_PATTERN, max(level - 1.0, 0.0));
+    let floor = textureSampleLevel(ground_patterns, tiled, microrelief_uv(point), MICRORELIEF_PATTERN, level);
+    let cover = soil(land, covered_at, blotches, strata);
+    let of_soil = (floor.x - 0.5) * MICRORELIEF_RANGE * smoothstep(0.0, 0.4, world.y) * (1.0 - max(cover.snow, terrain.snow));
+    let of_rock = 0.15 + 0.7 * (strata.w - 0.5) + 0.3 * (slabs.w - 0.5);
+    let cliff = smoothstep_down(-0.13, -0.01, land.normal.y - terrain.cliff);
+    let rise = mix(of_soil, of_rock, cover.rock * (1.0 - max(cover.shore, land.bed))) + cliff * crag(world);
+    return GroundPoint(world.y + hummocks(world, land).z + rise * smoothstep_down(50.0, RELIEF_RANGE, away), land, blotches, cover);
+}
+
+// `mossiness` at a vertex.
+fn mossiness_at(point: vec2f, blotches: vec4f) -> f32 {
+    let shape = textureSampleLevel(ground_patterns, tiled, microrelief_uv(point), MICRORELIEF_PATTERN, 1.0);
+    return mossiness(pattern(BLOTCH_TURN * point / DRIFT_SIZE, 0.0), blotches, shape, litter_at(map_place(point)).a);
 }

@@ -1,14 +1,10 @@
 // Where blades of grass and pebbles lie. Each comes from its square and its rank, and is stored nowhere.
 
 import package::common::frame::frame;
-import package::common::land::{
-    BEDROCK_PATTERN, Land, SOIL_PATTERN, grid_height, ground_patterns, land_at, map_place, terrain, tiled,
-};
+import package::common::land::Land;
 import package::common::noise::{cell_key, hash4};
-import package::common::quality::HAS_FINE_DETAIL;
-import package::common::relief::relief_height;
-import package::materials::rock::{Footprint, ROCK_SIZE, facing, planar_pattern};
-import package::materials::soil::{LAWN_HEIGHT, Soil, blotch_uv, soil};
+import package::common::relief::ground_at;
+import package::materials::soil::Soil;
 
 // Twin of `SQUARE` in src/render/resources/squares.rs.
 const SQUARE = 4.0;
@@ -35,15 +31,6 @@ fn spot(corner: vec2f, rank: f32, kind: i32, scatter: f32) -> Spot {
     let own = hash4(key + u32(rank) * 7919u);
     let flat = corner + fract(R2 * rank + hash4(key).xy + own.xy * scatter) * SQUARE;
     let point = frame.origin.xz + flat;
-    let place = map_place(point);
-    let land = land_at(place);
-    let world = vec3f(point.x, grid_height(place), point.y);
-    let blotches = textureSampleLevel(ground_patterns, tiled, blotch_uv(point), SOIL_PATTERN, 0.0);
-    var ground = world.y;
-    var strata = vec4f(0.5);
-    if HAS_FINE_DETAIL {
-        ground += relief_height(world, land.normal) - 0.01;
-        strata = planar_pattern(world, facing(land.normal, blotches.g), BEDROCK_PATTERN, ROCK_SIZE, Footprint());
-    }
-    return Spot(own, flat, point, ground, land, blotches, soil(land, world.y + select(0.0, LAWN_HEIGHT, terrain.lawn_radius > 0.0), blotches, strata));
+    let ground = ground_at(point);
+    return Spot(own, flat, point, ground.height, ground.land, ground.blotches, ground.soil);
 }

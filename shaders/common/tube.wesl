@@ -1,9 +1,9 @@
 // Where a tube of wood lies, as its plant grows and stands on the ground.
 
 import package::common::frame::frame;
-import package::common::land::{grid_height, map_place};
 import package::common::parts::{IS_BAKING, UNFOLDING, giving_way, growth_front, room_before_eye, tubes};
 import package::common::plant::{Plant, WoodBatch, world_vector};
+import package::common::relief::standing_height;
 
 // A reach is stored from this many metres below the root. Twin of the constant in src/render_scene/prototypes.rs.
 const ROOT_DEPTH = 4.0;
@@ -50,7 +50,8 @@ fn rise_of_ground(plant: Plant, point: vec3f) -> f32 {
         return 0.0;
     }
     let foot = frame.origin + plant.foot;
-    return (grid_height(map_place(foot.xz + world_vector(plant, point).xz)) - foot.y) / plant.scales.y;
+    let offset = world_vector(plant, point * vec3f(1.0, 0.0, 1.0));
+    return (standing_height(foot.xz + offset.xz) - foot.y - offset.y) / plant.scales.y;
 }
 
 // One end of a tube, as far as it has grown.

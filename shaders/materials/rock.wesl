@@ -1,16 +1,18 @@
 // Bare rock, on cliffs and on boulders.
 
-import package::common::land::{ground_patterns, tiled};
+import package::common::land::{MULCH_MEAN, MULCH_PATTERN, MULCH_SIZE, SOIL_PATTERN, ground_patterns, tiled};
 import package::common::math::{UP, smoothstep_down};
 import package::common::noise::{cell_key, hash4, wave};
 import package::common::quality::{ANISOTROPY, HAS_FINE_DETAIL};
+import package::materials::soil::moss_color;
 
 const ROCK_COLOR = vec3f(0.105, 0.1, 0.09);
 const SCREE = vec3f(0.135, 0.13, 0.12);
 const SHINGLE = vec3f(0.135, 0.12, 0.092);
-// Metres across one repeat of the patterns: on mountains, cliffs, the ground nearby, and stones.
+// Metres across one repeat of the patterns: on mountains, cliffs, slabs, the ground nearby, and stones.
 const CRAG_SIZE = 520.0;
 const ROCK_SIZE = 37.0;
+const SLAB_SIZE = 9.0;
 const DETAIL_SIZE = 3.7;
 const GRIT_SIZE = 0.71;
 // Beds rise this much for a metre along X and Z.
@@ -93,7 +95,7 @@ struct Block {
 
 // Beds are cut by two sets of joints into blocks of about `size` metres. They are cells in space, so no face of a cliff
 // stretches them, and their edges are sharp from any distance. `pixel` is the footprint in metres.
-fn block_at(point: vec3f, size: f32, pixel: f32) -> Block {
+fn block_at(point: vec3f, normal: vec3f, size: f32, pixel: f32) -> Block {
     const JOINTS = mat2x2f(0.8, 0.6, -0.45, 0.9);
     let level = (point.y - dot(point.xz, DIP)) / (0.6 * size);
     let layer = hash4(cell_key(vec3i(0, i32(floor(level)), 1)));
@@ -101,8 +103,9 @@ fn block_at(point: vec3f, size: f32, pixel: f32) -> Block {
     let place = vec3f(flat.x, level, flat.y);
     let own = hash4(cell_key(vec3i(floor(place))));
     let margins = (0.5 - abs(fract(place) - 0.5)) * size;
-    // Many joints have not opened.
-    let widths = size * 0.035 * max(own.xyz - 0.45, vec3f(0.0));
+    // Many joints have not opened. One that a face runs along would be a wide band on it.
+    let crossing = saturate(1.0 - 1.1 * abs(vec3f(JOINTS * normal.xz, normal.y).xzy));
+    let widths = size * 0.03 * max(own.xyz - 0.45, vec3f(0.0)) * crossing;
     let open = saturate((widths - margins) / pixel + 0.5) * saturate(widths / pixel);
     let shown = saturate(0.25 * size / pixel - 0.5);
     return Block(1.0 + shown * (0.3 * (own.w - 0.5) - 0.75 * max(open.x, max(open.y, open.z))), shown * 0.55 * (own.wzx - 0.5));
@@ -115,13 +118,13 @@ struct Rock {
 }
 
 // `coarse`, `fine` and `grit` are BEDROCK_PATTERN at three sizes. `stain` is from 0 to 1 in wide patches.
-fn rock(world: vec3f, axis: Facing, coarse: vec4f, fine: vec4f, grit: vec4f, stain: f32, pixel: f32) -> Rock {
+fn rock(world: vec3f, normal: vec3f, axis: Facing, coarse: vec4f, fine: vec4f, grit: vec4f, stain: f32, pixel: f32) -> Rock {
     var beds = Bed(1.0, 0.0);
     var blocks = Block(1.0, vec3f(0.0));
     if HAS_FINE_DETAIL {
         let warped = world + 0.5 * (fine.zwz - 0.5) * vec3f(1.0, 0.5, -1.0) + 0.06 * (grit.wzw - 0.5) + 2.5 * stain;
-        let large = block_at(warped, 3.3, max(pixel, 1e-4));
-        let small = block_at(warped + large.tilt, 0.8, max(pixel, 1e-4));
+        let large = block_at(warped, normal, 3.3, max(pixel, 1e-4));
+        let small = block_at(warped + large.tilt, normal, 0.8, max(pixel, 1e-4));
         blocks = Block(large.shade * small.shade, large.tilt + 0.7 * small.tilt);
         let level = world.y - dot(world.xz, DIP) + 2.0 * stain + 1.2 * coarse.z;
         beds = bed(level / 3.7 + 0.25 * wave(vec3f(level / 11.0)).x, pixel / 3.7);
@@ -133,6 +136,19 @@ fn rock(world: vec3f, axis: Facing, coarse: vec4f, fine: vec4f, grit: vec4f, sta
     let lichen = smoothstep(0.56, 0.58, 0.55 * fine.z + 0.3 * grit.z + 0.15 * grit.w);
     let albedo = mix(ROCK_COLOR * stained, mix(vec3f(0.2, 0.21, 0.17), vec3f(0.17, 0.17, 0.06), step(0.52, coarse.z)), 0.6 * lichen) * shade;
     return Rock(albedo, 1.2 * bumps_of(coarse + mix(0.45, 1.0, saturate(40.0 * pixel)) * (fine - 0.5) + 0.6 * grit - 0.3, axis) + UP * shown * beds.ledge + blocks.tilt);
+}
+
+// Rock with its grains and its spots of lichen; and with algae and moss, the more the higher its `dampness` is, up to about 1.
+// `fine` is BEDROCK_PATTERN.
+fn overgrown(albedo: vec3f, world: vec3f, axis: Facing, footprint: Footprint, fine: vec4f, dampness: f32) -> vec3f {
+    const ALGAE = vec3f(0.5, 0.54, 0.4);
+    let grains = planar_pattern(world, axis, MULCH_PATTERN, 0.7 * MULCH_SIZE, footprint) / MULCH_MEAN;
+    let patches = planar_pattern(world, axis, SOIL_PATTERN, 2.3, footprint);
+    var own = albedo * (0.62 + 0.38 * grains.a) * (0.4 + 1.2 * patches.a);
+    own *= mix(vec3f(1.0), ALGAE, smoothstep(0.1, 0.9, dampness + 1.5 * (patches.b - 0.5)));
+    own = mix(own, vec3f(0.2, 0.215, 0.18) * (0.7 + 0.3 * grains.g), 0.7 * smoothstep(0.0, 0.03, patches.g + 0.5 * patches.b + 0.05 * grains.a - 1.0));
+    let moss = smoothstep(0.0, 0.08, 0.75 * dampness + 1.1 * patches.a + 0.5 * patches.g + 0.05 * grains.g - 0.6 * fine.w - 1.08);
+    return mix(own, moss_color(patches) * (0.15 + 0.7 * grains.g) * (0.4 + 1.2 * patches.g), moss * saturate(8.0 * dampness));
 }
 
 // A texel of a pattern with `size` metres to a repeat, faded to its mean where it would be magnified into a blur.

@@ -2,6 +2,7 @@
 
 import package::common::land::{Land, terrain};
 import package::common::math::smoothstep_down;
+import package::common::surface::MOSS;
 
 // Metres across one repeat of the large pattern. It is turned against the small one, so that neither shows its tiles.
 const BLOTCH_SIZE = 61.0;
@@ -48,8 +49,13 @@ fn wetness(height: f32, land: Land) -> f32 {
     return smoothstep_down(0.08, 0.22, min(height, 0.8 - 0.9 * land.bed)) * f32(terrain.lawn_radius == 0.0);
 }
 
-// Above 0 where moss grows through the litter, as it does most among `needles`. The first two arguments are SOIL_PATTERN,
-// over some metres and over tens of them.
-fn mossiness(drifts: vec4f, blotches: vec4f, needles: f32) -> f32 {
-    return 0.6 * drifts.a + 0.25 * drifts.g + 0.5 * blotches.g + 0.07 * needles - 0.75;
+// Above 0 where moss grows through the litter, as it does most on cushions and among `needles`. The first two arguments are
+// SOIL_PATTERN, over some metres and over tens of them, and `shape` is MICRORELIEF_PATTERN.
+fn mossiness(drifts: vec4f, blotches: vec4f, shape: vec4f, needles: f32) -> f32 {
+    return 0.6 * drifts.a + 0.2 * drifts.g + 0.5 * blotches.g + 0.5 * shape.x + 0.11 * needles - 0.97;
+}
+
+// It is yellower in some patches than in others.
+fn moss_color(drifts: vec4f) -> vec3f {
+    return MOSS * mix(vec3f(0.7, 0.85, 0.8), vec3f(1.3, 1.15, 0.85), smoothstep(0.3, 0.7, drifts.b));
 }

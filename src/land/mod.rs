@@ -1,8 +1,9 @@
 //! Generates a scene's [`Terrain`]: height fields, erosion, rivers, moisture and tree cover. Start at `Terrain::new`.
-//! `ground.rs` and `stone.rs` make the ground's colours and textures, which don't depend on the seed.
+//! `ground.rs`, `floor.rs` and `stone.rs` make the ground's colours and textures, which don't depend on the seed.
 
 mod erosion;
 mod fbm;
+pub(crate) mod floor;
 mod grid;
 pub(crate) mod ground;
 mod heightmap;

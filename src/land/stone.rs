@@ -65,7 +65,7 @@ pub(crate) fn scree() -> Vec<Vec4> {
     .paint(4)
 }
 
-fn wrapped(position: IVec2) -> usize {
+pub(super) fn wrapped(position: IVec2) -> usize {
     let position = position.rem_euclid(IVec2::splat(SIDE as i32)).as_usizevec2();
     position.y * SIDE + position.x
 }
@@ -135,7 +135,7 @@ impl BlockLayout {
 }
 
 /// The mean within a square around each texel.
-fn box_blur(values: &[f32], radius: usize) -> Vec<f32> {
+pub(super) fn box_blur(values: &[f32], radius: usize) -> Vec<f32> {
     let rows_to_columns = |values: &[f32]| {
         let mut means = vec![0.0; values.len()];
         for (y, row) in values.chunks(SIDE).enumerate() {

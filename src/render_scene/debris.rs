@@ -39,7 +39,7 @@ impl DebrisMeshes {
         let mut triangles = Vec::new();
         let mut ranges = BTreeMap::new();
         for (shape, lod) in
-            DebrisShape::all(library).flat_map(|shape| [(shape, DebrisLod::Fine), (shape, DebrisLod::Coarse)])
+            DebrisShape::all(library).flat_map(|shape| shape.lods().iter().map(move |&lod| (shape, lod)))
         {
             let start = triangles.len() as u32;
             let mut bark = BarkKind::Smooth;

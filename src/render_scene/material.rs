@@ -84,7 +84,7 @@ impl MaterialKind {
         };
         match self {
             Self::Bark | Self::Twigs => opaque(0.015, 0.85, 0.6),
-            Self::Rock => opaque(0.035, 0.7, 0.4),
+            Self::Rock => opaque(0.018, 0.8, 0.6),
             Self::Soil => opaque(0.01, 0.85, 0.8),
             Self::Mesh => opaque(CUTICLE, 0.6, 0.0),
             Self::Fruit => opaque(CUTICLE, 0.35, 0.0),

@@ -54,7 +54,7 @@ pub(crate) struct RenderScene {
     /// What grows and lies on the land, as maps.
     pub maps: Arc<LandMaps>,
     /// The ground's repeating textures: soil, bedrock and scree.
-    pub ground_patterns: Arc<[MipChain; 3]>,
+    pub ground_patterns: Arc<[MipChain; 5]>,
     pub debris: Option<Arc<Debris>>,
     pub kind: SceneKind,
     /// The sun and the sky. A view may replace them, which needs no new scene.

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     grammar::{BarkKind, OrganShape},
-    land::{ground, stone},
+    land::{floor, ground, stone},
     plant::{bark, sprig::Sprig},
     platform::Memo,
 };
@@ -83,14 +83,14 @@ impl TextureCache {
 }
 
 /// The layers of `ground_patterns` in `shaders/common/land.wesl`.
-pub(super) fn ground_patterns() -> Arc<[MipChain; 3]> {
-    static PATTERNS: OnceLock<Arc<[MipChain; 3]>> = OnceLock::new();
+pub(super) fn ground_patterns() -> Arc<[MipChain; 5]> {
+    static PATTERNS: OnceLock<Arc<[MipChain; 5]>> = OnceLock::new();
     if let Some(patterns) = PATTERNS.get() {
         return patterns.clone();
     }
     // They are painted outside the lock: a thread that waits in `join` may take up a job that asks for them too.
-    let soil = || MipChain::new(ground::paint().into_iter().map(Vec4::from).collect());
-    let stones = || rayon::join(|| MipChain::new(stone::bedrock()), || MipChain::new(stone::scree()));
-    let (soil, (bedrock, scree)) = rayon::join(soil, stones);
-    PATTERNS.get_or_init(|| Arc::new([soil, bedrock, scree])).clone()
+    let soil = || ground::paint().into_iter().map(Vec4::from).collect();
+    let painters: [fn() -> Vec<Vec4>; 5] = [soil, stone::bedrock, stone::scree, floor::mulch, floor::microrelief];
+    let layers: Vec<MipChain> = painters.into_par_iter().map(|paint| MipChain::new(paint())).collect();
+    PATTERNS.get_or_init(|| Arc::new(std::array::from_fn(|layer| layers[layer].clone()))).clone()
 }

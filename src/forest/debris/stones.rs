@@ -1,9 +1,10 @@
-//! Meshes of rocks. Each is a smooth intersection of random half-spaces, so it has flat faces and rounded edges.
+//! Meshes of rocks. Each is a smooth intersection of random half-spaces, so it has flat faces and rounded edges,
+//! with steps where slabs have broken off.
 
 use glam::{Quat, Vec2, Vec3};
 
-use super::{DebrisMaterial, Submesh, SubmeshVertex};
-use crate::math::random::{Purpose, Rng};
+use super::{DebrisLod, DebrisMaterial, Submesh, SubmeshVertex};
+use crate::math::{random::{Purpose, Rng}, smoothstep};
 
 pub(super) const VARIANTS: u8 = 6;
 /// The greatest height of an unscaled rock above the ground. Its horizontal radius is about 1.
@@ -16,6 +17,8 @@ struct Stone {
     sharpness: i32,
     /// The wave vectors of the sines that make its faces uneven.
     ripples: [Vec3; 8],
+    /// Planes like the others, beyond each of which a slab has broken off.
+    fractures: [Vec3; 14],
     size: Vec3,
     tilt: Quat,
 }
@@ -24,21 +27,21 @@ fn random_direction(rng: &mut Rng) -> Vec3 {
     Vec3::from([(); 3].map(|()| rng.normal() as f32)).normalize_or(Vec3::Y)
 }
 
-pub(super) fn boulder(variant: u8, is_fine: bool) -> Submesh {
+pub(super) fn boulder(variant: u8, lod: DebrisLod) -> Submesh {
     let mut rng = Rng::new(0, Purpose::Debris, [variant.into(), 1]);
     let mut stone = Stone::new(&mut rng, 0.3, 14, 0.68);
-    stone.sharpness = 14;
+    stone.sharpness = 22;
     stone.size = Vec3::new(1.0, rng.between(0.55, 0.8), rng.between(0.65, 0.95));
-    stone.submesh(is_fine)
+    stone.submesh(lod)
 }
 
 /// An angular rock. All blocks tilt the same way, as the strata of one outcrop do.
-pub(super) fn block(variant: u8, is_fine: bool) -> Submesh {
+pub(super) fn block(variant: u8, lod: DebrisLod) -> Submesh {
     let mut rng = Rng::new(0, Purpose::Debris, [variant.into(), 2]);
     let mut stone = Stone::new(&mut rng, 0.16, 9, 0.98);
     stone.size = Vec3::new(0.9, rng.between(0.5, 0.7), rng.between(0.55, 0.75));
     stone.tilt = Quat::from_rotation_x(-0.22);
-    stone.submesh(is_fine)
+    stone.submesh(lod)
 }
 
 impl Stone {
@@ -49,7 +52,8 @@ impl Stone {
         let mut planes: Vec<Vec3> = faces.map(|face| (face + askew * random_direction(rng)).normalize()).collect();
         planes.extend((0..chips).map(|_| random_direction(rng) / rng.between(nearest, nearest + 0.3)));
         let ripples = std::array::from_fn(|wave| random_direction(rng) * (3.0 + 1.5 * wave as f32));
-        Self { planes, sharpness: 30, ripples, size: Vec3::ONE, tilt: Quat::IDENTITY }
+        let fractures = std::array::from_fn(|_| random_direction(rng) / rng.between(0.15, 0.75));
+        Self { planes, sharpness: 30, ripples, fractures, size: Vec3::ONE, tilt: Quat::IDENTITY }
     }
 
     /// The point of the surface in `direction` from the centre.
@@ -59,12 +63,18 @@ impl Stone {
         let nearness: f32 = self.planes.iter().map(|plane| plane.dot(direction).max(0.0).powi(self.sharpness)).sum();
         let smooth = direction * nearness.powf(-1.0 / self.sharpness as f32);
         let uneven: f32 = self.ripples.iter().map(|wave| (wave.dot(smooth) + wave.x * 9.0).sin() / wave.length()).sum();
-        self.tilt * (smooth * (1.0 + 0.06 * uneven) * self.size) + Vec3::Y * RAISED
+        let beyond = |plane: &Vec3| (plane.dot(smooth) - 1.0) / plane.length() + 0.12 * uneven;
+        let broken: f32 = self.fractures.iter().map(|plane| smoothstep(-0.02, 0.02, beyond(plane))).sum();
+        self.tilt * (smooth * (1.0 + 0.06 * uneven) * (1.12 - 0.055 * broken).min(1.08) * self.size) + Vec3::Y * RAISED
     }
 
     /// Meshes the rock as a cube sphere: a grid on each face of a cube, projected onto the surface.
-    fn submesh(&self, is_fine: bool) -> Submesh {
-        let quads: u32 = if is_fine { 10 } else { 3 };
+    fn submesh(&self, lod: DebrisLod) -> Submesh {
+        let quads: u32 = match lod {
+            DebrisLod::Finest => 20,
+            DebrisLod::Fine => 10,
+            DebrisLod::Coarse => 3,
+        };
         let mut submesh = Submesh::new(DebrisMaterial::Stone);
         for (axis, side) in (0..3).flat_map(|axis| [(axis, 1.0), (axis, -1.0)]) {
             let out = Vec3::AXES[axis] * side;

@@ -145,8 +145,7 @@ impl Drawing<'_, '_> {
         }
         self.draw_list(prototype, List::Cards, cards, |plant, rank| CardInstance {
             plant,
-            first: prototype.first_card + rank,
-            end: prototype.first_card + cards,
+            range: [rank, cards].map(|rank| prototype.first_card + rank),
             first_card: prototype.first_card,
             kept: cards as f32 / FULL_CARDS,
             enlargement,

@@ -22,7 +22,7 @@ use crate::{
 };
 
 /// A blade's vertices.
-const CORNERS: u32 = 5;
+const CORNERS: u32 = 7;
 const BLADES_A_BATCH: u32 = 32;
 
 shared_struct! {
@@ -43,23 +43,29 @@ impl VertexInput for GrassBatch {
 
 pub(crate) struct GrassPass {
     pipeline: RenderPipeline,
-    blades: Batch,
+    /// Near blades arch through more of their vertices than far ones.
+    near: Batch,
+    far: Batch,
 }
 
 impl GrassPass {
     pub fn new(context: &RenderContext) -> Self {
-        let triangles: &[_] =
-            if context.quality.grass_bends { &[[0, 1, 2], [2, 1, 3], [2, 3, 4]] } else { &[[0, 1, 4]] };
+        let [near, far]: [&[_]; 2] = match context.quality.grass_bends {
+            true => [&[[0, 1, 2], [2, 1, 3], [2, 3, 4], [4, 3, 5], [4, 5, 6]], &[[0, 1, 4], [4, 1, 5], [4, 5, 6]]],
+            false => [&[[0, 1, 6]]; 2],
+        };
         let desc = context.surface_pipeline(Shader::Grass, "blade", Target::GBuffer).with_buffer::<GrassBatch>();
-        Self {
-            pipeline: context.pipelines.render(desc),
-            blades: Batch::new(&context.gpu, triangles, CORNERS, BLADES_A_BATCH),
-        }
+        let batch = |triangles| Batch::new(&context.gpu, triangles, CORNERS, BLADES_A_BATCH);
+        Self { pipeline: context.pipelines.render(desc), near: batch(near), far: batch(far) }
     }
 
     /// Returns the number of triangles.
     pub fn draw(&self, pass: &mut RenderPass, frame: &FrameContext, stream: &mut StreamBuffer) -> u64 {
-        self.blades.draw_instances(pass, &self.pipeline, &frame.context.gpu, stream, &select(frame))
+        let is_near = |batch: &GrassBatch| (batch.corner + SQUARE / 2.0).length() < 2.0 * frame.quality.grass_near;
+        let (near, far): (Vec<_>, Vec<_>) = select(frame).into_iter().partition(is_near);
+        let gpu = &frame.context.gpu;
+        self.near.draw_instances(pass, &self.pipeline, gpu, stream, &near)
+            + self.far.draw_instances(pass, &self.pipeline, gpu, stream, &far)
     }
 }
 

@@ -47,25 +47,28 @@ struct Pieces {
     per_batch: u32,
     /// How many there are for each leaf.
     share: f32,
+    /// How many times as far as the leaves they are drawn.
+    reach: f32,
 }
 
 pub(crate) struct LitterPass {
-    /// Leaves and needles; and sticks and cones.
-    kinds: [Pieces; 2],
+    /// Leaves and needles; sticks and cones; and fallen branches and roots.
+    kinds: [Pieces; 3],
 }
 
 impl LitterPass {
     pub fn new(context: &RenderContext) -> Self {
-        let pieces = |vertex, [columns, rows]: [u32; 2], per_batch, share| {
+        let pieces = |vertex, [columns, rows]: [u32; 2], per_batch, share, reach| {
             let desc = context.surface_pipeline(Shader::Litter, vertex, Target::GBuffer).with_buffer::<LitterBatch>();
             Pieces {
                 pipeline: context.pipelines.render(desc.with_constant("COLUMNS", columns).with_constant("ROWS", rows)),
                 batch: Batch::new(&context.gpu, &grid_triangles(columns, rows), (columns + 1) * (rows + 1), per_batch),
                 per_batch,
                 share,
+                reach,
             }
         };
-        Self { kinds: [pieces("leaf", [2, 2], 16, 1.0), pieces("stick", [4, 4], 4, 0.04)] }
+        Self { kinds: [pieces("leaf", [2, 2], 16, 1.0, 1.0), pieces("stick", [3, 4], 4, 0.05, 1.0), pieces("branch", [3, 8], 2, 0.003, 2.0)] }
     }
 
     /// Returns the number of triangles.
@@ -76,22 +79,23 @@ impl LitterPass {
             let has_litter = scene.is_forest() && scene.maps.site(scene.land.near.uv(centre)).cover > 0.2;
             has_litter.then(|| scene.land.height(centre))
         };
-        let squares = squares(rays, RANGE * quality.litter_near + SQUARE / 2.0, under_trees);
         let draw = |kind: &Pieces| {
+            let near = kind.reach * quality.litter_near;
+            let squares = squares(rays, RANGE * near + SQUARE / 2.0, under_trees);
             let batches = |square: &Square| {
                 // Each piece goes at a distance of its own, so a square needs as many as its nearest corner shows.
                 let nearest = (square.relative.abs() - Vec3::new(0.5, 0.25, 0.5) * SQUARE).max(Vec3::ZERO).length();
                 let all = quality.litter_density * kind.share * SQUARE * SQUARE;
-                let kept = all * ((quality.litter_near / nearest.max(1e-3)).powi(2) - RANGE.powi(-2)).min(1.0);
+                let kept = all * ((near / nearest.max(1e-3)).powi(2) - RANGE.powi(-2)).min(1.0);
                 let corner = square.relative.xz() - SQUARE / 2.0;
                 let batch = move |first: u32| LitterBatch {
                     corner,
                     first_rank: first as f32,
                     all,
-                    near: quality.litter_near,
+                    near,
                     padding: 0.0,
                 };
-                (0..kept as u32).step_by(kind.per_batch as usize).map(batch)
+                (0..kept.ceil() as u32).step_by(kind.per_batch as usize).map(batch)
             };
             let batches: Vec<LitterBatch> = squares.iter().flat_map(batches).collect();
             kind.batch.draw_instances(pass, &kind.pipeline, &frame.context.gpu, stream, &batches)

@@ -23,7 +23,7 @@ use crate::{
     render_scene::land_maps::CANOPY_HEIGHT,
 };
 
-/// Quads along a patch's side in full detail.
+/// The fewest quads along a patch's side in full detail.
 const FULL_QUADS: u32 = 16;
 /// A patch splits when the camera is within this many of its sides.
 const SPLIT: f64 = 2.2;
@@ -31,6 +31,8 @@ const SPLIT: f64 = 2.2;
 const CANOPY_START: f32 = 0.66;
 /// Metres.
 const OPAQUE_WATER: f32 = 8.0;
+/// The most metres by which `shaders/common/relief.wesl` moves the ground.
+const RELIEF: f32 = 2.0;
 const DISC_SIDES: u32 = 96;
 
 shared_struct! {
@@ -120,7 +122,7 @@ impl TerrainPass {
 }
 
 fn quads(frame: &FrameContext) -> u32 {
-    if frame.params.is_full_detail { FULL_QUADS } else { frame.quality.terrain_quads }
+    if frame.params.is_full_detail { FULL_QUADS.max(frame.quality.terrain_quads) } else { frame.quality.terrain_quads }
 }
 
 /// The patches in view, nearest first, as the shader takes them.
@@ -148,7 +150,7 @@ fn select(frame: &FrameContext) -> Vec<Patch> {
         let heights = (0..25)
             .map(|at| land.height((corner + DVec2::new((at % 5).into(), (at / 5).into()) * side / 4.0).as_vec2()));
         let [low, high] = heights.fold([f32::MAX, f32::MIN], |[low, high], height| [low.min(height), high.max(height)]);
-        let slack = 0.12 * side as f32;
+        let slack = 0.12 * side as f32 + RELIEF;
         let min = Vec3::new(relative.x, low - slack - rays.origin.y as f32, relative.y);
         let max = min + Vec3::new(side as f32, high - low + 2.0 * slack + CANOPY_HEIGHT, side as f32);
         // Deep water hides its bed.

@@ -20,7 +20,7 @@ shared_struct! {
         reach: f32,
         looks: u32,
         id: u32,
-        padding: u32,
+        slope: u32,
     }
 }
 
@@ -37,8 +37,7 @@ shared_struct! {
 shared_struct! {
     struct CardInstance {
         plant: Plant,
-        first: u32,
-        end: u32,
+        range: [u32; 2],
         first_card: u32,
         kept: f32,
         enlargement: f32,
@@ -73,6 +72,7 @@ macro_rules! after_plant {
             0 => plant.foot as Float32x3, 1 => plant.height as Float32, 2 => plant.scales as Float32x2,
             3 => plant.turn as Float32x2, 4 => plant.lean as Float32x2, 5 => plant.previous_lean as Float32x2,
             6 => plant.reach as Float32, 7 => plant.looks as Uint32, 8 => plant.id as Uint32,
+            15 => plant.slope as Uint32,
             $($location => $field as $format),+
         ]
     };
@@ -92,8 +92,8 @@ impl VertexInput for WoodInstance {
 
 impl VertexInput for CardInstance {
     const ATTRIBUTES: &[VertexAttribute] = after_plant![Self:
-        9 => first as Uint32, 10 => end as Uint32, 11 => first_card as Uint32, 12 => kept as Float32,
-        13 => enlargement as Float32, 14 => clustered as Float32, 15 => has_models as Uint32
+        9 => range as Uint32x2, 10 => first_card as Uint32, 11 => kept as Float32, 12 => enlargement as Float32,
+        13 => clustered as Float32, 14 => has_models as Uint32
     ];
 }
 

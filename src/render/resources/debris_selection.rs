@@ -16,9 +16,10 @@ use crate::{
     render::gpu::pipelines::VertexInput,
 };
 
-/// A piece is drawn if its radius has so many pixels, and finely with so many.
+/// A piece is drawn if its radius has so many pixels, and has its finer LODs with so many.
 const LEAST_PIXELS: f32 = 3.0;
 const FINE_PIXELS: f32 = 30.0;
+const FINEST_PIXELS: f32 = 80.0;
 /// Wood is slender, and counts for this share of its radius.
 const SLENDERNESS: f32 = 0.2;
 /// Ledges are so many, and so like the cliff around them, that they count for this share of theirs.
@@ -94,10 +95,10 @@ impl DebrisCache {
                 let pixels = size * search.focal / distance;
                 let nearness = (pixels / LEAST_PIXELS).min(search.reach / foot.xz().length().min(distance));
                 if nearness > 1.0 && is_seen(piece.position, 2.0 * piece.radius) {
-                    let lod = if pixels > FINE_PIXELS * if piece.is_rock() { 1.0 } else { SLENDERNESS } {
-                        DebrisLod::Fine
-                    } else {
-                        DebrisLod::Coarse
+                    let lod = match pixels / if piece.is_rock() { 1.0 } else { SLENDERNESS } {
+                        FINEST_PIXELS.. if search.has_perspective => piece.shape.lods()[0],
+                        FINE_PIXELS.. => DebrisLod::Fine,
+                        _ => DebrisLod::Coarse,
                     };
                     let depth = if piece.is_rock() { 1.2 * piece.radius } else { 1.2 * size };
                     let sunk = if search.has_perspective { depth * smoothstep(1.3, 1.0, nearness) } else { 0.0 };

@@ -178,7 +178,7 @@ impl Uploader<'_> {
 pub(super) struct SceneResources {
     pub land: Part<Land, GpuLand>,
     pub maps: Part<LandMaps, [Texture; 2]>,
-    pub ground_patterns: Part<[MipChain; 3], Texture>,
+    pub ground_patterns: Part<[MipChain; 5], Texture>,
     pub prototypes: Part<Prototypes, GpuPrototypes>,
     pub instances: Part<InstanceTiles, GpuInstances>,
     pub debris: Option<Part<DebrisMeshes, GpuMesh>>,
