@@ -2,7 +2,7 @@
 
 import package::common::card::{CardSize, unpack_card};
 import package::common::frame::{frame, toward_eye};
-import package::common::land::clamped;
+import package::common::land::{SOIL_PATTERN, clamped, ground_patterns, tiled};
 import package::common::leaf::{
     IS_ALOFT, aloft_flag, card_lot, card_pose, card_types, flutter, foliage_bias, foliage_color, sprigs, touching,
 };
@@ -12,7 +12,7 @@ import package::common::noise::{dither, hash4, wave};
 import package::common::parts::{cards, clip_position, paint, relative_position, toward_viewer, wind_motion};
 import package::common::plant::{Plant, unpack_looks, world_normal};
 import package::common::surface::{
-    BARK, GBufferTexel, MODEL_COLOR, NEUTRAL_BRIGHTNESS, Surface, oct_decode, pack_surface,
+    BARK, BROADLEAF, GBufferTexel, MODEL_COLOR, NEUTRAL_BRIGHTNESS, Surface, oct_decode, pack_surface,
 };
 
 // Twins of the constants in src/render_scene/sprig_meshes.rs.
@@ -91,7 +91,8 @@ fn corner(@builtin(vertex_index) index: u32, plant: Plant, @location(9) words: v
     // The sprig swings as its card would, and each leaf shivers on its stalk.
     let swing = pose.swing * (0.5 + 0.5 * own.position.y);
     let shiver = flutter(plant, lot.x, 1.7 + lot.y) * LEAF_FLUTTER * own.size * unit * own.uv.y * f32(!is_ribbon);
-    point += pose.upper * swing[0] + direction * shiver[0];
+    // The two halves of a leaf have normals of their own, along which they would part at the midrib.
+    point += pose.upper * (swing[0] + shiver[0]);
 
     let fade = max(unpack_looks(plant.looks).fade, touching(plant, card.centre, length(card.along) * meshlet.size, card_lot(meshlet.card)));
     let painted = paint(plant, card.paint, point.y, 1.0);
@@ -99,7 +100,7 @@ fn corner(@builtin(vertex_index) index: u32, plant: Plant, @location(9) words: v
     return SprigPoint(
         select(clip_position(plant, point), NOWHERE, quad >= meshlet.end || fade >= meshlet.dither_range[1]),
         own.uv,
-        wind_motion(plant, point, pose.upper * (swing[1] - swing[0]) + direction * (shiver[1] - shiver[0])),
+        wind_motion(plant, point, pose.upper * (swing[1] - swing[0] + shiver[1] - shiver[0])),
         world_normal(plant, select(direction, sideways * side + cross(sideways, direction) * ROUNDNESS, is_ribbon)),
         relative_position(plant, point),
         select(painted.color * (1.0 + (lot.z - 0.5) * vec3f(0.3, 0.1, -0.1)), MODEL_COLOR, frame.shows_lods != 0u),
@@ -143,7 +144,9 @@ fn gbuffer(in: SprigPoint) -> GBufferTexel {
     // A blade ripples toward its margin, in a way of its own.
     let across = 2.0 * in.uv.x - 1.0;
     let ripples = wave(in.phases.xyx + vec3f(2.3, 0.8, 1.1) * in.uv.y + vec3f(-0.6 * abs(across), 0.45 * across, -0.3 * across)) * f32(in.is_ribbon == 0u);
-    let tilt = texel.xy * 2.0 - 1.0 + vec2f(0.3 * ripples.y, 0.45 * ripples.x * abs(across) + 0.2 * ripples.z);
+    // It is puckered and mottled too.
+    let mottle = (textureSample(ground_patterns, tiled, in.uv * vec2f(0.13, 0.2) + in.phases, SOIL_PATTERN) - 0.5) * f32(in.is_ribbon == 0u);
+    let tilt = texel.xy * 2.0 - 1.0 + 0.35 * mottle.ga + vec2f(0.3 * ripples.y + 0.3 * across * f32(in.is_ribbon == 0u), 0.5 * ripples.x * abs(across) + 0.2 * ripples.z);
     let upper = normalize_or_zero(in.normal) + tangents(in) * tilt;
     // Its hollows, and its base among the other leaves, see less of the sky.
     let openness = select(0.72 + 0.32 * in.uv.y + 0.2 * abs(across) + 0.16 * ripples.y + 0.12 * ripples.x * across, 1.0, in.is_ribbon != 0u);
@@ -155,8 +158,14 @@ fn gbuffer(in: SprigPoint) -> GBufferTexel {
     // A shoot's texture has its brown axis, and a leaf's has its veins.
     let is_green = in.brightness > 0.3 && in.brightness < 0.95;
     let brightness = select(in.brightness, min(in.brightness * texel.z / NEUTRAL_BRIGHTNESS, 0.9), is_green);
-    let albedo = foliage_color(in.color, mix(0.2, brightness, smoothstep(1.0, 1.35, holes))) * select(texel.z / NEUTRAL_BRIGHTNESS, 1.0, is_green);
+    // Veins have little chlorophyll, and so have the margins of an old leaf and its spots.
+    let vein = saturate((texel.z / NEUTRAL_BRIGHTNESS - 1.02) * 5.0);
+    let ageing = in.phases.x * in.phases.x * smoothstep(0.05, 0.3, mottle.a + 0.4 * mottle.g + 0.14 * abs(across) * in.uv.y);
+    let paling = mix(vec3f(1.0), vec3f(1.9, 1.4, 1.1), max(vein, 0.7 * ageing) * f32(is_green && in.is_ribbon == 0u)) * (1.0 + 0.7 * mottle.a + 0.3 * mottle.g);
+    let albedo = foliage_color(in.color, mix(0.2, brightness, smoothstep(1.0, 1.35, holes))) * select(texel.z / NEUTRAL_BRIGHTNESS, 1.0, is_green) * paling;
     let shows_underside = in.is_ribbon == 0u && dot(in.normal, toward_eye(in.relative)) < 0.0;
     let normal = select(upper, -upper, shows_underside);
-    return pack_surface(Surface(albedo, saturate(in.sky_visibility * openness), normal, in.material & 0xffu, shows_underside, (in.material & IS_ALOFT) != 0u, 0.0, 0.0), in.motion);
+    // The wax on one leaf is smoother than on the next.
+    let gloss = select(0.0, 0.55 * in.phases.y, (in.material & 0xffu) == BROADLEAF && is_green);
+    return pack_surface(Surface(albedo, saturate(in.sky_visibility * openness), normal, in.material & 0xffu, shows_underside, (in.material & IS_ALOFT) != 0u, 0.0, gloss), in.motion);
 }

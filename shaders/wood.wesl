@@ -13,7 +13,7 @@ import package::common::surface::{
 };
 import package::common::tube::{FIRST_OWN_BARK, Ring, Tube, read_tube, ring, rise_of_ground, rotated, shown_radius};
 import package::materials::bark::{
-    BarkPoint, FURROW_DEPTH, barks, bulges, knot, patchy_bark, pictured_bark, stains, weathered,
+    BarkPoint, FURROW_DEPTH, barks, bulges, crusted, knot, patchy_bark, pictured_bark, stains, weathered,
 };
 
 // Metres of limb that one repeat of bark covers. Twin of `LENGTH` in src/plant/bark.rs.
@@ -131,7 +131,7 @@ fn bark_patch(@builtin(vertex_index) index: u32, plant: Plant, @location(9) word
         height = select(height, picture.a, i32(tube.layer) >= FIRST_OWN_BARK);
     }
     let maturity = smoothstep(THINNEST_RELIEF, 0.2, radius);
-    let rise = FURROW_DEPTH * maturity * height + min(radius, 0.2) * (0.2 * knot(at).height + 0.16 * bulges(at)) * saturate(4.0 * maturity);
+    let rise = FURROW_DEPTH * maturity * height + min(radius, 0.2) * (0.32 * knot(at).height + 0.25 * bulges(at)) * saturate(4.0 * maturity);
     let nearness = smoothstep(1.0, 1.8, radius * pixels_at(plant, point) / view.bark_pixels);
     let axis = mix(rotated(low.turn, UP), rotated(high.turn, UP), place.y);
     return wood(plant, tube, point + outward * rise * nearness, outward, axis, uv, mix(low.flare, high.flare, place.y));
@@ -187,6 +187,9 @@ fn bark_surface(in: Wood) -> Surface {
     }
     if IS_STAINED {
         own.albedo *= mix(1.0, stains(in.uv, in.layer, saturate(in.height)), saturate(0.3 + 8.0 * in.maturity));
+    }
+    if HAS_FINE_DETAIL {
+        own.albedo = crusted(own.albedo, in.uv, 1.6 * in.dampness * saturate(1.0 - 6.0 * in.maturity));
     }
     // Soil splashes the foot of a trunk. Moss climbs it, and farthest on the north side.
     let grain = texel.z - NEUTRAL_BRIGHTNESS;

@@ -40,7 +40,7 @@ fn rotated(turn: vec4f, point: vec3f) -> vec3f {
 fn shown_radius(plant: Plant, batch: WoodBatch, centre: vec3f, radius: f32, reach: f32) -> f32 {
     let kept = saturate(radius / max(batch.thinnest, 1e-9) * 2.0 - 1.6);
     let age = saturate((growth_front(plant) - reach) / max(plant.reach * (1.0 + UNFOLDING) - reach, 1e-9));
-    let stays = max(smoothstep(0.5, 1.0, room_before_eye(plant, centre) / giving_way()[1]), smoothstep(0.03, 0.06, radius * plant.scales.x));
+    let stays = max(smoothstep(0.9, 1.5, room_before_eye(plant, centre) / giving_way()[1]), smoothstep(0.03, 0.06, radius * plant.scales.x));
     return radius * kept * age * stays;
 }
 

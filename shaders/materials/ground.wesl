@@ -83,6 +83,9 @@ fn fine_floor(world: vec3f, footprint: Footprint, cover: Soil, blotches: vec4f, 
     let down = 0.6 * microrelief_uv(footprint.down.xz);
     let step = max(0.5 * footprint.size, 0.015);
     let shape = textureSampleGrad(ground_patterns, tiled, uv, MICRORELIEF_PATTERN, across, down);
+    // Turf smooths it.
+    let roughness = mix(0.2, 1.0, cover.litter);
+    let openness = mix(0.5, shape.y, roughness);
     let beside = vec2f(
         textureSampleGrad(ground_patterns, tiled, uv + microrelief_uv(vec2f(step, 0.0)), MICRORELIEF_PATTERN, across, down).x,
         textureSampleGrad(ground_patterns, tiled, uv + microrelief_uv(vec2f(0.0, step)), MICRORELIEF_PATTERN, across, down).x,
@@ -102,12 +105,12 @@ fn fine_floor(world: vec3f, footprint: Footprint, cover: Soil, blotches: vec4f, 
     var albedo = mix(turf, litter, litter_share(cover, detail, pieces));
 
     let stone = smoothstep(0.9, 1.1, shape.z + 0.1 * (mulch.r - 1.0) + 1.6 * (drifts.a - 0.3) - 0.25) * saturate(4.0 * shape.z);
-    albedo = mix(albedo, 0.7 * SCREE * (0.7 + 0.3 * mulch.a), stone * cover.litter) * mix(1.0, 2.0 * shape.w, saturate(0.4 + cover.litter));
+    albedo = mix(albedo, 0.7 * SCREE * (0.7 + 0.3 * mulch.a), stone * cover.litter) * mix(1.0, 2.0 * shape.w, roughness);
     let moss = smoothstep(0.0, 0.03, mossiness(drifts, blotches, shape, fallen.a) + 0.03 * (mulch.g - mulch.r) + 0.12 * (detail.g - 0.5)) * cover.litter;
     albedo = mix(albedo, moss_color(drifts) * (0.25 + 0.3 * mulch.g + 0.25 * mulch.r) * (0.5 + detail.g), moss);
 
-    let fall = (shape.x - beside) * (MICRORELIEF_RANGE / step) + 0.2 * (mulch.ga - mulch.rb) + 0.5 * (detail.gr - vec2f(0.5, 0.4));
-    return Floor(albedo * (0.45 + 1.1 * min(shape.y, 0.7)), vec3f(fall.x, 0.0, fall.y), saturate(0.1 + 1.8 * shape.y));
+    let fall = (shape.x - beside) * (roughness * MICRORELIEF_RANGE / step) + 0.2 * (mulch.ga - mulch.rb) + 0.5 * (detail.gr - vec2f(0.5, 0.4));
+    return Floor(albedo * (0.45 + 1.1 * min(openness, 0.7)), vec3f(fall.x, 0.0, fall.y), saturate(0.1 + 1.8 * openness));
 }
 
 // A pixel is either soil, loose stones or rock, and reads the fine patterns of that alone. `noise` mixes them at their borders.

@@ -71,9 +71,9 @@ fn samples(kind: BarkKind) -> Vec<Sample> {
         let cell = noise.voronoi(warped(at), period);
         let raised = smoothstep(0.0, crack, cell.edge_distance);
         let tone = (1.0 - 0.68 * depth * (1.0 - raised))
-            * (0.85 + 0.3 * cell.value)
+            * (0.75 + 0.5 * cell.value)
             * (1.0 + 0.25 * grain[at] + 0.2 * blotches[at]);
-        Sample { height: depth * raised * (0.8 + 0.2 * cell.value) + 0.14 * grain[at], tone }
+        Sample { height: depth * raised * (0.6 + 0.4 * cell.value) + 0.14 * grain[at], tone }
     };
     // A conifer's bark comes away in thin layers, each of a shade of its own.
     let flaked = |plate: Sample, at: usize| {
@@ -91,16 +91,16 @@ fn samples(kind: BarkKind) -> Vec<Sample> {
     match kind {
         BarkKind::Furrowed => each(&|at| {
             // Long ridges, broken across by finer cracks.
-            let ridges = plates(at, [17, 3], 0.55, 1.0);
-            let cracks = plates(at, [26, 15], 0.25, 0.3);
+            let ridges = plates(at, [17, 4], 0.4, 1.0);
+            let cracks = plates(at, [22, 19], 0.16, 0.4);
             Sample { height: ridges.height + cracks.height, tone: ridges.tone * cracks.tone }
         }),
-        BarkKind::Plated => each(&|at| flaked(plates(at, [15, 4], 0.38, 0.85), at)),
-        BarkKind::Scaly => each(&|at| flaked(plates(at, [27, 22], 0.3, 0.3), at)),
+        BarkKind::Plated => each(&|at| flaked(plates(at, [12, 5], 0.24, 0.95), at)),
+        BarkKind::Scaly => each(&|at| flaked(plates(at, [31, 26], 0.14, 0.36), at)),
         BarkKind::Papery => {
             let streaks = image([7, 40], 3);
             each(&|at| {
-                let scar = smoothstep(0.22, 0.36, noise.fbm(warped(at), [2, 4], 2) + 0.35 * streaks[at]);
+                let scar = smoothstep(0.33, 0.38, noise.fbm(warped(at), [3, 5], 2) + 0.45 * streaks[at] + 0.2 * grain[at]);
                 let tone = (1.0 - scar * (0.78 + 0.3 * grain[at]))
                     * (1.0 - 0.6 * lenticels(at, 0.45))
                     * (1.0 + 0.2 * blotches[at]);

@@ -142,10 +142,10 @@ fn pinnate(shape: OrganShape, point: Vec2) -> Lamina {
         _ => ovate(0.95, 0.7) * pointed(0.8) * (1.0 - 0.04 * off_vein),
     };
     let rib = 0.011 * (1.0 - 0.8 * point.y);
-    let lateral = smoothstep(0.012 * pairs, 0.003 * pairs, off_vein);
+    let lateral = smoothstep(0.018 * pairs, 0.005 * pairs, off_vein);
     Lamina {
         depth: (0.97 * half_width(shape) * outline).max(rib) - side,
-        vein: smoothstep(1.3 * rib, 0.6 * rib, side).max(0.6 * lateral),
+        vein: smoothstep(1.3 * rib, 0.6 * rib, side).max(0.8 * lateral),
         slope: Vec2::new(-sweep * point.x.signum(), 1.0).normalize() * (TAU * phase).sin() * (1.0 - 0.5 * off_vein),
     }
 }
@@ -199,10 +199,10 @@ fn paint(shape: OrganShape) -> Vec<FoliageTexel> {
     } else {
         canvas.fill(bounds, |point| {
             let lamina = if shape == OrganShape::Palmate { palmate(point) } else { pinnate(shape, point) };
-            let veining = if shape == OrganShape::Blossom { -0.06 } else { 0.17 };
+            let veining = if shape == OrganShape::Blossom { -0.06 } else { 0.22 };
             FoliageTexel {
-                brightness: NEUTRAL_BRIGHTNESS * (0.95 + 0.06 * point.y + veining * lamina.vein),
-                tilt: -0.07 * lamina.slope,
+                brightness: NEUTRAL_BRIGHTNESS * (0.93 + 0.06 * point.y + veining * lamina.vein),
+                tilt: -0.2 * lamina.slope,
                 coverage: (lamina.depth / texel + 0.5).clamp(0.0, 1.0),
             }
         });

@@ -55,9 +55,9 @@ impl Blade {
             base,
             sprig_from_blade,
             length,
-            fold: rng.between(-0.12, 0.42) * withering,
-            curl: rng.between(-0.04, 0.26) * withering * if shape == Blossom { -1.0 } else { 1.0 },
-            twist: rng.between(-0.35, 0.35),
+            fold: rng.between(-0.25, 0.5) * withering,
+            curl: rng.between(0.02, 0.4) * withering * if shape == Blossom { -1.0 } else { 1.0 },
+            twist: rng.between(-0.6, 0.6),
             shade: rng.between(0.87, 1.13),
             condition,
         }
