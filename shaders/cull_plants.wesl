@@ -54,6 +54,8 @@ const SMALL_PLANT = 64.0;
 // Metres.
 const TALLEST_FLOWER = 4.0;
 const TALLEST_SHEARED = 1.5;
+// Undergrowth of less than this ends before its range does.
+const TALL_UNDERGROWTH = 6.0;
 // With full detail, tubes have as many sides as they would at this many pixels a metre: a tree at about 8 m.
 const NEAR_PIXELS = 100.0;
 // How many times the mean size a leaf of a plant may have.
@@ -147,7 +149,7 @@ fn choose(own: VisibleTile, rank: u32) -> Choice {
     let distance = length(centre);
     let is_tree = rank < (own.tile.counts & 0xffffu);
     let metres = (bounds.middle + bounds.half_height) * scales.y;
-    let range = select(view.undergrowth_range, view.range * share_of_range(scales.y, metres, own.hiding_height, unpack4x8unorm(record.offset)[0]), is_tree);
+    let range = select(view.undergrowth_range * max(sqrt(saturate(metres / TALL_UNDERGROWTH)), 0.35), view.range * share_of_range(scales.y, metres, own.hiding_height, unpack4x8unorm(record.offset)[0]), is_tree);
     // Half a crown's radius more allows for a ridge that slopes across it.
     let is_behind = is_behind_hill(centre + UP * (half_size.y + 0.5 * half_size.x), own.ridge_samples);
     if is_behind || distance < view.slice_start || distance >= min(range, view.slice_end) || !in_view(centre, length(half_size)) {

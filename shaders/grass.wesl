@@ -91,7 +91,7 @@ fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
     // Blades fan out of their tuft and arch over, and a tussock is combed one way, mostly downhill.
     let arching = select(0.25 + 1.15 * own.w, 0.25, is_flower);
     let bend = (lean * arching + 0.7 * (tussock.zw - 0.5) + 0.6 * land.normal.xz + blown) * up * (0.3 + 0.7 * up);
-    let rooted = (own.xy - 0.5) * select(0.0, 16.0 * batch.width, HAS_FINE_DETAIL);
+    let rooted = (own.xy - 0.5) * select(0.0, batch.width * mix(16.0, 34.0, (1.0 - cover.litter) * smoothstep(0.003, 0.012, batch.width)), HAS_FINE_DETAIL);
     let spread = rooted + vec2f(-lean.y, lean.x) * side * width + bend * height;
     // A head faces the sky, askew.
     let head = vec3f(0.8 * lean.x, 0.6, 0.8 * lean.y) * 3.0 * HEAD * width * f32(has_head && corner == 6u);
@@ -102,12 +102,13 @@ fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
     // Blades shade one another, most near the root. Far ones stand for many, and have the colour of the turf.
     let is_dead = own.y * own.x > 0.72 - 0.3 * tussock.w * tussock.w;
     let of_blade = mix(cover.turf_color * vec3f(0.9, 1.05, 0.85), terrain.dry, select(0.4 * own.y * own.y * up, 1.0, is_dead));
-    let shade = mix((0.42 + 0.68 * up) * (0.6 + 0.3 * tussock.w + 0.4 * own.x), 0.85 + 0.2 * up, smoothstep(0.008, 0.04, batch.width) * f32(HAS_FINE_DETAIL));
+    let farness = smoothstep(0.008, 0.04, batch.width) * f32(HAS_FINE_DETAIL);
+    let shade = mix((0.42 + 0.68 * up) * (0.6 + 0.3 * tussock.w + 0.4 * own.x), 1.15 + 0.15 * up, farness);
     let color = select(of_blade, 1.15 * mossy, is_moss) * shade;
     let petals = select(vec3f(0.75, 0.55, 0.03), vec3f(0.75, 0.75, 0.7), tussock.w > 0.5);
     let clip = select(NOWHERE, view.clip_from_relative * vec4f(relative, 1.0), is_on_ground && vigour > 0.0);
     let sky_visibility = floor_sky_visibility(land.cover) * (0.7 + 0.3 * up);
-    let normal = land.normal + vec3f(lean.x, 0.0, lean.y) * (1.3 - 0.9 * up);
+    let normal = land.normal + vec3f(lean.x, 0.0, lean.y) * (1.3 - 0.9 * up) * (1.0 - 0.6 * farness);
     var swayed = vec2f(0.0);
     if HAS_MOTION_VECTORS {
         swayed = (wind_bend(point, own.x, frame.previous_time) - blown) * up * up * height;

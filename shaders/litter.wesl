@@ -77,7 +77,7 @@ fn piece_of(index: u32, batch: LitterBatch, kind: i32, hides_in_moss: bool) -> P
     let up = normalize_or_zero(at.land.normal - vec3f(hummocks(foot + frame.origin, at.land).xy, 0.0).xzy);
     let across = normalize_or_zero(cross(up, vec3f(cos(at.own.w * TAU), 0.0, sin(at.own.w * TAU))));
     let grid = vec2f(f32(index % corners / (ROWS + 1u)) / f32(COLUMNS), f32(index % (ROWS + 1u)) / f32(ROWS));
-    return Piece(foot, mat3x3f(across, cross(up, across), up), size, vec2f(2.0 * grid.x - 1.0, grid.y), seed, lot, hash4(seed + 1u), at.own.z < fallen.a, fallen.rgb * fallen.rgb, floor_sky_visibility(at.land.cover));
+    return Piece(foot, mat3x3f(across, cross(up, across), up), size, vec2f(2.0 * grid.x - 1.0, grid.y), seed, lot, hash4(seed + 1u), at.own.z < smoothstep(0.1, 0.8, fallen.a), fallen.rgb * fallen.rgb, floor_sky_visibility(at.land.cover));
 }
 
 // `point` and `normal` are along the piece's axes. What lies deep in the litter sees less of the sky.
@@ -90,15 +90,15 @@ fn litter_point(own: Piece, point: vec3f, normal: vec3f, color: vec3f, kind: u32
 @vertex
 fn leaf(@builtin(vertex_index) index: u32, batch: LitterBatch) -> LitterPoint {
     let own = piece_of(index, batch, 6, true);
-    let length = select(0.06 + 0.05 * own.lot.x, 0.14, own.is_coniferous);
+    let length = select(0.05 + 0.05 * own.lot.x, 0.14, own.is_coniferous);
     let flat = vec2f(own.place.x * select(0.33, 0.5, own.is_coniferous), own.place.y - 0.5);
     // A dry leaf curls both ways, and lies askew on the others.
     let flatness = select(1.0, 0.25, own.is_coniferous);
-    let curl = (own.form.xy - vec2f(0.35, 0.4)) * vec2f(3.2, 1.4) * flatness;
+    let curl = (own.form.xy - vec2f(0.35, 0.4)) * vec2f(4.5, 2.0) * flatness;
     let slope = (own.form.zw - 0.5) * vec2f(1.1, 0.7) * flatness;
     let rise = (0.012 + 0.035 * own.lot.y) * flatness + length * dot(flat, curl * flat + slope);
     // Those on top are the newest and the palest.
-    let shade = mix(vec3f(0.55, 0.5, 0.48), vec3f(1.65, 1.6, 1.55), own.lot.y * own.lot.z) * (1.0 + (own.lot.x - 0.4) * vec3f(0.3, 0.0, -0.35));
+    let shade = mix(vec3f(0.42, 0.42, 0.43), vec3f(1.7, 1.8, 1.9), own.lot.y * own.lot.z) * (1.0 + (own.lot.x * own.lot.x - 0.5) * vec3f(0.3, 0.0, -0.4));
     let kind = select(select(OVAL_LEAF, LOBED_LEAF, own.seed % 3u == 0u), NEEDLES, own.is_coniferous);
     return litter_point(own, vec3f(flat * length, rise), vec3f(-2.0 * curl * flat - slope, 1.0), own.color * shade * 1.1, kind);
 }
@@ -157,14 +157,14 @@ fn gbuffer(in: LitterPoint) -> GBufferTexel {
     let ovate = pow(max(4.0 * along * (1.0 - along), 1e-4), 0.75);
     let outline = select(ovate, ovate * (0.65 + 0.4 * along) * (0.8 + 0.25 * veins), in.kind == LOBED_LEAF);
     let blotches = pattern(in.place * select(vec2f(0.05, 0.15), vec2f(0.1, 1.7), in.kind == BRANCH) + hash4(in.seed).xy, 1.0).a;
-    let grain = textureSample(ground_patterns, tiled, in.place * vec2f(0.035, 0.9), MULCH_PATTERN) / MULCH_MEAN;
+    let grain = textureSample(ground_patterns, tiled, in.place * vec2f(0.035, select(0.1, 0.9, in.kind >= STICK)), MULCH_PATTERN) / MULCH_MEAN;
     let is_leaf = in.kind <= LOBED_LEAF;
-    if (is_leaf && (side > outline || blotches > 0.66)) || (in.kind == NEEDLES && needles(in.place, in.seed) < 0.0) {
+    if (is_leaf && (side > outline || blotches + 0.08 * side > 0.64)) || (in.kind == NEEDLES && needles(in.place, in.seed) < 0.0) {
         discard;
     }
     let scales = fract(along * 11.0 + 0.5 * wave(vec3f(in.place.x * 2.5)).x);
-    let ribs = 1.0 + 0.07 * veins - 0.25 * smoothstep_down(0.02, 0.07, side);
-    let shade = select(select(1.0, 0.35 + 1.1 * scales, in.kind == CONE), ribs, is_leaf) * (1.6 - 1.2 * blotches);
+    let ribs = 1.0 + 0.14 * veins - 0.25 * smoothstep_down(0.02, 0.07, side);
+    let shade = select(select(1.0, 0.35 + 1.1 * scales, in.kind == CONE), ribs, is_leaf) * (1.9 - 1.8 * blotches) * (0.8 + 0.2 * grain.a);
     let bark = in.color * (0.25 + 0.75 * grain.a) * (0.4 + 1.1 * smoothstep(0.35, 0.6, blotches));
     let weathered = mix(bark, MOSS * (0.2 + 0.6 * grain.g), smoothstep(0.56, 0.58, blotches + 0.03 * grain.g - 0.08 * side));
     return pack_surface(plain_surface(select(in.color * shade, weathered, in.kind == BRANCH), in.sky_visibility, in.normal, select(BARK, SOIL, in.kind <= NEEDLES)), vec2f(0.0));

@@ -54,7 +54,7 @@ fn corner(@builtin(vertex_index) index: u32, batch: PebbleBatch) -> Pebble {
     let radius = LARGEST * pow(max(rank + 1.0, 1.0), -0.3) * (0.5 + 0.8 * at.own.z * at.own.z) * saturate((1.0 - rank / batch.kept) * 3.0) * (1.0 - 0.4 * at.soil.shore);
 
     // Soil is stony on slopes, and in patches.
-    let buried = f32(HAS_FINE_DETAIL && rank < BURIED) * saturate(3.0 * (1.0 - at.land.normal.y) + 2.5 * (at.blotches.b - 0.42)) * (0.3 + 0.7 * at.soil.litter) * smoothstep(0.55, 0.68, at.land.normal.y) * (1.0 - at.soil.snow);
+    let buried = f32(HAS_FINE_DETAIL && rank < BURIED) * saturate(3.0 * (1.0 - at.land.normal.y) + 2.5 * (at.blotches.b - 0.42)) * (0.1 + 0.9 * at.soil.litter) * smoothstep(0.55, 0.68, at.land.normal.y) * (1.0 - at.soil.snow);
 
     let ring = index % CORNERS / 5u;
     let uneven = hash4(key + 1u + index % CORNERS);
@@ -66,7 +66,7 @@ fn corner(@builtin(vertex_index) index: u32, batch: PebbleBatch) -> Pebble {
     let level = turned(vec3f(around.x, 0.0, around.y), vec2f(cos(at.own.w * TAU), sin(at.own.w * TAU)));
     let outward = level + at.land.normal * (up - dot(level, at.land.normal));
     let relative = vec3f(at.flat.x, at.ground - frame.origin.y, at.flat.y) + outward * radius;
-    let color = mix(SCREE, SHINGLE, max(at.soil.shore, 0.7 * lot.w * lot.w)) * (0.8 + 0.9 * fract(lot.w * 7.0));
+    let color = mix(SCREE, SHINGLE, max(at.soil.shore, 0.7 * lot.w * lot.w)) * (0.8 + 0.9 * fract(lot.w * 7.0)) * mix(0.7, 1.0, lies);
     return Pebble(
         select(NOWHERE, view.clip_from_relative * vec4f(relative, 1.0), lot.x < max(lies, buried) && radius > 0.0),
         relative,

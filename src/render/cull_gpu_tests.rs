@@ -75,7 +75,7 @@ fn on_cpu(forest: &Forest, scene: &RenderScene, view: &ViewUniform, eye: Vec3) -
             Some(eye + top * f32::from(step) / 7.0)
                 .is_some_and(|point| nearest_height(point.xz()) - 2.0 - 0.006 * top.length() > point.y)
         };
-        if centre.length() >= if plant.is_tree { range } else { view.undergrowth_range }
+        if centre.length() >= if plant.is_tree { range } else { view.undergrowth_range * (height / 6.0).clamp(0.0, 1.0).sqrt().max(0.35) }
             || view
                 .planes
                 .iter()
@@ -118,7 +118,7 @@ fn drawn(gpu: &Gpu, lists: &DrawLists, list: List) -> Vec<(Plant, u32)> {
         List::Impostors => read::<Impostor>(gpu, slice)[..count].iter().map(|one| (one.plant, 1)).collect(),
         List::Cards => read::<CardInstance>(gpu, slice)[..count]
             .iter()
-            .map(|one| (one.plant, batch.min(one.end - one.first)))
+            .map(|one| (one.plant, batch.min(one.range[1] - one.range[0])))
             .collect(),
         _ => read::<WoodInstance>(gpu, slice)[..count]
             .iter()

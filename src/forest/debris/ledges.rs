@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use glam::{Quat, Vec2, Vec3};
+use glam::{EulerRot, Quat, Vec2, Vec3};
 
 use super::{DebrisMaterial, Submesh, SubmeshVertex};
 use crate::math::random::{Purpose, Rng};
@@ -33,11 +33,14 @@ pub(super) fn ledge(variant: u8, is_fine: bool) -> Submesh {
                 let around = Vec2::from_angle(first + (side as f32 + rng.between(-0.28, 0.28)) * TAU / SIDES as f32);
                 Vec3::new(around.x, 0.0, -around.y) * size / around.abs().max_element().sqrt()
             });
-            let own_top = top - rng.between(0.0, 0.07);
+            let own_top = top - rng.between(0.0, 0.14);
+            // Frost has loosened each block, and it has shifted.
+            let shift = Quat::from_euler(EulerRot::XZY, rng.between(-0.2, 0.25), rng.between(-0.2, 0.2), 0.0);
             let mut outline = |depth: f32| {
                 let corner = |spoke: &Vec3| {
-                    let height = own_top - thickness * (depth + rng.between(-0.15, 0.15));
-                    dip * (centre + spoke * rng.between(0.78, 1.03) + Vec3::Y * height)
+                    let height = -thickness * (depth + rng.between(-0.1, 0.3));
+                    let within = spoke * rng.between(0.6 + 0.2 * depth, 1.03) + Vec3::Y * height;
+                    dip * (centre + Vec3::Y * own_top + shift * within)
                 };
                 spokes.iter().map(corner).collect::<Outline>()
             };
@@ -58,12 +61,12 @@ fn chipped(foot: &[Vec3], head: &[Vec3], rng: &mut Rng) -> Vec<Outline> {
         let corner = |side: usize| foot[side % SIDES].lerp(head[side % SIDES], level);
         let middle = (0..SIDES).map(corner).sum::<Vec3>() / SIDES as f32;
         // A thin bed has weathered back as a whole.
-        let recess = if level == 1.0 { 0.07 } else { rng.between(-0.03, 0.05) };
+        let recess = rng.between(-0.03, 0.06) + 0.16 * level.powi(8);
         let point = |index: usize| {
             let share = ((index % FACETS) as f32 + rng.between(0.0, 0.5)) / FACETS as f32;
             let whole = corner(index / FACETS).lerp(corner(index / FACETS + 1), share);
-            whole.lerp(middle, recess + 0.2 * rng.between(0.0, 1.0).powi(4) - 0.04)
-                + Vec3::Y * rng.between(-0.015, 0.015)
+            whole.lerp(middle, recess + 0.24 * rng.between(0.0, 1.0).powi(3) - 0.06)
+                + Vec3::Y * rng.between(-0.03, 0.02)
         };
         (0..SIDES * FACETS).map(point).collect()
     };

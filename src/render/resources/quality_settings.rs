@@ -50,6 +50,7 @@ pub(crate) struct QualitySettings {
     pub terrain_quads: u32,
     /// Metres.
     pub finest_patch: f32,
+    /// For the tallest undergrowth. Low herbs end at a third of it.
     pub undergrowth_range: f32,
     pub debris_range: f32,
     pub grass_range: f32,
@@ -112,7 +113,7 @@ impl QualitySettings {
             impostor_cell: multiple(self.impostor_cell, root.max(0.5), 4),
             card_texels: self.card_texels * root.max(0.5),
             terrain_quads: multiple(self.terrain_quads, root.min(8.0 * scale * scale), 2).max(6),
-            undergrowth_range: self.undergrowth_range * root,
+            undergrowth_range: self.undergrowth_range * root.min(2.2 * scale),
             grass_range: self.grass_range * root,
             grass_near: self.grass_near * scale,
             pebbles_near: self.pebbles_near * scale.max(0.2),
