@@ -96,6 +96,8 @@ impl QualitySettings {
         let half_octaves = (2.0 * (height as f32 / self.picture_height as f32).log2()).round().clamp(-6.0, 0.0);
         let scale = (half_octaves / 2.0).exp2();
         let root = scale.sqrt();
+        // Below a quarter of the height, what is near the camera has so few pixels that it gives up detail too.
+        let nearby = (4.0 * scale).min(1.0);
         let multiple = |value: u32, factor: f32, unit: u32| ((value as f32 * factor) as u32).next_multiple_of(unit);
         let cascade = |cascade: Cascade| Cascade {
             radius: cascade.radius * if cascade.detail.is_some() { root.max(0.5) } else { root.max(0.7) },
@@ -105,16 +107,17 @@ impl QualitySettings {
         Self {
             most_batches: multiple(self.most_batches, scale.max(0.25), 64),
             most_meshlets: multiple(self.most_meshlets, scale, 256),
-            leaf_pixels: self.leaf_pixels * root.max(0.6),
-            litter_density: self.litter_density * (3.0 * scale).min(1.0).powi(2),
+            leaf_pixels: self.leaf_pixels * root.max(0.6) / nearby.sqrt(),
+            litter_density: self.litter_density * nearby.powi(4),
             litter_near: self.litter_near * scale.powf(0.6),
             most_impostors: multiple(self.most_impostors, scale.max(0.5), 64),
             impostor_pixels: self.impostor_pixels * root.max(0.5),
             impostor_cell: multiple(self.impostor_cell, root.max(0.5), 4),
             card_texels: self.card_texels * root.max(0.5),
-            terrain_quads: multiple(self.terrain_quads, root.min(8.0 * scale * scale), 2).max(6),
-            undergrowth_range: self.undergrowth_range * root.min(2.2 * scale),
+            terrain_quads: multiple(self.terrain_quads, root * nearby * nearby, 2).max(6),
+            undergrowth_range: self.undergrowth_range * root * nearby.sqrt(),
             grass_range: self.grass_range * root,
+            grass_density: self.grass_density * nearby.sqrt(),
             grass_near: self.grass_near * scale,
             pebbles_near: self.pebbles_near * scale.max(0.2),
             cascades: self.cascades.map(|own| own.map(cascade)),
