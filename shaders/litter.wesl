@@ -2,7 +2,8 @@
 
 import package::common::frame::{frame, view};
 import package::common::land::{
-    MULCH_MEAN, MULCH_PATTERN, floor_sky_visibility, ground_patterns, litter_at, map_place, pattern, tiled,
+    MULCH_MEAN, MULCH_PATTERN, floor_sky_visibility, ground_patterns, land_at, litter_at, map_place, pattern, terrain,
+    tiled,
 };
 import package::common::math::{NOWHERE, TAU, normalize_or_zero, smoothstep_down};
 import package::common::noise::{hash4, wave};
@@ -123,11 +124,14 @@ fn stick(@builtin(vertex_index) index: u32, batch: LitterBatch) -> LitterPoint {
 @vertex
 fn branch(@builtin(vertex_index) index: u32, batch: LitterBatch) -> LitterPoint {
     var own = piece_of(index, batch, 8, false);
+    // Near a cliff, one end would be folded over the rock.
+    own.size *= step(terrain.cliff + 0.08, land_at(map_place(frame.origin.xz + own.foot.xz)).normal.y);
     let is_root = own.lot.x < 0.25;
     let along = own.place.y;
     let length = 0.9 + 2.2 * own.lot.y * own.lot.y;
     let node = hash4(own.seed + u32(along * f32(ROWS) + 0.5));
-    let winding = wave(vec3f(along * (0.6 + own.form.z) + own.form.w)).x * select(0.035, 0.09, is_root) + 0.045 * (node.x - 0.5);
+    let bends = wave(along * vec3f(0.4 + 0.5 * own.form.z, 1.7, 3.1) + own.form.wzy);
+    let winding = dot(bends, vec3f(0.07, 0.02, 0.008)) * select(1.0, 1.6, is_root) + 0.014 * (node.x - 0.5);
     own.foot += own.axes * vec3f(winding, along - 0.5, 0.0) * length;
     own.foot.y = ground_at(frame.origin.xz + own.foot.xz).height - frame.origin.y;
     let radius = select(0.003 + 0.006 * length * (0.3 + own.lot.z), 0.012 + 0.009 * length, is_root) * (1.15 - 0.65 * along + 0.25 * node.y);

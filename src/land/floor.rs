@@ -127,7 +127,8 @@ impl Floor {
 pub(crate) fn microrelief() -> Vec<Vec4> {
     let rng = &mut Rng::new(2, Purpose::Texture, [7, 0]);
     let noise = TileableNoise::new(7);
-    let [swells, clods, stains] = [(9, 3), (46, 3), (20, 4)].map(|(period, octaves)| noise.image(SIDE, [period; 2], octaves));
+    let [swells, clods, stains] =
+        [(9, 3), (46, 3), (20, 4)].map(|(period, octaves)| noise.image(SIDE, [period; 2], octaves));
     let soil = |at: usize| FloorTexel {
         height: 0.065 * swells[at] + 0.035 * clods[at].abs() - 0.025,
         is_stone: false,
@@ -151,7 +152,12 @@ pub(crate) fn microrelief() -> Vec<Vec4> {
         let (mut start, mut step, thickest) = (anywhere(rng), any_direction(rng) * 4.0, rng.between(0.025, 0.05));
         for node in 0..40 {
             let shown = smoothstep(0.0, 5.0, node as f32) * (1.0 - node as f32 / 60.0);
-            floor.bury([start, start + step], thickest * shown.max(0.3), body(1.3 * thickest * shown, false, 0.7), &base);
+            floor.bury(
+                [start, start + step],
+                thickest * shown.max(0.3),
+                body(1.3 * thickest * shown, false, 0.7),
+                &base,
+            );
             start += step;
             step = Vec2::from_angle(rng.between(-0.3, 0.3)).rotate(step);
         }
@@ -160,7 +166,8 @@ pub(crate) fn microrelief() -> Vec<Vec4> {
     for index in 0..3000 {
         // Twigs, and between them cones and flakes of bark.
         let length = if index % 5 == 0 { rng.between(8.0, 26.0) } else { rng.between(1.0, 4.0) };
-        let (start, shade) = (anywhere(rng), if index % 3 == 0 { rng.between(1.2, 1.9) } else { rng.between(0.3, 0.7) });
+        let (start, shade) =
+            (anywhere(rng), if index % 3 == 0 { rng.between(1.2, 1.9) } else { rng.between(0.3, 0.7) });
         floor.bury([start, start + any_direction(rng) * length], 0.014, body(0.016, false, shade), &base);
     }
 
@@ -178,7 +185,8 @@ mod tests {
     use super::*;
 
     fn mean(texels: &[Vec4]) -> Vec4 {
-        (texels.iter().map(|texel| texel.min(Vec4::ONE).as_dvec4()).sum::<glam::DVec4>() / texels.len() as f64).as_vec4()
+        (texels.iter().map(|texel| texel.min(Vec4::ONE).as_dvec4()).sum::<glam::DVec4>() / texels.len() as f64)
+            .as_vec4()
     }
 
     /// Distant mip levels show only the mean, which must neither raise nor darken the land.

@@ -100,7 +100,8 @@ fn samples(kind: BarkKind) -> Vec<Sample> {
         BarkKind::Papery => {
             let streaks = image([7, 40], 3);
             each(&|at| {
-                let scar = smoothstep(0.33, 0.38, noise.fbm(warped(at), [3, 5], 2) + 0.45 * streaks[at] + 0.2 * grain[at]);
+                let scar =
+                    smoothstep(0.33, 0.38, noise.fbm(warped(at), [3, 5], 2) + 0.45 * streaks[at] + 0.2 * grain[at]);
                 let tone = (1.0 - scar * (0.78 + 0.3 * grain[at]))
                     * (1.0 - 0.6 * lenticels(at, 0.45))
                     * (1.0 + 0.2 * blotches[at]);

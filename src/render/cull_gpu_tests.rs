@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
+use half::f16;
 use wgpu::BufferUsages;
 
 use super::{
@@ -75,7 +76,12 @@ fn on_cpu(forest: &Forest, scene: &RenderScene, view: &ViewUniform, eye: Vec3) -
             Some(eye + top * f32::from(step) / 7.0)
                 .is_some_and(|point| nearest_height(point.xz()) - 2.0 - 0.006 * top.length() > point.y)
         };
-        if centre.length() >= if plant.is_tree { range } else { view.undergrowth_range * (height / 6.0).clamp(0.0, 1.0).sqrt().max(0.35) }
+        if centre.length()
+            >= if plant.is_tree {
+                range
+            } else {
+                view.undergrowth_range * (height / 6.0).clamp(0.0, 1.0).sqrt().max(0.35)
+            }
             || view
                 .planes
                 .iter()
@@ -136,7 +142,7 @@ fn the_gpu_chooses_what_the_cpu_does() {
     let (context, scene) = (&stage.frames.context, stage.scene());
     let (gpu, quality) = (&context.gpu, &context.quality);
     let (cull, lists) = (CullPass::new(context), DrawLists::new(context, ListSizes::simplified(quality)));
-    let mut seen_in_all = Vec::new();
+    let (mut seen_in_all, mut sheared) = (Vec::new(), 0);
     for (position, yaw, hills_hide) in
         [([10, 0, 20], 30.0, 1), ([10, 0, 20], 30.0, 0), ([-300, 130, 200], 70.0, 1), ([900, 30, 0], 270.0, 1)]
     {
@@ -173,6 +179,16 @@ fn the_gpu_chooses_what_the_cpu_does() {
             let instances = scene.data.instances.near(eye.xz(), 900.0);
             let known: BTreeSet<_> = instances.map(|own| (own.id, key(own.position - eye))).collect();
             assert!(ids.difference(&known).count() <= ids.len() / 200, "each plant carries its id");
+            for (plant, _) in drawn.iter().filter(|_| position[0] == 10) {
+                let slope = Vec2::from(bytemuck::cast::<_, [f16; 2]>(plant.slope).map(f32::from));
+                let normal = forest.terrain.normal((eye + plant.foot).xz());
+                if plant.height * plant.scales.y > 1.5 {
+                    assert_eq!(slope, Vec2::ZERO, "tall plants stand upright");
+                } else if (0.8..0.97).contains(&normal.y) {
+                    assert!(slope.distance(-normal.xz() / normal.y) < 0.15, "low ones lie along {normal}: {slope}");
+                    sheared += 1;
+                }
+            }
             let is_ordered =
                 |pair: &[(Plant, u32)]| pair[0].0.foot.xz().length() < pair[1].0.foot.xz().length() + 3.0 * TILE;
             assert!(position[0] == 900 || drawn.windows(2).all(is_ordered), "front to back");
@@ -189,4 +205,5 @@ fn the_gpu_chooses_what_the_cpu_does() {
         seen_in_all.push(on_gpu.len());
     }
     assert!(seen_in_all[0] < seen_in_all[1], "hills hide some trees: {seen_in_all:?}");
+    assert!(sheared > 10, "{sheared} low plants stood on a slope");
 }

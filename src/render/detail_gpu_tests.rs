@@ -85,6 +85,22 @@ fn models_cards_and_clusters_show_a_crown_alike() {
 }
 
 #[test]
+fn the_wind_does_not_split_a_leaf_at_its_midrib() {
+    let text = "height: 1\norgan: blade shape=ovate size=0.3\norgan: leaf sprig=shoot\nmodules: shoot\n\
+                axiom: !(0.01) F ~leaf\ndecomposition\nshoot -> ~blade";
+    let tree = tree(&Grammar::parse(text).unwrap(), &Options::default());
+    let mut stage = Stage::new(Quality::High, [256, 256]);
+    let mut params = view_of(&mut stage, &tree, [0.0, 0.9, 0.9], 0.0);
+    let outline = |stage: &mut Stage, params: &ViewParams| Crown::of(&stage.still(params, 1)).pinholes;
+    let calm = outline(&mut stage, &params);
+    params.environment.weather.wind = 1.0;
+    for time in [0.1, 0.3, 0.5, 0.7] {
+        let windy = outline(&mut stage, &ViewParams { time, ..params });
+        assert!(calm > 0.0 && windy < 1.15 * calm, "{calm} {windy}");
+    }
+}
+
+#[test]
 fn culling_changes_no_pixel_of_modelled_sprigs_and_bark() {
     let mut settings = settings(1500, 1);
     settings.species.iter_mut().for_each(|species| species.age = Some([15.0, 30.0]));

@@ -4,7 +4,10 @@
 use glam::{Quat, Vec2, Vec3};
 
 use super::{DebrisLod, DebrisMaterial, Submesh, SubmeshVertex};
-use crate::math::{random::{Purpose, Rng}, smoothstep};
+use crate::math::{
+    random::{Purpose, Rng},
+    smoothstep,
+};
 
 pub(super) const VARIANTS: u8 = 6;
 /// The greatest height of an unscaled rock above the ground. Its horizontal radius is about 1.

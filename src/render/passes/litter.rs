@@ -68,7 +68,13 @@ impl LitterPass {
                 reach,
             }
         };
-        Self { kinds: [pieces("leaf", [2, 2], 16, 1.0, 1.0), pieces("stick", [3, 4], 4, 0.05, 1.0), pieces("branch", [3, 8], 2, 0.003, 2.0)] }
+        Self {
+            kinds: [
+                pieces("leaf", [2, 2], 16, 1.0, 1.0),
+                pieces("stick", [3, 4], 4, 0.05, 1.0),
+                pieces("branch", [3, 12], 2, 0.002, 2.0),
+            ],
+        }
     }
 
     /// Returns the number of triangles.
@@ -88,13 +94,7 @@ impl LitterPass {
                 let all = quality.litter_density * kind.share * SQUARE * SQUARE;
                 let kept = all * ((near / nearest.max(1e-3)).powi(2) - RANGE.powi(-2)).min(1.0);
                 let corner = square.relative.xz() - SQUARE / 2.0;
-                let batch = move |first: u32| LitterBatch {
-                    corner,
-                    first_rank: first as f32,
-                    all,
-                    near,
-                    padding: 0.0,
-                };
+                let batch = move |first: u32| LitterBatch { corner, first_rank: first as f32, all, near, padding: 0.0 };
                 (0..kept.ceil() as u32).step_by(kind.per_batch as usize).map(batch)
             };
             let batches: Vec<LitterBatch> = squares.iter().flat_map(batches).collect();
