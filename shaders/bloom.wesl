@@ -14,22 +14,24 @@ fn fullscreen(@builtin(vertex_index) index: u32) -> ScreenPoint {
     return screen_point(index);
 }
 
-// The mean of four bilinear reads, each so many texels aside on both axes.
-fn four_taps(uv: vec2f, texels: f32) -> vec3f {
-    let step = texels / vec2f(textureDimensions(source));
+// The mean of four bilinear reads: one that is so many `texels` aside, and three more at right angles to it.
+fn four_taps(uv: vec2f, texels: vec2f) -> vec3f {
+    var step = texels;
     var sum = vec3f(0.0);
-    for (var corner = 0u; corner < 4u; corner++) {
-        sum += textureSampleLevel(source, bilinear, uv + step * (vec2f(vec2u(corner & 1u, corner >> 1u)) * 2.0 - 1.0), 0.0).rgb;
+    for (var tap = 0u; tap < 4u; tap++) {
+        sum += textureSampleLevel(source, bilinear, uv + step / vec2f(textureDimensions(source)), 0.0).rgb;
+        step = vec2f(-step.y, step.x);
     }
     return sum / 4.0;
 }
 
 @fragment
 fn downsample(in: ScreenPoint) -> @location(0) vec4f {
-    return vec4f(four_taps(in.uv, 1.0), 1.0);
+    return vec4f(four_taps(in.uv, vec2f(1.0)), 1.0);
 }
 
 @fragment
 fn upsample(in: ScreenPoint) -> @location(0) vec4f {
-    return vec4f(four_taps(in.uv, 0.6), 1.0) * SPREAD;
+    // Taps on the axes round off the square that those on the diagonals left.
+    return vec4f(four_taps(in.uv, vec2f(1.0, 0.0)), 1.0) * SPREAD;
 }

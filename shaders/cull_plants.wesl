@@ -152,7 +152,9 @@ fn choose(own: VisibleTile, rank: u32) -> Choice {
     let range = select(view.undergrowth_range * max(sqrt(saturate(metres / TALL_UNDERGROWTH)), 0.35), view.range * share_of_range(scales.y, metres, own.hiding_height, unpack4x8unorm(record.offset)[0]), is_tree);
     // Half a crown's radius more allows for a ridge that slopes across it.
     let is_behind = is_behind_hill(centre + UP * (half_size.y + 0.5 * half_size.x), own.ridge_samples);
-    if is_behind || distance < view.slice_start || distance >= min(range, view.slice_end) || !in_view(centre, length(half_size)) {
+    // Later it is sheared, and moved onto a hummock.
+    let radius = length(half_size) * select(1.0, 1.4, metres < TALLEST_SHEARED) + select(0.0, 0.35, HAS_FINE_DETAIL);
+    if is_behind || distance < view.slice_start || distance >= min(range, view.slice_end) || !in_view(centre, radius) {
         return choice;
     }
     let extent = 2.0 * max(bounds.radius, bounds.half_height);

@@ -1,7 +1,9 @@
 // Rocks and dead wood: meshes that are bent to follow the ground, and mossy where they are damp and shaded.
 
 import package::common::frame::{frame, view};
-import package::common::land::{BEDROCK_PATTERN, SOIL_PATTERN, floor_sky_visibility, land_at, map_place, pattern};
+import package::common::land::{
+    BEDROCK_PATTERN, SOIL_PATTERN, floor_sky_visibility, grid_height, land_at, map_place, pattern,
+};
 import package::common::math::{UP, normalize_or_zero, smoothstep_down, turned};
 import package::common::noise::dither;
 import package::common::quality::HAS_FINE_DETAIL;
@@ -60,7 +62,8 @@ fn corner(own: DebrisVertex, piece: DebrisInstance) -> Debris {
     let place = map_place(frame.origin.xz + piece.foot.xz + offset.xz);
     let land = land_at(place);
     let ground = standing_height(frame.origin.xz + piece.foot.xz + offset.xz);
-    let rise = (ground - frame.origin.y - piece.foot.y) * piece.draping;
+    let hummock = standing_height(frame.origin.xz + piece.foot.xz) - grid_height(map_place(frame.origin.xz + piece.foot.xz));
+    let rise = mix(hummock, ground - frame.origin.y - piece.foot.y, piece.draping);
     let point = piece.foot + offset + UP * (rise - piece.sunk);
     let height = frame.origin.y + point.y - ground;
     let dampness = land.cover * (0.55 + 0.6 * land.moisture) + 0.25 * piece.turn.x * piece.turn.y;

@@ -7,9 +7,9 @@ import package::common::noise::{cell_key, hash4, wave};
 import package::common::quality::{HAS_FINE_DETAIL, HAS_MOTION_VECTORS};
 import package::common::relief::mossiness_at;
 import package::common::scatter::spot;
-import package::common::surface::{GBufferTexel, GRASS, MOSS, PETAL, motion_vector, pack_surface, plain_surface};
+import package::common::surface::{GBufferTexel, GRASS, PETAL, motion_vector, pack_surface, plain_surface};
 import package::common::wind::{DOWNWIND, gust};
-import package::materials::soil::{BLOTCH_TURN, DRIFT_SIZE, moss_color};
+import package::materials::soil::{BLOTCH_TURN, DRIFT_SIZE, FAR_BLADE_LEAN, moss_color, sward_color};
 
 // Twin of `CORNERS` in src/render/passes/grass.rs.
 const CORNERS = 7u;
@@ -31,6 +31,8 @@ struct GrassBatch {
     @location(3) width: f32,
     // A factor on their height.
     @location(4) tallness: f32,
+    // From 0 for blades with two bends to 1 for those with one.
+    @location(5) stiffness: f32,
 }
 
 struct Blade {
@@ -66,10 +68,12 @@ fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
     let is_on_ground = length(point) < terrain.lawn_radius || terrain.lawn_radius == 0.0;
     let of_grass = saturate(((1.0 - 0.95 * cover.litter) * has_soil - 0.9 * tussock.x) * 12.0);
     var of_moss = 0.0;
-    var mossy = MOSS;
+    var drifts = vec4f(0.5);
+    if HAS_FINE_DETAIL {
+        drifts = pattern(BLOTCH_TURN * point / DRIFT_SIZE, 0.0);
+    }
     if HAS_FINE_DETAIL && of_grass == 0.0 {
         of_moss = saturate(25.0 * mossiness_at(point, blotches)) * smoothstep(0.6, 0.9, cover.litter * has_soil);
-        mossy = moss_color(pattern(BLOTCH_TURN * point / DRIFT_SIZE, 0.0));
     }
     let is_moss = of_moss > 0.0;
     let vigour = max(of_grass, of_moss) * saturate((1.0 - rank / batch.kept) * 4.0);
@@ -83,15 +87,18 @@ fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
     // Two corners each at the root, low down, and high up or under a flower's head; and the tip.
     let corner = index % CORNERS;
     let has_head = is_flower && HAS_FINE_DETAIL;
-    let up = vec4f(0.0, 0.38, select(0.72, 1.0, has_head), 1.0)[corner / 2u];
+    // The low ones slide up to the high ones before distant blades do without them.
+    let high = select(0.72, 1.0, has_head);
+    let up = vec4f(0.0, mix(0.38, high, batch.stiffness * f32(!has_head)), high, 1.0)[corner / 2u];
     let half = (f32(corner & 1u) * 2.0 - 1.0) * f32(corner < 6u);
     let side = half * select(1.0 - up * up * up, select(0.3, 1.73 * HEAD, corner > 3u), has_head);
     let lean = normalize_or_zero(vec3f(own.xy - 0.499, 0.0)).xy;
     let blown = wind_bend(point, own.x, frame.time) * f32(!is_moss);
     // Blades fan out of their tuft and arch over, and a tussock is combed one way, mostly downhill.
     let arching = select(0.25 + 1.15 * own.w, 0.25, is_flower);
-    let bend = (lean * arching + 0.7 * (tussock.zw - 0.5) + 0.6 * land.normal.xz + blown) * up * (0.3 + 0.7 * up);
-    let rooted = (own.xy - 0.5) * select(0.0, batch.width * mix(16.0, 34.0, (1.0 - cover.litter) * smoothstep(0.003, 0.012, batch.width)), HAS_FINE_DETAIL);
+    let flex = up * (0.3 + 0.7 * up);
+    let bend = (lean * arching + 0.7 * (tussock.zw - 0.5) + 0.6 * land.normal.xz + blown) * flex;
+    let rooted = (own.xy - 0.5) * select(0.0, 0.05 + (0.35 - 0.25 * cover.litter) * at.own.w * at.own.w, HAS_FINE_DETAIL);
     let spread = rooted + vec2f(-lean.y, lean.x) * side * width + bend * height;
     // A head faces the sky, askew.
     let head = vec3f(0.8 * lean.x, 0.6, 0.8 * lean.y) * 3.0 * HEAD * width * f32(has_head && corner == 6u);
@@ -101,17 +108,18 @@ fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
 
     // Blades shade one another, most near the root. Far ones stand for many, and have the colour of the turf.
     let is_dead = own.y * own.x > 0.72 - 0.3 * tussock.w * tussock.w;
-    let of_blade = mix(cover.turf_color * vec3f(0.9, 1.05, 0.85), terrain.dry, select(0.4 * own.y * own.y * up, 1.0, is_dead));
-    let farness = smoothstep(0.008, 0.04, batch.width) * f32(HAS_FINE_DETAIL);
-    let shade = mix((0.42 + 0.68 * up) * (0.6 + 0.3 * tussock.w + 0.4 * own.x), 1.15 + 0.15 * up, farness);
-    let color = select(of_blade, 1.15 * mossy, is_moss) * shade;
+    let farness = smoothstep(0.005, 0.02, batch.width) * f32(HAS_FINE_DETAIL);
+    let straw = select(0.4 * own.y * own.y * up, 1.0, is_dead) * (1.0 - 0.7 * farness);
+    let of_blade = mix(sward_color(cover, blotches, drifts) * mix(vec3f(0.9, 1.05, 0.85), vec3f(1.0), farness), terrain.dry, straw);
+    let shade = mix((0.42 + 0.68 * up) * (0.6 + 0.3 * tussock.w + 0.4 * own.x), 0.85 + 0.25 * up, farness);
+    let color = select(of_blade, 1.15 * moss_color(drifts), is_moss) * shade;
     let petals = select(vec3f(0.75, 0.55, 0.03), vec3f(0.75, 0.75, 0.7), tussock.w > 0.5);
     let clip = select(NOWHERE, view.clip_from_relative * vec4f(relative, 1.0), is_on_ground && vigour > 0.0);
     let sky_visibility = floor_sky_visibility(land.cover) * (0.7 + 0.3 * up);
-    let normal = land.normal + vec3f(lean.x, 0.0, lean.y) * (1.3 - 0.9 * up) * (1.0 - 0.6 * farness);
+    let normal = land.normal + vec3f(lean.x, 0.0, lean.y) * mix(1.3 - 0.9 * up, FAR_BLADE_LEAN, farness);
     var swayed = vec2f(0.0);
     if HAS_MOTION_VECTORS {
-        swayed = (wind_bend(point, own.x, frame.previous_time) - blown) * up * up * height;
+        swayed = (wind_bend(point, own.x, frame.previous_time) * f32(!is_moss) - blown) * flex * height;
     }
     return Blade(clip, color, sky_visibility, normal, petals, select(vec2f(0.0, -2.0), of_flower, is_flower), motion_vector(vec3f(swayed.x, 0.0, swayed.y)));
 }

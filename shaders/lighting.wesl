@@ -29,7 +29,7 @@ fn ambient_occlusion(pixel: vec2f, seen: Hit) -> f32 {
     }
     // The radius in metres grows with distance: from the foot of a fern to the gaps between crowns.
     let widest = 1.1 + min(0.025 * seen.distance, 20.0 * pixel_width(seen.distance));
-    let noise = dither(pixel, 3.0);
+    let noise = white_noise(pixel, 3.0);
     var hidden = 0.0;
     for (var tap = 0u; tap < OCCLUSION_TAPS; tap++) {
         // Most taps lie close, so that they find the next leaf as well as the next bough.
@@ -103,7 +103,7 @@ fn sky(@builtin(position) clip: vec4f) -> @location(0) vec4f {
     // The air's share is in the sun's light already.
     let sun = sun_disc(direction) * exp(-mist_depth(frame.origin, direction, SPACE));
     let sky = mix(clouded, through_air(air_light, vec3f(stars(direction)), clip.xy, ray, SPACE) + sun, clouds.a);
-        // Around a single tree's lawn there is no ground, and the horizon's haze goes on downward as a pale backdrop.
+    // Around a single tree's lawn there is no ground, and the horizon's haze goes on downward as a pale backdrop.
     let horizon = open_air_light(direction);
     let below = (horizon.sun + horizon.sky) * mix(1.0, 1.3, saturate(-5.0 * direction.y));
     return vec4f(min(mix(sky, below, smoothstep_down(-0.03, 0.0, direction.y)), vec3f(BRIGHTEST)), 1.0);

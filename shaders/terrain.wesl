@@ -10,7 +10,7 @@ import package::common::math::{TAU, UP, normalize_or_zero};
 import package::common::noise::{cell_key, dither, hash4};
 import package::common::plant::tint;
 import package::common::quality::HAS_FINE_DETAIL;
-import package::common::relief::{RELIEF_RANGE, ground_at};
+import package::common::relief::{RELIEF_END, ground_at};
 import package::common::surface::{CANOPY, CANOPY_COLOR, GBufferTexel, Surface, pack_surface, plain_surface};
 import package::materials::ground::{ground_surface, read_layers};
 import package::materials::rock::footprint_of;
@@ -64,7 +64,7 @@ fn patch_corner(@builtin(vertex_index) index: u32, square: Patch) -> Ground {
     var relative = vec3f(flat.x, grid_height(place) - frame.origin.y, flat.y);
     let canopy = select(canopy_share(place, relative), 0.0, IS_NEAR);
     var rise = 0.0;
-    if HAS_RELIEF && distance < RELIEF_RANGE {
+    if HAS_RELIEF && length(relative) < RELIEF_END {
         rise = ground_at(point).height - frame.origin.y - relative.y;
     }
     relative.y += rise;

@@ -37,8 +37,9 @@ const BEDROCK_PATTERN = 1;
 const STONES_PATTERN = 2;
 const MULCH_PATTERN = 3;
 const MICRORELIEF_PATTERN = 4;
-// Metres across one repeat of MULCH_PATTERN. The second is the twin of the constant in src/land/floor.rs.
+// Metres across one repeat of MULCH_PATTERN.
 const MULCH_SIZE = 0.77;
+// The mean of each of its channels. Twin of the constant in src/land/floor.rs.
 const MULCH_MEAN = 0.3;
 
 fn pattern(uv: vec2f, level: f32) -> vec4f {

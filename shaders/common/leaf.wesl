@@ -123,7 +123,7 @@ fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card
 // The albedo of foliage of this `color`, where its texture has that `brightness`. The darkest is brown, and the brightest
 // yellow. Twin of `FoliageTexel::color` in src/plant/sprig/texture.rs.
 fn foliage_color(color: vec3f, brightness: f32) -> vec3f {
-    let unless_yellow = mix(color * brightness / NEUTRAL_BRIGHTNESS, vec3f(0.062, 0.034, 0.014), smoothstep_down(0.2, 0.4, brightness));
+    let unless_yellow = mix(color * brightness / NEUTRAL_BRIGHTNESS, vec3f(0.048, 0.032, 0.017), smoothstep_down(0.2, 0.4, brightness));
     return mix(unless_yellow, vec3f(0.18, 0.15, 0.015), smoothstep(0.9, 1.0, brightness));
 }
 

@@ -2,6 +2,7 @@
 
 import package::common::air::{OpenLight, under_mist};
 import package::common::bsdf::{Material, evaluate_ambient, evaluate_bsdf, make_bsdf};
+import package::common::camera::pixel_width;
 import package::common::frame::frame;
 import package::common::land::{clamped, terrain};
 import package::common::math::{normalize_or_zero, smoothstep_down};
@@ -54,18 +55,22 @@ fn ambient_light(ambient: Ambient, normal: vec3f, upward: f32) -> vec3f {
 struct Lighting {
     sun: vec3f,
     ambient: Ambient,
+    // How many metres a pixel covers there.
+    footprint: f32,
 }
 
 // `noise` is from 0 to 1.
 fn lighting_at(surface: Surface, point: vec3f, noise: f32) -> Lighting {
     let open = under_mist(frame.origin + point, frame.sunlight * hill_and_cloud_shadow(point));
-    return Lighting(open.sun * tree_shadow(surface, point, noise), ambient_at(surface, point, open, noise));
+    return Lighting(open.sun * tree_shadow(surface, point, noise), ambient_at(surface, point, open, noise), pixel_width(length(point)));
 }
 
 // The luminance of a surface. `occlusion` is the share of the ambient light that its surroundings on screen leave it.
 fn shade(surface: Surface, to_viewer: vec3f, lighting: Lighting, occlusion: f32) -> vec3f {
     var material = materials[surface.material];
     material.roughness = mix(material.roughness, GLOSSIEST, surface.gloss);
+    // Specular antialiasing: a pixel that holds many leaves shows the sheen of them all, and not the glint of one.
+    material.roughness = max(material.roughness, 0.85 * smoothstep(-0.1, 0.15, lighting.footprint) * f32(is_thin(surface.material)));
     material.specular = mix(material.specular, max(material.specular, 0.03), saturate(3.0 * surface.gloss));
     let bsdf = make_bsdf(material, surface.albedo, surface.is_underside);
     // A thin surface is seen from either side. A bump that faces away is not seen at all, and is turned until it is.

@@ -113,7 +113,7 @@ fn prototype_vector(plant: Plant, vector: vec3f) -> vec3f {
     return turned(2.0 * vector - sheared(plant, vector), plant.turn * vec2f(1.0, -1.0)) / stretch(plant);
 }
 
-// The same as `world_vector` for a normal, whose length stays about the same.
+// The same as `world_vector` for a normal, whose length stays about the same. It isn't sheared: leaves face the sky on any slope.
 fn world_normal(plant: Plant, normal: vec3f) -> vec3f {
     return turned(normal * vec3f(1.0, plant.scales.x / plant.scales.y, 1.0), plant.turn);
 }

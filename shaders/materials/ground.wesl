@@ -5,14 +5,19 @@ import package::common::land::{
     floor_sky_visibility, ground_patterns, litter_at, map_place, pattern, terrain, tiled,
 };
 import package::common::math::normalize_or_zero;
+import package::common::noise::{cell_key, hash4};
 import package::common::quality::HAS_FINE_DETAIL;
-import package::common::relief::{MICRORELIEF_RANGE, hummocks, microrelief_uv};
-import package::common::surface::{ROCK, SNOW, SOIL, Surface, plain_surface, wetted};
+import package::common::relief::{MICRORELIEF_HEIGHT, hummocks, microrelief_uv};
+import package::common::surface::{GRASS, ROCK, SNOW, SOIL, Surface, plain_surface, wetted};
+import package::materials::mountain::{Mountainside, mountainside, rock_shade};
 import package::materials::rock::{
     CRAG_SIZE, DETAIL_SIZE, Facing, Footprint, GRIT_SIZE, ROCK_SIZE, SCREE, SHINGLE, bumps_of, facing, overgrown,
     planar_pattern, rock, shade_of, unless_magnified,
 };
-import package::materials::soil::{BLOTCH_TURN, DRIFT_SIZE, Soil, blotch_uv, moss_color, mossiness, soil, wetness};
+import package::materials::soil::{
+    BLOTCH_TURN, DRIFT_SIZE, FAR_BLADE_LEAN, Soil, blotch_uv, is_alpine, moss_color, mossiness, soil, sward_color,
+    wetness,
+};
 
 const HUMUS = vec3f(0.028, 0.022, 0.015);
 
@@ -43,13 +48,13 @@ struct Floor {
     bumps: vec3f,
     // A factor on its sky visibility.
     openness: f32,
+    // The share of it that is grass.
+    turf: f32,
 }
 
-// `detail` is SOIL_PATTERN, here and below.
-fn turf_albedo(cover: Soil, blotches: vec4f, detail: vec4f) -> vec3f {
-    // Grass that grows rank is partly straw, and shades itself.
-    let rank = smoothstep(0.45, 0.7, blotches.g);
-    return mix(cover.turf_color, 0.75 * terrain.dry, 0.35 * rank) * (0.1 + 1.35 * detail.g) * (0.6 + 0.8 * blotches.a);
+// `detail` and `drifts` are SOIL_PATTERN, here and below.
+fn turf_albedo(cover: Soil, blotches: vec4f, drifts: vec4f, detail: vec4f) -> vec3f {
+    return sward_color(cover, blotches, drifts) * (0.1 + 1.35 * detail.g);
 }
 
 // `pieces` is the brightness of single leaves or needles, from 0 to 1.
@@ -72,8 +77,9 @@ fn plain_floor(world: vec3f, cover: Soil, blotches: vec4f, detail: vec4f, shaded
         pieces = mix(detail.r, detail.g, 0.5 * smoothstep(0.3, 0.7, own.a + detail.a - 0.5));
     }
     let lumpy = (detail.gr + blotches.gr - 1.0) * 0.5;
-    let albedo = mix(turf_albedo(cover, blotches, detail) * shaded, litter_albedo(fallen, pieces), litter_share(cover, detail, pieces));
-    return Floor(albedo, vec3f(lumpy.x, 0.0, lumpy.y), 1.0);
+    let littered = litter_share(cover, detail, pieces);
+    let albedo = mix(turf_albedo(cover, blotches, vec4f(0.5), detail) * shaded, litter_albedo(fallen, pieces), littered);
+    return Floor(albedo, vec3f(lumpy.x, 0.0, lumpy.y), 1.0, 1.0 - littered);
 }
 
 // The same with its microrelief, single needles, thatch, moss and buried stones.
@@ -91,7 +97,7 @@ fn fine_floor(world: vec3f, footprint: Footprint, cover: Soil, blotches: vec4f, 
         textureSampleGrad(ground_patterns, tiled, uv + microrelief_uv(vec2f(0.0, step)), MICRORELIEF_PATTERN, across, down).x,
     );
     let mulch = planar_pattern(world, Facing(), MULCH_PATTERN, MULCH_SIZE, footprint) / MULCH_MEAN;
-    let drifts = pattern(BLOTCH_TURN * world.xz / DRIFT_SIZE, 0.0);
+    let drifts = pattern(BLOTCH_TURN * world.xz / DRIFT_SIZE, log2(max(footprint.size * 256.0 / DRIFT_SIZE, 1.0)));
     let fallen = litter_at(map_place(world.xz));
     let needles = smoothstep(0.3, 0.7, fallen.a + detail.a - 0.5);
     let pieces = mix(detail.r * (0.7 + 0.3 * mulch.a), 0.36 * mix(mulch.r, mulch.a, smoothstep(0.45, 0.65, detail.g)), needles);
@@ -101,16 +107,17 @@ fn fine_floor(world: vec3f, footprint: Footprint, cover: Soil, blotches: vec4f, 
     litter = mix(litter, HUMUS * mulch.a, smoothstep(0.5, 0.75, drifts.b + 0.5 * (0.5 - shape.y) - 0.1 * mulch.r) * 0.8);
     // Between the blades one sees soil and dead thatch.
     let thatch = mix(HUMUS, mix(cover.turf_color, terrain.dry, 0.6), saturate(0.55 * mulch.b - 0.1));
-    let turf = mix(turf_albedo(cover, blotches, detail) * shaded * (0.5 + 0.5 * mulch.b), thatch, saturate(2.0 * (1.0 - shaded)));
-    var albedo = mix(turf, litter, litter_share(cover, detail, pieces));
+    let turf = mix(turf_albedo(cover, blotches, drifts, detail) * shaded * (0.5 + 0.5 * mulch.b), thatch, saturate(2.0 * (1.0 - shaded)));
+    let littered = litter_share(cover, detail, pieces);
+    var albedo = mix(turf, litter, littered);
 
     let stone = smoothstep(0.9, 1.1, shape.z + 0.1 * (mulch.r - 1.0) + 1.6 * (drifts.a - 0.3) - 0.25) * saturate(4.0 * shape.z);
     albedo = mix(albedo, 0.7 * SCREE * (0.7 + 0.3 * mulch.a), stone * cover.litter) * mix(1.0, 2.0 * shape.w, roughness);
     let moss = smoothstep(0.0, 0.03, mossiness(drifts, blotches, shape, fallen.a) + 0.03 * (mulch.g - mulch.r) + 0.12 * (detail.g - 0.5)) * cover.litter;
     albedo = mix(albedo, moss_color(drifts) * (0.25 + 0.3 * mulch.g + 0.25 * mulch.r) * (0.5 + detail.g), moss);
 
-    let fall = (shape.x - beside) * (roughness * MICRORELIEF_RANGE / step) + 0.2 * (mulch.ga - mulch.rb) + 0.5 * (detail.gr - vec2f(0.5, 0.4));
-    return Floor(albedo * (0.45 + 1.1 * min(openness, 0.7)), vec3f(fall.x, 0.0, fall.y), saturate(0.1 + 1.8 * openness));
+    let fall = (shape.x - beside) * (roughness * MICRORELIEF_HEIGHT / step) + 0.2 * (mulch.ga - mulch.rb) + 0.5 * (detail.gr - vec2f(0.5, 0.4));
+    return Floor(albedo * (0.45 + 1.1 * min(openness, 0.7)), vec3f(fall.x, 0.0, fall.y), saturate(0.1 + 1.8 * openness), 1.0 - littered);
 }
 
 // A pixel is either soil, loose stones or rock, and reads the fine patterns of that alone. `noise` mixes them at their borders.
@@ -118,7 +125,12 @@ fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers
     let has_relief = is_near && HAS_FINE_DETAIL;
     let blotches = layers.blotches;
     let pixel = footprint.size;
-    let cover = soil(land, world.y, blotches, layers.strata + 0.8 * (layers.crags - 0.5) * saturate(pixel));
+    let farness = smoothstep(0.25, 1.5, pixel);
+    var side = Mountainside(0.0, 0.5, vec3f(0.0));
+    if HAS_FINE_DETAIL && (farness > 0.0 || is_alpine(world.y)) {
+        side = mountainside(world, footprint, land, blotches.a);
+    }
+    let cover = soil(land, world.y, blotches, layers.strata + 0.8 * (layers.crags - 0.5) * saturate(pixel), side.concavity);
     var threshold = noise;
     var axis = layers.axis;
     var normal = land.normal;
@@ -145,14 +157,22 @@ fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers
         if has_relief {
             grit = planar_pattern(world, axis, BEDROCK_PATTERN, GRIT_SIZE, footprint);
         }
-        let mountain = unless_magnified(layers.crags, CRAG_SIZE, pixel);
-        let crags = bumps_of(mountain, layers.axis) * min(0.4 + 0.7 * pixel, 1.4);
+        var mountain = unless_magnified(layers.crags, CRAG_SIZE, pixel);
+        var crags = bumps_of(mountain, layers.axis) * min(0.4 + 0.7 * pixel, 1.4);
+        if HAS_FINE_DETAIL {
+            // Between the sizes of the other patterns lie a cliff's buttresses, and the blocks in scree.
+            let size = select(29.0, 130.0, is_rock);
+            let middling = unless_magnified(planar_pattern(world, axis, select(STONES_PATTERN, BEDROCK_PATTERN, is_rock), size, footprint), size, 0.3 * pixel);
+            mountain += vec4f(0.0, 0.0, middling.zw - 0.5);
+            crags += bumps_of(middling, axis) * select(2.5, 1.2, is_rock);
+        }
         var stone = rock(world, normal, axis, unless_magnified(layers.strata, ROCK_SIZE, pixel), detail, grit, blotches.a, pixel);
-        let stones = mix(SCREE, SHINGLE, cover.shore) * shade_of(detail) * (0.45 + 0.4 * shade_of(grit)) * (layers.strata.z + blotches.a) * (layers.crags.z + 0.5);
+        let stones = mix(SCREE, SHINGLE, cover.shore) * shade_of(detail) * (0.45 + 0.4 * shade_of(grit)) * (layers.strata.z + blotches.a) * shade_of(mountain) * (1.0 - 0.25 * farness);
         own = Floor(
-            select(stones, stone.albedo * shade_of(mountain), is_rock),
+            select(stones, stone.albedo * shade_of(mountain) * mix(vec3f(0.87), rock_shade(side), farness), is_rock),
             select(bumps_of(1.3 * detail + 0.4 * grit - 0.35, axis) + 0.2 * crags, stone.bumps + crags, is_rock),
             saturate(0.1 + 0.8 * detail.w + 0.5 * (layers.strata.w + layers.crags.w)),
+            0.0,
         );
         if has_relief {
             let dampness = land.cover * (0.6 + 0.5 * land.moisture) + 0.6 * (1.0 - cover.rock) * f32(is_rock);
@@ -163,6 +183,10 @@ fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers
     } else {
         own = plain_floor(world, cover, blotches, detail, shaded, is_near);
     }
+    own.bumps += side.bumps * farness * select(0.4, 1.0, is_stone);
+    // Toward the tree line, dwarf shrubs darken the ribs.
+    let heath = smoothstep(0.0, 0.25, (0.5 - layers.crags.w) * 2.0 + blotches.g - 0.6 - 0.4 * side.concavity) * smoothstep(0.55, 0.8, world.y / terrain.tree_line);
+    own.albedo *= mix(vec3f(1.0), vec3f(0.4, 0.5, 0.5), heath * own.turf * farness);
     if has_relief {
         let hummock = hummocks(world, land);
         own.bumps -= 1.3 * vec3f(hummock.x, 0.0, hummock.y);
@@ -170,6 +194,10 @@ fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers
         own.albedo *= 1.0 + 0.9 * hummock.z;
         own.openness *= min(1.0 + hummock.z, 1.0);
     }
-    let dry = plain_surface(mix(own.albedo, 0.85 * SNOW, cover.snow), floor_sky_visibility(land.cover) * own.openness, normal + own.bumps * (1.0 - 0.7 * max(cover.snow, terrain.snow * f32(has_relief && !is_stone))), select(SOIL, ROCK, is_stone));
+    // Where the blades thin out, the ground stands in for them. Each sample meets one that leans its own way, so it is lit alike.
+    let lot = hash4(bitcast<u32>(noise) ^ cell_key(vec3i(world * 20.0)));
+    let is_blade = HAS_FINE_DETAIL && lot.z < own.turf * saturate(4.0 * shaded - 2.8) * (1.0 - max(cover.snow, terrain.snow));
+    own.bumps += normalize_or_zero(vec3f(lot.x - 0.5, 0.0, lot.y - 0.5)) * FAR_BLADE_LEAN * f32(is_blade);
+    let dry = plain_surface(mix(own.albedo, 0.85 * SNOW, cover.snow), floor_sky_visibility(land.cover) * own.openness, normal + own.bumps * (1.0 - 0.7 * max(cover.snow, terrain.snow * f32(has_relief && !is_stone))), select(select(SOIL, GRASS, is_blade), ROCK, is_stone));
     return wetted(dry, wetness(world.y + 0.25 * (detail.w - 0.5), land) * (1.0 - cover.snow));
 }

@@ -24,7 +24,7 @@ struct Facing {
     is_z: bool,
 }
 
-// A pattern that is planar_pattern along this axis is stretched nowhere. `fray`, from 0 to 1, makes its seams ragged, and among so many
+// A pattern that is projected along this axis is stretched nowhere. `fray`, from 0 to 1, makes its seams ragged, and among so many
 // cracks they don't show.
 fn facing(normal: vec3f, fray: f32) -> Facing {
     let weights = abs(normal) * vec3f(0.6 + 0.8 * fray, 1.0, 1.4 - 0.8 * fray);

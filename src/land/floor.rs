@@ -90,7 +90,7 @@ pub(crate) fn mulch() -> Vec<Vec4> {
 /// Metres across one repeat of [`microrelief`], and from its lowest possible height to its highest. Twins of the constants
 /// in `shaders/common/relief.wesl`.
 const MICRORELIEF_SIZE: f32 = 6.7;
-const MICRORELIEF_RANGE: f32 = 0.36;
+const MICRORELIEF_HEIGHT: f32 = 0.36;
 const TEXEL: f32 = MICRORELIEF_SIZE / SIDE as f32;
 
 #[derive(Clone, Copy)]
@@ -175,7 +175,7 @@ pub(crate) fn microrelief() -> Vec<Vec4> {
     let [near, wide] = [3, 12].map(|radius| box_blur(&heights, radius));
     let texel = |(at, own): (usize, &FloorTexel)| {
         let openness = 0.5 + 11.0 * (own.height - near[at]) + 5.0 * (own.height - wide[at]);
-        Vec4::new(0.5 + own.height / MICRORELIEF_RANGE, openness, own.is_stone.into(), 0.5 * own.shade)
+        Vec4::new(0.5 + own.height / MICRORELIEF_HEIGHT, openness, own.is_stone.into(), 0.5 * own.shade)
     };
     floor.0.iter().enumerate().map(texel).map(|texel| texel.clamp(Vec4::ZERO, Vec4::ONE)).collect()
 }

@@ -72,6 +72,7 @@ fn on_cpu(forest: &Forest, scene: &RenderScene, view: &ViewUniform, eye: Vec3) -
         let showing = ((height / hiding - 0.75 - 0.6 * lot) / 0.2).clamp(0.0, 1.0);
         let usual = 0.72 + 0.28 * ((scale - 0.5) / 0.7).clamp(0.0, 1.0);
         let range = view.range * (showing * usual + (1.0 - showing) * (height / 20.0).min(0.27));
+        let radius = own.radius.hypot(own.half_height) * scale * if height < 1.5 { 1.4 } else { 1.0 };
         let is_hidden = |step: u8| {
             Some(eye + top * f32::from(step) / 7.0)
                 .is_some_and(|point| nearest_height(point.xz()) - 2.0 - 0.006 * top.length() > point.y)
@@ -82,10 +83,7 @@ fn on_cpu(forest: &Forest, scene: &RenderScene, view: &ViewUniform, eye: Vec3) -
             } else {
                 view.undergrowth_range * (height / 6.0).clamp(0.0, 1.0).sqrt().max(0.35)
             }
-            || view
-                .planes
-                .iter()
-                .any(|plane| plane.dot(centre.extend(1.0)) <= -own.radius.hypot(own.half_height) * scale)
+            || view.planes.iter().any(|plane| plane.dot(centre.extend(1.0)) <= -radius)
             || (view.hills_hide != 0 && (1..=6).any(is_hidden))
         {
             continue;

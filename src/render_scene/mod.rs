@@ -53,7 +53,7 @@ pub(crate) struct RenderScene {
     pub land: Arc<Land>,
     /// What grows and lies on the land, as maps.
     pub maps: Arc<LandMaps>,
-    /// The ground's repeating textures: soil, bedrock and scree.
+    /// The ground's repeating textures: soil, bedrock, scree, mulch and microrelief.
     pub ground_patterns: Arc<[MipChain; 5]>,
     pub debris: Option<Arc<Debris>>,
     pub kind: SceneKind,

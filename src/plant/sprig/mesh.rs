@@ -88,8 +88,8 @@ fn leaf_quads(blade: &Blade, cells: [u8; 2], seed: u8) -> impl Iterator<Item = Q
     grid(cells).map(move |uvs| {
         let corner = |uv: Vec2| {
             let flat = Vec2::new((2.0 * uv.x - 1.0) * half_width, uv.y);
-            // The fold is sharpest at the midrib, and levels out toward the margins.
-            let side = if flat.x == 0.0 { 1.3 * (uvs[0].x + uvs[1].x - 1.0).signum() } else { 0.7 * flat.x.signum() };
+            // The halves curve away from a slight crease at the midrib.
+            let side = if flat.x == 0.0 { 0.4 * (uvs[0].x + uvs[1].x - 1.0).signum() } else { flat.x.signum() };
             Corner { position: placed.point(flat), direction: blade.normal(flat, side), uv, size: blade.length }
         };
         Quad {

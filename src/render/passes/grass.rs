@@ -3,6 +3,7 @@
 use glam::{Vec2, Vec3Swizzles};
 
 use crate::{
+    math::smoothstep,
     platform::shared_struct,
     render::{
         gpu::{
@@ -33,12 +34,14 @@ shared_struct! {
         kept: f32,
         width: f32,
         tallness: f32,
+        stiffness: f32,
+        padding: f32,
     }
 }
 
 impl VertexInput for GrassBatch {
     const ATTRIBUTES: &[wgpu::VertexAttribute] =
-        &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32, 2 => Float32, 3 => Float32, 4 => Float32];
+        &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32, 2 => Float32, 3 => Float32, 4 => Float32, 5 => Float32];
 }
 
 pub(crate) struct GrassPass {
@@ -61,8 +64,7 @@ impl GrassPass {
 
     /// Returns the number of triangles.
     pub fn draw(&self, pass: &mut RenderPass, frame: &FrameContext, stream: &mut StreamBuffer) -> u64 {
-        let is_near = |batch: &GrassBatch| (batch.corner + SQUARE / 2.0).length() < 2.0 * frame.quality.grass_near;
-        let (near, far): (Vec<_>, Vec<_>) = select(frame).into_iter().partition(is_near);
+        let (near, far): (Vec<_>, Vec<_>) = select(frame).into_iter().partition(|batch| batch.stiffness < 1.0);
         let gpu = &frame.context.gpu;
         self.near.draw_instances(pass, &self.pipeline, gpu, stream, &near)
             + self.far.draw_instances(pass, &self.pipeline, gpu, stream, &far)
@@ -93,9 +95,11 @@ fn select(frame: &FrameContext) -> Vec<GrassBatch> {
         let kept = quality.grass_density * SQUARE * SQUARE * share;
         // Fewer blades are wider, and at the end of the range they sink into the ground.
         let width = 0.125 / (quality.grass_density * share).sqrt() * tallness.sqrt();
-        let height = tallness * crate::math::smoothstep(1.0, 0.65, distance / range);
+        let height = tallness * smoothstep(1.0, 0.65, distance / range);
         let corner = relative.xz() - SQUARE / 2.0;
-        let batch = |first: u32| GrassBatch { corner, first_rank: first as f32, kept, width, tallness: height };
+        let stiffness = smoothstep(1.0, 2.0, distance / quality.grass_near);
+        let first = GrassBatch { corner, first_rank: 0.0, kept, width, tallness: height, stiffness, padding: 0.0 };
+        let batch = |rank: u32| GrassBatch { first_rank: rank as f32, ..first };
         batches.extend((0..kept as u32).step_by(BLADES_A_BATCH as usize).map(batch));
     }
     batches
