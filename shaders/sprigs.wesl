@@ -12,7 +12,7 @@ import package::common::noise::{dither, hash4, wave};
 import package::common::parts::{cards, clip_position, paint, relative_position, toward_viewer, wind_motion};
 import package::common::plant::{Plant, unpack_looks, world_normal};
 import package::common::surface::{
-    BARK, BROADLEAF, GBufferTexel, MODEL_COLOR, NEUTRAL_BRIGHTNESS, Surface, oct_decode, pack_surface,
+    BARK, BROADLEAF, GBufferTexel, MODEL_COLOR, NEEDLE, NEUTRAL_BRIGHTNESS, Surface, oct_decode, pack_surface,
 };
 
 // Twins of the constants in src/render_scene/sprig_meshes.rs.
@@ -148,8 +148,9 @@ fn gbuffer(in: SprigPoint) -> GBufferTexel {
     let mottle = (textureSample(ground_patterns, tiled, in.uv * vec2f(0.13, 0.2) + in.phases, SOIL_PATTERN) - 0.5) * f32(in.is_ribbon == 0u);
     let tilt = texel.xy * 2.0 - 1.0 + 0.35 * mottle.ga + vec2f(0.3 * ripples.y + 0.3 * across * f32(in.is_ribbon == 0u), 0.5 * ripples.x * abs(across) + 0.2 * ripples.z);
     let upper = normalize_or_zero(in.normal) + tangents(in) * tilt;
-    // Its hollows, and its base among the other leaves, see less of the sky.
-    let openness = select(0.72 + 0.32 * in.uv.y + 0.2 * abs(across) + 0.16 * ripples.y + 0.12 * ripples.x * across, 1.0, in.is_ribbon != 0u);
+    let is_needle = (in.material & 0xffu) == NEEDLE;
+    // Its hollows, and its base among the other leaves or needles, see less of the sky.
+    let openness = select(0.72 + 0.32 * in.uv.y + 0.2 * abs(across) + 0.16 * ripples.y + 0.12 * ripples.x * across, select(1.0, 0.35 + 1.3 * in.uv.y, is_needle), in.is_ribbon != 0u);
     let holes = distance_to_holes(in.uv, in.damage);
     let noise = dither(in.clip.xy, 0.0);
     if texel.a < 0.5 || holes < 1.0 || noise < in.dither_range[0] || noise >= in.dither_range[1] {
@@ -162,10 +163,10 @@ fn gbuffer(in: SprigPoint) -> GBufferTexel {
     let vein = saturate((texel.z / NEUTRAL_BRIGHTNESS - 1.02) * 5.0);
     let ageing = in.phases.x * in.phases.x * smoothstep(0.05, 0.3, mottle.a + 0.4 * mottle.g + 0.14 * abs(across) * in.uv.y);
     let paling = mix(vec3f(1.0), vec3f(1.9, 1.4, 1.1), max(vein, 0.7 * ageing) * f32(is_green && in.is_ribbon == 0u)) * (1.0 + 0.7 * mottle.a + 0.3 * mottle.g);
-    let albedo = foliage_color(in.color, mix(0.2, brightness, smoothstep(1.0, 1.35, holes))) * select(texel.z / NEUTRAL_BRIGHTNESS, 1.0, is_green) * paling;
+    let albedo = foliage_color(in.color, mix(0.2, brightness, smoothstep(1.0, 1.35, holes))) * select(texel.z / NEUTRAL_BRIGHTNESS, 1.0, is_green) * paling * select(1.0, 0.65 + 0.7 * in.uv.y, is_needle);
     let shows_underside = in.is_ribbon == 0u && dot(in.normal, toward_eye(in.relative)) < 0.0;
     let normal = select(upper, -upper, shows_underside);
     // The wax on one leaf is smoother than on the next.
-    let gloss = select(0.0, 0.55 * in.phases.y, (in.material & 0xffu) == BROADLEAF && is_green);
+    let gloss = select(0.0, 0.55 * in.phases.y, ((in.material & 0xffu) == BROADLEAF || is_needle) && is_green);
     return pack_surface(Surface(albedo, saturate(in.sky_visibility * openness), normal, in.material & 0xffu, shows_underside, (in.material & IS_ALOFT) != 0u, 0.0, gloss), in.motion);
 }

@@ -61,7 +61,9 @@ fn patch_corner(@builtin(vertex_index) index: u32, square: Patch) -> Ground {
     let flat = square.corner + (grid - grid % 2.0 * slide) * quad;
     let point = frame.origin.xz + flat;
     let place = map_place(point);
-    var relative = vec3f(flat.x, grid_height(place) - frame.origin.y, flat.y);
+    // Past the last map the land falls away, or its rim would be drawn out into level ridges.
+    let outside = length(max(abs(point) - 0.5 * terrain.far_extent, vec2f(0.0)));
+    var relative = vec3f(flat.x, grid_height(place) / (1.0 + outside / 900.0) - frame.origin.y, flat.y);
     let canopy = select(canopy_share(place, relative), 0.0, IS_NEAR);
     var rise = 0.0;
     if HAS_RELIEF && length(relative) < RELIEF_END {

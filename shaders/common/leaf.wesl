@@ -124,7 +124,7 @@ fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card
 // yellow. Twin of `FoliageTexel::color` in src/plant/sprig/texture.rs.
 fn foliage_color(color: vec3f, brightness: f32) -> vec3f {
     let unless_yellow = mix(color * brightness / NEUTRAL_BRIGHTNESS, vec3f(0.048, 0.032, 0.017), smoothstep_down(0.2, 0.4, brightness));
-    return mix(unless_yellow, vec3f(0.18, 0.15, 0.015), smoothstep(0.9, 1.0, brightness));
+    return mix(unless_yellow, vec3f(0.128, 0.115, 0.018), smoothstep(0.9, 1.0, brightness));
 }
 
 // `texel` is from a sprig's texture: the surface's tilt, its brightness and its coverage.

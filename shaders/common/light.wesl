@@ -70,7 +70,7 @@ fn shade(surface: Surface, to_viewer: vec3f, lighting: Lighting, occlusion: f32)
     var material = materials[surface.material];
     material.roughness = mix(material.roughness, GLOSSIEST, surface.gloss);
     // Specular antialiasing: a pixel that holds many leaves shows the sheen of them all, and not the glint of one.
-    material.roughness = max(material.roughness, 0.85 * smoothstep(-0.1, 0.15, lighting.footprint) * f32(is_thin(surface.material)));
+    material.roughness = max(material.roughness, 0.8 * smoothstep(-0.07, 0.09, lighting.footprint) * f32(is_thin(surface.material)));
     material.specular = mix(material.specular, max(material.specular, 0.03), saturate(3.0 * surface.gloss));
     let bsdf = make_bsdf(material, surface.albedo, surface.is_underside);
     // A thin surface is seen from either side. A bump that faces away is not seen at all, and is turned until it is.

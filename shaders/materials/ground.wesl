@@ -120,6 +120,15 @@ fn fine_floor(world: vec3f, footprint: Footprint, cover: Soil, blotches: vec4f, 
     return Floor(albedo * (0.45 + 1.1 * min(openness, 0.7)), vec3f(fall.x, 0.0, fall.y), saturate(0.1 + 1.8 * openness), 1.0 - littered);
 }
 
+// Turf as one blade among distant tussocks, so that it is lit as modelled grass is. Each sample has a `lot` of its own,
+// from 0 to 1, which says where its blade leans.
+fn as_blade(turf: Floor, world: vec3f, footprint: Footprint, blotches: vec4f, lot: vec2f) -> Floor {
+    const TUSSOCKS_SIZE = 27.0;
+    let tussocks = mix(vec4f(0.5), planar_pattern(world + 3.0 * blotches.r, Facing(), STONES_PATTERN, TUSSOCKS_SIZE, footprint), smoothstep(0.2, 0.6, blotches.g));
+    let lean = normalize_or_zero(vec3f(lot.x - 0.5, 0.0, lot.y - 0.5)) * FAR_BLADE_LEAN;
+    return Floor(turf.albedo * shade_of(tussocks), turf.bumps + lean + 0.8 * bumps_of(tussocks, Facing()), turf.openness, turf.turf);
+}
+
 // A pixel is either soil, loose stones or rock, and reads the fine patterns of that alone. `noise` mixes them at their borders.
 fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers, noise: f32, shaded: f32, is_near: bool) -> Surface {
     let has_relief = is_near && HAS_FINE_DETAIL;
@@ -194,10 +203,12 @@ fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers
         own.albedo *= 1.0 + 0.9 * hummock.z;
         own.openness *= min(1.0 + hummock.z, 1.0);
     }
-    // Where the blades thin out, the ground stands in for them. Each sample meets one that leans its own way, so it is lit alike.
+    // Where the blades thin out, the ground stands in for them.
     let lot = hash4(bitcast<u32>(noise) ^ cell_key(vec3i(world * 20.0)));
     let is_blade = HAS_FINE_DETAIL && lot.z < own.turf * saturate(4.0 * shaded - 2.8) * (1.0 - max(cover.snow, terrain.snow));
-    own.bumps += normalize_or_zero(vec3f(lot.x - 0.5, 0.0, lot.y - 0.5)) * FAR_BLADE_LEAN * f32(is_blade);
+    if is_blade {
+        own = as_blade(own, world, footprint, blotches, lot.xy);
+    }
     let dry = plain_surface(mix(own.albedo, 0.85 * SNOW, cover.snow), floor_sky_visibility(land.cover) * own.openness, normal + own.bumps * (1.0 - 0.7 * max(cover.snow, terrain.snow * f32(has_relief && !is_stone))), select(select(SOIL, GRASS, is_blade), ROCK, is_stone));
     return wetted(dry, wetness(world.y + 0.25 * (detail.w - 0.5), land) * (1.0 - cover.snow));
 }

@@ -30,8 +30,8 @@ impl FoliageTexel {
     /// specular part, which the shader's leave out.
     pub fn color(self, color: Vec3) -> Vec3 {
         (color * self.brightness / NEUTRAL_BRIGHTNESS)
-            .lerp(Vec3::new(0.085, 0.058, 0.038), smoothstep(GREENS[0], BROWN, self.brightness))
-            .lerp(Vec3::new(0.2, 0.17, 0.04), smoothstep(GREENS[1], YELLOW, self.brightness))
+            .lerp(Vec3::new(0.072, 0.056, 0.042), smoothstep(GREENS[0], BROWN, self.brightness))
+            .lerp(Vec3::new(0.15, 0.137, 0.043), smoothstep(GREENS[1], YELLOW, self.brightness))
     }
 }
 
