@@ -163,10 +163,10 @@ fn gbuffer(in: SprigPoint) -> GBufferTexel {
     let vein = saturate((texel.z / NEUTRAL_BRIGHTNESS - 1.02) * 5.0);
     let ageing = in.phases.x * in.phases.x * smoothstep(0.05, 0.3, mottle.a + 0.4 * mottle.g + 0.14 * abs(across) * in.uv.y);
     let paling = mix(vec3f(1.0), vec3f(1.9, 1.4, 1.1), max(vein, 0.7 * ageing) * f32(is_green && in.is_ribbon == 0u)) * (1.0 + 0.7 * mottle.a + 0.3 * mottle.g);
-    let albedo = foliage_color(in.color, mix(0.2, brightness, smoothstep(1.0, 1.35, holes))) * select(texel.z / NEUTRAL_BRIGHTNESS, 1.0, is_green) * paling * select(1.0, 0.65 + 0.7 * in.uv.y, is_needle);
+    let albedo = foliage_color(in.color, mix(0.2, brightness, smoothstep(1.0, 1.35, holes))) * select(texel.z / NEUTRAL_BRIGHTNESS, 1.0, is_green) * paling * select(1.0, 0.78 + 0.44 * in.uv.y, is_needle);
     let shows_underside = in.is_ribbon == 0u && dot(in.normal, toward_eye(in.relative)) < 0.0;
     let normal = select(upper, -upper, shows_underside);
     // The wax on one leaf is smoother than on the next.
-    let gloss = select(0.0, 0.55 * in.phases.y, ((in.material & 0xffu) == BROADLEAF || is_needle) && is_green);
+    let gloss = select(0.0, 0.55 * in.phases.y, (in.material & 0xffu) == BROADLEAF && is_green);
     return pack_surface(Surface(albedo, saturate(in.sky_visibility * openness), normal, in.material & 0xffu, shows_underside, (in.material & IS_ALOFT) != 0u, 0.0, gloss), in.motion);
 }

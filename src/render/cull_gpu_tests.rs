@@ -177,13 +177,13 @@ fn the_gpu_chooses_what_the_cpu_does() {
             let instances = scene.data.instances.near(eye.xz(), 900.0);
             let known: BTreeSet<_> = instances.map(|own| (own.id, key(own.position - eye))).collect();
             assert!(ids.difference(&known).count() <= ids.len() / 200, "each plant carries its id");
-            for (plant, _) in drawn.iter().filter(|_| position[0] == 10) {
+            for (plant, _) in &drawn {
                 let slope = Vec2::from(bytemuck::cast::<_, [f16; 2]>(plant.slope).map(f32::from));
                 let normal = forest.terrain.normal((eye + plant.foot).xz());
                 if plant.height * plant.scales.y > 1.5 {
                     assert_eq!(slope, Vec2::ZERO, "tall plants stand upright");
-                } else if (0.8..0.97).contains(&normal.y) {
-                    assert!(slope.distance(-normal.xz() / normal.y) < 0.15, "low ones lie along {normal}: {slope}");
+                } else if (0.8..0.995).contains(&normal.y) {
+                    assert!(slope.distance(-normal.xz() / normal.y) < 0.07, "low ones lie along {normal}: {slope}");
                     sheared += 1;
                 }
             }

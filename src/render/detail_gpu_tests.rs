@@ -86,7 +86,7 @@ fn models_cards_and_clusters_show_a_crown_alike() {
 
 #[test]
 fn the_wind_does_not_split_a_leaf_at_its_midrib() {
-    let text = "height: 1\norgan: blade shape=ovate size=0.3\norgan: leaf sprig=shoot\nmodules: shoot\n\
+    let text = "height: 1\norgan: blade shape=oval size=0.3\norgan: leaf sprig=shoot\nmodules: shoot\n\
                 axiom: !(0.01) F ~leaf\ndecomposition\nshoot -> ~blade";
     let tree = tree(&Grammar::parse(text).unwrap(), &Options::default());
     let mut stage = Stage::new(Quality::High, [256, 256]);

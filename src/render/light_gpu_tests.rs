@@ -6,14 +6,15 @@ use glam::Vec3;
 
 use super::{
     FrameRequest, Picture, PictureOptions, Quality, Readback, Renderer, RendererOptions, Sampling, ViewParams,
+    renderer::ResidentScene,
     test_scenes::{Stage, changed, on_ascent, settings},
 };
 use crate::{
     diagnostics::Progress,
     forest::Forest,
     formats::TextFile,
-    render_scene::daylight::LUMINANCE,
-    scene::{Camera, Light, Projection, Scene, SceneSettings},
+    render_scene::{RenderSceneBuilder, daylight::LUMINANCE},
+    scene::{Camera, Light, Scene, SceneSettings},
 };
 
 const SIZE: [u32; 2] = [192, 108];
@@ -154,10 +155,13 @@ fn the_exposure_adapts_by_degrees_in_motion_and_at_once_in_a_still() {
 fn the_tiles_of_a_large_picture_have_the_exposure_of_the_whole() {
     let mut renderer = Renderer::new(&RendererOptions { quality: Some(Quality::Low), ..Default::default() }).unwrap();
     let forest = Forest::regrow(&wood_of("spruce"), None, u32::MAX, &Progress::default()).unwrap();
-    let scene = renderer.load_forest(&forest, &Progress::default()).unwrap();
-    let camera = Some(under_trees(&forest, 0.0, 10.0).camera.with_projection(Projection::Perspective { fov: 0.5 }));
+    let scene = ResidentScene::new(RenderSceneBuilder::default().forest(&forest, &Progress::default()).unwrap());
+    // In so narrow a strip, LODs would show the two sizes different leaves.
+    let params = ViewParams { fov: 0.5, is_full_detail: true, ..under_trees(&forest, 0.0, 10.0) };
     let [tiled, whole] = [[9000, 60], [1500, 10]].map(|size| {
-        mean(&renderer.draw(&scene, &PictureOptions { size, camera, samples: Some(2), ..Default::default() }).unwrap())
+        mean(
+            &renderer.still(&scene, &params, &PictureOptions { size, samples: Some(2), ..Default::default() }).unwrap(),
+        )
     });
     assert!((tiled / whole - 1.0).abs() < 0.12, "{tiled} {whole}");
 }
