@@ -52,7 +52,7 @@ fn tube_box(index: u32, plant: Plant) -> Box {
 
 fn card_box(index: u32, plant: Plant, lod: Lod) -> Box {
     let card = unpack_card(card_records[index]);
-    let shown = card_size(f32(index - lod.first_card) / lod.kept_cards, lod.enlargement, lod.clustered);
+    let shown = card_size(card, f32(index - lod.first_card) / lod.kept_cards, lod.enlargement, lod.clustered);
     let swaying = 3.0 * length(plant.lean) * shown.size;
     // A modelled sprig has depth, and may reach past the card of another variant.
     let unit = length(card.along);

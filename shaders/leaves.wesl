@@ -1,8 +1,8 @@
 // Cards of foliage, where no plant has mesh triangles or textures of the user's own.
 
-import package::common::card::unpack_card;
+import package::common::card::{TRIANGLE, unpack_card};
 import package::common::land::clamped;
-import package::common::leaf::{Leaf, TRIANGLE, foliage_bias, leaf_corner, leaf_surface, sprigs};
+import package::common::leaf::{Leaf, foliage_bias, is_gap, leaf_corner, leaf_surface, sprigs};
 import package::common::noise::dither;
 import package::common::parts::{cards, part_at};
 import package::common::plant::{CardBatch, Plant};
@@ -17,12 +17,12 @@ fn card_corner(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch
 }
 
 fn sprig(in: Leaf) -> vec4f {
-    return textureSampleBias(sprigs, clamped, in.uv, in.layer, foliage_bias());
+    return textureSampleBias(sprigs, clamped, in.uv, in.layer, foliage_bias(in.material));
 }
 
 fn gbuffer_texel(in: Leaf) -> GBufferTexel {
     let texel = sprig(in);
-    if texel.a < 0.5 || (HAS_FINE_DETAIL && dither(in.clip.xy, 0.0) < in.fade) {
+    if is_gap(in, texel) || (HAS_FINE_DETAIL && dither(in.clip.xy, 0.0) < in.fade) {
         discard;
     }
     return pack_surface(leaf_surface(in, texel), in.motion);
@@ -41,7 +41,7 @@ fn gbuffer_without_motion(in: Leaf) -> @location(0) vec2u {
 @fragment
 fn baked(in: Leaf) -> @location(0) u32 {
     let texel = sprig(in);
-    if texel.a < 0.5 {
+    if is_gap(in, texel) {
         discard;
     }
     return pack_baked(leaf_surface(in, texel), in.clip);
@@ -49,7 +49,7 @@ fn baked(in: Leaf) -> @location(0) u32 {
 
 @fragment
 fn shadow(in: Leaf) {
-    if sprig(in).a < 0.5 {
+    if is_gap(in, sprig(in)) {
         discard;
     }
 }

@@ -1,8 +1,8 @@
 // Cards among which some are mesh triangles, or show a user's texture. Each has a second record, in the second half of `cards`.
 
-import package::common::card::{Card, unpack_card};
+import package::common::card::{Card, TRIANGLE, unpack_card};
 import package::common::land::{clamped, tiled};
-import package::common::leaf::{Leaf, TRIANGLE, foliage_bias, leaf_corner, leaf_surface, sprigs};
+import package::common::leaf::{Leaf, foliage_bias, is_gap, leaf_corner, leaf_surface, sprigs};
 import package::common::math::normalize_or_zero;
 import package::common::noise::dither;
 import package::common::parts::{CardRecord, cards, part_at, pictures, toward_viewer};
@@ -44,7 +44,8 @@ struct MeshCardVertex {
     @location(6) @interpolate(flat) fade: f32,
     @location(7) @interpolate(flat) layer: u32,
     @location(8) @interpolate(flat) material: u32,
-    @location(9) @interpolate(flat) flags: u32,
+    @location(9) @interpolate(flat) scatter: vec3f,
+    @location(10) @interpolate(flat) flags: u32,
 }
 
 // By what factor a card's area must grow, as in `Tree::enlarged`.
@@ -106,17 +107,18 @@ fn card_corner(@builtin(vertex_index) index: u32, plant: Plant, batch: CardBatch
         leaf.fade,
         leaf.layer,
         select(leaf.material, MESH, (mesh_card.flags & IS_SOLID) != 0u),
+        leaf.scatter,
         mesh_card.flags,
     );
 }
 
 fn as_leaf(in: MeshCardVertex) -> Leaf {
-    return Leaf(in.clip, in.uv, in.motion, in.normal, in.tangent, in.color, in.sky_visibility, in.fade, in.layer, in.material);
+    return Leaf(in.clip, in.uv, in.motion, in.normal, in.tangent, in.color, in.sky_visibility, in.fade, in.layer, in.material, in.scatter);
 }
 
 fn read_texel(in: MeshCardVertex) -> vec4f {
-    let own = textureSampleBias(pictures, tiled, in.uv, in.layer, foliage_bias());
-    return select(textureSampleBias(sprigs, clamped, in.uv, in.layer, foliage_bias()), own, (in.flags & IS_TEXTURED) != 0u);
+    let own = textureSampleBias(pictures, tiled, in.uv, in.layer, foliage_bias(in.material));
+    return select(textureSampleBias(sprigs, clamped, in.uv, in.layer, foliage_bias(in.material)), own, (in.flags & IS_TEXTURED) != 0u);
 }
 
 fn mesh_card_surface(in: MeshCardVertex, texel: vec4f) -> Surface {
@@ -131,7 +133,7 @@ fn mesh_card_surface(in: MeshCardVertex, texel: vec4f) -> Surface {
 
 fn gbuffer_texel(in: MeshCardVertex) -> GBufferTexel {
     let texel = read_texel(in);
-    if texel.a < 0.5 || dither(in.clip.xy, 0.0) < in.fade {
+    if is_gap(as_leaf(in), texel) || dither(in.clip.xy, 0.0) < in.fade {
         discard;
     }
     return pack_surface(mesh_card_surface(in, texel), in.motion);
@@ -150,7 +152,7 @@ fn gbuffer_without_motion(in: MeshCardVertex) -> @location(0) vec2u {
 @fragment
 fn baked(in: MeshCardVertex) -> @location(0) u32 {
     let texel = read_texel(in);
-    if texel.a < 0.5 {
+    if is_gap(as_leaf(in), texel) {
         discard;
     }
     return pack_baked(mesh_card_surface(in, texel), in.clip);
@@ -158,7 +160,7 @@ fn baked(in: MeshCardVertex) -> @location(0) u32 {
 
 @fragment
 fn shadow(in: MeshCardVertex) {
-    if read_texel(in).a < 0.5 {
+    if is_gap(as_leaf(in), read_texel(in)) {
         discard;
     }
 }

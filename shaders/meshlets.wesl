@@ -54,7 +54,7 @@ fn choose_sprig(own: PartGroup, rank: u32) -> SprigChoice {
     let index = kept_part(own.lod.firsts[CARDS] + rank);
     let card = unpack_card(card_records[index]);
     let card_type = type_records[card.card_type];
-    let shown = card_size(f32(index - own.lod.first_card) / own.lod.kept_cards, own.lod.enlargement, own.lod.clustered);
+    let shown = card_size(card, f32(index - own.lod.first_card) / own.lod.kept_cards, own.lod.enlargement, own.lod.clustered);
     let radius = 1.2 * length(card_type.extent) * length(card.along) * max(own.plant.scales.x, own.plant.scales.y);
     let shares = modelled_shares(own.plant, card, card_type, shown) * f32(in_view(relative_position(own.plant, card.centre), radius));
     // By the card's place, so that it keeps its variant while other cards come and go.

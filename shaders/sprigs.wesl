@@ -76,7 +76,7 @@ fn corner(@builtin(vertex_index) index: u32, plant: Plant, @location(9) words: v
     let quad = meshlet.first + index / 4u;
     let own = unpack_vertex(sprig_vertices[4u * min(quad, meshlet.end - 1u) + index % 4u]);
     let card = unpack_card(cards[meshlet.card]);
-    let pose = card_pose(plant, card, CardSize(meshlet.size, false, 0.0));
+    let pose = card_pose(plant, card, CardSize(meshlet.size, false, 0.0, 0.0));
     let axes = mat3x3f(normalize_or_zero(card.across), normalize_or_zero(card.along), pose.upper);
     let unit = length(card.along) * pose.size;
     let direction = axes * own.direction;
@@ -140,7 +140,7 @@ fn tangents(in: SprigPoint) -> mat2x3f {
 
 @fragment
 fn gbuffer(in: SprigPoint) -> GBufferTexel {
-    let texel = textureSampleBias(sprigs, clamped, in.uv, in.layer, foliage_bias());
+    let texel = textureSampleBias(sprigs, clamped, in.uv, in.layer, foliage_bias(in.material));
     // A blade ripples toward its margin, in a way of its own.
     let across = 2.0 * in.uv.x - 1.0;
     let ripples = wave(in.phases.xyx + vec3f(2.3, 0.8, 1.1) * in.uv.y + vec3f(-0.6 * abs(across), 0.45 * across, -0.3 * across)) * f32(in.is_ribbon == 0u);

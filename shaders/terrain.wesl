@@ -134,7 +134,7 @@ fn disc_texel(in: Ground) -> GBufferTexel {
     let world = in.relative + frame.origin + UP * LAWN_HEIGHT;
     let footprint = footprint_of(dpdx(in.relative), dpdy(in.relative));
     let layers = read_layers(world, footprint, UP, true);
-    return pack_surface(ground_surface(world, footprint, land_at(map_place(world.xz)), layers, 0.5, 1.0, true), vec2f(0.0));
+    return pack_surface(ground_surface(world, footprint, land_at(map_place(world.xz)), layers, dither(in.clip.xy, 0.0), 1.0, true), vec2f(0.0));
 }
 
 @fragment

@@ -6,7 +6,7 @@ import package::common::camera::{linear_depth, pixel_width};
 import package::common::frame::{NEAR, ORTHOGRAPHIC_FAR, frame, toward_eye, view};
 import package::common::gbuffer::{air_light, depth_at, read_gbuffer};
 import package::common::land::{
-    CANOPY_HEIGHT, canopy_map, clamped, heights, map_place, map_value, nearest_map_value, terrain,
+    CANOPY_HEIGHT, canopy_map, clamped, heights, map_place, map_value, nearest_map_value, pattern, terrain,
 };
 import package::common::light::lighting_at;
 import package::common::math::{TAU, UP, normalize_or_zero};
@@ -99,7 +99,9 @@ fn reflection(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
         // Crowns that are only glimpsed are lit as a matte canopy, half in the sun.
         let point = start + direction * travelled;
         let root = map_value(canopy_map, map_place(frame.origin.xz + point.xz)).rgb;
-        let lit_crowns = (root * root + 0.01) * (frame.skylight + frame.sunlight * hill_shadow(point) * 0.5) * 0.5;
+        // Nearby one sees them from below, in their own shade and with gaps between them.
+        let gaps = smoothstep(0.35, 0.7, pattern(direction.xz * 1.5 + direction.y, 1.0).g);
+        let lit_crowns = (root * root + 0.01) * (frame.skylight + frame.sunlight * hill_shadow(point) * 0.5) * mix(0.04 + 0.25 * gaps, 0.5, smoothstep(20.0, 150.0, travelled));
         light = through_open_air(lit_crowns, world, direction, travelled);
     }
     let mist = mist_light(direction, under_mist(world, frame.sunlight));

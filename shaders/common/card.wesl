@@ -3,10 +3,14 @@
 import package::common::math::normalize_or_zero;
 import package::common::parts::CardRecord;
 import package::common::plant::{CLUSTER_SIZE, FULL_CARDS};
+import package::common::quality::HAS_FINE_DETAIL;
 import package::common::surface::oct_decode;
 
 // The share of the kept cards that are between a sprig and its cluster. They shrink away as one and grow as the other.
 const CHANGING = 0.1;
+const MOST_POROSITY = 0.5;
+// The type of a card that is a plain triangle. Twin of `TRIANGLE` in src/render_scene/prototypes.rs.
+const TRIANGLE = 0u;
 // How far a card's tip flutters, for its length and the lean of its plant.
 const FLUTTER = 9.0;
 
@@ -50,15 +54,19 @@ struct CardSize {
     is_cluster: bool,
     // By how many of its half lengths it is moved into the crown, which would else swell with distance.
     drawn_back: f32,
+    // The share of it that is cut out in gaps.
+    porosity: f32,
 }
 
 // `rank` is from 0 to 1 among the kept cards. The others are as in `CardBatch`.
-fn card_size(rank: f32, enlargement: f32, clustered: f32) -> CardSize {
+fn card_size(card: Card, rank: f32, enlargement: f32, clustered: f32) -> CardSize {
     // It lags at first, since the cards at the end are smaller and so count for less.
     let front = clustered * mix(0.85, 1.0 + CHANGING, clustered * clustered);
     let change = clamp((front - rank) * (2.0 / CHANGING) - 1.0, -1.0, 1.0);
-    let whole = enlargement * select(1.0, CLUSTER_SIZE, change > 0.0);
-    return CardSize(whole * sqrt(abs(saturate((1.0 - rank) / (1.0 - FULL_CARDS)) * change)), change > 0.0, 0.3 * (whole - 1.0));
+    // One that stands for many would be a solid daub. It is spread wider still, so that others show through its gaps.
+    let porosity = MOST_POROSITY * saturate(enlargement - select(1.0, 0.25, change > 0.0)) * f32(HAS_FINE_DETAIL && card.card_type != TRIANGLE);
+    let whole = enlargement * select(1.0, CLUSTER_SIZE, change > 0.0) * inverseSqrt(max(1.0 - porosity, 0.1));
+    return CardSize(whole * sqrt(abs(saturate((1.0 - rank) / (1.0 - FULL_CARDS)) * change)), change > 0.0, 0.3 * (whole - 1.0), porosity);
 }
 
 fn centre_of(card: Card, shown: CardSize) -> vec3f {

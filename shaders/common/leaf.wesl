@@ -4,16 +4,14 @@ import package::common::card::{Card, CardSize, CardType, FLUTTER, card_size, cen
 import package::common::frame::{frame, view};
 import package::common::math::{NOWHERE, normalize_or_zero, smoothstep_down, turned};
 import package::common::meshlet::modelled_shares;
-import package::common::noise::wave;
+import package::common::noise::{cell_key, hash4, wave};
 import package::common::parts::{
     IS_BAKING, UNFOLDING, clip_position, giving_way, growth_front, paint, room_before_eye, toward_viewer, wind_motion,
 };
 import package::common::plant::{CardBatch, Plant, unpack_looks, world_normal};
 import package::common::quality::{HAS_FINE_DETAIL, HAS_MESHLETS};
-import package::common::surface::{NEUTRAL_BRIGHTNESS, Surface};
+import package::common::surface::{NEUTRAL_BRIGHTNESS, Surface, TWIGS};
 
-// The type of a card that is a plain triangle. Twin of `TRIANGLE` in src/render_scene/prototypes.rs.
-const TRIANGLE = 0u;
 // Metres. Foliage above this is part of a crown.
 const ALOFT = 2.5;
 
@@ -37,6 +35,8 @@ struct Leaf {
     @location(6) @interpolate(flat) fade: f32,
     @location(7) @interpolate(flat) layer: u32,
     @location(8) @interpolate(flat) material: u32,
+    // For an enlarged card: its porosity, the metres of depth that its leaves are spread over, and a number of its own.
+    @location(9) @interpolate(flat) scatter: vec3f,
 }
 
 // How far a card of that `radius` has faded for being about to touch the camera.
@@ -87,7 +87,7 @@ fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card
     uv.y = select(uv.y, uv.y * (1.0 - uv.x), is_triangle);
 
     let card_type = card_types[card.card_type];
-    let shown = card_size(f32(part - batch.first_card) / batch.kept, batch.enlargement, batch.clustered);
+    let shown = card_size(card, f32(part - batch.first_card) / batch.kept, batch.enlargement, batch.clustered);
     let pose = card_pose(plant, card, shown);
     let lot = card_lot(part);
     let faded = vec2f(unpack_looks(plant.looks).fade, touching(plant, centre_of(card, shown), length(card.along) * shown.size, lot));
@@ -117,7 +117,19 @@ fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card
         fade,
         card_type.layer + u32(shown.is_cluster),
         card_type.material | select(0u, SHOWS_UNDERSIDE, shows_underside) | aloft_flag(plant, pose.centre),
+        vec3f(shown.porosity, 2.0 * shown.porosity * size * length(card.along) * plant.scales.y, f32(part & 0xffffu)),
     );
+}
+
+// Four unrelated values from 0 to 1 for the patch of an enlarged card that is about one leaf.
+fn leaf_lot(in: Leaf) -> vec4f {
+    const PATCHES = mat2x2f(11.0, 4.0, -4.0, 11.0);
+    return hash4(cell_key(vec3i(floor(vec3f(PATCHES * in.uv, in.scatter[2] + 0.5)))));
+}
+
+// `texel` is from a sprig's texture, here and below: the surface's tilt, its brightness and its coverage.
+fn is_gap(in: Leaf, texel: vec4f) -> bool {
+    return texel.a < 0.5 || (HAS_FINE_DETAIL && leaf_lot(in).x < in.scatter[0]);
 }
 
 // The albedo of foliage of this `color`, where its texture has that `brightness`. The darkest is brown, and the brightest
@@ -127,15 +139,17 @@ fn foliage_color(color: vec3f, brightness: f32) -> vec3f {
     return mix(unless_yellow, vec3f(0.128, 0.115, 0.018), smoothstep(0.9, 1.0, brightness));
 }
 
-// `texel` is from a sprig's texture: the surface's tilt, its brightness and its coverage.
 fn leaf_surface(in: Leaf, texel: vec4f) -> Surface {
-    let tilt = texel.xy * 2.0 - 1.0;
+    // The leaves of an enlarged card each get an angle and a depth, so that they are lit and shaded one by one.
+    let own = (leaf_lot(in).yzw - 0.5) * f32(HAS_FINE_DETAIL);
+    let tilt = texel.xy * 2.0 - 1.0 + 1.6 * in.scatter[0] * own.xy;
     let along = cross(in.normal, in.tangent.xyz) * in.tangent.w;
-    let normal = in.normal * (1.0 - 0.6 * dot(tilt, tilt)) + in.tangent.xyz * tilt.x + along * tilt.y;
-    return Surface(foliage_color(in.color, texel.z), in.sky_visibility, normal, in.material & 0xffu, (in.material & SHOWS_UNDERSIDE) != 0u, (in.material & IS_ALOFT) != 0u, 0.0, 0.0);
+    let normal = in.normal * (1.0 - 0.6 * min(dot(tilt, tilt), 1.0)) + in.tangent.xyz * tilt.x + along * tilt.y;
+    return Surface(foliage_color(in.color, texel.z), in.sky_visibility, normal, in.material & 0xffu, (in.material & SHOWS_UNDERSIDE) != 0u, (in.material & IS_ALOFT) != 0u, own.z * in.scatter[1], 0.0);
 }
 
 // Antialiasing averages many samples, so foliage is read sharper than one could bear. That keeps the grain of its leaves.
-fn foliage_bias() -> f32 {
-    return select(0.0, -1.0, HAS_FINE_DETAIL);
+// Bare twigs are read sharper still, since a coarse mip level breaks them into dots.
+fn foliage_bias(material: u32) -> f32 {
+    return select(0.0, select(-1.0, -3.5, (material & 0xffu) == TWIGS), HAS_FINE_DETAIL);
 }

@@ -94,7 +94,7 @@ fn ground_at(point: vec2f) -> GroundPoint {
         concavity = mountainside(world, Footprint(), land, blotches.a).concavity;
     }
     let cover = soil(land, covered_at, blotches, strata, concavity);
-    let of_soil = (floor.x - 0.5) * MICRORELIEF_HEIGHT * smoothstep(0.0, 0.4, world.y) * (1.0 - max(cover.snow, terrain.snow));
+    let of_soil = (floor.x - 0.5) * MICRORELIEF_HEIGHT * f32(terrain.lawn_radius == 0.0) * (1.0 - max(cover.snow, terrain.snow));
     let of_rock = 0.15 + 0.7 * (strata.w - 0.5) * smoothstep_down(20.0, 70.0, away) + 0.3 * (slabs.w - 0.5);
     let cliff = smoothstep_down(-0.13, -0.01, land.normal.y - terrain.cliff);
     let rise = mix(of_soil, of_rock, cover.rock * (1.0 - max(cover.shore, land.bed))) + cliff * crag(world);

@@ -43,7 +43,7 @@ struct Surface {
     is_underside: bool,
     // Whether it is foliage high in a tree.
     is_in_crown: bool,
-    // How many metres in front of its quad a point of an impostor is. It is exactly 0 for everything else.
+    // How many metres in front of its quad a point of an impostor or of an enlarged card is. It is exactly 0 for everything else.
     nearer: f32,
     // From 0 for the roughness of its material to 1 for that of a wet surface. An impostor has none.
     gloss: f32,

@@ -5,7 +5,7 @@ import package::common::land::{
     floor_sky_visibility, ground_patterns, litter_at, map_place, pattern, terrain, tiled,
 };
 import package::common::math::normalize_or_zero;
-import package::common::noise::{cell_key, hash4};
+import package::common::noise::hash4;
 import package::common::quality::HAS_FINE_DETAIL;
 import package::common::relief::{MICRORELIEF_HEIGHT, hummocks, microrelief_uv};
 import package::common::surface::{GRASS, ROCK, SNOW, SOIL, Surface, plain_surface, wetted};
@@ -124,7 +124,9 @@ fn fine_floor(world: vec3f, footprint: Footprint, cover: Soil, blotches: vec4f, 
 // from 0 to 1, which says where its blade leans.
 fn as_blade(turf: Floor, world: vec3f, footprint: Footprint, blotches: vec4f, lot: vec2f) -> Floor {
     const TUSSOCKS_SIZE = 27.0;
-    let tussocks = mix(vec4f(0.5), planar_pattern(world + 3.0 * blotches.r, Facing(), STONES_PATTERN, TUSSOCKS_SIZE, footprint), smoothstep(0.2, 0.6, blotches.g));
+    // A lawn is mown.
+    let rankness = smoothstep(0.2, 0.6, blotches.g) * f32(terrain.lawn_radius == 0.0);
+    let tussocks = mix(vec4f(0.5), planar_pattern(world + 3.0 * blotches.a, Facing(), STONES_PATTERN, TUSSOCKS_SIZE, footprint), rankness);
     let lean = normalize_or_zero(vec3f(lot.x - 0.5, 0.0, lot.y - 0.5)) * FAR_BLADE_LEAN;
     return Floor(turf.albedo * shade_of(tussocks), turf.bumps + lean + 0.8 * bumps_of(tussocks, Facing()), turf.openness, turf.turf);
 }
@@ -204,8 +206,8 @@ fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers
         own.openness *= min(1.0 + hummock.z, 1.0);
     }
     // Where the blades thin out, the ground stands in for them.
-    let lot = hash4(bitcast<u32>(noise) ^ cell_key(vec3i(world * 20.0)));
-    let is_blade = HAS_FINE_DETAIL && lot.z < own.turf * saturate(4.0 * shaded - 2.8) * (1.0 - max(cover.snow, terrain.snow));
+    let lot = hash4(bitcast<u32>(noise));
+    let is_blade = HAS_FINE_DETAIL && lot.z < own.turf * saturate(20.0 * shaded - 12.6) * (1.0 - max(cover.snow, terrain.snow));
     if is_blade {
         own = as_blade(own, world, footprint, blotches, lot.xy);
     }

@@ -8,7 +8,7 @@ import package::materials::soil::moss_color;
 
 const ROCK_COLOR = vec3f(0.105, 0.1, 0.09);
 const SCREE = vec3f(0.135, 0.13, 0.12);
-const SHINGLE = vec3f(0.135, 0.12, 0.092);
+const SHINGLE = vec3f(0.098, 0.087, 0.064);
 // Metres across one repeat of the patterns: on mountains, cliffs, slabs, the ground nearby, and stones.
 const CRAG_SIZE = 520.0;
 const ROCK_SIZE = 37.0;

@@ -57,7 +57,7 @@ fn soil(land: Land, height: f32, blotches: vec4f, strata: vec4f, concavity: f32)
 
 // How wet the margin of a lake or a river is at that height, from 0 to 1.
 fn wetness(height: f32, land: Land) -> f32 {
-    return smoothstep_down(0.08, 0.22, min(height, 0.8 - 0.9 * land.bed)) * f32(terrain.lawn_radius == 0.0);
+    return smoothstep_down(0.16, 0.3, min(height, 0.88 - 0.9 * land.bed)) * f32(terrain.lawn_radius == 0.0);
 }
 
 // Above 0 where moss grows through the litter, as it does most on cushions and among `needles`. The first two arguments are

@@ -53,8 +53,9 @@ fn every_piece_has_a_mesh_of_about_its_size_that_faces_outward() {
     let shapes: std::collections::BTreeMap<DebrisShape, f32> =
         debris(&forest).iter().map(|piece| (piece.shape, piece.radius / piece.scale)).collect();
     assert!(shapes.len() > 20);
-    for (shape, radius) in shapes {
-        let submeshes = shape.submeshes(&forest.library, DebrisLod::Fine);
+    let lods = shapes.iter().flat_map(|(shape, radius)| shape.lods().iter().map(move |&lod| (shape, radius, lod)));
+    for (shape, radius, lod) in lods {
+        let submeshes = shape.submeshes(&forest.library, lod);
         let extent = submeshes
             .iter()
             .flat_map(|submesh| &submesh.vertices)

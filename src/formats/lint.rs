@@ -1,10 +1,13 @@
-//! Warnings for common mistakes in any format: rules that never fire, unbalanced brackets, and nothing to draw.
+//! Warnings for common mistakes in any format: rules that never fire, unbalanced brackets, colours that never show, and
+//! nothing to draw.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use crate::{
     diagnostics::Error,
-    grammar::{Action, Alphabet, Appearance, Matching, PerSymbol, Rule, RuleSet, Span, Template},
+    grammar::{
+        Action, Alphabet, Appearance, Matching, Organ, PerSymbol, Rule, RuleSet, Season, SeasonalColor, Span, Template,
+    },
 };
 
 /// A likely mistake. The builder later places `warning` at `span`.
@@ -25,9 +28,38 @@ pub(super) fn check(alphabet: &Alphabet, axiom: &Template, appearance: &Appearan
     lints.extend(
         balanced.map(|rule| &rule.successor).chain([axiom]).filter_map(|word| unbalanced_brackets(alphabet, word)),
     );
+    lints.extend(unused_colors(alphabet, appearance, &self::reachable(alphabet, axiom, rules()), rules));
     if !alphabet.symbols().any(|symbol| reachable[symbol] && alphabet.actions[symbol].is_drawn()) {
         let help = "the turtle draws on `F`; in a .lsys file, `draw: A B` makes other symbols draw too";
         lints.push(Lint { span: axiom.span.clone(), warning: Error::input("this grammar draws nothing").help(help) });
+    }
+    lints
+}
+
+/// Organs that have a colour of their own, but appear only in sprigs. `in_plant` has the symbols outside those.
+fn unused_colors<'a, Rules: Iterator<Item = &'a Rule>>(
+    alphabet: &Alphabet,
+    appearance: &Appearance,
+    in_plant: &PerSymbol<bool>,
+    rules: impl Fn() -> Rules,
+) -> Vec<Lint> {
+    let organs = |symbols: &PerSymbol<bool>| -> BTreeSet<u8> {
+        let organ = |symbol| match alphabet.actions[symbol] {
+            Action::Organ(index) | Action::SizedOrgan(index, _) if symbols[symbol] => Some(index),
+            _ => None,
+        };
+        alphabet.symbols().filter_map(organ).collect()
+    };
+    let mut lints = Vec::new();
+    for word in appearance.sprig_words() {
+        for &index in organs(&reachable(alphabet, word, rules())).difference(&organs(in_plant)) {
+            let Organ { name, seasonal_colors, .. } = &appearance.organs[usize::from(index)];
+            if seasonal_colors[Season::Summer as usize] != SeasonalColor::Colored(Organ::GREEN) {
+                let warning = Error::input(format!("the colour of `{name}` does not show in this sprig"))
+                    .help("a sprig has one colour, so move `color=` to this line");
+                lints.push(Lint { span: word.span.clone(), warning });
+            }
+        }
     }
     lints
 }

@@ -14,6 +14,8 @@ mod frame;
 mod frame_gpu_tests;
 mod gpu;
 mod ground;
+#[cfg(all(test, feature = "app"))]
+mod ground_gpu_tests;
 mod light;
 #[cfg(all(test, feature = "app"))]
 mod light_gpu_tests;

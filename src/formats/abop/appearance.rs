@@ -118,6 +118,12 @@ impl Reader<'_> {
                         after.take_while(|letter| letter == ',');
                     }
                 }
+                // So may the parameters of a sprig's word.
+                _ if known[index] == "sprig" => loop {
+                    after.take_while(|letter| !letter.is_whitespace() && letter != '(');
+                    let Some((_, next)) = after.enclosed(['(', ')']) else { break };
+                    after = next;
+                },
                 _ => {}
             }
             after.take_while(|letter| !letter.is_whitespace());

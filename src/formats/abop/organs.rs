@@ -63,11 +63,12 @@ impl Reader<'_> {
         value = value.trim();
         let mut organ = Organ::leaf(&value.take_while(|letter| !letter.is_whitespace()));
         let (mut color, mut seasons, mut custom) = (None, [None; 4], CustomGeometry::default());
+        let mut count = None;
         for property in self.properties(value, &PROPERTIES)? {
             match property.name {
                 "shape" => organ.shape = self.choice(property.value)?,
                 "count" => match self.number(property.value)? {
-                    count @ 1.0..=MAX_ORGAN_COUNT => organ.count = count as u8,
+                    number @ 1.0..=MAX_ORGAN_COUNT => (organ.count, count) = (number as u8, Some(property.value)),
                     _ => {
                         let message = format!("`count` must be from 1 to {MAX_ORGAN_COUNT}");
                         return Err(self.builder.error(property.value, message));
@@ -90,6 +91,10 @@ impl Reader<'_> {
                 }
                 season => seasons[season.parse::<Season>()? as usize] = Some(self.seasonal_color(property.value)?),
             }
+        }
+        if let (Some(count), Some(_)) = (count, custom.sprig) {
+            let warning = Error::input("`count` does nothing here: the sprig's word says how many leaves it has");
+            self.builder.warn(&count.span(), warning);
         }
         organ.geometry = self.form(custom)?;
         if triangle_count(self.builder.appearance.organs.iter().chain([&organ])) > MAX_TOTAL_TRIANGLES {

@@ -63,6 +63,22 @@ fn a_sprig_that_cannot_be_drawn_is_refused_at_its_line() {
 }
 
 #[test]
+fn a_sprigs_parameters_may_have_spaces_and_what_it_ignores_is_named() {
+    let area = |word: &str| tree(&TWIG.replace("sprig=S(count)", word)).unwrap().leaf_area();
+    assert_eq!(area("sprig=S( max(count, 1) )"), area("sprig=S(count)"));
+    let warnings = |text: &str| {
+        Grammar::parse(text).unwrap().warnings().iter().map(|own| own.message().to_owned()).collect::<Vec<_>>()
+    };
+    assert!(warnings(TWIG).is_empty());
+    for (old, new, says) in
+        [("sprig=", "count=5 sprig=", "`count` does nothing"), ("shape=", "color=#ff0000 shape=", "does not show")]
+    {
+        let said = warnings(&TWIG.replacen(old, new, 1));
+        assert!(said.len() == 1 && said[0].contains(says), "{said:?}");
+    }
+}
+
+#[test]
 fn the_leaves_of_built_in_trees_are_life_size_and_some_are_not_healthy() {
     // Metres, with the stalk. An ash's are leaflets.
     for (name, lengths) in [
