@@ -9,14 +9,13 @@ use super::{
 use crate::{
     diagnostics::Progress,
     forest::Forest,
-    land::rivers::RiverNode,
     render_scene::canopy::Canopy,
     scene::{Camera, Landform, Projection, SceneSettings},
 };
 
 #[test]
 fn needles_lie_under_conifers_and_leaves_under_other_trees() {
-    for (name, has_needles) in [("spruce", true), ("pine", true), ("beech", false)] {
+    for (name, has_needles) in [("spruce", true), ("pine", true), ("oak", false)] {
         let mut settings = settings(1000, 1);
         settings.species.retain(|species| species.name() == name);
         let forest = Forest::regrow(&settings, None, u32::MAX, &Progress::default()).unwrap();
@@ -40,9 +39,9 @@ fn a_steep_stream_has_white_water_and_a_slow_one_has_none() {
     let forest = stage.grow(&settings);
     let courses = &forest.terrain.rivers.as_ref().unwrap().courses;
     let mut white_at = |wanted: f32| {
-        let miss = |[a, b]: &&[RiverNode; 2]| ((a.level - b.level) / a.point.distance(b.point) - wanted).abs();
         let reaches = courses.iter().flat_map(|course| course.array_windows()).filter(|[a, _]| a.level > 2.0);
-        let [a, b] = reaches.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap();
+        let misses = reaches.map(|[a, b]| (((a.level - b.level) / a.point.distance(b.point) - wanted).abs(), a, b));
+        let (_, a, b) = misses.min_by(|one, other| one.0.total_cmp(&other.0)).unwrap();
         let above = a.point.midpoint(b.point).extend(a.level + 5.0).xzy().as_dvec3();
         let camera = Camera::new(above.into(), 0.0, -89.0).with_projection(Projection::Orthographic { height: 5.0 });
         let picture = stage.still(&ViewParams::new(&settings, camera), 2);

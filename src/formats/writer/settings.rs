@@ -3,7 +3,9 @@
 use std::fmt::{Display, Write};
 
 use super::spelling::Spelling;
-use crate::grammar::{Action, Appearance, Grammar, Matching, Options, Organ, Season, SeasonalColor, Tropism};
+use crate::grammar::{
+    Action, Appearance, Grammar, Matching, Options, Organ, OrganGeometry, Season, SeasonalColor, Tropism,
+};
 
 struct Lines(String);
 
@@ -105,5 +107,7 @@ fn describe_organ(organ: &Organ) -> String {
         .map(|&season| (season, colors[season as usize]))
         .filter(|&(season, colors)| colors != summer || season == Season::Winter);
     let seasons: String = others.map(|(season, colors)| format!(" {season}={}", spell(colors))).collect();
-    format!("{name} shape={shape} count={count} size={size} color={}{seasons}{geometry_text}", spell(summer))
+    let count =
+        if matches!(organ.geometry, OrganGeometry::Sprig(_)) { String::new() } else { format!(" count={count}") };
+    format!("{name} shape={shape}{count} size={size} color={}{seasons}{geometry_text}", spell(summer))
 }

@@ -101,13 +101,13 @@ impl QualitySettings {
         let multiple = |value: u32, factor: f32, unit: u32| ((value as f32 * factor) as u32).next_multiple_of(unit);
         let cascade = |cascade: Cascade| Cascade {
             radius: cascade.radius * if cascade.detail.is_some() { root.max(0.5) } else { root.max(0.7) },
-            detail: cascade.detail.map(|detail| detail * scale.powf(0.85)),
+            detail: cascade.detail.map(|detail| detail * scale.powf(0.85) * nearby.sqrt()),
             ..cascade
         };
         Self {
             most_batches: multiple(self.most_batches, scale.max(0.25), 64),
             most_meshlets: multiple(self.most_meshlets, scale, 256),
-            leaf_pixels: self.leaf_pixels * root.max(0.6) / nearby.sqrt(),
+            leaf_pixels: self.leaf_pixels * root.max(0.6) / nearby,
             litter_density: self.litter_density * nearby.powi(4),
             litter_near: self.litter_near * scale.powf(0.6),
             most_impostors: multiple(self.most_impostors, scale.max(0.5), 64),
