@@ -58,7 +58,10 @@ impl RenderSceneBuilder {
             let new_instances = || Arc::new(InstanceTiles::new(&forest.instance_grid));
             (prototypes, same_instances.map_or_else(new_instances, |old| old.instances.clone()))
         };
-        let ((land, maps), (prototypes, instances)) = rayon::join(ground, plants);
+        let patterns = || progress.time(LoadPhase::Textures, ground_patterns);
+        let debris = || Arc::new(Debris::new(forest, same_library.and_then(|old| old.debris.as_deref())));
+        let (((land, maps), (prototypes, instances)), (ground_patterns, debris)) =
+            rayon::join(|| rayon::join(ground, plants), || rayon::join(patterns, debris));
         progress.check()?;
         let scene = Arc::new(RenderScene {
             prototypes,
@@ -66,8 +69,8 @@ impl RenderSceneBuilder {
             materials: MaterialKind::ALL.map(MaterialKind::material),
             land,
             maps,
-            ground_patterns: progress.time(LoadPhase::Textures, ground_patterns),
-            debris: Some(Arc::new(Debris::new(forest, same_library.and_then(|old| old.debris.as_deref())))),
+            ground_patterns,
+            debris: Some(debris),
             kind: SceneKind::Forest {
                 has_all_trees: forest.has_all_trees(),
                 cloud_shift: Rng::new(forest.settings.seed, Purpose::Weather, [0; 2]).between(0.0, 100_000.0),

@@ -5,7 +5,7 @@
 
 use std::f32::consts::PI;
 
-use glam::{Affine2, DVec2, FloatExt, USizeVec2, Vec2, Vec4};
+use glam::{Affine2, UVec2, Vec2, Vec4};
 
 use super::image::{MipChain, halve};
 use crate::{
@@ -126,30 +126,50 @@ fn with_coverage(texels: &[Vec4], coverage: f32) -> Vec<Vec4> {
     let mut random = Rng::new(3, Purpose::Texture, [0; 2]);
     let texels: Vec<Vec4> =
         texels.iter().map(|texel| texel.with_w(texel.w / random.between(0.2, 1.0).max(texel.w.powi(3)))).collect();
-    let scaled = |stops: f32| texels.iter().map(move |texel| texel.with_w((texel.w * stops.exp2()).min(1.0)));
+    let samples = BilinearSamples::new(&texels.iter().map(|texel| texel.w).collect::<Vec<_>>());
     let mut stops = -2.0..6.0_f32;
     for _ in 0..9 {
         let middle = stops.start.midpoint(stops.end);
-        let passing = passing_share(&scaled(middle).map(|texel| texel.w).collect::<Vec<_>>());
-        stops = if passing < coverage { middle..stops.end } else { stops.start..middle };
+        stops = if samples.passing_share(middle.exp2()) < coverage { middle..stops.end } else { stops.start..middle };
     }
-    scaled(stops.end).collect()
+    let gain = stops.end.exp2();
+    texels.iter().map(|texel| texel.with_w((texel.w * gain).min(1.0))).collect()
 }
 
-/// The share of a square image that passes the alpha test under bilinear filtering, in which a lone texel shrinks.
-fn passing_share(alphas: &[f32]) -> f32 {
-    const SAMPLES: usize = 8192;
-    let side = alphas.len().isqrt();
-    let passes = |&sample: &usize| {
-        // Roberts's R2 sequence.
-        let place = (DVec2::new(0.754_877_666, 0.569_840_291) * sample as f64).fract().as_vec2() * (side - 1) as f32;
-        let first = place.as_usizevec2().min(USizeVec2::splat(side - 2));
-        let within = place - first.as_vec2();
-        let row = |y: usize| alphas[y * side + first.x].lerp(alphas[y * side + first.x + 1], within.x);
-        row(first.y).lerp(row(first.y + 1), within.y) >= 0.5
-    };
-    // The outer half texel is left out, and a sprig hardly reaches it.
-    (0..SAMPLES).filter(passes).count() as f32 / SAMPLES as f32 * ((side - 1) as f32 / side as f32).powi(2)
+/// Evenly spread reads of a square image's alpha under bilinear filtering, in which a lone texel shrinks.
+struct BilinearSamples {
+    /// The four alphas and the four weights of each read that isn't wholly clear.
+    reads: Vec<[Vec4; 2]>,
+    /// The share of the image that one read stands for.
+    share: f32,
+}
+
+impl BilinearSamples {
+    fn new(alphas: &[f32]) -> Self {
+        const SAMPLES: u32 = 8192;
+        /// Roberts's R2 sequence, in 32-bit fixed point.
+        const STEP: UVec2 = UVec2::new(3_242_174_889, 2_447_445_414);
+        let side = alphas.len().isqrt();
+        let read = |sample: u32| {
+            let place = STEP.wrapping_mul(UVec2::splat(sample)).as_vec2() * ((side - 1) as f32 / u32::MAX as f32);
+            let first = place.as_uvec2().min(UVec2::splat(side as u32 - 2));
+            let Vec2 { x, y } = place - first.as_vec2();
+            let at = first.y as usize * side + first.x as usize;
+            let four = Vec4::new(alphas[at], alphas[at + 1], alphas[at + side], alphas[at + side + 1]);
+            [four, Vec4::new(1.0 - x, x, 1.0 - x, x) * Vec4::new(1.0 - y, 1.0 - y, y, y)]
+        };
+        Self {
+            reads: (0..SAMPLES).map(read).filter(|[four, _]| *four != Vec4::ZERO).collect(),
+            // The outer half texel is left out, and a sprig hardly reaches it.
+            share: ((side - 1) as f32 / side as f32).powi(2) / SAMPLES as f32,
+        }
+    }
+
+    /// The share of the image that passes the alpha test, once its alpha is multiplied by `gain`.
+    fn passing_share(&self, gain: f32) -> f32 {
+        let passes = |[four, weights]: &&[Vec4; 2]| (four * gain).min(Vec4::ONE).dot(*weights) >= 0.5;
+        self.reads.iter().filter(passes).count() as f32 * self.share
+    }
 }
 
 #[cfg(test)]
@@ -160,7 +180,8 @@ mod tests {
     #[test]
     fn a_cluster_covers_as_much_as_the_sprigs_that_it_stands_for_at_every_level() {
         let shown = |level: &Vec<[u8; 4]>| {
-            passing_share(&level.iter().map(|texel| f32::from(texel[3]) / 255.0).collect::<Vec<_>>())
+            BilinearSamples::new(&level.iter().map(|texel| f32::from(texel[3]) / 255.0).collect::<Vec<_>>())
+                .passing_share(1.0)
         };
         for (shape, count) in [(Oval, 1), (Lobed, 12), (Toothed, 24), (Narrow, 14), (Needles, 9), (Tuft, 5), (Frond, 1)]
         {
