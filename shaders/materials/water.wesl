@@ -38,7 +38,7 @@ fn river_waves(uv: vec2f, flow: vec2f, footprint: f32, depth: f32, seconds: f32)
     let plunge = smoothstep(0.0, 0.25, below_step) * (1.0 - below_step);
     let waves = ((small.ga + large.ag - 1.0) * min(0.1 + 5.0 * fall, 1.0) + (ripples.ga - 0.5) * (0.25 + 1.1 * steepness)) * (1.0 - terrain.snow);
     let slope = downstream * (waves.x + (fall - LEAST_FALL) * (0.6 + 3.0 * plunge * plunge)) + vec2f(-downstream.y, downstream.x) * waves.y;
-    let churn = steepness * mix(0.55 * plunge * plunge, 0.16, blur / 4.0) + min(0.3 * fall, 0.11) + (0.05 + 0.13 * steepness) * smoothstep_down(0.03, 0.25, depth);
+    let churn = steepness * mix(0.55 * plunge * plunge, 0.04 + 0.5 * (large.a - 0.45), blur / 4.0) + min(0.3 * fall, 0.11) + (0.05 + 0.13 * steepness) * smoothstep_down(0.03, 0.25, depth);
     let foam = smoothstep(0.58, 0.95, 0.2 * (small.g + large.a) + 0.45 * ripples.g + 0.15 * ripples.r + churn);
     return Waves(normalize_or_zero(vec3f(slope.x, 1.0, slope.y)), 0.11 + 0.05 * blur, foam);
 }

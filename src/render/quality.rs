@@ -130,9 +130,9 @@ const MEDIUM: QualitySettings = QualitySettings {
 const HIGH: QualitySettings = QualitySettings {
     picture_height: 1440,
     samples: 12,
-    card_pixels: 3.5,
+    card_pixels: 4.0,
     enlarged_leaf_pixels: 1.5,
-    leaf_pixels: 5.0,
+    leaf_pixels: 5.5,
     bark_pixels: 12.0,
     most_meshlets: 3 << 15,
     wood_pixels: 0.08,

@@ -118,7 +118,7 @@ impl QualitySettings {
             undergrowth_range: self.undergrowth_range * root * nearby.sqrt(),
             grass_range: self.grass_range * root,
             grass_density: self.grass_density * nearby.sqrt(),
-            grass_near: self.grass_near * scale,
+            grass_near: self.grass_near * root * nearby * nearby,
             pebbles_near: self.pebbles_near * scale.max(0.2),
             cascades: self.cascades.map(|own| own.map(cascade)),
             air_rows: multiple(self.air_rows, root, 2),
