@@ -151,5 +151,5 @@ fn leaf_surface(in: Leaf, texel: vec4f) -> Surface {
 // Antialiasing averages many samples, so foliage is read sharper than one could bear. That keeps the grain of its leaves.
 // Bare twigs are read sharper still, since a coarse mip level breaks them into dots.
 fn foliage_bias(material: u32) -> f32 {
-    return select(0.0, select(-1.0, -3.5, (material & 0xffu) == TWIGS), HAS_FINE_DETAIL);
+    return select(0.0, select(-1.4, -3.5, (material & 0xffu) == TWIGS), HAS_FINE_DETAIL);
 }
