@@ -191,11 +191,15 @@ fn a_forest_holds_each_prototype_once() {
     folder.run("export grove.toml -o trees.csv");
     let table = folder.text("trees.csv");
     let used = std::collections::BTreeSet::from_iter(table.lines().skip(1).map(|row| row.split(',').nth(1))).len();
-    // The land and the water have one each, and a tree has two parts.
+    // The land and the water have one each.
     assert!(used > 2);
     assert_eq!(plain["meshes"].as_array().unwrap().len(), 2 + used);
     assert_eq!(placed, 400);
-    assert_eq!(assimp_count(&folder, "nodes.glb", "Meshes:"), 2 + 2 * used);
+    // A tree has a part for its wood and one for its leaves, and a spruce has more for its dead twigs.
+    let parts: usize =
+        plain["meshes"].as_array().unwrap().iter().map(|mesh| mesh["primitives"].as_array().unwrap().len()).sum();
+    assert!((2 + 2 * used..=2 + 4 * used).contains(&parts), "{parts}");
+    assert_eq!(assimp_count(&folder, "nodes.glb", "Meshes:"), parts);
     folder.run("export grove.toml --gpu-instancing -o instanced.glb");
     let instanced = validated(&folder, "instanced.glb");
     let accessors = instanced["nodes"]
