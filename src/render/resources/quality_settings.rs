@@ -106,7 +106,7 @@ impl QualitySettings {
         };
         Self {
             most_batches: multiple(self.most_batches, scale.max(0.25), 64),
-            most_meshlets: multiple(self.most_meshlets, scale, 256),
+            most_meshlets: multiple(self.most_meshlets, scale.powf(0.8), 256),
             leaf_pixels: self.leaf_pixels * root.max(0.6) / nearby,
             litter_density: self.litter_density * nearby.powi(4),
             litter_near: self.litter_near * scale.powf(0.6),
