@@ -2,12 +2,12 @@
 
 import package::common::frame::{frame, view};
 import package::common::land::{
-    BEDROCK_PATTERN, SOIL_PATTERN, floor_sky_visibility, grid_height, land_at, map_place, pattern,
+    BEDROCK_PATTERN, SOIL_PATTERN, floor_sky_visibility, land_at, map_place, pattern,
 };
 import package::common::math::{UP, normalize_or_zero, smoothstep_down, turned};
 import package::common::noise::dither;
 import package::common::quality::HAS_FINE_DETAIL;
-import package::common::relief::standing_height;
+import package::common::relief::{hummocks, standing_height};
 import package::common::surface::{
     BARK, GBufferTexel, MOSS, NEUTRAL_BRIGHTNESS, ROCK, pack_surface, plain_surface, wetted,
 };
@@ -62,7 +62,11 @@ fn corner(own: DebrisVertex, piece: DebrisInstance) -> Debris {
     let place = map_place(frame.origin.xz + piece.foot.xz + offset.xz);
     let land = land_at(place);
     let ground = standing_height(frame.origin.xz + piece.foot.xz + offset.xz);
-    let hummock = standing_height(frame.origin.xz + piece.foot.xz) - grid_height(map_place(frame.origin.xz + piece.foot.xz));
+    var hummock = 0.0;
+    if HAS_FINE_DETAIL {
+        let foot = frame.origin + piece.foot;
+        hummock = hummocks(foot, land_at(map_place(foot.xz))).z;
+    }
     let rise = mix(hummock, ground - frame.origin.y - piece.foot.y, piece.draping);
     let point = piece.foot + offset + UP * (rise - piece.sunk);
     let height = frame.origin.y + point.y - ground;
@@ -76,7 +80,7 @@ fn corner(own: DebrisVertex, piece: DebrisInstance) -> Debris {
         own.uv + vec2f(0.0, 9.0 * piece.turn.x),
         dampness,
         floor_sky_visibility(land.cover),
-        own.color,
+        own.color * own.color,
         own.bark_layer,
         land.bed,
     );
@@ -87,7 +91,11 @@ fn gbuffer_texel(in: Debris) -> GBufferTexel {
     let world = in.relative + frame.origin;
     let footprint = footprint_of(dpdx(in.relative), dpdy(in.relative));
     let noise = dither(in.clip.xy, 0.0);
-    let outward = normalize_or_zero(in.normal);
+    var outward = normalize_or_zero(in.normal);
+    if IS_STONE && HAS_FINE_DETAIL {
+        // Broken rock has facets.
+        outward = normalize_or_zero(outward + normalize_or_zero(cross(footprint.down, footprint.across)));
+    }
     let axis = facing(outward, 0.35 + 0.3 * noise);
     let fine = planar_pattern(world, axis, BEDROCK_PATTERN, GRAIN_SIZE, footprint);
     let grit = planar_pattern(world, axis, BEDROCK_PATTERN, GRIT_SIZE, footprint);

@@ -9,7 +9,7 @@ import package::common::relief::mossiness_at;
 import package::common::scatter::spot;
 import package::common::surface::{GBufferTexel, GRASS, PETAL, motion_vector, pack_surface, plain_surface};
 import package::common::wind::{DOWNWIND, gust};
-import package::materials::soil::{BLOTCH_TURN, DRIFT_SIZE, FAR_BLADE_LEAN, moss_color, sward_color};
+import package::materials::soil::{FAR_BLADE_LEAN, drift_uv, moss_color, sward_color};
 
 // Twin of `CORNERS` in src/render/passes/grass.rs.
 const CORNERS = 7u;
@@ -70,10 +70,10 @@ fn blade(@builtin(vertex_index) index: u32, batch: GrassBatch) -> Blade {
     var of_moss = 0.0;
     var drifts = vec4f(0.5);
     if HAS_FINE_DETAIL {
-        drifts = pattern(BLOTCH_TURN * point / DRIFT_SIZE, 0.0);
+        drifts = pattern(drift_uv(point), 0.0);
     }
     if HAS_FINE_DETAIL && of_grass == 0.0 {
-        of_moss = saturate(25.0 * mossiness_at(point, blotches)) * smoothstep(0.6, 0.9, cover.litter * has_soil);
+        of_moss = saturate(25.0 * mossiness_at(point, drifts, blotches)) * smoothstep(0.6, 0.9, cover.litter * has_soil);
     }
     let is_moss = of_moss > 0.0;
     let vigour = max(of_grass, of_moss) * saturate((1.0 - rank / batch.kept) * 4.0);

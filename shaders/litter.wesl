@@ -2,7 +2,7 @@
 
 import package::common::frame::{frame, view};
 import package::common::land::{
-    MULCH_MEAN, MULCH_PATTERN, floor_sky_visibility, ground_patterns, land_at, litter_at, map_place, pattern, terrain,
+    MULCH_MEAN, MULCH_PATTERN, floor_sky_visibility, ground_patterns, litter_at, map_place, pattern, terrain,
     tiled,
 };
 import package::common::math::{NOWHERE, TAU, normalize_or_zero, smoothstep_down};
@@ -10,6 +10,7 @@ import package::common::noise::{hash4, wave};
 import package::common::relief::{ground_at, hummocks, mossiness_at};
 import package::common::scatter::spot;
 import package::common::surface::{BARK, GBufferTexel, MOSS, SOIL, pack_surface, plain_surface};
+import package::materials::soil::drift_uv;
 
 override COLUMNS: u32;
 override ROWS: u32;
@@ -62,6 +63,8 @@ struct Piece {
     is_coniferous: bool,
     color: vec3f,
     sky_visibility: f32,
+    // The cosine of the land's slope.
+    levelness: f32,
 }
 
 fn piece_of(index: u32, batch: LitterBatch, kind: i32, hides_in_moss: bool) -> Piece {
@@ -73,12 +76,12 @@ fn piece_of(index: u32, batch: LitterBatch, kind: i32, hides_in_moss: bool) -> P
     let foot = vec3f(at.flat.x, at.ground - frame.origin.y, at.flat.y);
     let share = batch.near * batch.near / dot(foot, foot) - 1.0 / (RANGE * RANGE);
     let fallen = litter_at(map_place(at.point));
-    let is_covered = max(max(at.soil.rock, at.soil.scree), max(at.soil.shore, at.soil.snow)) > 0.1 || (hides_in_moss && mossiness_at(at.point, at.blotches) > 0.15 * lot.z);
+    let is_covered = max(max(at.soil.rock, at.soil.scree), max(at.soil.shore, at.soil.snow)) > 0.1 || (hides_in_moss && mossiness_at(at.point, pattern(drift_uv(at.point), 0.0), at.blotches) > 0.15 * lot.z);
     let size = saturate((1.0 - rank / max(batch.all * share, 1e-3)) * 4.0) * f32(lot.w < at.soil.litter && !is_covered);
     let up = normalize_or_zero(at.land.normal - vec3f(hummocks(foot + frame.origin, at.land).xy, 0.0).xzy);
     let across = normalize_or_zero(cross(up, vec3f(cos(at.own.w * TAU), 0.0, sin(at.own.w * TAU))));
     let grid = vec2f(f32(index % corners / (ROWS + 1u)) / f32(COLUMNS), f32(index % (ROWS + 1u)) / f32(ROWS));
-    return Piece(foot, mat3x3f(across, cross(up, across), up), size, vec2f(2.0 * grid.x - 1.0, grid.y), seed, lot, hash4(seed + 1u), at.own.z < smoothstep(0.1, 0.8, fallen.a), fallen.rgb * fallen.rgb, floor_sky_visibility(at.land.cover));
+    return Piece(foot, mat3x3f(across, cross(up, across), up), size, vec2f(2.0 * grid.x - 1.0, grid.y), seed, lot, hash4(seed + 1u), at.own.z < smoothstep(0.1, 0.8, fallen.a), fallen.rgb * fallen.rgb, floor_sky_visibility(at.land.cover), at.land.normal.y);
 }
 
 // `point` and `normal` are along the piece's axes. What lies deep in the litter sees less of the sky.
@@ -125,7 +128,7 @@ fn stick(@builtin(vertex_index) index: u32, batch: LitterBatch) -> LitterPoint {
 fn branch(@builtin(vertex_index) index: u32, batch: LitterBatch) -> LitterPoint {
     var own = piece_of(index, batch, 8, false);
     // Near a cliff, one end would be folded over the rock.
-    own.size *= step(terrain.cliff + 0.08, land_at(map_place(frame.origin.xz + own.foot.xz)).normal.y);
+    own.size *= step(terrain.cliff + 0.08, own.levelness);
     let is_root = own.lot.x < 0.25;
     let along = own.place.y;
     let length = 0.9 + 2.2 * own.lot.y * own.lot.y;

@@ -4,7 +4,7 @@
 
 import package::common::frame::{foreshortening, frame, toward_eye, view};
 import package::common::land::{
-    CANOPY_HEIGHT, Land, MapPlace, canopy_map, grid_height, land_at, map_place, map_value, terrain,
+    CANOPY_HEIGHT, Land, MapPlace, canopy_map, land_at, land_height, map_place, map_value, terrain,
 };
 import package::common::math::{TAU, UP, normalize_or_zero};
 import package::common::noise::{cell_key, dither, hash4};
@@ -61,9 +61,7 @@ fn patch_corner(@builtin(vertex_index) index: u32, square: Patch) -> Ground {
     let flat = square.corner + (grid - grid % 2.0 * slide) * quad;
     let point = frame.origin.xz + flat;
     let place = map_place(point);
-    // Past the last map the land falls away, or its rim would be drawn out into level ridges.
-    let outside = length(max(abs(point) - 0.5 * terrain.far_extent, vec2f(0.0)));
-    var relative = vec3f(flat.x, grid_height(place) / (1.0 + outside / 900.0) - frame.origin.y, flat.y);
+    var relative = vec3f(flat.x, land_height(point) - frame.origin.y, flat.y);
     let canopy = select(canopy_share(place, relative), 0.0, IS_NEAR);
     var rise = 0.0;
     if HAS_RELIEF && length(relative) < RELIEF_END {
@@ -98,9 +96,7 @@ fn gbuffer_texel(in: Ground) -> GBufferTexel {
     let land = land_at(place);
     let noise = dither(in.clip.xy, 0.0);
     let layers = read_layers(world - UP * in.rise, footprint, land.normal, IS_NEAR);
-    // Nearby one looks down between the blades, into their shade.
-    let shaded = mix(0.62, 1.0, smoothstep(3.0, 25.0, length(in.relative)));
-    var surface = ground_surface(world, footprint, land, layers, noise, shaded, IS_NEAR);
+    var surface = ground_surface(world, footprint, land, layers, noise, smoothstep(3.0, 25.0, length(in.relative)), IS_NEAR);
     if !IS_NEAR {
         let crowns = map_value(canopy_map, place);
         if noise < in.canopy * smoothstep(0.03, 0.2, crowns.a) {

@@ -6,7 +6,7 @@ import package::common::camera::{linear_depth, pixel_width};
 import package::common::frame::{NEAR, ORTHOGRAPHIC_FAR, frame, toward_eye, view};
 import package::common::gbuffer::{air_light, depth_at, read_gbuffer};
 import package::common::land::{
-    CANOPY_HEIGHT, canopy_map, clamped, heights, map_place, map_value, nearest_map_value, pattern, terrain,
+    CANOPY_HEIGHT, canopy_map, clamped, grid_height, heights, map_place, map_value, nearest_map_value, pattern, terrain,
 };
 import package::common::light::lighting_at;
 import package::common::math::{TAU, UP, normalize_or_zero};
@@ -49,11 +49,28 @@ struct RiverVertex {
     @location(3) downstream: vec2f,
 }
 
+// Distant land is drawn too coarsely to have a bed, so there a river is brought out from under it, by this share of its distance.
+fn depth_bias(distance: f32) -> f32 {
+    return 0.035 * smoothstep(60.0, 400.0, distance);
+}
+
+// How much of a river shows between the trees on its banks, where `depth_bias` has brought it in front of them.
+fn between_banks(point: vec3f, to_viewer: vec3f, bias: f32) -> f32 {
+    let world = frame.origin + point - to_viewer * bias;
+    var shown = 1.0;
+    for (var back = 6.0; back < min(bias, 100.0); back *= 2.0) {
+        let passing = world + to_viewer * back;
+        let place = map_place(passing.xz);
+        let crowns = map_value(canopy_map, place).a * CANOPY_HEIGHT;
+        shown *= smoothstep(0.3, 1.0, (passing.y - min(grid_height(place), world.y + 0.2 * back) + 3.0) / (crowns + 3.0));
+    }
+    return shown;
+}
+
 @vertex
 fn river_corner(own: RiverVertex) -> Water {
-    // Distant land is drawn too coarsely to have a bed, so there a river is brought out from under it.
     let relative = own.position - frame.origin;
-    let nearer = normalize_or_zero(toward_eye(relative)) * length(relative) * 0.035 * smoothstep(60.0, 400.0, length(relative));
+    let nearer = normalize_or_zero(toward_eye(relative)) * length(relative) * depth_bias(length(relative));
     return Water(view.clip_from_relative * vec4f(relative + nearer, 1.0), own.uv, own.downstream * (own.fall + LEAST_FALL));
 }
 
@@ -135,6 +152,9 @@ fn water(in: Water) -> @location(0) vec4f {
     let glint = evaluate_water(waves.roughness, waves.normal, -ray.direction, frame.sun) * lighting.sun * (1.0 - covered);
     let light = mix(albedo * (lighting.sun * saturate(dot(waves.normal, frame.sun)) + lighting.ambient.above * waves.normal.y), reflection(point, mirrored, noise), mirror) + glint;
     // The very edge fades, so that the shore is no hard line; and a river fades into its lake.
-    let edge = saturate(depth * 25.0) * select(1.0, smoothstep(0.04, 0.14, frame.origin.y + point.y), IS_RIVER);
+    var edge = saturate(depth * 25.0);
+    if IS_RIVER {
+        edge *= smoothstep(0.04, 0.14, frame.origin.y + point.y) * between_banks(point, -ray.direction, distance * depth_bias(distance));
+    }
     return vec4f(through_air(air_light, light, in.clip.xy, ray, distance), 1.0) * edge;
 }

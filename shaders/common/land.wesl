@@ -37,6 +37,8 @@ const BEDROCK_PATTERN = 1;
 const STONES_PATTERN = 2;
 const MULCH_PATTERN = 3;
 const MICRORELIEF_PATTERN = 4;
+// Texels along each side of a layer.
+const PATTERN_TEXELS = 512.0;
 // Metres across one repeat of MULCH_PATTERN.
 const MULCH_SIZE = 0.77;
 // The mean of each of its channels. Twin of the constant in src/land/floor.rs.
@@ -73,7 +75,7 @@ fn nearest_map_value(map: texture_2d_array<f32>, place: MapPlace) -> vec4f {
     return textureLoad(map, vec2i(place.part * (vec2f(textureDimensions(map)) - 1.0) + 0.5), place.layer, 0);
 }
 
-// Twin of `HeightField::at` in src/render_scene/land.rs.
+// Twin of `HeightField::at` in src/render_scene/height_field.rs.
 fn grid_height(place: MapPlace) -> f32 {
     let last = vec2f(textureDimensions(heights)) - 1.0;
     let corner = min(floor(place.part * last), last - 1.0);
@@ -83,6 +85,13 @@ fn grid_height(place: MapPlace) -> f32 {
     let far = vec2f(textureLoad(heights, at + vec2u(0u, 1u), place.layer, 0).r, textureLoad(heights, at + 1u, place.layer, 0).r);
     let column = mix(near, far, part.y);
     return mix(column.x, column.y, part.x);
+}
+
+// Past the last map the land falls away, or its rim would be drawn out into level ridges. Twin of `Land::height` in
+// src/render_scene/land.rs.
+fn land_height(point: vec2f) -> f32 {
+    const RIM_FALLOFF = 900.0;
+    return grid_height(map_place(point)) / (1.0 + length(max(abs(point) - 0.5 * terrain.far_extent, vec2f(0.0))) / RIM_FALLOFF);
 }
 
 // The square root of the colour of what has fallen from the trees, and the share of needles in it.

@@ -10,7 +10,7 @@ import package::common::noise::{cell_key, hash4};
 import package::common::quality::HAS_FINE_DETAIL;
 import package::materials::mountain::mountainside;
 import package::materials::rock::{DIP, Footprint, ROCK_SIZE, SLAB_SIZE, facing, planar_uv};
-import package::materials::soil::{BLOTCH_TURN, DRIFT_SIZE, LAWN_HEIGHT, Soil, blotch_uv, is_alpine, mossiness, soil};
+import package::materials::soil::{BLOTCH_TURN, LAWN_HEIGHT, Soil, blotch_uv, is_alpine, mossiness, soil};
 
 // Value noise from 0 to 1 with cells of `size` metres, after its slope along X and Z.
 fn value_noise(point: vec2f, size: f32) -> vec3f {
@@ -102,7 +102,7 @@ fn ground_at(point: vec2f) -> GroundPoint {
 }
 
 // `mossiness` at a vertex.
-fn mossiness_at(point: vec2f, blotches: vec4f) -> f32 {
+fn mossiness_at(point: vec2f, drifts: vec4f, blotches: vec4f) -> f32 {
     let shape = textureSampleLevel(ground_patterns, tiled, microrelief_uv(point), MICRORELIEF_PATTERN, 1.0);
-    return mossiness(pattern(BLOTCH_TURN * point / DRIFT_SIZE, 0.0), blotches, shape, litter_at(map_place(point)).a);
+    return mossiness(drifts, blotches, shape, litter_at(map_place(point)).a);
 }

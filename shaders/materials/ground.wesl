@@ -1,7 +1,7 @@
 // The ground: turf, litter, loose stones, rock and snow.
 
 import package::common::land::{
-    BEDROCK_PATTERN, Land, MICRORELIEF_PATTERN, MULCH_MEAN, MULCH_PATTERN, MULCH_SIZE, SOIL_PATTERN, STONES_PATTERN,
+    BEDROCK_PATTERN, Land, MICRORELIEF_PATTERN, MULCH_MEAN, MULCH_PATTERN, MULCH_SIZE, PATTERN_TEXELS, SOIL_PATTERN, STONES_PATTERN,
     floor_sky_visibility, ground_patterns, litter_at, map_place, pattern, terrain, tiled,
 };
 import package::common::math::normalize_or_zero;
@@ -15,7 +15,7 @@ import package::materials::rock::{
     planar_pattern, rock, shade_of, unless_magnified,
 };
 import package::materials::soil::{
-    BLOTCH_TURN, DRIFT_SIZE, FAR_BLADE_LEAN, Soil, blotch_uv, is_alpine, moss_color, mossiness, soil, sward_color,
+    DRIFT_SIZE, FAR_BLADE_LEAN, Soil, blotch_uv, drift_uv, is_alpine, moss_color, mossiness, soil, sward_color,
     wetness,
 };
 
@@ -97,7 +97,7 @@ fn fine_floor(world: vec3f, footprint: Footprint, cover: Soil, blotches: vec4f, 
         textureSampleGrad(ground_patterns, tiled, uv + microrelief_uv(vec2f(0.0, step)), MICRORELIEF_PATTERN, across, down).x,
     );
     let mulch = planar_pattern(world, Facing(), MULCH_PATTERN, MULCH_SIZE, footprint) / MULCH_MEAN;
-    let drifts = pattern(BLOTCH_TURN * world.xz / DRIFT_SIZE, log2(max(footprint.size * 256.0 / DRIFT_SIZE, 1.0)));
+    let drifts = pattern(drift_uv(world.xz), log2(max(0.5 * footprint.size * PATTERN_TEXELS / DRIFT_SIZE, 1.0)));
     let fallen = litter_at(map_place(world.xz));
     let needles = smoothstep(0.3, 0.7, fallen.a + detail.a - 0.5);
     let pieces = mix(detail.r * (0.7 + 0.3 * mulch.a), 0.36 * mix(mulch.r, mulch.a, smoothstep(0.45, 0.65, detail.g)), needles);
@@ -132,7 +132,10 @@ fn as_blade(turf: Floor, world: vec3f, footprint: Footprint, blotches: vec4f, lo
 }
 
 // A pixel is either soil, loose stones or rock, and reads the fine patterns of that alone. `noise` mixes them at their borders.
-fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers, noise: f32, shaded: f32, is_near: bool) -> Surface {
+// `thinned` is how far the modelled grass has thinned out there, from 0 to 1.
+fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers, noise: f32, thinned: f32, is_near: bool) -> Surface {
+    // Nearby one looks down between the blades, into their shade.
+    let shaded = mix(0.62, 1.0, thinned);
     let has_relief = is_near && HAS_FINE_DETAIL;
     let blotches = layers.blotches;
     let pixel = footprint.size;
@@ -207,7 +210,7 @@ fn ground_surface(world: vec3f, footprint: Footprint, land: Land, layers: Layers
     }
     // Where the blades thin out, the ground stands in for them.
     let lot = hash4(bitcast<u32>(noise));
-    let is_blade = HAS_FINE_DETAIL && lot.z < own.turf * saturate(20.0 * shaded - 12.6) * (1.0 - max(cover.snow, terrain.snow));
+    let is_blade = HAS_FINE_DETAIL && lot.z < own.turf * saturate(7.6 * thinned - 0.2) * (1.0 - max(cover.snow, terrain.snow));
     if is_blade {
         own = as_blade(own, world, footprint, blotches, lot.xy);
     }

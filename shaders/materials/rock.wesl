@@ -1,6 +1,6 @@
 // Bare rock, on cliffs and on boulders.
 
-import package::common::land::{MULCH_MEAN, MULCH_PATTERN, MULCH_SIZE, SOIL_PATTERN, ground_patterns, tiled};
+import package::common::land::{MULCH_MEAN, MULCH_PATTERN, MULCH_SIZE, PATTERN_TEXELS, SOIL_PATTERN, ground_patterns, tiled};
 import package::common::math::{UP, smoothstep_down};
 import package::common::noise::{cell_key, hash4, wave};
 import package::common::quality::{ANISOTROPY, HAS_FINE_DETAIL};
@@ -153,6 +153,5 @@ fn overgrown(albedo: vec3f, world: vec3f, axis: Facing, footprint: Footprint, fi
 
 // A texel of a pattern with `size` metres to a repeat, faded to its mean where it would be magnified into a blur.
 fn unless_magnified(texel: vec4f, size: f32, pixel: f32) -> vec4f {
-    const TEXELS = 512.0;
-    return mix(vec4f(0.5), texel, mix(0.25, 1.0, smoothstep(0.03, 0.3, pixel * TEXELS / size)));
+    return mix(vec4f(0.5), texel, mix(0.25, 1.0, smoothstep(0.03, 0.3, pixel * PATTERN_TEXELS / size)));
 }

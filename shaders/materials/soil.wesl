@@ -37,6 +37,10 @@ fn blotch_uv(point: vec2f) -> vec2f {
     return BLOTCH_TURN * point / BLOTCH_SIZE;
 }
 
+fn drift_uv(point: vec2f) -> vec2f {
+    return BLOTCH_TURN * point / DRIFT_SIZE;
+}
+
 // `blotches` is `ground_patterns` at `blotch_uv`; it frays every border.
 // `strata` is the bedrock, which comes through first where it stands out. Snow and scree gather where `concavity` is above 0.
 fn soil(land: Land, height: f32, blotches: vec4f, strata: vec4f, concavity: f32) -> Soil {

@@ -9,6 +9,7 @@ use super::{
 
 /// In metres.
 const WALKER_RADIUS: f32 = 0.3;
+pub(super) const ARM_LENGTH: f32 = 0.7;
 /// The radius of the largest rock that is no obstacle, in metres.
 const MAX_STEP_OVER_RADIUS: f32 = 0.5;
 /// The length of a substep in metres. It is short enough that no step passes the centre of an obstacle.
@@ -34,8 +35,6 @@ impl Forest {
 
     /// The offset that moves `point` to arm's length from any trunk that is nearer.
     pub(super) fn step_clear_of_trunks(&self, point: Vec2) -> Vec2 {
-        /// Metres.
-        const ARM_LENGTH: f32 = 0.7;
         let away = |trunk: Obstacle| {
             let outward = point - trunk.centre;
             outward.normalize_or(Vec2::X) * (trunk.radius + ARM_LENGTH - outward.length()).max(0.0)

@@ -116,12 +116,32 @@ fn ledges_stand_out_of_cliffs_alone_and_a_camera_is_lifted_over_them() {
     let steepest_soil = (forest.terrain.cliff_degrees() - 3.0).to_radians().cos();
     for ledge in &ledges {
         assert!(matches!(ledge.shape, DebrisShape::Ledge(_)), "{ledge:?}");
-        assert!(forest.terrain.normal(ledge.position.xz()).y < steepest_soil, "{ledge:?}");
+        let is_on_another = ledge.position.y > forest.terrain.height(ledge.position.xz());
+        assert!(is_on_another || forest.terrain.normal(ledge.position.xz()).y < steepest_soil, "{ledge:?}");
     }
     for ledge in ledges.iter().filter(|ledge| ledge.scale > 4.0).take(10) {
         let mesh = &ledge.shape.submeshes(&forest.library, DebrisLod::Fine)[0];
         let top = mesh.vertices.iter().map(|vertex| vertex.position.y).fold(0.0, f32::max);
         let camera = crate::scene::Camera::new(ledge.position.as_dvec3().into(), 0.0, 0.0);
         assert!(forest.above_ground(camera).position.y as f32 > ledge.position.y + top * ledge.scale, "{ledge:?}");
+    }
+}
+
+#[test]
+fn a_ledges_finest_mesh_has_its_volume_and_far_shorter_edges() {
+    let mut scene = Scene::default();
+    scene.set_trees(10);
+    scene.settings.species.iter_mut().for_each(|species| species.variants = 1);
+    let forest = Forest::new(&scene, &Progress::default()).unwrap();
+    for variant in 0..8 {
+        let [fine, finest] = [DebrisLod::Fine, DebrisLod::Finest].map(|lod| {
+            let mesh = DebrisShape::Ledge(variant).submeshes(&forest.library, lod).remove(0);
+            let corners =
+                mesh.triangles.iter().map(|triangle| triangle.map(|index| mesh.vertices[index as usize].position));
+            let volume: f32 = corners.clone().map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
+            (volume, corners.map(|[a, b, _]| a.distance(b)).sum::<f32>() / mesh.triangles.len() as f32)
+        });
+        assert!((finest.0 / fine.0 - 1.0).abs() < 0.06, "{fine:?} {finest:?}");
+        assert!(finest.1 < 0.45 * fine.1, "{fine:?} {finest:?}");
     }
 }

@@ -32,6 +32,8 @@ mod tile_survey;
 mod valley_tests;
 mod viewpoint;
 
+use glam::Vec3Swizzles;
+
 use std::sync::Arc;
 
 #[cfg(feature = "app")]
@@ -142,21 +144,21 @@ impl Forest {
     }
 
     /// Lifts `camera` if it is under the ground, a rock or the water. A camera from under the ground or the water is
-    /// also moved clear of trunks.
+    /// also kept at arm's length from trunks and rocks.
     pub(crate) fn above_ground(&self, camera: Camera) -> Camera {
         /// Metres above the ground. It clears the grass, and keeps the near plane out of the steepest slope.
         const MIN_CLEARANCE: f32 = 1.0;
         let mut camera = self.terrain.camera_from_scene(camera);
         let mut point = glam::vec2(camera.position.x as f32, camera.position.z as f32);
+        let mut reach = 0.0;
         if camera.position.y < f64::from(self.terrain.surface(point)) {
             let step = self.step_clear_of_trunks(point);
             camera.position += glam::vec3(step.x, 0.0, step.y).as_dvec3();
             point += step;
+            reach = collision::ARM_LENGTH;
         }
-        let ground = self
-            .debris()
-            .near(point, 0.0)
-            .fold(self.terrain.surface(point), |ground, piece| ground.max(piece.top_at(point)));
+        let top = |piece: debris::DebrisPiece| piece.top_at(point.move_towards(piece.position.xz(), reach));
+        let ground = self.debris().near(point, reach).map(top).fold(self.terrain.surface(point), f32::max);
         camera.position.y = camera.position.y.max(f64::from(ground + MIN_CLEARANCE));
         self.terrain.camera_to_scene(camera)
     }

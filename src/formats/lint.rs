@@ -18,9 +18,9 @@ pub(super) struct Lint {
 
 pub(super) fn check(alphabet: &Alphabet, axiom: &Template, appearance: &Appearance, sets: [&RuleSet; 4]) -> Vec<Lint> {
     let rules = || sets.iter().flat_map(|set| set.rules.iter());
-    let mut roots = axiom.clone();
-    roots.symbols.extend(appearance.sprig_words().flat_map(|word| &word.symbols));
-    let reachable = reachable(alphabet, &roots, rules());
+    let in_plant = reachable(alphabet, axiom, rules());
+    let in_sprigs: Vec<_> = appearance.sprig_words().map(|word| reachable(alphabet, word, rules())).collect();
+    let reachable = alphabet.table(|symbol| in_plant[symbol] || in_sprigs.iter().any(|in_sprig| in_sprig[symbol]));
     let mut lints: Vec<Lint> = sets.iter().flat_map(|set| dead_rules(alphabet, set, &reachable)).collect();
     // A rule that rewrites a bracket must put one back, so its successor is rightly unbalanced.
     let is_bracket = |action: Action| action.opens_branch() || action.closes_branch();
@@ -28,7 +28,7 @@ pub(super) fn check(alphabet: &Alphabet, axiom: &Template, appearance: &Appearan
     lints.extend(
         balanced.map(|rule| &rule.successor).chain([axiom]).filter_map(|word| unbalanced_brackets(alphabet, word)),
     );
-    lints.extend(unused_colors(alphabet, appearance, &self::reachable(alphabet, axiom, rules()), rules));
+    lints.extend(unused_colors(alphabet, appearance, &in_plant, &in_sprigs));
     if !alphabet.symbols().any(|symbol| reachable[symbol] && alphabet.actions[symbol].is_drawn()) {
         let help = "the turtle draws on `F`; in a .lsys file, `draw: A B` makes other symbols draw too";
         lints.push(Lint { span: axiom.span.clone(), warning: Error::input("this grammar draws nothing").help(help) });
@@ -37,11 +37,11 @@ pub(super) fn check(alphabet: &Alphabet, axiom: &Template, appearance: &Appearan
 }
 
 /// Organs that have a colour of their own, but appear only in sprigs. `in_plant` has the symbols outside those.
-fn unused_colors<'a, Rules: Iterator<Item = &'a Rule>>(
+fn unused_colors(
     alphabet: &Alphabet,
     appearance: &Appearance,
     in_plant: &PerSymbol<bool>,
-    rules: impl Fn() -> Rules,
+    in_sprigs: &[PerSymbol<bool>],
 ) -> Vec<Lint> {
     let organs = |symbols: &PerSymbol<bool>| -> BTreeSet<u8> {
         let organ = |symbol| match alphabet.actions[symbol] {
@@ -51,8 +51,9 @@ fn unused_colors<'a, Rules: Iterator<Item = &'a Rule>>(
         alphabet.symbols().filter_map(organ).collect()
     };
     let mut lints = Vec::new();
-    for word in appearance.sprig_words() {
-        for &index in organs(&reachable(alphabet, word, rules())).difference(&organs(in_plant)) {
+    let of_plant = organs(in_plant);
+    for (word, in_sprig) in appearance.sprig_words().zip(in_sprigs) {
+        for &index in organs(in_sprig).difference(&of_plant) {
             let Organ { name, seasonal_colors, .. } = &appearance.organs[usize::from(index)];
             if seasonal_colors[Season::Summer as usize] != SeasonalColor::Colored(Organ::GREEN) {
                 let warning = Error::input(format!("the colour of `{name}` does not show in this sprig"))

@@ -146,7 +146,7 @@ const HIGH: QualitySettings = QualitySettings {
     impostor_cell: 112,
     card_texels: 2.2,
     canopy_pixels: 4.5,
-    terrain_quads: 64,
+    terrain_quads: 50,
     undergrowth_range: 280.0,
     debris_range: 800.0,
     grass_range: 190.0,

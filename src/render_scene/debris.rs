@@ -4,6 +4,7 @@ use std::{collections::BTreeMap, ops::Range, sync::Arc};
 
 use glam::Vec3;
 
+use super::image::{bytes, signed_bytes};
 use crate::{
     forest::{
         Forest, SpeciesLibrary,
@@ -14,13 +15,13 @@ use crate::{
 };
 
 shared_struct! {
-    /// Twin of `DebrisVertex` in `shaders/debris.wesl`.
+    /// Twin of `DebrisVertex` in `shaders/debris.wesl`. It holds the square root of its colour.
     struct DebrisVertex {
         position: Vec3,
-        normal: Vec3,
+        normal: [i8; 4],
         uv: glam::Vec2,
-        grain: Vec3,
-        color: Vec3,
+        grain: [i8; 4],
+        color: [u8; 4],
         bark_layer: u32,
     }
 }
@@ -57,10 +58,10 @@ impl DebrisMeshes {
                 triangles.extend(submesh.triangles.iter().map(|triangle| triangle.map(|index| first + index)));
                 vertices.extend(submesh.vertices.iter().map(|vertex| DebrisVertex {
                     position: vertex.position,
-                    normal: vertex.normal,
+                    normal: signed_bytes(vertex.normal.extend(0.0)),
                     uv: vertex.uv,
-                    grain: vertex.grain,
-                    color,
+                    grain: signed_bytes(vertex.grain.extend(0.0)),
+                    color: bytes(color.map(f32::sqrt).extend(0.0)),
                     bark_layer: bark as u32,
                 }));
             }

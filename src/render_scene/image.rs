@@ -60,6 +60,11 @@ pub(super) fn bytes(shares: Vec4) -> [u8; 4] {
     rounded.to_array().map(|part| part.to_bits() as u8)
 }
 
+/// Values from -1 to 1, as bytes.
+pub(super) fn signed_bytes(values: Vec4) -> [i8; 4] {
+    values.to_array().map(|part| (part * 127.0 + 0.5_f32.copysign(part)) as i8)
+}
+
 /// Twin of `oct_encode` in `shaders/common/surface.wesl`.
 pub(super) fn oct_encode(direction: Vec3) -> Vec2 {
     let flat = direction.xz() / direction.abs().element_sum();

@@ -102,8 +102,14 @@ impl Land {
         }
     }
 
+    /// Past the far land it falls away. Twin of `land_height` in `shaders/common/land.wesl`.
     pub fn height(&self, point: Vec2) -> f32 {
-        if self.near.contains(point) { self.near.at(point) } else { self.far.at(point) }
+        /// Metres past the rim at which the height has halved.
+        const RIM_FALLOFF: f32 = 900.0;
+        if self.near.contains(point) {
+            return self.near.at(point);
+        }
+        self.far.at(point) / (1.0 + (point.abs() - self.far.extent / 2.0).max(Vec2::ZERO).length() / RIM_FALLOFF)
     }
 
     /// The height of the ground or of a lake on it.

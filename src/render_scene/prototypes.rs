@@ -10,12 +10,12 @@ use std::{
 };
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Quat, Vec3};
+use glam::Vec3;
 use half::f16;
 use rayon::prelude::*;
 
 use super::{
-    image::{MipChain, bytes, oct_encode},
+    image::{MipChain, bytes, oct_encode, signed_bytes},
     material::MaterialKind,
     mesh_cards::MeshCardRecord,
     pictures::PictureTable,
@@ -346,7 +346,6 @@ impl PartPacker {
     }
 
     fn tube(&self, tube: &Tube) -> TubeRecord {
-        let turn = |turn: Quat| turn.to_array().map(|part| (part * 127.0 + 0.5_f32.copysign(part)) as i8);
         TubeRecord {
             start: tube.rings[0].centre,
             radii: tube.rings.map(|ring| f16::from_f32(ring.radius)),
@@ -354,7 +353,7 @@ impl PartPacker {
             repeats: tube.texture_repeats,
             layer: self.bark,
             flares: tube.rings.map(|ring| byte(ring.flare)),
-            turns: tube.rings.map(|ring| turn(ring.tree_from_ring)),
+            turns: tube.rings.map(|ring| signed_bytes(ring.tree_from_ring.into())),
             color: shaded(MaterialKind::Bark, tube.color, tube.sky_visibility),
             reaches: tube.rings.map(|ring| self.reach(ring.root_distance)),
         }

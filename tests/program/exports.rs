@@ -196,9 +196,14 @@ fn a_forest_holds_each_prototype_once() {
     assert_eq!(plain["meshes"].as_array().unwrap().len(), 2 + used);
     assert_eq!(placed, 400);
     // A tree has a part for its wood and one for its leaves, and a spruce has more for its dead twigs.
-    let parts: usize =
-        plain["meshes"].as_array().unwrap().iter().map(|mesh| mesh["primitives"].as_array().unwrap().len()).sum();
-    assert!((2 + 2 * used..=2 + 4 * used).contains(&parts), "{parts}");
+    let mut parts = 0;
+    for mesh in plain["meshes"].as_array().unwrap() {
+        let name = mesh["name"].as_str().unwrap();
+        let wanted = [("birch", 2), ("spruce", 4)].into_iter().find(|(species, _)| name.starts_with(species));
+        let count = mesh["primitives"].as_array().unwrap().len();
+        assert_eq!(count, wanted.map_or(1, |(_, count)| count), "{name}");
+        parts += count;
+    }
     assert_eq!(assimp_count(&folder, "nodes.glb", "Meshes:"), parts);
     folder.run("export grove.toml --gpu-instancing -o instanced.glb");
     let instanced = validated(&folder, "instanced.glb");

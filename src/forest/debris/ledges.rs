@@ -1,11 +1,11 @@
 //! Meshes of ledges: beds of rock that stand out of a cliff, each broken by joints into angular blocks.
 
-use std::f32::consts::TAU;
+use std::{f32::consts::TAU, sync::LazyLock};
 
-use glam::{EulerRot, Quat, Vec2, Vec3};
+use glam::{EulerRot, I64Vec3, Quat, Vec2, Vec3};
 
-use super::{DebrisMaterial, Submesh, SubmeshVertex};
-use crate::math::random::{Purpose, Rng};
+use super::{DebrisLod, DebrisMaterial, DebrisPiece, DebrisShape, Submesh, SubmeshVertex};
+use crate::math::random::{Purpose, Rng, hash01};
 
 pub(super) const VARIANTS: u8 = 8;
 /// The height of an unscaled ledge's top above its origin. Its horizontal radius is about 1.
@@ -16,7 +16,7 @@ const SIDES: usize = 5;
 type Outline = Vec<Vec3>;
 
 /// It is long along X, and sticks out toward +Z. The beds dip into the cliff.
-pub(super) fn ledge(variant: u8, is_fine: bool) -> Submesh {
+pub(super) fn ledge(variant: u8, lod: DebrisLod) -> Submesh {
     const BEDS: u8 = 4;
     let mut rng = Rng::new(0, Purpose::Debris, [variant.into(), 5]);
     let mut submesh = Submesh::new(DebrisMaterial::Stone);
@@ -46,11 +46,42 @@ pub(super) fn ledge(variant: u8, is_fine: bool) -> Submesh {
             };
             let [foot, head] = [outline(1.1), outline(0.0)];
             let mut chips = Rng::new(0, Purpose::Debris, [rng.bits().into(), 7]);
-            add_block(&mut submesh, &if is_fine { chipped(&foot, &head, &mut chips) } else { vec![foot, head] });
+            match lod {
+                DebrisLod::Coarse => add_block(&mut submesh, &[foot, head]),
+                DebrisLod::Fine => add_block(&mut submesh, &chipped(&foot, &head, &mut chips)),
+                DebrisLod::Finest => add_spalled_block(&mut submesh, &chipped(&foot, &head, &mut chips)),
+            }
         }
         top -= thickness;
     }
     submesh
+}
+
+/// Small ledges that break up the edges of a large one, which from nearby would be metres long and straight.
+pub(super) fn along_edges(large: &DebrisPiece, rng: &mut Rng) -> impl Iterator<Item = DebrisPiece> {
+    /// The least scale that gets any, and how many it gets for the square of its scale.
+    const LARGE: f32 = 2.2;
+    const DENSITY: f32 = 3.0;
+    static MESHES: LazyLock<Vec<Submesh>> =
+        LazyLock::new(|| (0..VARIANTS).map(|variant| ledge(variant, DebrisLod::Coarse)).collect());
+    let (variant, count) = match large.shape {
+        DebrisShape::Ledge(variant) if large.scale > LARGE => (variant, DENSITY * large.scale * large.scale),
+        _ => (0, 0.0),
+    };
+    let mesh = &MESHES[usize::from(variant)];
+    (0..count as usize).map(move |_| {
+        let [_, start, end] =
+            mesh.triangles[rng.below(mesh.triangles.len())].map(|at| mesh.vertices[at as usize].position);
+        let point = start.lerp(end, rng.between(0.0, 1.0)) * Vec3::new(0.93, 1.0, 0.93);
+        let scale = rng.between(0.09, 0.2) * large.scale.max(4.0);
+        DebrisPiece {
+            shape: DebrisShape::Ledge(rng.below(VARIANTS.into()) as u8),
+            position: large.position + Quat::from_rotation_y(large.radians) * point * large.scale,
+            radians: large.radians + rng.between(-0.6, 0.6),
+            scale,
+            radius: scale,
+        }
+    })
 }
 
 /// The outlines of the block between `foot` and `head`, with flakes broken off its faces and edges.
@@ -71,6 +102,47 @@ fn chipped(foot: &[Vec3], head: &[Vec3], rng: &mut Rng) -> Vec<Outline> {
         (0..SIDES * FACETS).map(point).collect()
     };
     LEVELS.map(&mut outline).into()
+}
+
+/// How far flakes have broken off at `point`. Each is a flat cell in space, so they leave steps along the beds.
+fn spalling(point: Vec3) -> f32 {
+    let depth = |(size, turn): (f32, f32)| {
+        let cell = (Quat::from_euler(EulerRot::YXZ, turn, 0.25, 0.1 * turn) * point
+            / Vec3::new(size, 0.45 * size, size))
+        .floor()
+        .as_i64vec3();
+        0.2 * size * (hash01(cell.dot(I64Vec3::new(1, 1 << 12, 1 << 24)) as u64, 0) - 0.5)
+    };
+    [(0.37, 0.5), (0.19, 1.7), (0.09, 2.6)].map(depth).iter().sum()
+}
+
+/// The same block as [`add_block`] makes, on a grid that is three times as fine and is displaced by [`spalling`].
+fn add_spalled_block(submesh: &mut Submesh, outlines: &[Outline]) {
+    const STEPS: usize = 3;
+    let end = |outline: &Outline| vec![outline.iter().sum::<Vec3>() / outline.len() as f32; outline.len()];
+    let closed = [&[end(&outlines[0])], outlines, &[end(&outlines[outlines.len() - 1])]].concat();
+    let middle = closed[0][0].midpoint(closed[closed.len() - 1][0]);
+    let columns = STEPS * closed[0].len();
+    // The underside is hardly seen, and has one row.
+    let rows: Vec<usize> = [0].into_iter().chain(STEPS..=STEPS * (closed.len() - 1)).collect();
+    let point = |row: usize, column: usize| {
+        let share = |index: usize| (index % STEPS) as f32 / STEPS as f32;
+        let around = |outline: &Outline| {
+            outline[column / STEPS % outline.len()].lerp(outline[(column / STEPS + 1) % outline.len()], share(column))
+        };
+        let level = rows[row.min(rows.len() - 1)];
+        let whole = around(&closed[level / STEPS]).lerp(around(&closed[level.div_ceil(STEPS)]), share(level));
+        whole - (whole - middle).normalize_or_zero() * spalling(whole)
+    };
+    let vertex = |index: usize| {
+        let (row, column) = (index / (columns + 1), index % (columns + 1) + columns);
+        let across = point(row, column + 1) - point(row, column - 1);
+        let up = point(row + 1, column) - point(row.saturating_sub(1), column);
+        let position = point(row, column);
+        let normal = across.cross(up).normalize_or((position - middle).normalize());
+        SubmeshVertex { position, normal, uv: Vec2::ZERO, grain: Vec3::Y }
+    };
+    submesh.add_grid((0..rows.len() * (columns + 1)).map(vertex), columns as u32 + 1);
 }
 
 /// Joins the outlines, which run from the bottom up, and closes both ends.

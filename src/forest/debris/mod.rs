@@ -108,7 +108,7 @@ impl Submesh {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum DebrisLod {
-    /// For a boulder or a block of hundreds of pixels.
+    /// For a rock of hundreds of pixels.
     Finest,
     Fine,
     /// For a piece of a few dozen pixels.
@@ -128,22 +128,23 @@ impl DebrisShape {
     /// The LODs that it has, from the finest.
     pub fn lods(self) -> &'static [DebrisLod] {
         match self {
-            Self::Boulder(_) | Self::Block(_) => &[DebrisLod::Finest, DebrisLod::Fine, DebrisLod::Coarse],
-            Self::Ledge(_) | Self::Wood(..) => &[DebrisLod::Fine, DebrisLod::Coarse],
+            Self::Boulder(_) | Self::Block(_) | Self::Ledge(_) => {
+                &[DebrisLod::Finest, DebrisLod::Fine, DebrisLod::Coarse]
+            }
+            Self::Wood(..) => &[DebrisLod::Fine, DebrisLod::Coarse],
         }
     }
 
     /// The mesh, as one submesh for each material. It is empty if the species has no such wood.
     pub fn submeshes(self, library: &SpeciesLibrary, lod: DebrisLod) -> Vec<Submesh> {
-        let is_fine = lod != DebrisLod::Coarse;
         match self {
             Self::Boulder(variant) => vec![stones::boulder(variant, lod)],
             Self::Block(variant) => vec![stones::block(variant, lod)],
-            Self::Ledge(variant) => vec![ledges::ledge(variant, is_fine)],
+            Self::Ledge(variant) => vec![ledges::ledge(variant, lod)],
             Self::Wood(kind, species) => deadwood::submeshes(
                 &library.prototypes[library.species[usize::from(species)].variants.start],
                 kind,
-                is_fine,
+                lod != DebrisLod::Coarse,
             ),
         }
     }

@@ -63,7 +63,14 @@ impl DebrisScatter {
 
     /// The same, and the ledges of its cliffs.
     pub fn with_ledges_in_tile(&self, tile: usize) -> Vec<DebrisPiece> {
-        self.in_tile(tile).into_iter().chain(self.ledges_in(tile)).collect()
+        let mut rng = Rng::new(self.seed, Purpose::Debris, [tile as u64, 8]);
+        let mut pieces = self.in_tile(tile);
+        for ledge in self.ledges_in(tile) {
+            pieces.push(ledge);
+            let is_bare = |small: &DebrisPiece| small.position.y > self.terrain.height(small.position.xz());
+            pieces.extend(ledges::along_edges(&ledge, &mut rng).filter(is_bare));
+        }
+        pieces
     }
 
     /// Whether an [early tree](crate::forest::InstanceGrid::early_tree_counts)'s trunk passes through `piece`.

@@ -150,9 +150,6 @@ fn select(frame: &FrameContext) -> Vec<Patch> {
         let heights = (0..25)
             .map(|at| land.height((corner + DVec2::new((at % 5).into(), (at / 5).into()) * side / 4.0).as_vec2()));
         let [low, high] = heights.fold([f32::MAX, f32::MIN], |[low, high], height| [low.min(height), high.max(height)]);
-        // Past the last map, the shader lowers the land.
-        let is_inside = land.far.extent.as_dvec2().cmpge(2.0 * corner.abs().max((corner + side).abs())).all();
-        let low = if is_inside { low } else { low.min(0.0) };
         let slack = 0.12 * side as f32 + RELIEF;
         let min = Vec3::new(relative.x, low - slack - rays.origin.y as f32, relative.y);
         let max = min + Vec3::new(side as f32, high - low + 2.0 * slack + CANOPY_HEIGHT, side as f32);

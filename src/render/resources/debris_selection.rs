@@ -19,7 +19,7 @@ use crate::{
 /// A piece is drawn if its radius has so many pixels, and has its finer LODs with so many.
 const LEAST_PIXELS: f32 = 3.0;
 const FINE_PIXELS: f32 = 30.0;
-const FINEST_PIXELS: f32 = 80.0;
+const FINEST_PIXELS: f32 = 100.0;
 /// Wood is slender, and counts for this share of its radius.
 const SLENDERNESS: f32 = 0.2;
 /// Ledges are so many, and so like the cliff around them, that they count for this share of theirs.
