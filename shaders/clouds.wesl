@@ -1,11 +1,11 @@
 // Draws the clouds at a low resolution: as the camera sees them, and with the sky around them as water mirrors them.
 
-import package::common::air::{SPACE, through_open_air};
 import package::common::camera::pixel_ray;
 import package::common::frame::frame;
 import package::common::math::{ScreenPoint, screen_point};
 import package::common::noise::dither;
-import package::materials::clouds::{CLOUD_BASE, cloud_color, cloud_light, distance_to_height, environment_direction};
+import package::materials::clouds::{cloud_light, environment_direction};
+import package::objects::sky::open_sky;
 
 @group(3) @binding(0) var billows: texture_3d<f32>;
 
@@ -22,8 +22,5 @@ fn seen_clouds(in: ScreenPoint) -> @location(0) vec4f {
 
 @fragment
 fn environment(in: ScreenPoint) -> @location(0) vec4f {
-    let direction = environment_direction(in.uv);
-    let clouds = cloud_light(billows, frame.origin.xz, direction, dither(in.clip.xy, 0.0));
-    let clouded = through_open_air(cloud_color(clouds), vec3f(0.0), direction, distance_to_height(direction, CLOUD_BASE));
-    return vec4f(mix(clouded, through_open_air(vec3f(0.0), vec3f(0.0), direction, SPACE), clouds.a), 1.0);
+    return vec4f(open_sky(billows, frame.origin * vec3f(1.0, 0.0, 1.0), environment_direction(in.uv), dither(in.clip.xy, 0.0)).rgb, 1.0);
 }

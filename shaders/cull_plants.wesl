@@ -11,11 +11,10 @@ import package::common::culling::{
 import package::common::frame::{Bounds, frame, view};
 import package::common::land::{land_at, map_place, terrain};
 import package::common::math::{TAU, UP};
-import package::common::noise::wave;
 import package::common::plant::{AtlasEntry, CLUSTER, FULL_CARDS, Impostor, Looks, Plant, Prototype, pack_looks};
 import package::common::quality::{HAS_FINE_DETAIL, HAS_MOTION_VECTORS, LANES, MAX_LANES};
 import package::common::relief::hummocks;
-import package::common::wind::{DOWNWIND, gust};
+import package::common::wind::lean_at;
 
 // Twin of the struct in src/render_scene/instances.rs. What is smaller than a word there is packed here.
 struct InstanceRecord {
@@ -99,13 +98,6 @@ fn simplify(prototype: u32, extent: f32, pixels: f32) -> Lod {
     let stood_for = max(all_cards / max(area, 1e-6), 1.0);
     let fullness = min(stood_for, fullest);
     return Lod(firsts, counts, firsts[CARDS], thinnest, kept, sqrt(abs(stood_for / fullness)), (fullness - 1.0) / (CLUSTER - 1.0), vec2u());
-}
-
-// How far the wind leans a plant's top for each metre of its height. `phase` is the plant's own.
-fn lean_at(ground: vec2f, height: f32, phase: f32, time: f32) -> vec2f {
-    // A tall tree rocks once in four or five seconds, and leans some 3 cm for each metre in a strong wind.
-    let rocking = wave(time * vec3f(0.23, 0.19, 0.0) * inverseSqrt(max(height / 20.0, 0.05)) + phase * 7.0).xy;
-    return 0.03 * frame.wind * gust(ground, time) * (DOWNWIND * (1.0 + 0.45 * rocking.x) + DOWNWIND.yx * 0.3 * rocking.y);
 }
 
 // The share of the view's range that a tree is drawn to. Trees go one by one, the smallest first, and far sooner if they

@@ -1,17 +1,18 @@
 // Lights what the geometry passes left, once for each pixel, and fills the rest with sky.
 
-import package::common::air::{SPACE, mist_depth, open_air_light, through_air};
+import package::common::air::{SPACE, mist_depth, through_air};
 import package::common::camera::{linear_depth, pixel_ray, pixel_width};
 import package::common::frame::{NEAR, frame, view};
 import package::common::gbuffer::{Hit, air_light, depth_at, read_gbuffer};
 import package::common::land::clamped;
 import package::common::light::{lighting_at, shade, under_snow};
 import package::common::math::{BRIGHTEST, screen_corner, smoothstep_down};
-import package::common::noise::{cell_key, dither, hash4, white_noise};
+import package::common::noise::{dither, white_noise};
 import package::common::quality::{CONTACT_SHADOW_STEPS, HAS_FINE_DETAIL, OCCLUSION_TAPS};
 import package::common::shadow::spiral_tap;
 import package::common::surface::is_thin;
 import package::materials::clouds::{CLOUD_BASE, cloud_color, distance_to_height};
+import package::objects::sky::{SUN_RADIUS, above_backdrop, stars};
 
 // See clouds.wesl.
 @group(3) @binding(3) var seen_clouds: texture_2d<f32>;
@@ -80,17 +81,9 @@ fn lit(@builtin(position) clip: vec4f) -> @location(0) vec4f {
     return vec4f(through_air(air_light, light, clip.xy, hit.ray, hit.distance), 1.0);
 }
 
-// At most one in each cell of a lattice around the eye. Most are faint.
-fn stars(direction: vec3f) -> f32 {
-    let place = direction * 110.0;
-    let star = hash4(cell_key(vec3i(floor(place))));
-    let apart = fract(place) - 0.25 - 0.5 * star.xyz;
-    return frame.starlight * pow(saturate(star.w), 20.0) * star.x * saturate(1.0 - 22.0 * dot(apart, apart)) * saturate(5.0 * direction.y);
-}
-
-// The sun's disc is half a degree across. Where that is less than a few pixels it is drawn wider, with the same power.
+// Where the sun's disc is less than a few pixels it is drawn wider, with the same power.
 fn sun_disc(direction: vec3f) -> vec3f {
-    let radius = max(0.00465, 1.5 * pixel_width(1.0));
+    let radius = max(SUN_RADIUS, 1.5 * pixel_width(1.0));
     return frame.sunlight / (radius * radius) * f32(distance(direction, frame.sun) < radius && frame.is_orthographic == 0u);
 }
 
@@ -103,8 +96,5 @@ fn sky(@builtin(position) clip: vec4f) -> @location(0) vec4f {
     // The air's share is in the sun's light already.
     let sun = sun_disc(direction) * exp(-mist_depth(frame.origin, direction, SPACE));
     let sky = mix(clouded, through_air(air_light, vec3f(stars(direction)), clip.xy, ray, SPACE) + sun, clouds.a);
-    // Around a single tree's lawn there is no ground, and the horizon's haze goes on downward as a pale backdrop.
-    let horizon = open_air_light(direction);
-    let below = (horizon.sun + horizon.sky) * mix(1.0, 1.3, saturate(-5.0 * direction.y));
-    return vec4f(min(mix(sky, below, smoothstep_down(-0.03, 0.0, direction.y)), vec3f(BRIGHTEST)), 1.0);
+    return vec4f(min(above_backdrop(sky, direction), vec3f(BRIGHTEST)), 1.0);
 }

@@ -1,36 +1,14 @@
-// Cards among which some are mesh triangles, or show a user's texture. Each has a second record, in the second half of `cards`.
+// Cards among which some are mesh triangles, or show a user's texture.
 
 import package::common::card::{Card, TRIANGLE, unpack_card};
 import package::common::land::{clamped, tiled};
 import package::common::leaf::{Leaf, foliage_bias, is_gap, leaf_corner, leaf_surface, sprigs};
 import package::common::math::normalize_or_zero;
 import package::common::noise::dither;
-import package::common::parts::{CardRecord, cards, part_at, pictures, toward_viewer};
+import package::common::parts::{cards, part_at, pictures, toward_viewer};
 import package::common::plant::{CardBatch, FULL_CARDS, Plant, world_normal};
-import package::common::surface::{GBufferTexel, MESH, Surface, oct_decode, pack_baked, pack_surface};
-
-// Twins of the constants in src/render_scene/mesh_cards.rs.
-const IS_MESH_TRIANGLE = 1u;
-const IS_TEXTURED = 2u;
-const IS_SOLID = 4u;
-
-// A `MeshCardRecord`, unpacked for one corner.
-struct MeshCard {
-    normal: vec3f,
-    uv: vec2f,
-    back: u32,
-    flags: u32,
-}
-
-fn second_record(part: u32) -> CardRecord {
-    return cards[arrayLength(&cards) / 2u + part];
-}
-
-fn unpack_mesh_card(record: CardRecord, corner: u32) -> MeshCard {
-    let bytes = unpack4x8unorm(record.extras) * 2.0 - 1.0;
-    let flat = select(select(bytes.xy, bytes.zw, corner == 1u), record.centre.yz, corner == 2u);
-    return MeshCard(normalize_or_zero(oct_decode(flat)), unpack2x16float(record.axes[corner]), record.color & 0xffffffu, record.color >> 24u);
-}
+import package::common::surface::{GBufferTexel, MESH, Surface, pack_baked, pack_surface};
+import package::objects::mesh_card::{IS_MESH_TRIANGLE, IS_SOLID, IS_TEXTURED, second_record, unpack_mesh_card};
 
 // As `Leaf`, but with a normal for each corner, and the flags above.
 struct MeshCardVertex {

@@ -1,7 +1,7 @@
 // The sun and the sky on a surface.
 
 import package::common::air::{OpenLight, under_mist};
-import package::common::bsdf::{Material, evaluate_ambient, evaluate_bsdf, make_bsdf};
+import package::common::bsdf::{Bsdf, Material, evaluate_ambient, evaluate_bsdf, make_bsdf};
 import package::common::camera::pixel_width;
 import package::common::frame::frame;
 import package::common::land::{clamped, terrain};
@@ -65,17 +65,25 @@ fn lighting_at(surface: Surface, point: vec3f, noise: f32) -> Lighting {
     return Lighting(open.sun * tree_shadow(surface, point, noise), ambient_at(surface, point, open, noise), pixel_width(length(point)));
 }
 
-// The luminance of a surface. `occlusion` is the share of the ambient light that its surroundings on screen leave it.
-fn shade(surface: Surface, to_viewer: vec3f, lighting: Lighting, occlusion: f32) -> vec3f {
+fn surface_bsdf(surface: Surface) -> Bsdf {
     var material = materials[surface.material];
     material.roughness = mix(material.roughness, GLOSSIEST, surface.gloss);
-    // Specular antialiasing: a pixel that holds many leaves shows the sheen of them all, and not the glint of one.
-    material.roughness = max(material.roughness, 0.8 * smoothstep(-0.07, 0.09, lighting.footprint) * f32(is_thin(surface.material)));
     material.specular = mix(material.specular, max(material.specular, 0.03), saturate(3.0 * surface.gloss));
-    let bsdf = make_bsdf(material, surface.albedo, surface.is_underside);
-    // A thin surface is seen from either side. A bump that faces away is not seen at all, and is turned until it is.
+    return make_bsdf(material, surface.albedo, surface.is_underside);
+}
+
+// A thin surface is seen from either side. A bump that faces away is not seen at all, and is turned until it is.
+fn seen_normal(surface: Surface, to_viewer: vec3f) -> vec3f {
     let facing = dot(surface.normal, to_viewer);
-    let normal = select(normalize_or_zero(surface.normal + to_viewer * max(0.1 - facing, 0.0)), surface.normal * select(1.0, -1.0, facing < 0.0), is_thin(surface.material));
+    return select(normalize_or_zero(surface.normal + to_viewer * max(0.1 - facing, 0.0)), surface.normal * select(1.0, -1.0, facing < 0.0), is_thin(surface.material));
+}
+
+// The luminance of a surface. `occlusion` is the share of the ambient light that its surroundings on screen leave it.
+fn shade(surface: Surface, to_viewer: vec3f, lighting: Lighting, occlusion: f32) -> vec3f {
+    var bsdf = surface_bsdf(surface);
+    // Specular antialiasing: a pixel that holds many leaves shows the sheen of them all, and not the glint of one.
+    bsdf.roughness = max(bsdf.roughness, 0.8 * smoothstep(-0.07, 0.09, lighting.footprint) * f32(is_thin(surface.material)));
+    let normal = seen_normal(surface, to_viewer);
     let mirrored = reflect(-to_viewer, normal);
     let ambient = evaluate_ambient(
         bsdf,

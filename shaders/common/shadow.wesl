@@ -86,7 +86,7 @@ fn likely_sunshine(surface: Surface) -> f32 {
 // How much of the sun the trees let through.
 fn tree_shadow(surface: Surface, point: vec3f, noise: f32) -> f32 {
     // The radius of the sun's disc in radians, and a little more for the bright sky around it.
-    const SUN_RADIUS = 0.006;
+    const GLARE_RADIUS = 0.006;
     const WIDEST_PENUMBRA = 0.16;
     let cascade = cascade_at(point, noise);
     let texel = 2.0 * cascade.radius / shadow_size();
@@ -102,7 +102,7 @@ fn tree_shadow(surface: Surface, point: vec3f, noise: f32) -> f32 {
         // A shadow is the softer the farther it has come (Fernando 2005).
         let search = spiral_tap(0u, 1u, noise) * WIDEST_PENUMBRA / texel;
         let blockers = vec2f(blocker_distance(cascade, seen, search), blocker_distance(cascade, seen, -0.5 * search));
-        let radius = max(min(SUN_RADIUS * max(blockers[0], blockers[1]), WIDEST_PENUMBRA) / texel, 1.0);
+        let radius = max(min(GLARE_RADIUS * max(blockers[0], blockers[1]), WIDEST_PENUMBRA) / texel, 1.0);
         for (var tap = 0u; tap < SHADOW_TAPS; tap++) {
             passed += shadow_tap(cascade, seen, spiral_tap(tap, SHADOW_TAPS, noise) * radius) / f32(SHADOW_TAPS);
         }
@@ -124,9 +124,13 @@ fn hill_shadow(point: vec3f) -> f32 {
     return smoothstep(-1.5, 0.5, (world.y - map_value(hill_shadows, place).x) / softness);
 }
 
-fn hill_and_cloud_shadow(point: vec3f) -> f32 {
+fn cloud_shadow(point: vec3f) -> f32 {
     let overhead = frame.origin.xz + point.xz + frame.sun.xz * (CLOUD_BASE - max(point.y, 0.0)) / (frame.sun.y + 0.02);
     // The camera stands in a gap between the clouds: shade that falls on the whole view only dulls it.
     let shade = 0.9 * smoothstep(0.15, 0.5, cloud_cover(overhead)) * smoothstep(150.0, 700.0, length(point.xz));
-    return hill_shadow(point) * (1.0 - shade * f32(point.y < CLOUD_BASE));
+    return 1.0 - shade * f32(point.y < CLOUD_BASE);
+}
+
+fn hill_and_cloud_shadow(point: vec3f) -> f32 {
+    return hill_shadow(point) * cloud_shadow(point);
 }

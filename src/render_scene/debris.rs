@@ -15,7 +15,7 @@ use crate::{
 };
 
 shared_struct! {
-    /// Twin of `DebrisVertex` in `shaders/debris.wesl`. It holds the square root of its colour.
+    /// Twin of `DebrisVertex` in `shaders/objects/debris.wesl`. It holds the square root of its colour.
     struct DebrisVertex {
         position: Vec3,
         normal: [i8; 4],

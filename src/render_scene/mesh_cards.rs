@@ -10,12 +10,12 @@ use super::{
 };
 use crate::plant::{Card, Tree, TriangleAttributes};
 
-/// Twins of the constants in `shaders/mesh_cards.wesl`.
+/// Twins of the constants in `shaders/objects/mesh_card.wesl`.
 const IS_MESH_TRIANGLE: u8 = 1;
 const IS_TEXTURED: u8 = 2;
 const IS_SOLID: u8 = 4;
 
-/// Read by `unpack_mesh_card` in `shaders/mesh_cards.wesl`, as a `CardRecord`.
+/// Read by `unpack_mesh_card` in `shaders/objects/mesh_card.wesl`, as a `CardRecord`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(crate) struct MeshCardRecord {

@@ -14,10 +14,10 @@ use crate::{
     platform::shared_struct,
 };
 
-/// Twins of the constants in `shaders/sprigs.wesl`.
+/// Twins of the constants in `shaders/sprigs.wesl` and `shaders/objects/sprig.wesl`.
 const POSITION_RANGE: f32 = 8.0;
-const IS_RIBBON: u8 = 1;
-const IS_EATEN: u8 = 2;
+pub(crate) const IS_ROUND: u8 = 1;
+pub(crate) const IS_EATEN: u8 = 2;
 
 shared_struct! {
     /// The first quad and the end of one model at each LOD. Twin of the struct in `shaders/meshlets.wesl`.
@@ -62,7 +62,7 @@ impl SprigMeshes {
         let models = pairs.map(|(fine, coarse)| SprigModelRecord { fine: add(fine), coarse: add(coarse) }).collect();
         let reach = |own: &SprigVertex| {
             let position = Vec3::from(own.position.map(f32::from)) * POSITION_RANGE / f32::from(i16::MAX);
-            position.abs() + own.size.to_f32() * if own.flags & IS_RIBBON == 0 { 0.3 } else { 1.0 }
+            position.abs() + own.size.to_f32() * if own.flags & IS_ROUND == 0 { 0.3 } else { 1.0 }
         };
         Self { extent: vertices.iter().map(reach).fold(Vec3::ZERO, Vec3::max), vertices, models }
     }
@@ -80,6 +80,6 @@ fn vertex(quad: &Quad, corner: Corner, card: Aabb<Vec2>) -> SprigVertex {
         brightness: (quad.brightness * 255.0 + 0.5) as u8,
         seed: quad.seed,
         layer: quad.outline.map_or(0, |shape| 1 + shape as u8),
-        flags: if quad.is_ribbon { IS_RIBBON } else { 0 } | if quad.is_eaten { IS_EATEN } else { 0 },
+        flags: if quad.is_ribbon { IS_ROUND } else { 0 } | if quad.is_eaten { IS_EATEN } else { 0 },
     }
 }

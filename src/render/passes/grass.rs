@@ -27,7 +27,7 @@ const CORNERS: u32 = 7;
 const BLADES_A_BATCH: u32 = 32;
 
 shared_struct! {
-    /// Twin of `GrassBatch` in `shaders/grass.wesl`.
+    /// Twin of `GrassBatch` in `shaders/objects/grass.wesl`.
     struct GrassBatch {
         corner: Vec2,
         first_rank: f32,

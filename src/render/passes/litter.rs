@@ -21,11 +21,11 @@ use crate::{
 };
 
 /// How many times as far as the quality's `litter_near` the last pieces are drawn. Twin of the constant in
-/// `shaders/litter.wesl`.
+/// `shaders/objects/litter.wesl`.
 const RANGE: f32 = 4.0;
 
 shared_struct! {
-    /// Twin of `LitterBatch` in `shaders/litter.wesl`.
+    /// Twin of `LitterBatch` in `shaders/objects/litter.wesl`.
     struct LitterBatch {
         corner: Vec2,
         first_rank: f32,

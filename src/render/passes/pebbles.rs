@@ -22,13 +22,13 @@ use crate::{
 
 /// A stone is three rings of five corners: at its foot, its shoulder and its top.
 const CORNERS: u32 = 15;
-/// Where the ground isn't stony, a square has one batch, which lies half buried. Twin of `BURIED` in `shaders/pebbles.wesl`.
+/// Where the ground isn't stony, a square has one batch, which lies half buried. Twin of `BURIED` in `shaders/objects/pebbles.wesl`.
 const STONES_A_BATCH: u32 = 8;
 /// How many times as far as the quality's `pebbles_near` the largest are drawn.
 const RANGE: f32 = 11.25;
 
 shared_struct! {
-    /// Twin of `PebbleBatch` in `shaders/pebbles.wesl`.
+    /// Twin of `PebbleBatch` in `shaders/objects/pebbles.wesl`.
     struct PebbleBatch {
         corner: Vec2,
         first_rank: f32,

@@ -1,4 +1,4 @@
-//! Choosing and drawing the terrain's patches; `shaders/terrain.wesl` explains the levels.
+//! Choosing and drawing the terrain's patches; `shaders/objects/terrain.wesl` explains the levels.
 
 use std::{collections::BTreeMap, ops::Range};
 
@@ -11,7 +11,7 @@ use crate::{
             batch::{Batch, grid_triangles},
             commands::RenderPass,
             memory::StreamBuffer,
-            pipelines::{PipelineDesc, RenderPipeline, VertexInput},
+            pipelines::{RenderPipeline, VertexInput},
             shaders::Shader,
         },
         resources::{
@@ -36,7 +36,7 @@ const RELIEF: f32 = 2.0;
 const DISC_SIDES: u32 = 96;
 
 shared_struct! {
-    /// Twin of `Patch` in `shaders/terrain.wesl`.
+    /// Twin of `Patch` in `shaders/objects/terrain.wesl`.
     struct Patch {
         corner: Vec2,
         side: f32,
@@ -76,8 +76,7 @@ impl TerrainPass {
                 desc("patch_corner").with_buffer::<Patch>().with_constant("IS_NEAR", is_near).without_back_faces(),
             )
         });
-        let fragment = Some(if context.quality.has_motion_vectors { "disc" } else { "disc_without_motion" });
-        let lawn = context.pipelines.render(PipelineDesc { fragment, ..desc("disc_corner") });
+        let lawn = context.pipelines.render(desc("disc_corner"));
         Self { near, far, lawn, grids: BTreeMap::new(), near_patches: Vec::new(), far_patches: Vec::new() }
     }
 
