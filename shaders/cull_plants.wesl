@@ -11,7 +11,9 @@ import package::common::culling::{
 import package::common::frame::{Bounds, frame, view};
 import package::common::land::{land_at, map_place, terrain};
 import package::common::math::{TAU, UP};
-import package::common::plant::{AtlasEntry, CLUSTER, FULL_CARDS, Impostor, Looks, Plant, Prototype, pack_looks};
+import package::common::plant::{
+    AtlasEntry, CLUSTER, FULL_CARDS, Impostor, Looks, Plant, Prototype, UNSCALED, pack_looks,
+};
 import package::common::quality::{HAS_FINE_DETAIL, HAS_MOTION_VECTORS, LANES, MAX_LANES};
 import package::common::relief::hummocks;
 import package::common::wind::lean_at;
@@ -35,7 +37,6 @@ struct InstanceRecord {
 // Most plants are in views that have only impostors, and this spares those more than half of the shader.
 override HAS_PARTS: bool = true;
 
-const UNSCALED = 160.0;
 // A plant fades to its impostor while its size on screen falls by this factor.
 const CROSS_FADE = 1.15;
 // The share of a range over which plants fade out.

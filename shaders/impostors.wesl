@@ -5,6 +5,7 @@
 // averaged texels would not. So impostors are lit, and thin out, just as the trees do.
 
 import package::common::frame::{Bounds, foreshortening, frame, toward_eye, view};
+import package::common::labels::{class_of_foliage, class_of_wood, label_from_motion, motion_or_label, plant_label};
 import package::common::math::{NOWHERE, UP, normalize_or_zero, turned};
 import package::common::noise::{dither, hash4, scattered};
 import package::common::occlusion::{is_hidden, screen_bounds};
@@ -140,7 +141,7 @@ fn quad(@builtin(vertex_index) vertex: u32) -> Quad {
         select(view.clip_from_relative * vec4f(point, 1.0), NOWHERE, is_hidden(whole)),
         place_in(nearest, corner, offset, bounds, overhead),
         place_in(second, corner, offset, bounds, overhead),
-        motion_vector(vec3f(swayed.x, 0.0, swayed.y)),
+        motion_or_label(motion_vector(vec3f(swayed.x, 0.0, swayed.y)), plant_label(plant.id, 0u)),
         mix(sheltered[0], sheltered[1], rise),
         nearest,
         second,
@@ -180,7 +181,9 @@ fn gbuffer_texel(in: Quad) -> GBufferTexel {
     surface.sky_visibility *= in.shelter;
     surface.normal = turned(surface.normal, in.turn);
     surface.nearer = before_quad(in, surface, is_second);
-    return pack_surface(surface, in.motion);
+    // Its trunk is the wood near its axis.
+    let part = select(class_of_wood(abs(in.place.x) < 0.15), class_of_foliage(surface.material), surface.is_in_crown);
+    return pack_surface(surface, motion_or_label(in.motion, label_from_motion(in.motion) | part));
 }
 
 @fragment

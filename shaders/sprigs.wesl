@@ -2,6 +2,7 @@
 
 import package::common::card::{CardSize, unpack_card};
 import package::common::frame::{frame, toward_eye};
+import package::common::labels::{class_of_foliage, motion_or_label, plant_label};
 import package::common::land::{SOIL_PATTERN, clamped, ground_patterns, tiled};
 import package::common::leaf::{aloft_flag, card_lot, card_pose, card_types, flutter, foliage_bias, sprigs, touching};
 import package::common::math::{NOWHERE, normalize_or_zero};
@@ -72,10 +73,11 @@ fn corner(@builtin(vertex_index) index: u32, plant: Plant, @location(9) words: v
 
     let fade = max(unpack_looks(plant.looks).fade, touching(plant, card.centre, length(card.along) * meshlet.size, card_lot(meshlet.card)));
     let painted = paint(plant, card.paint, point.y, 1.0);
+    let material = select(card_types[card.card_type].material, BARK, is_woody(own.layer, own.brightness));
     return SprigPoint(
         select(clip_position(plant, point), NOWHERE, quad >= meshlet.end || fade >= meshlet.dither_range[1]),
         own.uv,
-        wind_motion(plant, point, pose.upper * (swing[1] - swing[0] + shiver[1] - shiver[0])),
+        motion_or_label(wind_motion(plant, point, pose.upper * (swing[1] - swing[0] + shiver[1] - shiver[0])), plant_label(plant.id, class_of_foliage(material))),
         world_normal(plant, select(direction, sideways * side + cross(sideways, direction) * ROUNDNESS, is_ribbon)),
         relative_position(plant, point),
         select(leaf_color(painted.color, lot.z), MODEL_COLOR, frame.shows_lods != 0u),
@@ -84,7 +86,7 @@ fn corner(@builtin(vertex_index) index: u32, plant: Plant, @location(9) words: v
         painted.sky_visibility * clamp(1.05 + 0.5 * own.position.z, 0.7, 1.25),
         vec2f(max(meshlet.dither_range[0], fade), meshlet.dither_range[1]),
         own.layer,
-        select(card_types[card.card_type].material, BARK, is_woody(own.layer, own.brightness)) | aloft_flag(plant, pose.centre),
+        material | aloft_flag(plant, pose.centre),
         select(0u, key + 1u, (own.flags & IS_EATEN) != 0u),
         u32(is_ribbon),
         lot.xw,

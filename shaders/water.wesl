@@ -4,7 +4,8 @@ import package::common::air::{mist_depth, mist_light, through_air, through_open_
 import package::common::bsdf::{evaluate_water, water_fresnel};
 import package::common::camera::{linear_depth, pixel_width};
 import package::common::frame::{NEAR, ORTHOGRAPHIC_FAR, frame, toward_eye, view};
-import package::common::gbuffer::{air_light, depth_at, read_gbuffer};
+import package::common::gbuffer::{Hit, air_light, depth_at, read_gbuffer};
+import package::common::labels::{WATER_CLASS, pass_pixel};
 import package::common::land::{
     CANOPY_HEIGHT, canopy_map, clamped, grid_height, heights, map_place, map_value, nearest_map_value, pattern, terrain,
 };
@@ -13,7 +14,7 @@ import package::common::math::{TAU, UP, normalize_or_zero};
 import package::common::noise::dither;
 import package::common::quality::SSR_STEPS;
 import package::common::shadow::hill_shadow;
-import package::common::surface::{SNOW, SOIL, plain_surface};
+import package::common::surface::{MESH, SNOW, SOIL, plain_surface};
 import package::materials::clouds::environment_uv;
 import package::materials::water::{CLARITY, DEEP, FOAM, ICE, LEAST_FALL, Waves, lake_waves, river_waves, snow_drifts};
 
@@ -125,8 +126,18 @@ fn reflection(start: vec3f, direction: vec3f, noise: f32) -> vec3f {
     return mix(mist, light, exp(-mist_depth(world, direction, travelled)));
 }
 
-@fragment
-fn water(in: Water) -> @location(0) vec4f {
+struct WaterPoint {
+    bed: Hit,
+    distance: f32,
+    // In relative space.
+    point: vec3f,
+    depth: f32,
+    waves: Waves,
+    // From 0 to 1.
+    coverage: f32,
+}
+
+fn water_point(in: Water) -> WaterPoint {
     let bed = read_gbuffer(in.clip.xy);
     let ray = bed.ray;
     let distance = select((frame.origin.y + ray.start.y) / max(-ray.direction.y, 1e-5), ray.stretch * linear_depth(in.clip.z), IS_RIVER);
@@ -139,8 +150,34 @@ fn water(in: Water) -> @location(0) vec4f {
     } else {
         waves = lake_waves(flat, pixel_width(distance), frame.wind, frame.time);
     }
+    // The very edge fades, so that the shore is no hard line; and a river fades into its lake.
+    var edge = saturate(depth * 25.0);
+    if IS_RIVER {
+        edge *= smoothstep(0.04, 0.14, frame.origin.y + point.y) * between_banks(point, -ray.direction, distance * depth_bias(distance));
+    }
+    return WaterPoint(bed, distance, point, depth, waves, edge);
+}
+
+@fragment
+fn water_passes(in: Water) -> @location(0) vec4u {
+    let own = water_point(in);
+    if own.coverage < 0.5 {
+        discard;
+    }
+    let surface = plain_surface(mix(DEEP, ICE, terrain.snow), 1.0, own.waves.normal, MESH);
+    return pass_pixel(surface, -own.bed.ray.direction, own.distance / own.bed.ray.stretch, WATER_CLASS);
+}
+
+@fragment
+fn water(in: Water) -> @location(0) vec4f {
+    let own = water_point(in);
+    let bed = own.bed;
+    let ray = bed.ray;
+    let point = own.point;
+    let depth = own.depth;
+    let waves = own.waves;
     let noise = dither(in.clip.xy, 1.0);
-    let covered = max(waves.foam, snow_drifts(flat, depth));
+    let covered = max(waves.foam, snow_drifts(frame.origin.xz + point.xz, depth));
     let murk = max(1.0 - exp(-depth / select(CLARITY, 2.0 * CLARITY, IS_RIVER)), max(terrain.snow, covered));
     let albedo = mix(bed.surface.albedo * vec3f(0.5, 0.62, 0.5), mix(mix(DEEP, ICE, terrain.snow), mix(FOAM, SNOW, terrain.snow), covered), murk);
     let body = plain_surface(albedo, select(1.0, bed.surface.sky_visibility, IS_RIVER), UP, SOIL);
@@ -151,10 +188,5 @@ fn water(in: Water) -> @location(0) vec4f {
     let mirror = water_fresnel(saturate(-dot(ray.direction, waves.normal))) * (1.0 - covered);
     let glint = evaluate_water(waves.roughness, waves.normal, -ray.direction, frame.sun) * lighting.sun * (1.0 - covered);
     let light = mix(albedo * (lighting.sun * saturate(dot(waves.normal, frame.sun)) + lighting.ambient.above * waves.normal.y), reflection(point, mirrored, noise), mirror) + glint;
-    // The very edge fades, so that the shore is no hard line; and a river fades into its lake.
-    var edge = saturate(depth * 25.0);
-    if IS_RIVER {
-        edge *= smoothstep(0.04, 0.14, frame.origin.y + point.y) * between_banks(point, -ray.direction, distance * depth_bias(distance));
-    }
-    return vec4f(through_air(air_light, light, in.clip.xy, ray, distance), 1.0) * edge;
+    return vec4f(through_air(air_light, light, in.clip.xy, ray, own.distance), 1.0) * own.coverage;
 }

@@ -70,7 +70,10 @@ pub use formats::{ReadOptions, TurtleAlphabet};
 pub use grammar::{Format, Grammar, Options, Season, Site};
 pub use plant::Tree;
 #[cfg(feature = "render")]
-pub use render::{LoadedScene, Picture, PictureOptions, Quality, Renderer, RendererOptions};
+pub use render::{
+    Class, Lens, LoadedScene, PassPixel, Passes, Picture, PictureOptions, Quality, Renderer, RendererOptions,
+    TraceOptions,
+};
 pub use rewrite::{Word, generate, try_generate};
 pub use scene::{Camera, Projection, Scene};
 pub use sketch::{Sketch, Style};

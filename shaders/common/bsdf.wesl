@@ -5,7 +5,7 @@
 // Directions point away from the surface, and the normal is on the viewer's side. Results are π times the BSDF times the
 // cosine of the light, so that a white matte surface which faces the light gives 1.
 
-import package::common::math::{PI, normalize_or_zero};
+import package::common::math::{LUMINANCE, PI, normalize_or_zero};
 
 // Twin of the struct in src/render_scene/material.rs.
 struct Material {
@@ -116,11 +116,12 @@ fn evaluate_ambient(bsdf: Bsdf, normal: vec3f, to_viewer: vec3f, front: vec3f, b
     return mix(bsdf.reflectance * front + bsdf.transmittance * back, mirrored, coat_albedo(bsdf, saturate(dot(normal, to_viewer))));
 }
 
+const WATER_INDEX = 1.333;
+
 // Fresnel's equations for light that meets water from the air.
 fn water_fresnel(cosine: f32) -> f32 {
-    const INDEX = 1.333;
-    let inside = sqrt(saturate(1.0 - (1.0 - cosine * cosine) / (INDEX * INDEX)));
-    let amplitudes = (vec2f(cosine, inside) - INDEX * vec2f(inside, cosine)) / (vec2f(cosine, inside) + INDEX * vec2f(inside, cosine));
+    let inside = sqrt(saturate(1.0 - (1.0 - cosine * cosine) / (WATER_INDEX * WATER_INDEX)));
+    let amplitudes = (vec2f(cosine, inside) - WATER_INDEX * vec2f(inside, cosine)) / (vec2f(cosine, inside) + WATER_INDEX * vec2f(inside, cosine));
     return 0.5 * dot(amplitudes, amplitudes);
 }
 
@@ -129,4 +130,60 @@ fn evaluate_water(roughness: f32, normal: vec3f, to_viewer: vec3f, to_light: vec
     let half_way = normalize_or_zero(to_viewer + to_light);
     let facets = ggx(roughness, dot(normal, half_way), saturate(dot(normal, to_viewer)), saturate(dot(normal, to_light)));
     return facets * water_fresnel(saturate(dot(half_way, to_light)));
+}
+
+// Two directions at right angles to `normal` and to each other, and then itself (Duff et al. 2017).
+fn orthonormal_basis(normal: vec3f) -> mat3x3f {
+    let side = select(-1.0, 1.0, normal.z >= 0.0);
+    let a = -1.0 / (side + normal.z);
+    let b = normal.x * normal.y * a;
+    return mat3x3f(vec3f(1.0 + side * normal.x * normal.x * a, side * b, -side * normal.x), vec3f(b, side + normal.y * normal.y * a, -normal.y), normal);
+}
+
+// The direction with that `cosine` to +Z, at a `turn` from 0 to 1 around it.
+fn spherical_direction(cosine: f32, turn: f32) -> vec3f {
+    return vec3f(vec2f(cos(2.0 * PI * turn), sin(2.0 * PI * turn)) * sqrt(saturate(1.0 - cosine * cosine)), cosine);
+}
+
+// A direction whose pdf is its cosine to `normal` over π. `random` is from 0 to 1, here and below.
+fn sample_cosine(normal: vec3f, random: vec2f) -> vec3f {
+    return orthonormal_basis(normal) * spherical_direction(sqrt(saturate(1.0 - random.x)), random.y);
+}
+
+// The reflection in one of the microfacets that the viewer sees, by spherical caps (Dupuy and Benyoub 2023).
+fn sample_ggx(roughness: f32, normal: vec3f, to_viewer: vec3f, random: vec2f) -> vec3f {
+    let basis = orthonormal_basis(normal);
+    let stretch = vec3f(vec2f(roughness * roughness), 1.0);
+    let viewer = normalize_or_zero(to_viewer * basis * stretch);
+    let on_cap = spherical_direction((1.0 - random.x) * (1.0 + viewer.z) - viewer.z, random.y);
+    return reflect(-to_viewer, basis * normalize_or_zero((on_cap + viewer) * stretch));
+}
+
+fn ggx_pdf(roughness: f32, normal: vec3f, to_viewer: vec3f, to_light: vec3f) -> f32 {
+    let viewer = saturate(dot(normal, to_viewer));
+    // With the light overhead, the masking is that of the viewer alone.
+    return ggx(roughness, dot(normal, normalize_or_zero(to_viewer + to_light)), viewer, 1.0) / PI;
+}
+
+// How often the coat, the base's reflection and its transmission are sampled.
+fn lobe_shares(bsdf: Bsdf, viewer: f32) -> vec3f {
+    let coat = coat_albedo(bsdf, viewer);
+    let albedos = vec3f(coat, (1.0 - coat) * vec2f(dot(bsdf.reflectance, LUMINANCE) + 1e-6, dot(bsdf.transmittance, LUMINANCE)));
+    return albedos / (albedos[0] + albedos[1] + albedos[2]);
+}
+
+// A direction toward the light. `choice` picks the lobe. The result is zero where the coat would reflect into the surface.
+fn sample_bsdf(bsdf: Bsdf, normal: vec3f, to_viewer: vec3f, choice: f32, random: vec2f) -> vec3f {
+    let shares = lobe_shares(bsdf, saturate(dot(normal, to_viewer)));
+    if choice < shares[0] {
+        let mirrored = sample_ggx(bsdf.roughness, normal, to_viewer, random);
+        return mirrored * f32(dot(mirrored, normal) > 0.0);
+    }
+    return sample_cosine(select(normal, -normal, choice >= 1.0 - shares[2]), random);
+}
+
+fn bsdf_pdf(bsdf: Bsdf, normal: vec3f, to_viewer: vec3f, to_light: vec3f) -> f32 {
+    let shares = lobe_shares(bsdf, saturate(dot(normal, to_viewer)));
+    let cosine = dot(normal, to_light);
+    return select(shares[0] * ggx_pdf(bsdf.roughness, normal, to_viewer, to_light) + shares[1] * cosine / PI, shares[2] * -cosine / PI, cosine < 0.0);
 }

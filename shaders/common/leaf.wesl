@@ -2,6 +2,7 @@
 
 import package::common::card::{Card, CardSize, CardType, FLUTTER, card_size, centre_of};
 import package::common::frame::{frame, view};
+import package::common::labels::{class_of_foliage, motion_or_label, plant_label};
 import package::common::math::{NOWHERE, normalize_or_zero, smoothstep_down, turned};
 import package::common::meshlet::modelled_shares;
 import package::common::noise::{cell_key, hash4, wave};
@@ -109,7 +110,7 @@ fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card
     return Leaf(
         select(clip_position(plant, point), NOWHERE, place >= batch.range[1] || fade >= 1.0),
         uv,
-        wind_motion(plant, point, pose.upper * (swing[1] - swing[0])),
+        motion_or_label(wind_motion(plant, point, pose.upper * (swing[1] - swing[0])), plant_label(plant.id, class_of_foliage(card_type.material))),
         normalize_or_zero(world_normal(plant, blended)),
         vec4f(turned(normalize_or_zero(card.across), plant.turn) * select(1.0, -1.0, shows_underside), side),
         own.color,

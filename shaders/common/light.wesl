@@ -66,7 +66,7 @@ fn lighting_at(surface: Surface, point: vec3f, noise: f32) -> Lighting {
 }
 
 fn surface_bsdf(surface: Surface) -> Bsdf {
-    var material = materials[surface.material];
+    var material = materials[min(surface.material, CANOPY)];
     material.roughness = mix(material.roughness, GLOSSIEST, surface.gloss);
     material.specular = mix(material.specular, max(material.specular, 0.03), saturate(3.0 * surface.gloss));
     return make_bsdf(material, surface.albedo, surface.is_underside);

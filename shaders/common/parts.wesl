@@ -19,7 +19,7 @@ struct TubeRecord {
     start: vec3f,
     radii: u32,
     end: vec3f,
-    // As bytes: its repeats, its layer, and each ring's flare.
+    // As bytes: its repeats and flags, its layer, and each ring's flare.
     bark: u32,
     turns: vec2u,
     color: u32,

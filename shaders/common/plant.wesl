@@ -95,6 +95,9 @@ struct Impostor {
     entry: AtlasEntry,
 }
 
+// The steps of an instance's scale that make 1. Twin of the constant of `PlantInstance` in src/forest/instance_grid.rs.
+const UNSCALED = 160.0;
+
 // A plant's scales along the three axes.
 fn stretch(plant: Plant) -> vec3f {
     return plant.scales.xyx;

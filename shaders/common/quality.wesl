@@ -15,4 +15,6 @@ override IMPOSTOR_VIEWS: f32;
 // From the `DeviceProfile`: the size of the workgroups that cull, and the anisotropy of the sampler `tiled`.
 override LANES: u32;
 override ANISOTROPY: f32;
+// Whether plants write their labels in place of their motion vectors, for a picture's passes.
+override WRITES_LABELS: bool = false;
 const MAX_LANES = 64u;

@@ -3,6 +3,7 @@
 import package::common::frame::frame;
 import package::common::math::normalize_or_zero;
 import package::common::noise::{cell_key, hash4};
+import package::common::quality::WRITES_LABELS;
 
 // The materials. Twins of the variants of `MaterialKind` in src/render_scene/material.rs.
 const BARK = 0u;
@@ -109,7 +110,7 @@ fn unpack_surface(bits: vec2u) -> Surface {
 
 // A step in relative space as `GBufferTexel` holds it.
 fn motion_vector(step: vec3f) -> vec2f {
-    return vec2f(dot(step, normalize_or_zero(frame.ray_x)), dot(step, normalize_or_zero(frame.ray_y)));
+    return vec2f(dot(step, normalize_or_zero(frame.ray_x)), dot(step, normalize_or_zero(frame.ray_y))) * f32(!WRITES_LABELS);
 }
 
 // An impostor's texel: red, green, blue and sky visibility in 5, 5, 4 and 3 bits, the normal in 4 and 4, the depth in 5,

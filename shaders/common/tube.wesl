@@ -10,6 +10,9 @@ const ROOT_DEPTH = 4.0;
 // A tube's layer from which on it is one of `pictures`, and not of `barks`. Twin of the constant in the same file.
 const FIRST_OWN_BARK = 8;
 
+// A flag above its repeats. Its twin is there too.
+const IS_TRUNK = 0x80u;
+
 // A `TubeRecord`, unpacked. A joint uses only the first of each pair.
 struct Tube {
     ends: array<vec3f, 2>,
@@ -21,15 +24,16 @@ struct Tube {
     layer: u32,
     // Whether each ring swells into roots.
     flares: vec2f,
+    is_trunk: bool,
 }
 
 fn read_tube(plant: Plant, index: u32) -> Tube {
     let record = tubes[index];
     let reaches = unpack2x16unorm(record.reaches) * (plant.reach + ROOT_DEPTH) - ROOT_DEPTH;
-    let repeats = f32(record.bark & 0xffu);
+    let repeats = f32(record.bark & 0xfu);
     let layer = (record.bark >> 8u) & 0xffu;
     let flares = unpack4x8unorm(record.bark).zw;
-    return Tube(array(record.start, record.end), unpack2x16float(record.radii), record.turns, reaches, record.color, repeats, layer, flares);
+    return Tube(array(record.start, record.end), unpack2x16float(record.radii), record.turns, reaches, record.color, repeats, layer, flares, (record.bark & IS_TRUNK) != 0u);
 }
 
 fn rotated(turn: vec4f, point: vec3f) -> vec3f {

@@ -1,6 +1,7 @@
 // The wood of a plant: its vertices, and its bark.
 
 import package::common::frame::view;
+import package::common::labels::{class_of_wood, motion_or_label, plant_label};
 import package::common::land::{terrain, tiled};
 import package::common::math::{TAU, UP, normalize_or_zero, turned};
 import package::common::meshlet::{THINNEST_RELIEF, pixels_at};
@@ -66,7 +67,7 @@ fn wood(plant: Plant, tube: Tube, point: vec3f, normal: vec3f, axis: vec3f, uv: 
     return Wood(
         clip_position(plant, point + UP * flare * rise_of_ground(plant, point)),
         bark_uv(plant, uv),
-        wind_motion(plant, point, vec3f(0.0)),
+        motion_or_label(wind_motion(plant, point, vec3f(0.0)), plant_label(plant.id, class_of_wood(tube.is_trunk))),
         world_normal(plant, normal),
         turned(axis, plant.turn),
         own.color,

@@ -133,6 +133,7 @@ const RULES: &[OptionRule] = {
         rule(&["quality", "full-detail", "hour", "wind", "samples"], &[LIT], Warn),
         rule(&["time"], &[&[ForestPicture, TreePicture, EditBench]], Warn),
         rule(&["show-levels"], &[&[ForestPicture, TreePicture, EditBench]], Refuse),
+        rule(&["trace", "passes"], &[&[ForestPicture, TreePicture, ForestBench]], Refuse),
         rule(&["show-light"], &[&[TreePicture, TreeMesh, EditBench]], Refuse),
         rule(&["no-panel"], &[PICTURES, &[ForestBench, DrawingBench]], Refuse),
         rule(&["trees", "terrain-size"], &[FORESTS, &[Heightmap]], Refuse),

@@ -5,6 +5,7 @@ mod editing;
 pub(super) mod flight;
 mod loading;
 mod regrowing;
+mod tracing;
 
 use std::time::Instant;
 
@@ -30,6 +31,9 @@ pub(super) struct BenchCommand {
     /// In place of flying, time how soon the window shows an edit of a grammar: by default a fractal's and a tree's
     #[arg(long, conflicts_with = "regrow")]
     edit: bool,
+    /// In place of flying, time the path tracer on one view; --frames is then the paths for each pixel [default: 4]
+    #[arg(long, conflicts_with_all = ["regrow", "edit", "show_levels"])]
+    trace: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -91,6 +95,11 @@ impl BenchCommand {
         if let Some(count) = self.regrow {
             given.refuse(&["frames"], "with `--regrow`, which draws one frame of each forest");
             return regrowing::run(&task, count, self.json);
+        }
+        if self.trace {
+            given.refuse(&["mode"], "with `--trace`, which times a forest");
+            given.warn(&["quality", "full-detail"], "with `--trace`, which always has all the detail");
+            return tracing::run(&task, if given.contains("frames") { self.frames } else { 4 }, self.json);
         }
         if self.edit {
             let is_given = !self.grammar.inputs.is_empty() || self.grammar.axiom.is_some();

@@ -10,10 +10,10 @@ use std::{
         LazyLock, Mutex, PoisonError,
         mpsc::{self, RecvTimeoutError},
     },
-    time::Duration,
+    time::{Duration, Instant},
 };
 
-use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::{
     diagnostics::{Diagnostic, Error, OptionHint, Progress, Result, Warning, printable},
@@ -109,17 +109,29 @@ pub(super) fn warn(warning: &Warning) {
     }
 }
 
+/// How long the rest will take, if work went from the `first` fraction to the `last` in the time `elapsed`.
+fn time_left(elapsed: Duration, first: f32, last: f32) -> Option<Duration> {
+    Duration::try_from_secs_f32(elapsed.as_secs_f32() * (1.0 - last) / (last - first)).ok()
+}
+
 /// Shows a progress bar while `work` runs, once that has taken 200 ms.
 pub(super) fn with_progress_bar<T>(progress: &Progress, work: impl FnOnce() -> T) -> T {
     let (done, waiting) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            let style = ProgressStyle::with_template("{msg:20} {bar:30} {percent:>3}%")
+            let style = ProgressStyle::with_template("{msg:20} {bar:30} {percent:>3}% {prefix}")
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
             let bar = BARS.add(ProgressBar::new(1000).with_style(style));
+            // When the stage was first seen to advance, and how far it was then.
+            let mut start = None;
             while waiting.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
+                let fraction = progress.fraction();
+                start.take_if(|(_, first)| bar.message() != progress.stage() || fraction < *first);
+                start = start.or((fraction > 0.0).then(|| (Instant::now(), fraction)));
+                let left = start.and_then(|(since, first)| time_left(since.elapsed(), first, fraction));
+                bar.set_prefix(left.map_or(String::new(), |left| format!("{} left", HumanDuration(left))));
                 bar.set_message(progress.stage());
-                bar.set_position((progress.fraction() * 1000.0) as u64);
+                bar.set_position((fraction * 1000.0) as u64);
             }
             bar.finish_and_clear();
         });

@@ -12,22 +12,41 @@ use crate::{
     diagnostics::Result,
     jobs::{Animation, Film, Mode, Output},
     output::Extension,
+    render::{Lens, MAX_SAMPLES, TraceOptions},
 };
 
 #[derive(clap::Args)]
 pub(super) struct RenderCommand {
-    /// A .png, .exr or .gif file. A film's PNG frames are numbered: NAME-0000.png and so on
+    /// A .png, .exr or .gif file. A film's PNG or EXR frames are numbered: NAME-0000.png and so on
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Draw this many times as large, and reduce
     #[arg(long, value_name = "1-4", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=4))]
     supersample: u32,
-    /// Samples a pixel in 3D [default: by the quality]
-    #[arg(long, value_name = "1-64", value_parser = clap::value_parser!(u32).range(1..=64))]
+    /// Samples a pixel in 3D, or with --trace paths [default: by the quality, or 64 paths]
+    #[arg(long, value_name = "1-4096", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_SAMPLES)))]
     samples: Option<u32>,
     /// Leave the sky or the paper clear
     #[arg(long)]
     transparent: bool,
+    /// Add each pixel's depth, normal, albedo, class and tree to an .exr file
+    #[arg(long)]
+    passes: bool,
+    /// Path trace it: slower, and with all the light that bounces between leaves
+    #[arg(long, conflicts_with = "show_levels", help_heading = "Path tracer")]
+    trace: bool,
+    /// Keep the noise of the paths
+    #[arg(long, requires = "trace", help_heading = "Path tracer")]
+    no_denoise: bool,
+    /// How often light may be scattered
+    #[arg(long, value_name = "1-64", requires = "trace", default_value_t = TraceOptions::default().bounces, value_parser = clap::value_parser!(u32).range(1..=i64::from(TraceOptions::MAX_BOUNCES)), help_heading = "Path tracer")]
+    bounces: u32,
+    /// Blur what is nearer or farther than this [default: all is sharp]
+    #[arg(long, value_name = "METRES", requires = "trace", value_parser = positive, help_heading = "Path tracer")]
+    focus: Option<f64>,
+    /// The lens's f-number; a lower one blurs more
+    #[arg(long, value_name = "N", requires = "focus", default_value_t = 2.0, value_parser = positive, help_heading = "Path tracer")]
+    aperture: f64,
     /// Make a film
     #[arg(long, ignore_case = true, help_heading = "Film")]
     animate: Option<Animation>,
@@ -67,6 +86,16 @@ impl RenderCommand {
         task.picture.supersample = self.supersample;
         task.picture.samples = self.samples;
         task.picture.transparent = self.transparent;
+        task.picture.passes = self.passes;
+        let lens = self.focus.map(|focus| Lens { focus_distance: focus as f32, f_number: self.aperture as f32 });
+        task.picture.trace =
+            self.trace.then_some(TraceOptions { denoise: !self.no_denoise, lens, bounces: self.bounces });
+        if self.trace {
+            given.warn(&["quality", "full-detail"], "with `--trace`, which always has all the detail");
+        }
+        if Extension::of(&self.output) != Some(Extension::Exr) {
+            given.refuse(&["passes"], "on this kind of file; end its name with .exr");
+        }
         // A GIF is a film even with no other option.
         let is_film = is_gif || self.animate.is_some() || self.seconds.is_some() || self.frames.is_some();
         let film = Film { animation: self.animate, seconds: self.seconds, fps: self.fps, range: self.frames };

@@ -66,7 +66,11 @@ impl Progress {
 
     /// Counts one step, and fails if the work has been cancelled.
     pub(crate) fn advance(&self) -> Result<()> {
-        self.0.done.fetch_add(1, Relaxed);
+        self.advance_by(1)
+    }
+
+    pub(crate) fn advance_by(&self, steps: usize) -> Result<()> {
+        self.0.done.fetch_add(steps, Relaxed);
         self.check()
     }
 

@@ -112,4 +112,9 @@ impl SpeciesLibrary {
     pub fn species_of(&self, prototype: usize) -> &GrownSpecies {
         &self.species[self.species_index(prototype)]
     }
+
+    /// Whether a prototype is a snag.
+    pub fn is_dead(&self, prototype: usize) -> bool {
+        self.infos[prototype].is_dead || self.species_of(prototype).is_snag
+    }
 }

@@ -1,9 +1,9 @@
-//! The film job: renders an animation as a GIF or as numbered PNG files. A frame depends only on its number, so any
+//! The film job: renders an animation as a GIF or as numbered PNG or EXR files. A frame depends only on its number, so any
 //! range of frames can be rendered alone, even on another machine.
 
 use std::{
     ops::Range,
-    path::{Path, PathBuf},
+    path::PathBuf,
 };
 
 use super::{
@@ -16,7 +16,7 @@ use crate::{
     forest::Ascent,
     output::{Extension, PngContent, is_film_frame},
     platform::paths,
-    render::PictureOptions,
+    render::{PictureOptions, is_exr_film_frame},
     turtle::YearCache,
 };
 
@@ -68,22 +68,22 @@ const MAX_FRAMES: f64 = 1e6;
 const DEFAULT_YEARS: f64 = 100.0;
 
 /// `film.png` gives `film-0000.png` and so on.
-fn frame_path(path: &Path, frame: u32) -> PathBuf {
-    paths::sibling(path, &format!("-{frame:04}.png"))
+fn frame_path(job: &OutputJob, frame: u32) -> PathBuf {
+    paths::sibling(job.path, &format!("-{frame:04}.{}", job.extension))
 }
 
 /// Marks for removal the frames left over from an older, longer film of this name. A video encoder would append them.
 fn remove_later_frames(count: u32, job: &OutputJob) -> Result<()> {
-    let number = |name: &str| name.strip_suffix(".png")?.rsplit('-').next()?.parse::<u32>().ok();
+    let number = |name: &str| name.rsplit_once('.')?.0.rsplit('-').next()?.parse::<u32>().ok();
     for entry in paths::folder_of(job.path).read_dir().into_iter().flatten().flatten() {
         let Some(frame) = number(&entry.file_name().to_string_lossy()).filter(|&frame| frame >= count) else {
             continue;
         };
-        let path = frame_path(job.path, frame);
+        let path = frame_path(job, frame);
         if path.file_name() != Some(&entry.file_name()) {
             continue;
         }
-        if is_film_frame(&path) {
+        if is_film_frame(&path) || is_exr_film_frame(&path) {
             job.outputs.remove(path)?;
         } else if frame == count {
             let error = Error::input(format!("{} would be taken for this film's next frame", path.display()));
@@ -99,7 +99,7 @@ fn fraction(frame: u32, count: u32) -> f64 {
 }
 
 impl Film {
-    /// Writes a GIF, or numbered PNG files.
+    /// Writes a GIF, or numbered PNG or EXR files.
     pub(super) fn save(&self, task: &Task, job: &OutputJob) -> Result<()> {
         let &OutputJob { path, outputs, warn, .. } = job;
         let is_gif = job.extension == Extension::Gif;
@@ -120,7 +120,7 @@ impl Film {
         if range.is_empty() {
             return Err(Error::input(format!("there are no frames in that range: this film has frames 0..{count}")));
         }
-        let first = if is_gif { path.to_owned() } else { frame_path(path, range.start) };
+        let first = if is_gif { path.to_owned() } else { frame_path(job, range.start) };
         let shown = gif::schedule(range.clone(), self.fps);
         if is_gif && shown.len() < range.len() {
             let message = format!(
@@ -147,13 +147,15 @@ impl Film {
         if plays_steps {
             last.options.step = steps.filter(|_| !is_yearly).map(|steps| steps.last);
         }
+        last.picture.linear = job.extension == Extension::Exr;
         let (mut renderer, loaded) = job.load(&last, mode, &first)?;
         let steps = steps.filter(|_| !is_yearly || matches!(loaded, Loaded::Tree { .. }));
         let mut step_shown = None;
         let mut years = YearCache::default();
         let progress = &task.options.progress;
         progress.begin("rendering frames", if is_gif { shown.len() } else { range.len() });
-        let options = PictureOptions { progress: progress.subtask(), ..task.picture.clone() };
+        let linear = last.picture.linear;
+        let options = PictureOptions { progress: progress.subtask(), linear, ..task.picture.clone() };
         let mut draw = |frame: u32| {
             let picture = match grammar.as_ref().zip(steps) {
                 Some((grammar, steps)) => {
@@ -179,7 +181,12 @@ impl Film {
         }
         for frame in range {
             let picture = draw(frame)?;
-            outputs.write(&frame_path(path, frame), |out| picture.write_png(out, PngContent::FilmFrame))?;
+            if linear {
+                let bytes = picture.exr(true)?;
+                outputs.write(&frame_path(job, frame), |out| out.write_all(&bytes))?;
+            } else {
+                outputs.write(&frame_path(job, frame), |out| picture.write_png(out, PngContent::FilmFrame))?;
+            }
         }
         remove_later_frames(count, job)
     }

@@ -26,7 +26,7 @@ impl Output {
         use Extension::*;
         let (what, extensions): (_, &[_]) = match self {
             Self::Picture => ("a picture", &[Png, Exr]),
-            Self::Film(_) => ("a film", &[Gif, Png]),
+            Self::Film(_) => ("a film", &[Gif, Png, Exr]),
             Self::Data(_) => ("an export", &[Glb, Obj, Stl, Svg, Csv, Png]),
         };
         Extension::of(path).filter(|extension| extensions.contains(extension)).ok_or_else(|| {
@@ -90,7 +90,7 @@ fn save_picture(task: &Task, job: &OutputJob) -> Result<()> {
     let (mut renderer, loaded) = job.load(&task, task.mode, job.path)?;
     let picture = task.frame(&loaded).draw(&mut renderer, &task.picture)?;
     if task.picture.linear {
-        let bytes = picture.exr()?;
+        let bytes = picture.exr(false)?;
         return job.outputs.write(job.path, |out| out.write_all(&bytes));
     }
     job.outputs.write(job.path, |out| picture.write_png(out, PngContent::Srgb))

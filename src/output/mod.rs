@@ -6,6 +6,8 @@ mod png_file;
 
 pub(crate) use extension::Extension;
 pub(crate) use output_set::OutputSet;
+#[cfg(feature = "render")]
+pub(crate) use png_file::FRAME_COMMENT;
 pub(crate) use png_file::{PngContent, write_png};
 #[cfg(feature = "app")]
 pub(crate) use {output_set::discard_pending_files_and, png_file::is_film_frame};

@@ -12,7 +12,7 @@ pub(crate) enum PngContent {
     FilmFrame,
 }
 
-const FRAME_TAG: (&str, &str) = ("Comment", "A frame of a Lindenwood film");
+pub(crate) const FRAME_COMMENT: &str = "A frame of a Lindenwood film";
 
 /// Writes RGB if every pixel is opaque, and otherwise RGBA.
 pub(crate) fn write_png(
@@ -28,7 +28,7 @@ pub(crate) fn write_png(
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     }
     if content == PngContent::FilmFrame {
-        encoder.add_text_chunk(FRAME_TAG.0.into(), FRAME_TAG.1.into())?;
+        encoder.add_text_chunk("Comment".into(), FRAME_COMMENT.into())?;
     }
     let mut writer = encoder.write_header()?;
     let mut stream = writer.stream_writer_with_size(1 << 16)?;
@@ -44,5 +44,5 @@ pub(crate) fn write_png(
 pub(crate) fn is_film_frame(path: &std::path::Path) -> bool {
     let file = path.is_file().then(|| std::fs::File::open(path).ok()).flatten();
     let reader = file.and_then(|file| png::Decoder::new(io::BufReader::new(file)).read_info().ok());
-    reader.is_some_and(|reader| reader.info().uncompressed_latin1_text.iter().any(|chunk| chunk.text == FRAME_TAG.1))
+    reader.is_some_and(|reader| reader.info().uncompressed_latin1_text.iter().any(|chunk| chunk.text == FRAME_COMMENT))
 }

@@ -298,6 +298,18 @@ impl Tree {
         self.tubes.first().map_or(0.0, |trunk| 1.6 * trunk.rings[0].radius)
     }
 
+    /// For each tube, whether it is a part of the trunk: of the stem that starts at the foot, or of a fork that is at least
+    /// half as thick as that.
+    pub(crate) fn trunk_tubes(&self) -> Vec<bool> {
+        let thick = 0.5 * self.tubes.first().map_or(0.0, |foot| foot.rings[0].radius);
+        let mut is_trunk = Vec::with_capacity(self.tubes.len());
+        for tube in &self.tubes {
+            let continues = tube.previous.is_some_and(|before| is_trunk.get(before as usize) == Some(&true));
+            is_trunk.push(continues || (tube.kind == super::TubeKind::Limb && tube.rings[0].radius >= thick));
+        }
+        is_trunk
+    }
+
     /// The diameter at breast height of the thickest stem, in metres; 0 if the tree is lower than that.
     pub(crate) fn diameter(&self) -> f32 {
         let at_breast = |&Tube { rings: [low, high], .. }: &Tube| {

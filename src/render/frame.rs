@@ -2,27 +2,28 @@
 
 use std::sync::Arc;
 
-use glam::{Mat4, UVec2, Vec2};
+use glam::{Mat4, Vec2};
 
 use super::{
     gpu::{
         Gpu,
         commands::Commands,
-        memory::{Buffer, Texture},
+        memory::Buffer,
         profiler::{FrameTicket, Profiling},
+        readback::Readback,
     },
     light::LightPasses,
     passes::{
         bake::ImpostorBaker,
         cull::MAX_RANGE,
+        labels::LabelPass,
         taa::{Accumulation, TaaPass, jitter},
-        tone_map::Encoding,
     },
     post_processing::PostProcessing,
     quality::Quality,
     resources::{
         camera_rays::CameraRays,
-        context::{RenderContext, unique_id},
+        context::{RenderContext, Target, unique_id},
         gpu_scene::{FrameContext, GpuScene, SceneSlot},
         quality_settings::QualitySettings,
         response::ResponseUniform,
@@ -34,9 +35,9 @@ use super::{
     surfaces::{CountsTicket, SurfacePasses},
 };
 use crate::{
-    diagnostics::{Error, ErrorKind, Result},
+    diagnostics::Result,
     render_scene::{RenderScene, SceneKind},
-    scene::{Projection, Weather},
+    scene::Projection,
 };
 
 /// How a frame relates to those before it.
@@ -106,7 +107,9 @@ pub(crate) struct FrameRenderer {
     pub(super) surfaces: SurfacePasses,
     light: LightPasses,
     taa: TaaPass,
-    post_processing: PostProcessing,
+    pub post_processing: PostProcessing,
+    /// It is made when it is first needed.
+    labels: Option<LabelPass>,
     previous: Option<PreviousFrame>,
 }
 
@@ -123,6 +126,7 @@ impl FrameRenderer {
             light: LightPasses::new(&context),
             taa: TaaPass::new(&context),
             post_processing: PostProcessing::new(&context),
+            labels: None,
             previous: None,
             uniform,
             context,
@@ -144,7 +148,7 @@ impl FrameRenderer {
         let is_resident = slot.load(&self.context, scene, &quality);
         gpu.check()?;
         let Some(resident) = slot.resident.as_mut().filter(|_| is_resident) else { return Ok(Readiness::Uploading) };
-        let due = resident.atlas.next_bakes(scene, in_terrain(scene, params).camera.position.as_vec3(), bakes);
+        let due = resident.atlas.next_bakes(scene, params.in_terrain(scene).camera.position.as_vec3(), bakes);
         if !due.is_empty() {
             self.baker.bake(&self.context, resident, &quality, &due)?;
             resident.atlas.note_baked(gpu, &due);
@@ -158,7 +162,7 @@ impl FrameRenderer {
 
     /// Draws one sample.
     pub fn draw(&mut self, scene: &GpuScene, params: &ViewParams, request: &FrameRequest) -> Result<FrameTicket> {
-        let params = &in_terrain(&scene.data, params);
+        let params = &params.in_terrain(&scene.data);
         let quality =
             &self.context.quality.for_picture(request.full_size[1]).with_shadows_to(view_reach(params, request));
         let (rays, uniform) = &self.prepare(scene, params, quality, request);
@@ -167,7 +171,7 @@ impl FrameRenderer {
         let gpu = &context.gpu;
         let sky = Sky::update(sky, gpu, &params.environment);
         targets.take_if(|targets| targets.size() != request.region.size);
-        let targets = targets.get_or_insert_with(|| RenderTargets::new(context, request.region.size));
+        let targets = targets.get_or_insert_with(|| RenderTargets::new(context, request.region.size, Target::GBuffer));
         surfaces.begin_frame(frame, &self.uniform, targets);
         let mut commands = Commands::profiled(gpu, "frame", request.profiling)?;
 
@@ -196,7 +200,14 @@ impl FrameRenderer {
                 supersample: request.supersample,
                 ..ResponseUniform::new(&scene.data, params, &request.region, sky.daylight.incident())
             };
-            post_processing.draw(&mut commands, context, light, &response, request.region.is_whole());
+            post_processing.draw(
+                &mut commands,
+                context,
+                light,
+                &response,
+                request.region.is_whole(),
+                sky.daylight.incident(),
+            );
         }
         commands.finish("post-processing")
     }
@@ -226,66 +237,55 @@ impl FrameRenderer {
         let steady = CameraRays::new(params, region, Vec2::ZERO).centred_on(&scene.data);
         let now = PreviousFrame { rays: steady, time: params.time, sample };
         let before = self.previous.replace(now).unwrap_or(now);
-        let mut uniform = FrameUniform {
-            history_from_relative: before.rays.clip_from_relative
-                * Mat4::from_translation((rays.origin - before.rays.origin).as_vec3()),
-            history_weight: if has_history || matches!(request.sampling, Sampling::Moving(_)) {
-                history_weight
-            } else {
-                0.0
-            },
-            sample: sample as f32,
-            jitter: jitter(sample),
-            ray_corner: rays.ray_corner,
-            ray_x: rays.ray_x,
-            ray_y: rays.ray_y,
-            forward: rays.forward,
-            is_orthographic: rays.is_orthographic.into(),
-            origin: rays.origin.as_vec3(),
-            size: UVec2::from(region.size).as_vec2(),
-            time: params.time,
-            previous_time: before.time,
-            growth: params.growth,
-            canopy_range: canopy_range(&scene.data, params, quality, &rays),
-            shows_lods: params.shows_lods.into(),
-            mist_steps: if params.environment.weather.mist > 0.0 { quality.mist_steps } else { 0 },
-            ..Sky::update(&mut self.sky, gpu, &params.environment).uniform(&scene.data, &params.environment)
-        };
+        let mut uniform =
+            FrameUniform {
+                history_from_relative: before.rays.clip_from_relative
+                    * Mat4::from_translation((rays.origin - before.rays.origin).as_vec3()),
+                history_weight: if has_history || matches!(request.sampling, Sampling::Moving(_)) {
+                    history_weight
+                } else {
+                    0.0
+                },
+                sample: sample as f32,
+                jitter: jitter(sample),
+                previous_time: before.time,
+                canopy_range: canopy_range(&scene.data, params, quality, &rays),
+                ..Sky::update(&mut self.sky, gpu, &params.environment)
+                    .uniform(&scene.data, &params.environment)
+                    .with_view(params, quality, &rays, region.size)
+            };
         self.surfaces.shadows.prepare(gpu, scene, params, quality, &now.rays, &mut uniform);
         gpu.write(&self.uniform, &[uniform]);
         (rays, uniform)
     }
 
-    /// The last frame that was shown, in sRGB with premultiplied alpha.
-    pub fn picture(&self) -> Result<&Texture> {
-        self.post_processing.result(Encoding::Display).ok_or_else(nothing_drawn)
-    }
-
-    /// The same in linear light.
-    pub fn linear_picture(&mut self) -> Result<LinearFrame<'_>> {
-        let (light, sky) = self.taa.result().zip(self.sky.as_ref()).ok_or_else(nothing_drawn)?;
-        let mut commands = Commands::new(&self.context.gpu, "linear picture");
-        self.post_processing.encode(&mut commands, &self.context, light, Encoding::Linear);
-        commands.finish("post-processing")?;
-        Ok(LinearFrame {
-            texture: self.post_processing.result(Encoding::Linear).ok_or_else(nothing_drawn)?,
-            exposure: self.post_processing.exposure(),
-            incident: sky.daylight.incident(),
-        })
+    /// Draws the `PassPixel`s of a still's first sample, whose rays go through the middles of the pixels.
+    pub fn passes(&mut self, scene: &GpuScene, params: &ViewParams, request: &FrameRequest) -> Result<Readback> {
+        let params = &params.in_terrain(&scene.data);
+        let quality = &self.context.quality.for_picture(request.full_size[1]);
+        let (rays, uniform) = &self.prepare(scene, params, quality, request);
+        let Self { context, surfaces, labels, .. } = self;
+        // The pages that it has asked for are not drawn.
+        surfaces.shadows.forget();
+        let frame = &FrameContext { context, scene, params, quality, rays, uniform };
+        let targets = &RenderTargets::new(context, request.region.size, Target::Labelled);
+        surfaces.begin_frame(frame, &self.uniform, targets);
+        let mut commands = Commands::new(&context.gpu, "passes");
+        surfaces.draw_gbuffer(&mut commands, frame, targets)?;
+        let passes = labels.get_or_insert_with(|| LabelPass::new(context)).draw(
+            &mut commands,
+            frame,
+            surfaces.view_group(),
+            targets,
+        );
+        commands.finish("passes")?;
+        Ok(Readback::of_texture(&context.gpu, &passes))
     }
 
     /// What the last frame drew.
     pub fn counts(&self) -> CountsTicket {
         self.surfaces.counts(&self.context.gpu)
     }
-}
-
-/// A frame in linear light. A value of 1 in it is a luminance of `incident / exposure` cd/m².
-pub(crate) struct LinearFrame<'a> {
-    pub texture: &'a Texture,
-    /// One `f32`.
-    pub exposure: &'a Buffer,
-    pub incident: f32,
 }
 
 impl Sampling {
@@ -298,20 +298,6 @@ impl Sampling {
             Self::Moving(elapsed) => 1.0 - (-elapsed.as_secs_f32() / SLOWNESS).exp(),
         }
     }
-}
-
-fn nothing_drawn() -> Error {
-    Error::new(ErrorKind::Gpu, "no frame has been drawn yet")
-}
-
-/// `params` with the camera in the terrain's coordinates, and with the weather that this scene can have.
-fn in_terrain(scene: &RenderScene, params: &ViewParams) -> ViewParams {
-    let mut params = *params;
-    params.camera.position.y -= f64::from(scene.land.datum);
-    if scene.backdrop().is_some() {
-        params.environment.weather = Weather { wind: 0.0, haze: 0.0, clouds: 0.0, ..Weather::default() };
-    }
-    params
 }
 
 /// How far from its middle an orthographic view shows level ground. It is 0 in perspective, where the far ground is small.

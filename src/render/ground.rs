@@ -23,13 +23,13 @@ pub(super) struct GroundPasses {
 }
 
 impl GroundPasses {
-    pub fn new(context: &RenderContext) -> Self {
+    pub fn new(context: &RenderContext, target: Target) -> Self {
         Self {
-            terrain: TerrainPass::new(context),
-            grass: GrassPass::new(context),
-            litter: (context.quality.litter_density > 0.0).then(|| LitterPass::new(context)),
-            pebbles: PebblePass::new(context),
-            debris: DebrisPass::new(context, Target::GBuffer),
+            terrain: TerrainPass::new(context, target),
+            grass: GrassPass::new(context, target),
+            litter: (context.quality.litter_density > 0.0).then(|| LitterPass::new(context, target)),
+            pebbles: PebblePass::new(context, target),
+            debris: DebrisPass::new(context, target),
         }
     }
 

@@ -58,7 +58,7 @@ fn under_trees(forest: &Forest, yaw: f64, pitch: f64) -> ViewParams {
 fn light(stage: &mut Stage, params: &ViewParams) -> Vec<(Vec3, f32)> {
     stage.still(params, 2);
     let gpu = &stage.gpu().clone();
-    let frame = stage.frames.linear_picture().unwrap();
+    let frame = stage.frames.post_processing.linear_picture(&stage.frames.context).unwrap();
     let exposure: Vec<f32> = Readback::of_buffer(gpu, frame.exposure.slice(..)).wait(gpu).unwrap();
     let pixels: Vec<[f32; 4]> = Readback::of_texture(gpu, frame.texture).wait(gpu).unwrap();
     pixels.iter().map(|pixel| (Vec3::from_slice(pixel) * frame.incident / exposure[0], pixel[3])).collect()

@@ -1,7 +1,7 @@
 //! Drawing with wgpu, into textures. Nothing here knows of a window.
 //!
 //! [`FrameRenderer`] draws a [`RenderScene`](crate::render_scene::RenderScene) in 3D, and its `draw` lists the passes.
-//! [`Canvas`] draws a sketch in 2D. Neither waits for the device; [`Renderer`] does that on top of them.
+//! [`Tracer`] path traces one, and [`Canvas`] draws a sketch in 2D. None of them waits for the device; [`Renderer`] does that on top of them.
 
 #[cfg(test)]
 mod bsdf_gpu_tests;
@@ -9,6 +9,7 @@ mod bsdf_gpu_tests;
 mod cull_gpu_tests;
 #[cfg(all(test, feature = "app"))]
 mod detail_gpu_tests;
+mod exr_file;
 mod frame;
 #[cfg(all(test, feature = "app"))]
 mod frame_gpu_tests;
@@ -25,17 +26,22 @@ mod picture;
 mod picture_options;
 mod post_processing;
 mod quality;
+mod render_passes;
 mod renderer;
 mod resources;
 #[cfg(test)]
 mod shader_tests;
+mod stills;
 mod surfaces;
 #[cfg(all(test, feature = "app"))]
 mod test_scenes;
 mod tiles;
+mod trace;
 #[cfg(test)]
 mod undefined_tests;
 
+#[cfg(feature = "app")]
+pub(crate) use self::exr_file::is_exr_film_frame;
 #[cfg(all(test, feature = "app"))]
 pub(crate) use self::gpu::device::SLOW_CALLS;
 #[cfg(feature = "reload-shaders")]
@@ -51,16 +57,21 @@ pub(crate) use self::{
     },
     orbit::Orbit,
     passes::canvas::{Canvas, CanvasFrame, Page},
+    picture_options::MAX_SAMPLES,
     renderer::ResidentScene,
     resources::{
         gpu_scene::SceneSlot,
         view_params::{Region, ViewParams},
     },
+    stills::TILE_TIME,
     surfaces::{Counts, CountsTicket},
+    trace::{TraceRequest, TraceTarget, Tracer},
 };
 pub use self::{
     picture::Picture,
     picture_options::PictureOptions,
     quality::Quality,
+    render_passes::{Class, PassPixel, Passes},
     renderer::{LoadedScene, Renderer, RendererOptions},
+    trace::{Lens, TraceOptions},
 };

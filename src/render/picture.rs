@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use exr::prelude::{self as openexr, SpecificChannels, WritableImage};
-
 use super::{
-    Gpu,
+    Gpu, exr_file,
     gpu::{memory::Texture, readback::Readback},
+    render_passes::Passes,
 };
 use crate::{
     diagnostics::{Error, Result},
@@ -21,6 +20,7 @@ pub struct Picture {
     pub(crate) size: [u32; 2],
     pub(crate) pixels: Vec<[u8; 4]>,
     pub(super) linear: Option<LinearPixels>,
+    pub(super) passes: Option<Passes>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,7 +33,7 @@ pub(super) struct LinearPixels {
 
 impl Picture {
     pub(crate) fn new(size: [u32; 2], pixels: Vec<[u8; 4]>) -> Self {
-        Self { size, pixels, linear: None }
+        Self { size, pixels, linear: None, passes: None }
     }
 
     /// The width and height in pixels.
@@ -57,33 +57,24 @@ impl Picture {
         self.linear.as_ref()?.white_luminance
     }
 
-    /// Writes the [linear pixels](Picture::linear_pixels) as an OpenEXR file. If that fails, a file that was there stays whole.
+    /// What each pixel shows, if [`PictureOptions::passes`](super::PictureOptions::passes) asked for that.
+    pub fn passes(&self) -> Option<&Passes> {
+        self.passes.as_ref()
+    }
+
+    /// Writes the [linear pixels](Picture::linear_pixels) and any [passes](Picture::passes) as an OpenEXR file. If that fails,
+    /// a file that was there stays whole.
     pub fn save_exr(&self, path: impl AsRef<Path>) -> Result<()> {
-        let bytes = self.exr()?;
+        let bytes = self.exr(false)?;
         OutputSet::save(path.as_ref(), &FilesRead::default(), |out| out.write_all(&bytes))
     }
 
-    /// The channels are `R`, `G` and `B`, and `A` too if a transparent picture was asked for.
-    pub(crate) fn exr(&self) -> Result<Vec<u8>> {
-        let LinearPixels { pixels, white_luminance, is_transparent } = self.linear.as_ref().ok_or_else(|| {
+    pub(crate) fn exr(&self, is_film_frame: bool) -> Result<Vec<u8>> {
+        let light = self.linear.as_ref().ok_or_else(|| {
             Error::input("this picture has no linear pixels to write as EXR")
                 .help("draw it with `PictureOptions::linear` set")
         })?;
-        let size = openexr::Vec2(self.size[0] as usize, self.size[1] as usize);
-        let pixel = |at: openexr::Vec2<usize>| <(f32, f32, f32, f32)>::from(pixels[at.y() * size.width() + at.x()]);
-        let opaque = |at| <(f32, f32, f32)>::from(glam::Vec4::from(pixel(at)).truncate());
-        let attributes = openexr::LayerAttributes { white_luminance: *white_luminance, ..Default::default() };
-        let encoding = openexr::Encoding::SMALL_LOSSLESS;
-        let mut bytes = std::io::Cursor::new(Vec::new());
-        let written = if !is_transparent {
-            let layer = openexr::Layer::new(size, attributes, encoding, SpecificChannels::rgb(opaque));
-            openexr::Image::from_layer(layer).write().to_buffered(&mut bytes)
-        } else {
-            let layer = openexr::Layer::new(size, attributes, encoding, SpecificChannels::rgba(pixel));
-            openexr::Image::from_layer(layer).write().to_buffered(&mut bytes)
-        };
-        written.map_err(|cause| Error::input(format!("cannot encode the picture as EXR: {cause}")))?;
-        Ok(bytes.into_inner())
+        exr_file::encode(self.size, light, self.passes.as_ref(), is_film_frame)
     }
 
     /// The same picture, with linear pixels that are decoded from its sRGB ones.

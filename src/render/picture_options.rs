@@ -6,6 +6,7 @@ use super::{
     Orbit,
     passes::canvas::Page,
     resources::view_params::{Region, ViewParams},
+    trace::TraceOptions,
 };
 use crate::{
     diagnostics::{Error, Progress, Result, with_commas},
@@ -17,7 +18,7 @@ use crate::{
 const MAX_SIDE: u32 = 16_384;
 /// Each takes 16 bytes.
 const MAX_LINEAR_PIXELS: u64 = 100_000_000;
-const MAX_SAMPLES: u32 = 4096;
+pub(crate) const MAX_SAMPLES: u32 = 4096;
 
 /// How to take a picture.
 #[derive(Clone, Debug)]
@@ -31,7 +32,7 @@ pub struct PictureOptions {
     pub hour: Option<f64>,
     /// Seconds on the wind's clock.
     pub time: f32,
-    /// In 3D, the samples for each pixel, from 1 to 4,096. By default the quality decides.
+    /// In 3D, the samples for each pixel, from 1 to 4,096. By default the quality decides, or 64 are traced.
     pub samples: Option<u32>,
     /// Draws this many times as large and then reduces, from 1 to 4.
     pub supersample: u32,
@@ -40,6 +41,11 @@ pub struct PictureOptions {
     /// Also keeps the light in floats, for [`Picture::linear_pixels`](super::Picture::linear_pixels) and EXR files. Such a
     /// picture can have 100 million pixels.
     pub linear: bool,
+    /// In 3D, path traces the picture. That is slower than the rasteriser, and has all of the light's bounces.
+    pub trace: Option<TraceOptions>,
+    /// In 3D, also keeps each pixel's depth, normal, albedo, class and tree, for [`Picture::passes`](super::Picture::passes)
+    /// and EXR files. Such a picture can have 100 million pixels.
+    pub passes: bool,
     /// Lets another thread watch or cancel the work.
     pub progress: Progress,
 }
@@ -55,6 +61,8 @@ impl Default for PictureOptions {
             supersample: 1,
             transparent: false,
             linear: false,
+            trace: None,
+            passes: false,
             progress: Progress::default(),
         }
     }
@@ -67,9 +75,9 @@ impl PictureOptions {
         if !self.size.iter().all(|side| (1..=MAX_SIDE).contains(side)) {
             return refuse(format!("a picture's sides must be from 1 to {MAX_SIDE} pixels, not {width}x{height}"));
         }
-        if self.linear && u64::from(width) * u64::from(height) > MAX_LINEAR_PIXELS {
+        if (self.linear || self.passes) && u64::from(width) * u64::from(height) > MAX_LINEAR_PIXELS {
             return refuse(format!(
-                "a picture in linear light can have {} pixels, and {width}x{height} is more",
+                "a picture in linear light or with passes can have {} pixels, and {width}x{height} is more",
                 with_commas(MAX_LINEAR_PIXELS)
             ));
         }
@@ -88,6 +96,7 @@ impl PictureOptions {
         if self.camera.is_some_and(|camera| !camera.position.is_finite() || !camera.forward().is_finite()) {
             return refuse("the camera's position and angles must be finite numbers".to_owned());
         }
+        self.trace.iter().try_for_each(TraceOptions::check)?;
         self.camera.and_then(|camera| camera.projection).map_or(Ok(()), Projection::check)
     }
 

@@ -12,8 +12,23 @@ use super::{
     },
     resources::{context::RenderContext, response::ResponseUniform},
 };
+use crate::diagnostics::{Error, ErrorKind, Result};
 
-pub(super) struct PostProcessing {
+/// A frame in linear light. A value of 1 in it is a luminance of `incident / exposure` cd/m².
+pub(crate) struct LinearFrame<'a> {
+    pub texture: &'a Texture,
+    /// One `f32`.
+    pub exposure: &'a Buffer,
+    pub incident: f32,
+}
+
+fn nothing_drawn() -> Error {
+    Error::new(ErrorKind::Gpu, "no frame has been drawn yet")
+}
+
+pub(crate) struct PostProcessing {
+    /// The light of the last picture, and the incident light in cd/m² that it is divided by.
+    last: Option<(Texture, f32)>,
     response: Buffer,
     supersample: u32,
     exposure: ExposurePass,
@@ -25,6 +40,7 @@ impl PostProcessing {
     pub fn new(context: &RenderContext) -> Self {
         Self {
             response: context.gpu.empty_buffer("response", size_of::<ResponseUniform>(), wgpu::BufferUsages::UNIFORM),
+            last: None,
             supersample: 1,
             exposure: ExposurePass::new(context),
             bloom: BloomPass::new(context),
@@ -36,8 +52,19 @@ impl PostProcessing {
         &self.exposure.exposure
     }
 
-    pub fn result(&self, encoding: Encoding) -> Option<&Texture> {
-        self.tone_map.result(encoding)
+    /// The last picture, in sRGB with premultiplied alpha.
+    pub fn picture(&self) -> Result<&Texture> {
+        self.tone_map.result(Encoding::Display).ok_or_else(nothing_drawn)
+    }
+
+    /// The same in linear light.
+    pub fn linear_picture(&mut self, context: &RenderContext) -> Result<LinearFrame<'_>> {
+        let (light, incident) = self.last.clone().ok_or_else(nothing_drawn)?;
+        let mut commands = Commands::new(&context.gpu, "linear picture");
+        self.encode(&mut commands, context, &light, Encoding::Linear);
+        commands.finish("post-processing")?;
+        let texture = self.tone_map.result(Encoding::Linear).ok_or_else(nothing_drawn)?;
+        Ok(LinearFrame { texture, exposure: self.exposure(), incident })
     }
 
     /// Makes the picture of `light`. A part of a picture keeps the exposure and the bloom of the last whole one.
@@ -48,9 +75,10 @@ impl PostProcessing {
         light: &Texture,
         response: &ResponseUniform,
         is_whole: bool,
+        incident: f32,
     ) {
         // The first frame has no exposure to adapt from.
-        let is_first = self.result(Encoding::Display).is_none();
+        let is_first = self.last.replace((light.clone(), incident)).is_none();
         context.gpu.write(
             &self.response,
             &[ResponseUniform { adaptation: response.adaptation.max(is_first.into()), ..*response }],
@@ -64,7 +92,7 @@ impl PostProcessing {
     }
 
     /// Runs the last pass alone, with the response of the last frame.
-    pub fn encode(&mut self, commands: &mut Commands, context: &RenderContext, light: &Texture, encoding: Encoding) {
+    fn encode(&mut self, commands: &mut Commands, context: &RenderContext, light: &Texture, encoding: Encoding) {
         let inputs = ToneMapInputs {
             response: &self.response,
             light,

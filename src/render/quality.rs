@@ -175,6 +175,9 @@ const HIGH: QualitySettings = QualitySettings {
     ..MEDIUM
 };
 
+/// The path tracer's. It takes the ground's detail from here, and has no use for impostors.
+pub(super) const TRACED: QualitySettings = QualitySettings { impostor_views: 2, impostor_cell: 4, ..HIGH };
+
 impl Quality {
     /// The next lower quality, if there is one.
     pub(crate) fn lower(self) -> Option<Self> {

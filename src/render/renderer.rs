@@ -4,18 +4,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{
     DeviceChoice, Gpu, Orbit, Picture, PictureOptions, Quality,
-    frame::{FrameRenderer, FrameRequest, Readiness, Sampling},
-    gpu::{profiler::Profiling, readback::Readback},
+    frame::{FrameRenderer, Readiness},
+    gpu::profiler::Profiling,
     passes::canvas::{Canvas, Page},
-    picture::LinearPixels,
-    resources::{
-        gpu_scene::{GpuScene, SceneSlot},
-        view_params::{Region, ViewParams},
-    },
+    resources::{gpu_scene::SceneSlot, view_params::ViewParams},
+    stills::take_still,
     tiles::tiles,
+    trace::{TraceOptions, Tracer},
 };
 use crate::{
-    diagnostics::{Error, ErrorKind, LoadPhase, Progress, Result},
+    diagnostics::{Progress, Result},
     forest::Forest,
     plant::Tree,
     render_scene::{RenderScene, RenderSceneBuilder, sketch::RenderSketch},
@@ -92,6 +90,7 @@ pub struct Renderer {
     pub(crate) builder: RenderSceneBuilder,
     /// Each is made when it is first needed.
     frames: Option<FrameRenderer>,
+    tracer: Option<Tracer>,
     canvas: Option<Canvas>,
 }
 
@@ -105,7 +104,7 @@ impl Renderer {
 
     pub(crate) fn on(gpu: Gpu, quality: Option<Quality>) -> Self {
         let quality = quality.unwrap_or_else(|| Quality::suiting(&gpu));
-        Self { gpu, quality, builder: RenderSceneBuilder::default(), frames: None, canvas: None }
+        Self { gpu, quality, builder: RenderSceneBuilder::default(), frames: None, tracer: None, canvas: None }
     }
 
     /// The quality that it draws at. If the adapter runs out of memory, the renderer lowers that, logs a warning and tries again.
@@ -162,6 +161,9 @@ impl Renderer {
         params: &ViewParams,
         options: &PictureOptions,
     ) -> Result<Picture> {
+        if options.trace.is_some() {
+            return self.traced_still(scene, params, options);
+        }
         loop {
             let samples = options.samples.unwrap_or(self.quality.samples());
             let frames = self.frames();
@@ -169,7 +171,7 @@ impl Renderer {
             let mut slot = scene.slot();
             let picture = frames
                 .load_blocking(&mut slot, &scene.data, params, size, Readiness::Sharp, &options.progress)
-                .and_then(|resident| draw_tiles(frames, resident, params, options, samples));
+                .and_then(|resident| take_still(frames, resident, params, options, samples));
             if picture.is_ok() || !self.gpu.take_out_of_memory() {
                 return picture;
             }
@@ -180,6 +182,26 @@ impl Renderer {
             log::warn!("{}", self.quality.lowering_notice(lower));
             self.quality = lower;
         }
+    }
+
+    fn traced_still(
+        &mut self,
+        scene: &ResidentScene,
+        params: &ViewParams,
+        options: &PictureOptions,
+    ) -> Result<Picture> {
+        let tracer = self.tracer.get_or_insert_with(|| Tracer::new(&self.gpu));
+        let samples = options.samples.unwrap_or(TraceOptions::SAMPLES);
+        let mut slot = scene.slot();
+        let picture = (tracer.load_blocking(&mut slot, &scene.data, &options.progress))
+            .and_then(|resident| take_still(tracer, resident, params, options, samples));
+        tracer.clear();
+        if picture.is_err() && self.gpu.take_out_of_memory() {
+            *slot = SceneSlot::default();
+            self.tracer = None;
+            self.gpu.free_dropped()?;
+        }
+        picture
     }
 
     pub(crate) fn drawing(
@@ -223,80 +245,4 @@ impl Renderer {
         let picture = Picture::new(options.size, pixels);
         Ok(if options.linear { picture.with_decoded_light(options.transparent) } else { picture })
     }
-}
-
-impl FrameRenderer {
-    /// Repeats [`FrameRenderer::load`] and waits for the device, until the scene is at least as ready as `wanted`.
-    pub fn load_blocking<'a>(
-        &self,
-        slot: &'a mut SceneSlot,
-        scene: &Arc<RenderScene>,
-        params: &ViewParams,
-        size: [u32; 2],
-        wanted: Readiness,
-        progress: &Progress,
-    ) -> Result<&'a GpuScene> {
-        let gpu = &self.context.gpu;
-        let bakes = if wanted == Readiness::Sharp { usize::MAX } else { gpu.profile.bakes_a_frame };
-        let quality = self.context.quality.for_picture(size[1]);
-        progress.time(LoadPhase::Upload, || {
-            gpu.wait_for(|| progress.check().map(|()| slot.load(&self.context, scene, &quality).then_some(())))
-        })?;
-        progress
-            .time(LoadPhase::Impostors, || self.load(slot, scene, params, size, bakes).and_then(|_| gpu.finish()))?;
-        slot.resident.as_ref().ok_or_else(|| Error::new(ErrorKind::Gpu, "the scene could not be uploaded"))
-    }
-}
-
-fn draw_tiles(
-    frames: &mut FrameRenderer,
-    scene: &GpuScene,
-    params: &ViewParams,
-    options: &PictureOptions,
-    samples: u32,
-) -> Result<Picture> {
-    /// The longer side of the small picture that gives tiles their exposure and bloom, and its samples.
-    const OVERVIEW: u32 = 1280;
-    const OVERVIEW_SAMPLES: u32 = 2;
-    let gpu = &frames.context.gpu.clone();
-    let tiles = tiles(options.size, options.supersample);
-    let full_size = tiles[0].region.picture;
-    let draw = |frames: &mut FrameRenderer, region, supersample, sample, samples| {
-        let request = FrameRequest::new(full_size, Sampling::Still(sample));
-        frames.draw(
-            scene,
-            params,
-            &FrameRequest { region, supersample, is_shown: sample + 1 == samples, ..request },
-        )?;
-        frames.counts().wait(gpu).map(drop)
-    };
-    options.progress.begin("rendering", tiles.len() * samples as usize);
-    if tiles.len() > 1 {
-        let reduction = full_size[0].max(full_size[1]).div_ceil(OVERVIEW);
-        let overview = Region::whole(full_size.map(|side| side.div_ceil(reduction)));
-        (0..OVERVIEW_SAMPLES).try_for_each(|sample| draw(frames, overview, 1, sample, OVERVIEW_SAMPLES))?;
-    }
-    let count = options.size[0] as usize * options.size[1] as usize;
-    let mut picture = Picture::new(options.size, vec![[0; 4]; count]);
-    picture.linear = options.linear.then(|| LinearPixels {
-        pixels: vec![[0.0; 4]; count],
-        white_luminance: None,
-        is_transparent: options.transparent,
-    });
-    for tile in tiles {
-        for sample in 0..samples {
-            draw(frames, tile.region, options.supersample, sample, samples)?;
-            options.progress.advance()?;
-        }
-        let drawn = Picture::read(gpu, frames.picture()?)?;
-        tile.paste(&mut picture.pixels, |at| drawn.mean(at.into(), 1));
-        if let Some(linear) = &mut picture.linear {
-            let frame = frames.linear_picture()?;
-            let pixels: Vec<[f32; 4]> = Readback::of_texture(gpu, frame.texture).wait(gpu)?;
-            let exposure: Vec<f32> = Readback::of_buffer(gpu, frame.exposure.slice(..)).wait(gpu)?;
-            tile.paste(&mut linear.pixels, |at| pixels[(at.y * frame.texture.width() + at.x) as usize]);
-            linear.white_luminance = Some(frame.incident / exposure[0]);
-        }
-    }
-    Ok(picture)
 }

@@ -1,6 +1,6 @@
 //! The passes that draw geometry: into the shadow maps, and into the G-buffer.
 
-use std::ops::Range;
+use std::{collections::BTreeMap, ops::Range};
 
 use glam::UVec2;
 use wgpu::BufferUsages;
@@ -90,8 +90,8 @@ pub(crate) struct SurfacePasses {
     cull: CullPass,
     lists: DrawLists,
     full_lists: Option<DrawLists>,
-    plants: PlantPipelines,
-    ground: GroundPasses,
+    /// For each target of the camera that has been drawn into.
+    pipelines: BTreeMap<Target, (PlantPipelines, GroundPasses)>,
     pub shadows: ShadowPass,
     stream: StreamBuffer,
     /// The indirect arguments of each view of the last frame: the camera's, and then the sun's.
@@ -99,6 +99,10 @@ pub(crate) struct SurfacePasses {
     known_counts: Counts,
     /// Whether parts are culled by the view and by depth. It is off only to show that this changes nothing.
     pub culls_parts: bool,
+}
+
+fn pipelines(context: &RenderContext, target: Target) -> (PlantPipelines, GroundPasses) {
+    (PlantPipelines::new(context, target), GroundPasses::new(context, target))
 }
 
 impl SurfacePasses {
@@ -110,8 +114,7 @@ impl SurfacePasses {
             cull: CullPass::new(context),
             lists: DrawLists::new(context, ListSizes::simplified(&context.quality.for_picture(1))),
             full_lists: None,
-            plants: PlantPipelines::new(context, Target::GBuffer),
-            ground: GroundPasses::new(context),
+            pipelines: [(Target::GBuffer, pipelines(context, Target::GBuffer))].into(),
             shadows: ShadowPass::new(context, frame_uniform),
             stream: StreamBuffer::default(),
             report: context.gpu.empty_buffer("report", report_bytes, BufferUsages::COPY_SRC),
@@ -139,6 +142,7 @@ impl SurfacePasses {
         if full_sizes != self.full_lists.as_ref().map(|lists| lists.sizes) {
             self.full_lists = full_sizes.map(|sizes| DrawLists::new(context, sizes));
         }
+        self.pipelines.entry(targets.kind).or_insert_with(|| pipelines(context, targets.kind));
         self.stream.reset();
         self.known_counts = Counts::default();
     }
@@ -198,7 +202,7 @@ impl SurfacePasses {
                 false => commands.render_pass("plants", &targets.surfaces(), None, Depth::Keep(&targets.depth.view)),
             };
             pass.set_groups(&[&self.camera.group, &frame.scene.land_group]);
-            self.plants.draw(&mut pass, frame.scene, lists, &List::IN_ORDER, submission);
+            self.pipelines[&targets.kind].0.draw(&mut pass, frame.scene, lists, &List::IN_ORDER, submission);
             drop(pass);
             commands.end_stage("plants")?;
         }
@@ -212,7 +216,9 @@ impl SurfacePasses {
         targets: &RenderTargets,
         metres: Range<f32>,
     ) -> Result<()> {
-        if frame.scene.data.backdrop().is_none() {
+        if let Some((_, ground)) =
+            self.pipelines.get_mut(&targets.kind).filter(|_| frame.scene.data.backdrop().is_none())
+        {
             let mut pass = commands.render_pass(
                 "grass, debris and terrain",
                 &targets.surfaces(),
@@ -220,7 +226,7 @@ impl SurfacePasses {
                 Depth::Keep(&targets.depth.view),
             );
             pass.set_groups(&[&self.camera.group, &frame.scene.land_group]);
-            self.known_counts.ground_triangles += self.ground.draw(&mut pass, frame, &mut self.stream, metres);
+            self.known_counts.ground_triangles += ground.draw(&mut pass, frame, &mut self.stream, metres);
         }
         commands.end_stage("ground")
     }

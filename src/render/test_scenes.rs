@@ -83,7 +83,7 @@ impl Stage {
 
     pub fn draw_as(&mut self, params: &ViewParams, request: &FrameRequest) -> Picture {
         self.frames.draw(self.slot.resident.as_ref().unwrap(), params, request).unwrap();
-        Picture::read(self.gpu(), self.frames.picture().unwrap()).unwrap()
+        Picture::read(self.gpu(), self.frames.post_processing.picture().unwrap()).unwrap()
     }
 
     pub fn still(&mut self, params: &ViewParams, samples: u32) -> Picture {

@@ -92,6 +92,7 @@ impl RenderSceneBuilder {
                 tree,
                 id: old_id(tree),
                 has_impostor: !forest.library.species_of(index).is_undergrowth,
+                is_dead: forest.library.is_dead(index),
             })
             .collect();
         Arc::new(Prototypes::new(&sources, &self.textures, progress))
@@ -99,7 +100,7 @@ impl RenderSceneBuilder {
 
     /// One tree on a lawn, in the default light.
     pub fn tree(&self, tree: &Tree) -> Arc<RenderScene> {
-        let source = PrototypeSource { tree, id: None, has_impostor: false };
+        let source = PrototypeSource { tree, id: None, has_impostor: false, is_dead: false };
         let mut environment = Environment::of(&SceneSettings::default());
         environment.weather.season = tree.season;
         Arc::new(RenderScene {

@@ -70,3 +70,16 @@ pub(super) fn oct_encode(direction: Vec3) -> Vec2 {
     let flat = direction.xz() / direction.abs().element_sum();
     if direction.y < 0.0 { (1.0 - Vec2::new(flat.y, flat.x).abs()) * flat.signum() } else { flat }
 }
+
+/// The same as two bytes.
+pub(crate) fn oct_bytes(direction: Vec3) -> [u8; 2] {
+    let [x, y, ..] = bytes((oct_encode(direction) * 0.5 + 0.5).extend(0.0).extend(0.0));
+    [x, y]
+}
+
+/// The unit vector that [`oct_encode`] gives `flat` for.
+pub(crate) fn oct_decode(flat: Vec2) -> Vec3 {
+    let y = 1.0 - flat.abs().element_sum();
+    let side = flat + flat.signum() * y.min(0.0);
+    Vec3::new(side.x, y, side.y).normalize()
+}

@@ -45,7 +45,6 @@ pub(crate) struct TileRecord {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Instance {
     /// Trees are numbered from 1, in the order of the forest's CSV. Undergrowth has 0.
-    #[cfg_attr(not(test), expect(dead_code, reason = "drawing is the same for every id"))]
     pub id: u32,
     pub prototype: usize,
     pub position: Vec3,
@@ -109,6 +108,12 @@ impl InstanceTiles {
                 girth_scale: scale(record.girth_scale),
             }
         })
+    }
+
+    /// The prototype of the tree that has this id.
+    pub fn prototype_of(&self, id: u32) -> Option<usize> {
+        let tile = self.tiles[self.tiles.partition_point(|tile| tile.first_id <= id).checked_sub(1)?];
+        (id <= self.tree_count).then(|| self.records[(tile.first + id - tile.first_id) as usize].prototype.into())
     }
 
     /// The instances of all tiles within `range` metres of `point`. Some of them are farther away.

@@ -1,19 +1,19 @@
 //! The second record that each card has, once any plant has mesh triangles or a user's textures.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4Swizzles};
 use half::f16;
 
 use super::{
-    image::{bytes, oct_encode},
+    image::{bytes, oct_decode, oct_encode},
     material::MaterialKind,
 };
 use crate::plant::{Card, Tree, TriangleAttributes};
 
 /// Twins of the constants in `shaders/objects/mesh_card.wesl`.
-const IS_MESH_TRIANGLE: u8 = 1;
-const IS_TEXTURED: u8 = 2;
-const IS_SOLID: u8 = 4;
+pub(crate) const IS_MESH_TRIANGLE: u8 = 1;
+pub(crate) const IS_TEXTURED: u8 = 2;
+pub(crate) const IS_SOLID: u8 = 4;
 
 /// Read by `unpack_mesh_card` in `shaders/objects/mesh_card.wesl`, as a `CardRecord`.
 #[repr(C)]
@@ -21,9 +21,9 @@ const IS_SOLID: u8 = 4;
 pub(crate) struct MeshCardRecord {
     priority: f32,
     last_normal: Vec2,
-    back: [u8; 3],
-    flags: u8,
-    uvs: [[f16; 2]; 3],
+    pub back: [u8; 3],
+    pub flags: u8,
+    pub uvs: [[f16; 2]; 3],
     first_normals: [u8; 4],
 }
 
@@ -42,6 +42,12 @@ impl MeshCardRecord {
             Self { priority: if tree.has_custom_cards() { priority } else { 0.0 }, flags, ..own }
         };
         tree.cards[..count].iter().enumerate().map(record).collect()
+    }
+
+    /// The last is there twice, as a quad has it.
+    pub fn corner_normals(&self) -> [Vec3; 4] {
+        let first = glam::Vec4::from(self.first_normals.map(f32::from)) / 127.5 - 1.0;
+        [first.xy(), first.zw(), self.last_normal, self.last_normal].map(oct_decode)
     }
 
     fn of_triangle(attributes: &TriangleAttributes, filter: Vec3) -> Self {

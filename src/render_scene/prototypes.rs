@@ -27,7 +27,7 @@ use crate::{
     diagnostics::{LoadPhase, Progress},
     grammar::{BarkKind, Texture},
     math::Color,
-    plant::{Card, CardKind, Joint, Tree, Tube, bark, sprig::Sprig},
+    plant::{Card, CardKind, Joint, Tree, Tube, TubeKind, bark, sprig::Sprig},
     platform::shared_struct,
 };
 
@@ -36,7 +36,10 @@ const BINDING_BYTES: usize = 128 << 20;
 /// Twins of the constants in `tube.wesl`, `leaf.wesl` and `plant.wesl` in `shaders/common/`.
 const ROOT_DEPTH: f32 = 4.0;
 const FIRST_OWN_BARK: u8 = 8;
-const TRIANGLE: u8 = 0;
+pub(crate) const TRIANGLE: u8 = 0;
+/// Flags of a tube.
+pub(crate) const IS_ROOT: u8 = 0x40;
+const IS_TRUNK: u8 = 0x80;
 pub(crate) const FULL_CARDS: f32 = 0.75;
 
 shared_struct! {
@@ -84,10 +87,11 @@ impl PrototypeRecord {
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(crate) struct TubeRecord {
-    start: Vec3,
-    radii: [f16; 2],
-    end: Vec3,
-    repeats: u8,
+    pub start: Vec3,
+    pub radii: [f16; 2],
+    pub end: Vec3,
+    /// Its low four bits are how often the bark repeats around it.
+    pub flags: u8,
     layer: u8,
     flares: [u8; 2],
     turns: [[i8; 4]; 2],
@@ -95,15 +99,31 @@ pub(crate) struct TubeRecord {
     reaches: [u16; 2],
 }
 
+impl TubeRecord {
+    pub fn is_flared(&self) -> bool {
+        self.flares != [0; 2]
+    }
+
+    /// The direction of the limb at each end.
+    pub fn ring_normals(&self) -> [Vec3; 2] {
+        self.turns.map(|turn| glam::Quat::from_array(turn.map(f32::from)).normalize() * Vec3::Y)
+    }
+
+    /// Metres along the wood from the root to each end, in a prototype of that `reach`.
+    pub fn root_distances(&self, reach: f32) -> [f32; 2] {
+        self.reaches.map(|steps| f32::from(steps) / f32::from(u16::MAX) * (reach + ROOT_DEPTH) - ROOT_DEPTH)
+    }
+}
+
 /// Read by `unpack_card` in `shaders/common/card.wesl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(crate) struct CardRecord {
-    centre: Vec3,
-    color: [u8; 4],
-    axes: [[f16; 3]; 2],
-    card_type: u8,
-    reach: u8,
+    pub centre: Vec3,
+    pub color: [u8; 4],
+    pub axes: [[f16; 3]; 2],
+    pub card_type: u8,
+    pub reach: u8,
     bent_normal: [u8; 2],
 }
 
@@ -112,6 +132,7 @@ pub(crate) struct Prototype {
     /// Prototypes of the same tree have the same id, so that what was baked for one scene can serve the next.
     pub id: u64,
     pub record: PrototypeRecord,
+    pub is_dead: bool,
     /// Joints too.
     pub tubes: Arc<Vec<TubeRecord>>,
     /// Each is an instance of one of the scene's sprigs.
@@ -125,6 +146,7 @@ pub(super) struct PrototypeSource<'a> {
     /// The id that the tree had in an earlier scene.
     pub id: Option<u64>,
     pub has_impostor: bool,
+    pub is_dead: bool,
 }
 
 /// A scene's prototypes, with the textures that they share.
@@ -216,7 +238,7 @@ impl PrototypePacker {
         }
     }
 
-    fn pack(&self, &PrototypeSource { tree, id, has_impostor }: &PrototypeSource) -> Prototype {
+    fn pack(&self, &PrototypeSource { tree, id, has_impostor, is_dead }: &PrototypeSource) -> Prototype {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let tubes = thickest_tubes(tree, self.most_wood);
         let joints = largest_joints(tree, self.most_wood - tubes.len());
@@ -260,11 +282,17 @@ impl PrototypePacker {
         }
         let bark = self.pictures.bark_layer(tree).map_or(tree.bark as u8, |layer| FIRST_OWN_BARK + layer);
         let packer = PartPacker { reach, bark };
-        let wood = tubes.iter().map(|tube| packer.tube(tube)).chain(joints.iter().map(|joint| packer.joint(joint)));
+        let trunk = tree.trunk_tubes();
+        let is_trunk = |tube| tree.tubes.element_offset(tube).is_some_and(|index| trunk[index]);
+        let wood = tubes
+            .iter()
+            .map(|&tube| packer.tube(tube, is_trunk(tube)))
+            .chain(joints.iter().map(|joint| packer.joint(joint)));
         let foliage = cards.iter().map(|card| packer.card(card, self.card_type(tree, card), filter(card), enlargement));
         Prototype {
             id: id.unwrap_or_else(|| NEXT_ID.fetch_add(1, Ordering::Relaxed)),
             record,
+            is_dead,
             tubes: Arc::new(wood.collect()),
             cards: Arc::new(foliage.collect()),
             mesh_cards: Arc::new(MeshCardRecord::all(tree, if self.has_mesh_cards { cards.len() } else { 0 }, filter)),
@@ -345,12 +373,13 @@ impl PartPacker {
         ((metres + ROOT_DEPTH) / (self.reach + ROOT_DEPTH) * f32::from(u16::MAX)) as u16
     }
 
-    fn tube(&self, tube: &Tube) -> TubeRecord {
+    fn tube(&self, tube: &Tube, is_trunk: bool) -> TubeRecord {
+        let flags = if tube.kind == TubeKind::Root { IS_ROOT | IS_TRUNK } else { u8::from(is_trunk) * IS_TRUNK };
         TubeRecord {
             start: tube.rings[0].centre,
             radii: tube.rings.map(|ring| f16::from_f32(ring.radius)),
             end: tube.rings[1].centre,
-            repeats: tube.texture_repeats,
+            flags: tube.texture_repeats | flags,
             layer: self.bark,
             flares: tube.rings.map(|ring| byte(ring.flare)),
             turns: tube.rings.map(|ring| signed_bytes(ring.tree_from_ring.into())),
@@ -363,7 +392,7 @@ impl PartPacker {
         TubeRecord {
             start: joint.centre,
             radii: [f16::from_f32(joint.radius); 2],
-            repeats: bark::repeats(joint.radius),
+            flags: bark::repeats(joint.radius),
             layer: if joint.is_explicit { BarkKind::Smooth as u8 } else { self.bark },
             color: shaded(MaterialKind::Bark, joint.color, joint.sky_visibility),
             reaches: [self.reach(joint.root_distance); 2],

@@ -32,13 +32,19 @@ shared_struct! {
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(crate) struct SprigVertex {
     position: [i16; 3],
-    size: f16,
-    direction: [u8; 2],
-    uv: [u8; 2],
-    brightness: u8,
-    seed: u8,
+    pub size: f16,
+    pub direction: [u8; 2],
+    pub uv: [u8; 2],
+    pub brightness: u8,
+    pub seed: u8,
     pub layer: u8,
-    flags: u8,
+    pub flags: u8,
+}
+
+impl SprigVertex {
+    pub fn point(&self) -> Vec3 {
+        Vec3::from(self.position.map(f32::from)) * POSITION_RANGE / f32::from(i16::MAX)
+    }
 }
 
 /// The quads of all variants of one sprig, with the layers of its blades still to be filled in.
@@ -61,8 +67,7 @@ impl SprigMeshes {
         let pairs = sprig.meshes(SprigLod::Fine).zip(sprig.meshes(SprigLod::Coarse));
         let models = pairs.map(|(fine, coarse)| SprigModelRecord { fine: add(fine), coarse: add(coarse) }).collect();
         let reach = |own: &SprigVertex| {
-            let position = Vec3::from(own.position.map(f32::from)) * POSITION_RANGE / f32::from(i16::MAX);
-            position.abs() + own.size.to_f32() * if own.flags & IS_ROUND == 0 { 0.3 } else { 1.0 }
+            own.point().abs() + own.size.to_f32() * if own.flags & IS_ROUND == 0 { 0.3 } else { 1.0 }
         };
         Self { extent: vertices.iter().map(reach).fold(Vec3::ZERO, Vec3::max), vertices, models }
     }

@@ -60,7 +60,7 @@ fn a_forests_table_tells_age_size_and_death() {
     folder.write("stand.toml", "version = 1\ntrees = 2000\nyears = 10\n[terrain]\nsize = 150\n[[species]]\ngrammar = \"pine\"\nvariants = 1\nage = [5, 5]\nseeding = false\n");
     folder.run("export stand.toml --years 45 -o trees.csv");
     let text = folder.text("trees.csv");
-    assert!(text.starts_with("species,prototype,x,y,z,turn,scale,age,height,diameter,is_dead\n"));
+    assert!(text.starts_with("species,prototype,x,y,z,turn,scale,age,height,diameter,is_dead,id\n"));
     let rows: Vec<Vec<&str>> = text.lines().skip(1).map(|line| line.split(',').skip(7).collect()).collect();
     let (dead, living): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row[3] == "true");
     let within = |text: &str, low: f32, high: f32| (low..high).contains(&text.parse().unwrap());

@@ -355,7 +355,7 @@ impl ViewRenderer {
             });
         }
         let is_shown = is_provisional || requests.last().is_none_or(|request| request.is_shown);
-        let picture = is_shown.then(|| frames.picture().cloned()).transpose()?;
+        let picture = is_shown.then(|| frames.post_processing.picture().cloned()).transpose()?;
         Ok(Some(Drawn { frame: RenderedFrame { is_provisional, ..RenderedFrame::default() }, picture }))
     }
 

@@ -23,6 +23,8 @@ struct Row<'a> {
     height: f32,
     diameter: f32,
     is_dead: bool,
+    /// As in a picture's passes: trees are numbered from 1, and undergrowth has 0.
+    id: u32,
 }
 
 /// Guards against CSV injection: a spreadsheet would evaluate a cell that starts like a formula, unless an apostrophe
@@ -50,14 +52,17 @@ pub(in crate::export) fn save(forest: &Forest, with_undergrowth: bool, path: &Pa
             "height",
             "diameter",
             "is_dead",
+            "id",
         ])?;
         let in_tile =
             |tile| forest.instance_grid.plants_in(tile).enumerate().map(move |(index, plant)| (tile, index, plant));
         let plants = (0..forest.instance_grid.tiles.len()).flat_map(in_tile);
+        let mut trees = 0;
         for (tile, index, plant) in plants.filter(|(.., plant)| plant.is_tree || with_undergrowth) {
             let record = forest.record(tile, index, plant.instance);
             let [species, prototype] = &names[usize::from(plant.instance.prototype)];
             let [x, y, z] = plant.position.to_array();
+            trees += u32::from(plant.is_tree);
             table.serialize(Row {
                 species,
                 prototype,
@@ -70,6 +75,7 @@ pub(in crate::export) fn save(forest: &Forest, with_undergrowth: bool, path: &Pa
                 height: record.height(),
                 diameter: record.diameter(),
                 is_dead: record.is_dead,
+                id: if plant.is_tree { trees } else { 0 },
             })?;
         }
         table.flush()

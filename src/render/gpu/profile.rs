@@ -40,6 +40,8 @@ pub(crate) struct DeviceProfile {
     pub upload_bytes_a_frame: usize,
     /// How many prototypes get their sharp impostors in each frame.
     pub bakes_a_frame: usize,
+    /// The most paths that are traced at once. Each takes 330 bytes.
+    pub most_paths: u32,
     /// Whether TAA fills the whole view from a frame of lower resolution. That costs a software adapter more than
     /// the lower resolution saves.
     pub upscales: bool,
@@ -70,6 +72,7 @@ impl DeviceProfile {
         impostor_bytes: 400_000_000,
         upload_bytes_a_frame: 16 << 20,
         bakes_a_frame: 2,
+        most_paths: 1 << 19,
         upscales: true,
         history_weight: 0.9,
         shapes_a_frame: 4_000_000,
@@ -90,6 +93,7 @@ impl DeviceProfile {
         impostor_bytes: Self::GPU.impostor_bytes,
         upload_bytes_a_frame: 64 << 20,
         bakes_a_frame: 12,
+        most_paths: 1 << 16,
         upscales: false,
         history_weight: 0.7,
         shapes_a_frame: 100_000,

@@ -3,6 +3,7 @@
 use crate::{
     render::{
         gpu::{
+            Gpu,
             bindings::{BindingKind, Layout},
             commands::Commands,
             memory::{Layers, Texture, TextureDesc},
@@ -22,6 +23,13 @@ pub(crate) struct CloudTextures<'a> {
     pub seen: &'a Texture,
     /// The whole sky, for water to mirror.
     pub environment: &'a Texture,
+}
+
+pub(crate) fn billows(gpu: &Gpu) -> Texture {
+    let desc = TextureDesc::new("billows", [SIDE as u32; 2], wgpu::TextureFormat::R8Unorm);
+    let texture = gpu.texture(&TextureDesc { layers: Layers::Volume(SIDE as u32), ..desc });
+    gpu.write_texture(&texture, &BILLOWS);
+    texture
 }
 
 pub(crate) struct CloudPass {
@@ -56,12 +64,7 @@ impl CloudPass {
         [view, land, light]: [&wgpu::BindGroup; 3],
     ) -> CloudTextures<'_> {
         let gpu = commands.gpu;
-        let billows = self.billows.get_or_insert_with(|| {
-            let desc = TextureDesc::new("billows", [SIDE as u32; 2], wgpu::TextureFormat::R8Unorm);
-            let texture = gpu.texture(&TextureDesc { layers: Layers::Volume(SIDE as u32), ..desc });
-            gpu.write_texture(&texture, &BILLOWS);
-            texture
-        });
+        let billows = self.billows.get_or_insert_with(|| billows(gpu));
         let groups = [view, land, light, &self.layout.bind(gpu, &[billows])];
         let size = frame.uniform.size.to_array().map(|side| (side as u32).div_ceil(frame.quality.cloud_pixels));
         let seen = gpu.sized_texture(&mut self.seen, &TextureDesc::target("clouds", size, HDR));

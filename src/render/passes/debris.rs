@@ -55,7 +55,7 @@ impl DebrisPass {
         pass.set_vertex_buffer(0, mesh.vertices.slice(..));
         pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
         let mut triangles = 0;
-        for ((shape, lod), instances) in self.cache.select(frame.scene, search) {
+        for ((shape, lod), instances) in self.cache.select(&frame.scene.data, frame.scene.revision, search) {
             let own = debris.meshes.ranges.get(&(shape, lod)).cloned().unwrap_or_default();
             pass.set_pipeline(if matches!(shape, DebrisShape::Wood(..)) { &self.wood } else { &self.stone });
             pass.set_vertex_buffer(1, stream.push(&frame.context.gpu, &instances));

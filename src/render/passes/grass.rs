@@ -24,7 +24,7 @@ use crate::{
 
 /// A blade's vertices.
 const CORNERS: u32 = 7;
-const BLADES_A_BATCH: u32 = 32;
+pub(crate) const BLADES_A_BATCH: u32 = 32;
 
 shared_struct! {
     /// Twin of `GrassBatch` in `shaders/objects/grass.wesl`.
@@ -52,12 +52,12 @@ pub(crate) struct GrassPass {
 }
 
 impl GrassPass {
-    pub fn new(context: &RenderContext) -> Self {
+    pub fn new(context: &RenderContext, target: Target) -> Self {
         let [near, far]: [&[_]; 2] = match context.quality.grass_bends {
             true => [&[[0, 1, 2], [2, 1, 3], [2, 3, 4], [4, 3, 5], [4, 5, 6]], &[[0, 1, 4], [4, 1, 5], [4, 5, 6]]],
             false => [&[[0, 1, 6]]; 2],
         };
-        let desc = context.surface_pipeline(Shader::Grass, "blade", Target::GBuffer).with_buffer::<GrassBatch>();
+        let desc = context.surface_pipeline(Shader::Grass, "blade", target).with_buffer::<GrassBatch>();
         let batch = |triangles| Batch::new(&context.gpu, triangles, CORNERS, BLADES_A_BATCH);
         Self { pipeline: context.pipelines.render(desc), near: batch(near), far: batch(far) }
     }
@@ -71,7 +71,7 @@ impl GrassPass {
     }
 }
 
-fn select(frame: &FrameContext) -> Vec<GrassBatch> {
+pub(crate) fn select(frame: &FrameContext) -> Vec<GrassBatch> {
     let FrameContext { scene, quality, rays, .. } = *frame;
     let scene = &scene.data;
     let ground = |centre: Vec2| match scene.kind {

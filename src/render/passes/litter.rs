@@ -41,65 +41,74 @@ impl VertexInput for LitterBatch {
 }
 
 /// One kind of litter. Each piece is a grid of quads that the vertex shader bends.
-struct Pieces {
-    pipeline: RenderPipeline,
-    batch: Batch,
-    per_batch: u32,
+pub(crate) struct LitterKind {
+    vertex: &'static str,
+    /// Quads across a piece and along it.
+    pub grid: [u32; 2],
+    pub per_batch: u32,
     /// How many there are for each leaf.
     share: f32,
     /// How many times as far as the leaves they are drawn.
     reach: f32,
 }
 
-pub(crate) struct LitterPass {
-    /// Leaves and needles; sticks and cones; and fallen branches and roots.
-    kinds: [Pieces; 3],
-}
+/// Leaves and needles; sticks and cones; and fallen branches and roots.
+pub(crate) const LITTER_KINDS: [LitterKind; 3] = [
+    LitterKind { vertex: "leaf", grid: [2, 2], per_batch: 16, share: 1.0, reach: 1.0 },
+    LitterKind { vertex: "stick", grid: [3, 4], per_batch: 4, share: 0.05, reach: 1.0 },
+    LitterKind { vertex: "branch", grid: [3, 12], per_batch: 2, share: 0.002, reach: 2.0 },
+];
 
-impl LitterPass {
-    pub fn new(context: &RenderContext) -> Self {
-        let pieces = |vertex, [columns, rows]: [u32; 2], per_batch, share, reach| {
-            let desc = context.surface_pipeline(Shader::Litter, vertex, Target::GBuffer).with_buffer::<LitterBatch>();
-            Pieces {
-                pipeline: context.pipelines.render(desc.with_constant("COLUMNS", columns).with_constant("ROWS", rows)),
-                batch: Batch::new(&context.gpu, &grid_triangles(columns, rows), (columns + 1) * (rows + 1), per_batch),
-                per_batch,
-                share,
-                reach,
-            }
-        };
-        Self {
-            kinds: [
-                pieces("leaf", [2, 2], 16, 1.0, 1.0),
-                pieces("stick", [3, 4], 4, 0.05, 1.0),
-                pieces("branch", [3, 12], 2, 0.002, 2.0),
-            ],
-        }
-    }
-
-    /// Returns the number of triangles.
-    pub fn draw(&self, pass: &mut RenderPass, frame: &FrameContext, stream: &mut StreamBuffer) -> u64 {
+impl LitterKind {
+    pub fn select(&self, frame: &FrameContext) -> Vec<LitterBatch> {
         let FrameContext { scene, quality, rays, .. } = *frame;
         let scene = &scene.data;
         let under_trees = |centre: Vec2| {
             let has_litter = scene.is_forest() && scene.maps.site(scene.land.near.uv(centre)).cover > 0.2;
             has_litter.then(|| scene.land.height(centre))
         };
-        let draw = |kind: &Pieces| {
-            let near = kind.reach * quality.litter_near;
-            let squares = squares(rays, RANGE * near + SQUARE / 2.0, under_trees);
-            let batches = |square: &Square| {
-                // Each piece goes at a distance of its own, so a square needs as many as its nearest corner shows.
-                let nearest = (square.relative.abs() - Vec3::new(0.5, 0.25, 0.5) * SQUARE).max(Vec3::ZERO).length();
-                let all = quality.litter_density * kind.share * SQUARE * SQUARE;
-                let kept = all * ((near / nearest.max(1e-3)).powi(2) - RANGE.powi(-2)).min(1.0);
-                let corner = square.relative.xz() - SQUARE / 2.0;
-                let batch = move |first: u32| LitterBatch { corner, first_rank: first as f32, all, near, padding: 0.0 };
-                (0..kept.ceil() as u32).step_by(kind.per_batch as usize).map(batch)
-            };
-            let batches: Vec<LitterBatch> = squares.iter().flat_map(batches).collect();
-            kind.batch.draw_instances(pass, &kind.pipeline, &frame.context.gpu, stream, &batches)
+        let near = self.reach * quality.litter_near;
+        let batches = |square: &Square| {
+            // Each piece goes at a distance of its own, so a square needs as many as its nearest corner shows.
+            let nearest = (square.relative.abs() - Vec3::new(0.5, 0.25, 0.5) * SQUARE).max(Vec3::ZERO).length();
+            let all = quality.litter_density * self.share * SQUARE * SQUARE;
+            let kept = all * ((near / nearest.max(1e-3)).powi(2) - RANGE.powi(-2)).min(1.0);
+            let corner = square.relative.xz() - SQUARE / 2.0;
+            let batch = move |first: u32| LitterBatch { corner, first_rank: first as f32, all, near, padding: 0.0 };
+            (0..kept.ceil() as u32).step_by(self.per_batch as usize).map(batch)
         };
-        self.kinds.iter().map(draw).sum()
+        squares(rays, RANGE * near + SQUARE / 2.0, under_trees).iter().flat_map(batches).collect()
+    }
+}
+
+pub(crate) struct LitterPass {
+    pipelines: [RenderPipeline; LITTER_KINDS.len()],
+    batches: [Batch; LITTER_KINDS.len()],
+}
+
+impl LitterPass {
+    pub fn new(context: &RenderContext, target: Target) -> Self {
+        let pipeline = |LitterKind { vertex, grid: [columns, rows], .. }| {
+            let desc = context.surface_pipeline(Shader::Litter, vertex, target).with_buffer::<LitterBatch>();
+            context.pipelines.render(desc.with_constant("COLUMNS", columns).with_constant("ROWS", rows))
+        };
+        let batch = |LitterKind { grid: [columns, rows], per_batch, .. }| {
+            Batch::new(&context.gpu, &grid_triangles(columns, rows), (columns + 1) * (rows + 1), per_batch)
+        };
+        Self { pipelines: LITTER_KINDS.map(pipeline), batches: LITTER_KINDS.map(batch) }
+    }
+
+    /// Returns the number of triangles.
+    pub fn draw(&self, pass: &mut RenderPass, frame: &FrameContext, stream: &mut StreamBuffer) -> u64 {
+        let draw = |(index, kind): (usize, &LitterKind)| {
+            self.batches[index].draw_instances(
+                pass,
+                &self.pipelines[index],
+                &frame.context.gpu,
+                stream,
+                &kind.select(frame),
+            )
+        };
+        LITTER_KINDS.iter().enumerate().map(draw).sum()
     }
 }

@@ -12,6 +12,7 @@ pub(super) mod exposure;
 pub(super) mod grass;
 pub(super) mod hi_z;
 pub(super) mod hill_shadows;
+pub(super) mod labels;
 pub(super) mod lighting;
 pub(super) mod litter;
 pub(super) mod pebbles;

@@ -23,7 +23,7 @@ use crate::{
 /// A stone is three rings of five corners: at its foot, its shoulder and its top.
 const CORNERS: u32 = 15;
 /// Where the ground isn't stony, a square has one batch, which lies half buried. Twin of `BURIED` in `shaders/objects/pebbles.wesl`.
-const STONES_A_BATCH: u32 = 8;
+pub(crate) const STONES_A_BATCH: u32 = 8;
 /// How many times as far as the quality's `pebbles_near` the largest are drawn.
 const RANGE: f32 = 11.25;
 
@@ -48,7 +48,7 @@ pub(crate) struct PebblePass {
 }
 
 impl PebblePass {
-    pub fn new(context: &RenderContext) -> Self {
+    pub fn new(context: &RenderContext, target: Target) -> Self {
         let stones = |rings: &[u32]| {
             let side = |&[low, high]: &[u32; 2], at: u32| {
                 let next = (at + 1) % 5;
@@ -58,7 +58,7 @@ impl PebblePass {
             let triangles: Vec<[u32; 3]> = sides.chain([[10, 11, 12], [10, 12, 13], [10, 13, 14]]).collect();
             Batch::new(&context.gpu, &triangles, CORNERS, STONES_A_BATCH)
         };
-        let desc = context.surface_pipeline(Shader::Pebbles, "corner", Target::GBuffer).with_buffer::<PebbleBatch>();
+        let desc = context.surface_pipeline(Shader::Pebbles, "corner", target).with_buffer::<PebbleBatch>();
         Self {
             pipeline: context.pipelines.render(desc.without_back_faces()),
             large: stones(&[0, 5, 10]),
@@ -77,7 +77,7 @@ impl PebblePass {
     }
 }
 
-fn select(frame: &FrameContext) -> Vec<PebbleBatch> {
+pub(crate) fn select(frame: &FrameContext) -> Vec<PebbleBatch> {
     let FrameContext { scene, quality, rays, .. } = *frame;
     let scene = &scene.data;
     let land = &scene.land;

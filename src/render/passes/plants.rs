@@ -42,7 +42,7 @@ fn plant_pipeline(context: &RenderContext, shader: Shader, vertex: &'static str,
 }
 
 fn draws_meshlets(context: &RenderContext, target: Target) -> bool {
-    target == Target::GBuffer && context.quality.most_meshlets > 0
+    target.is_for_camera() && context.quality.most_meshlets > 0
 }
 
 impl WoodPipelines {
@@ -63,7 +63,7 @@ impl WoodPipelines {
         Self {
             fine_tubes: (target != Target::Baked).then(|| wood("tube", fine_sides)),
             ribbons: wood("ribbon", 1),
-            prisms: (target == Target::GBuffer).then(|| wood("tube", coarse_sides)),
+            prisms: (target.is_for_camera()).then(|| wood("tube", coarse_sides)),
             joints: wood("joint", fine_sides),
             bark_patches: draws_meshlets(context, target)
                 .then(|| context.pipelines.render(desc("bark_patch", fine_sides).with_buffer::<MeshletInstance>())),

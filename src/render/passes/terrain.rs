@@ -33,7 +33,7 @@ const CANOPY_START: f32 = 0.66;
 const OPAQUE_WATER: f32 = 8.0;
 /// The most metres by which `shaders/common/relief.wesl` moves the ground.
 const RELIEF: f32 = 2.0;
-const DISC_SIDES: u32 = 96;
+pub(crate) const DISC_SIDES: u32 = 96;
 
 shared_struct! {
     /// Twin of `Patch` in `shaders/objects/terrain.wesl`.
@@ -69,8 +69,8 @@ pub(crate) struct TerrainPass {
 }
 
 impl TerrainPass {
-    pub fn new(context: &RenderContext) -> Self {
-        let desc = |vertex| context.surface_pipeline(Shader::Terrain, vertex, Target::GBuffer);
+    pub fn new(context: &RenderContext, target: Target) -> Self {
+        let desc = |vertex| context.surface_pipeline(Shader::Terrain, vertex, target);
         let [near, far] = [true, false].map(|is_near| {
             context.pipelines.render(
                 desc("patch_corner").with_buffer::<Patch>().with_constant("IS_NEAR", is_near).without_back_faces(),
@@ -94,7 +94,7 @@ impl TerrainPass {
             // Slopes are taken to be no steeper than 45°.
             farthest.extend(patch.altitude + farthest.length()).length() < CANOPY_START * frame.uniform.canopy_range
         };
-        let (near, far) = select(frame).into_iter().partition(is_near);
+        let (near, far) = select(frame, None).into_iter().partition(is_near);
         self.near_patches = near;
         self.far_patches = far;
     }
@@ -124,8 +124,8 @@ fn quads(frame: &FrameContext) -> u32 {
     if frame.params.is_full_detail { FULL_QUADS.max(frame.quality.terrain_quads) } else { frame.quality.terrain_quads }
 }
 
-/// The patches in view, nearest first, as the shader takes them.
-fn select(frame: &FrameContext) -> Vec<Patch> {
+/// The patches in view, nearest first, as the shader takes them. With `unseen_quads`, all others are there too.
+pub(crate) fn select(frame: &FrameContext, unseen_quads: Option<u32>) -> Vec<Patch> {
     let rays = frame.rays;
     let land = &frame.scene.data.land;
     let eye = rays.origin.xz();
@@ -152,9 +152,10 @@ fn select(frame: &FrameContext) -> Vec<Patch> {
         let slack = 0.12 * side as f32 + RELIEF;
         let min = Vec3::new(relative.x, low - slack - rays.origin.y as f32, relative.y);
         let max = min + Vec3::new(side as f32, high - low + 2.0 * slack + CANOPY_HEIGHT, side as f32);
+        let quads = if box_in_view(&planes, min, max) { Some(quads(frame)) } else { unseen_quads };
         // Deep water hides its bed.
-        if box_in_view(&planes, min, max) && high + 0.02 * side as f32 > -OPAQUE_WATER {
-            patches.push(Patch { corner: relative, side: side as f32, altitude: altitude as f32, quads: quads(frame) });
+        if let Some(quads) = quads.filter(|_| high + 0.02 * side as f32 > -OPAQUE_WATER) {
+            patches.push(Patch { corner: relative, side: side as f32, altitude: altitude as f32, quads });
         }
     }
     patches.sort_by(|a, b| a.distance().total_cmp(&b.distance()));

@@ -16,6 +16,8 @@ use crate::render::gpu::{
 /// What each pixel shows before it is lit, and how the wind has moved it; see `shaders/common/surface.wesl`.
 pub(crate) const GBUFFER: TextureFormat = TextureFormat::Rg32Uint;
 pub(crate) const MOTION: TextureFormat = TextureFormat::Rg16Float;
+/// See `shaders/common/labels.wesl`.
+pub(crate) const LABELS: TextureFormat = TextureFormat::Rg32Float;
 /// What impostors are baked into; see `pack_baked` in the same file.
 pub(crate) const BAKED: TextureFormat = TextureFormat::R32Uint;
 /// Linear light.
@@ -24,11 +26,19 @@ pub(crate) const HDR: TextureFormat = TextureFormat::Rgba16Float;
 pub(crate) const HI_Z: TextureFormat = TextureFormat::Rgba32Float;
 
 /// What a surface is drawn into.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Target {
     GBuffer,
+    /// The same, with labels in place of the motion vectors.
+    Labelled,
     Shadow,
     Baked,
+}
+
+impl Target {
+    pub fn is_for_camera(self) -> bool {
+        matches!(self, Self::GBuffer | Self::Labelled)
+    }
 }
 
 /// A number that no other call returns.
@@ -63,7 +73,7 @@ pub(crate) struct RenderContext {
 impl RenderContext {
     pub fn new(gpu: &Gpu, quality: QualitySettings) -> Self {
         use BindingKind::{Layers, Sampler, Uniform};
-        let storage = BindingKind::Storage(ShaderStages::VERTEX);
+        let storage = BindingKind::Storage(ShaderStages::VERTEX | ShaderStages::COMPUTE);
         let maps = Layers(FILTERED);
         let of_profile = [("LANES", gpu.profile.lanes.into()), ("ANISOTROPY", gpu.profile.anisotropy.into())];
         Self {
@@ -105,11 +115,13 @@ impl RenderContext {
         let (fragment, targets) = match target {
             Target::GBuffer if self.quality.has_motion_vectors => ("gbuffer", vec![GBUFFER, MOTION]),
             Target::GBuffer => ("gbuffer_without_motion", vec![GBUFFER]),
+            Target::Labelled => ("gbuffer", vec![GBUFFER, LABELS]),
             Target::Shadow => ("shadow", Vec::new()),
             Target::Baked => ("baked", vec![BAKED]),
         };
         PipelineDesc {
             targets,
+            constants: vec![("WRITES_LABELS", (target == Target::Labelled).into())],
             depth: Some(DepthTest { compare: CompareFunction::Greater, writes: true }),
             ..PipelineDesc::new(shader, vertex, fragment, &[&self.view_layout, &self.land_layout])
         }

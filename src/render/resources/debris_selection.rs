@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles, Vec4};
 
-use super::{camera_rays::box_in_view, gpu_scene::GpuScene};
+use super::camera_rays::box_in_view;
 use crate::{
     forest::{
         TILE,
@@ -14,6 +14,7 @@ use crate::{
     math::smoothstep,
     platform::shared_struct,
     render::gpu::pipelines::VertexInput,
+    render_scene::RenderScene,
 };
 
 /// A piece is drawn if its radius has so many pixels, and has its finer LODs with so many.
@@ -62,24 +63,25 @@ pub(crate) struct DebrisCache {
 }
 
 impl DebrisCache {
-    /// The instances of each mesh.
+    /// The instances of each mesh. The tiles of another `revision` of the scene are forgotten.
     pub fn select(
         &mut self,
-        scene: &GpuScene,
+        scene: &RenderScene,
+        revision: u64,
         search: &Search,
     ) -> BTreeMap<(DebrisShape, DebrisLod), Vec<DebrisInstance>> {
         let mut chosen = BTreeMap::<_, Vec<_>>::new();
-        let Some(debris) = &scene.data.debris else { return chosen };
-        if self.scene_revision != Some(scene.revision) || self.tiles.len() > MOST_TILES {
-            *self = Self { scene_revision: Some(scene.revision), ..Self::default() };
+        let Some(debris) = &scene.debris else { return chosen };
+        if self.scene_revision != Some(revision) || self.tiles.len() > MOST_TILES {
+            *self = Self { scene_revision: Some(revision), ..Self::default() };
         }
         let relative = |point: Vec3| (point.as_dvec3() - search.origin).as_vec3();
         let is_seen = |centre: Vec3, radius: f32| {
             box_in_view(&search.planes, relative(centre) - radius, relative(centre) + radius)
         };
         for tile in debris.scatter.tiles_near(search.origin.xz().as_vec2(), search.reach) {
-            let middle = tile_corner(scene.data.instances.side, tile) + TILE / 2.0;
-            if !is_seen(Vec3::new(middle.x, scene.data.land.height(middle), middle.y), TILE + OVERHANG) {
+            let middle = tile_corner(scene.instances.side, tile) + TILE / 2.0;
+            if !is_seen(Vec3::new(middle.x, scene.land.height(middle), middle.y), TILE + OVERHANG) {
                 continue;
             }
             for piece in self.tiles.entry(tile).or_insert_with(|| debris.scatter.with_ledges_in_tile(tile)) {

@@ -2,6 +2,7 @@
 
 use glam::{IVec2, Mat4, UVec2, UVec4, Vec2, Vec3, Vec4};
 
+use super::{camera_rays::CameraRays, quality_settings::QualitySettings, view_params::ViewParams};
 use crate::platform::shared_struct;
 
 /// Stands for "no limit" in a shader.
@@ -66,6 +67,26 @@ shared_struct! {
         jitter: Vec2,
         history_weight: f32,
         mist_steps: u32,
+    }
+}
+
+impl FrameUniform {
+    /// The same with the camera and the moment, for a region of `size`.
+    pub fn with_view(self, params: &ViewParams, quality: &QualitySettings, rays: &CameraRays, size: [u32; 2]) -> Self {
+        Self {
+            ray_corner: rays.ray_corner,
+            ray_x: rays.ray_x,
+            ray_y: rays.ray_y,
+            forward: rays.forward,
+            is_orthographic: rays.is_orthographic.into(),
+            origin: rays.origin.as_vec3(),
+            size: UVec2::from(size).as_vec2(),
+            time: params.time,
+            growth: params.growth,
+            shows_lods: params.shows_lods.into(),
+            mist_steps: if params.environment.weather.mist > 0.0 { quality.mist_steps } else { 0 },
+            ..self
+        }
     }
 }
 

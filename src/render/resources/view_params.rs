@@ -3,8 +3,8 @@
 use glam::Vec2;
 
 use crate::{
-    render_scene::Environment,
-    scene::{Camera, Projection, SceneSettings},
+    render_scene::{Environment, RenderScene},
+    scene::{Camera, Projection, SceneSettings, Weather},
 };
 
 /// Everything about a frame but the scene that it shows.
@@ -39,6 +39,15 @@ impl ViewParams {
             shows_lods: false,
             is_transparent: false,
         }
+    }
+
+    /// The same with the camera in the terrain's coordinates, and with the weather that `scene` can have.
+    pub fn in_terrain(mut self, scene: &RenderScene) -> Self {
+        self.camera.position.y -= f64::from(scene.land.datum);
+        if scene.backdrop().is_some() {
+            self.environment.weather = Weather { wind: 0.0, haze: 0.0, clouds: 0.0, ..Weather::default() };
+        }
+        self
     }
 
     pub fn projection(&self) -> Projection {
