@@ -21,8 +21,12 @@ import package::trace::records::{
 
 // Twin of the constant in src/render/trace/bvh.rs.
 const STACK_SIZE = 40u;
-// llvmpipe ends a shader's loops after 65,535 iterations. A ray that grazes kilometres of forest takes a few thousand.
-const MOST_STEPS = 30000u;
+// Rays differ tenfold in length, so a lane whose ray has ended takes another after each round of so many steps (Aila and
+// Laine 2009).
+const ROUND_STEPS = 16u;
+// llvmpipe ends a shader's loops after 65,535 iterations in all, so a lane takes no more rays after half of these. One that
+// grazes kilometres of forest needs a few hundred.
+const MOST_ROUNDS = 3600u;
 
 fn is_opaque(mask: u32, uv: vec2f) -> bool {
     let texel = vec2u(vec2i(fract(uv) * (f32(MASK_SIDE) - 0.01)));
@@ -59,133 +63,189 @@ struct Nearest {
     kind: u32,
 }
 
-// The nearest hit before that of `start`. A shadow ray instead ends at the first, and passes through water.
-fn traverse(world_origin: vec3f, world_direction: vec3f, start: Nearest, is_shadow_ray: bool) -> Nearest {
-    var nearest = start;
-    // The ray in the space of the plant and of the sprig that it is in, and the records of those.
-    var outer_ray: mat2x3f;
-    var inner_ray: mat2x3f;
-    var instances = vec2u(NOTHING);
-    var level = 0u;
-    var eye = vec3f(0.0);
-    var left_out = 0u;
+// A ray on its way.
+struct Traversal {
+    nearest: Nearest,
+    // Its origin and direction in the world, and in the plant and the sprig that it is in; and the records of those two.
+    world_ray: mat2x3f,
+    outer_ray: mat2x3f,
+    inner_ray: mat2x3f,
+    instances: vec2u,
+    level: u32,
+    // In the plant's space.
+    eye: vec3f,
+    // IS_FOOT or 0.
+    left_out: u32,
     // The children that are yet to be visited: their node's header, and a bit for each in the order of the ray's octant.
-    var siblings = (1u << 24u) | tile.root;
-    var waiting = 1u << octant_of(world_direction);
-    var stack: array<vec2u, STACK_SIZE>;
-    var depth = 0u;
-    var steps = 0u;
-    var nodes = 0u;
-    while waiting != 0u && steps < MOST_STEPS {
-        steps++;
-        let origin = select(select(inner_ray[0], outer_ray[0], level == 1u), world_origin, level == 0u);
-        let direction = select(select(inner_ray[1], outer_ray[1], level == 1u), world_direction, level == 0u);
-        let octant = octant_of(direction);
-        let place = firstLeadingBit(waiting);
-        waiting ^= 1u << place;
-        let index = (siblings & 0xffffffu) + countOneBits((siblings >> 24u) & ((1u << (place ^ octant)) - 1u));
-        let record = load_record(index);
-        let start_here = origin - record.position;
-        let rest = vec2u(siblings, waiting | (level << 8u));
+    siblings: u32,
+    waiting: u32,
+    depth: u32,
+}
 
-        var children = vec2u();
-        if record.header >> 24u != 0u {
-            nodes++;
-            children = vec2u(record.header, in_octant_order(intersect_children(record, start_here, direction, nearest.distance), octant));
-        } else if shape_of(record.header) == INSTANCE {
-            // A sprig has two models, and within a distance of its own it gives way to the camera.
-            let reaches = unpack2x16float(record.second[3]) * vec2f(tile.fine_reach, tile.clearance);
-            let away = distance(eye, record.position);
-            if away >= reaches[1] {
-                let axes = axes_of(record);
-                let ray = axes * mat2x3f(start_here, direction);
-                inner_ray = ray;
-                instances[1] = index;
-                if level == 0u {
-                    outer_ray = ray;
-                    instances[0] = index;
-                    eye = axes * -record.position;
-                    left_out = record.header & IS_FOOT;
-                }
-                level++;
-                children = vec2u((1u << 24u) | select(record.second[2], record.second[1], away < reaches[0]), 1u << octant_of(ray[1]));
-            }
-        } else {
-            let axes = axes_of(record);
-            var met: Intersection;
-            var uv: vec2f;
-            if shape_of(record.header) == QUAD {
-                met = intersect_quad(axes, start_here, direction);
-                uv = quad_uv(record, met.place);
-            } else {
-                met = intersect_round(axes, radii_near_eye(record, axes[0], eye), shape_of(record.header) == RIBBON, start_here, direction);
-                uv = met.place;
-            }
-            // Rays from a river's bed leave it unbent.
-            let kind = kind_of(record.header);
-            let is_passed = ((record.header & left_out) != 0u) | ((kind == WATER_KIND) & (is_shadow_ray | (direction.y > 0.0)));
-            if (met.distance < nearest.distance) & !is_passed {
-                if mask_of(record.header) == 0u || is_opaque(mask_of(record.header), uv) {
-                    nearest = Nearest(met.distance, vec4u(index, select(vec2u(NOTHING), instances, vec2u(level) > vec2u(0u, 1u)), pack2x16unorm(met.place)), kind);
-                    if is_shadow_ray {
-                        break;
-                    }
-                }
-            }
-        }
+var<private> ray: Traversal;
+// The siblings that are left on the way down, with their level.
+var<private> stack: array<vec2u, STACK_SIZE>;
+// How many nodes and how many other records this lane has visited.
+var<private> visited: vec2u;
 
-        if children[1] != 0u {
-            if waiting != 0u {
-                stack[depth] = rest;
-                depth++;
-            }
-            siblings = children[0];
-            waiting = children[1];
-        } else if (waiting == 0u) & (depth > 0u) {
-            depth--;
-            let resumed = stack[depth];
-            siblings = resumed[0];
-            waiting = resumed[1] & 0xffu;
-            level = resumed[1] >> 8u;
+// It looks for a hit that is nearer than `nearest`.
+fn start_ray(origin: vec3f, direction: vec3f, nearest: Nearest) {
+    let own = mat2x3f(origin, direction);
+    ray = Traversal(nearest, own, own, own, vec2u(NOTHING), 0u, vec3f(0.0), 0u, (1u << 24u) | tile.root, 1u << octant_of(direction), 0u);
+}
+
+// Takes the ray into an instance, and returns its root as `siblings` and `waiting`. A sprig has two models, and within a
+// distance of its own it gives way to the camera.
+fn enter(instance: Record, index: u32, origin: vec3f, direction: vec3f) -> vec2u {
+    let reaches = unpack2x16float(instance.second[3]) * vec2f(tile.fine_reach, tile.clearance);
+    let away = distance(ray.eye, instance.position);
+    if away < reaches[1] {
+        return vec2u();
+    }
+    let axes = axes_of(instance);
+    ray.inner_ray = axes * mat2x3f(origin, direction);
+    ray.instances[1] = index;
+    if ray.level == 0u {
+        ray.outer_ray = ray.inner_ray;
+        ray.instances[0] = index;
+        ray.eye = axes * -instance.position;
+        ray.left_out = instance.header & IS_FOOT;
+    }
+    ray.level++;
+    return vec2u((1u << 24u) | select(instance.second[2], instance.second[1], away < reaches[0]), 1u << octant_of(ray.inner_ray[1]));
+}
+
+// A shadow ray ends at its first hit. It passes through water, as do the rays that leave a river's bed.
+fn test_primitive(record: Record, index: u32, origin: vec3f, direction: vec3f, is_shadow_ray: bool) {
+    let axes = axes_of(record);
+    var met: Intersection;
+    var uv: vec2f;
+    if shape_of(record.header) == QUAD {
+        met = intersect_quad(axes, origin, direction);
+        uv = quad_uv(record, met.place);
+    } else {
+        met = intersect_round(axes, radii_near_eye(record, axes[0], ray.eye), shape_of(record.header) == RIBBON, origin, direction);
+        uv = met.place;
+    }
+    let kind = kind_of(record.header);
+    let is_passed = ((record.header & ray.left_out) != 0u) | ((kind == WATER_KIND) & (is_shadow_ray | (direction.y > 0.0)));
+    if met.distance < ray.nearest.distance && !is_passed && (mask_of(record.header) == 0u || is_opaque(mask_of(record.header), uv)) {
+        let instances = select(vec2u(NOTHING), ray.instances, vec2u(ray.level) > vec2u(0u, 1u));
+        ray.nearest = Nearest(met.distance, vec4u(index, instances, pack2x16unorm(met.place)), kind);
+        if is_shadow_ray {
+            ray.waiting = 0u;
+            ray.depth = 0u;
         }
     }
-    atomicAdd(&queues.counts[0], 1u);
-    atomicAdd(&queues.counts[1], nodes);
-    atomicAdd(&queues.counts[2], steps - nodes);
-    return nearest;
+}
+
+// Visits the next record.
+fn advance(is_shadow_ray: bool) {
+    let origin = select(select(ray.inner_ray[0], ray.outer_ray[0], ray.level == 1u), ray.world_ray[0], ray.level == 0u);
+    let direction = select(select(ray.inner_ray[1], ray.outer_ray[1], ray.level == 1u), ray.world_ray[1], ray.level == 0u);
+    let octant = octant_of(direction);
+    let place = firstLeadingBit(ray.waiting);
+    ray.waiting ^= 1u << place;
+    let index = (ray.siblings & 0xffffffu) + countOneBits((ray.siblings >> 24u) & ((1u << (place ^ octant)) - 1u));
+    let record = load_record(index);
+    let rest = vec2u(ray.siblings, ray.waiting | (ray.level << 8u));
+
+    let is_node = record.header >> 24u != 0u;
+    visited += vec2u(vec2(is_node, !is_node));
+    var children = vec2u();
+    if is_node {
+        children = vec2u(record.header, in_octant_order(intersect_children(record, origin - record.position, direction, ray.nearest.distance), octant));
+    } else if shape_of(record.header) == INSTANCE {
+        children = enter(record, index, origin - record.position, direction);
+    } else {
+        test_primitive(record, index, origin - record.position, direction, is_shadow_ray);
+    }
+
+    if children[1] != 0u {
+        if ray.waiting != 0u {
+            stack[ray.depth] = rest;
+            ray.depth++;
+        }
+        ray.siblings = children[0];
+        ray.waiting = children[1];
+    } else if (ray.waiting == 0u) & (ray.depth > 0u) {
+        ray.depth--;
+        let resumed = stack[ray.depth];
+        ray.siblings = resumed[0];
+        ray.waiting = resumed[1] & 0xffu;
+        ray.level = resumed[1] >> 8u;
+    }
+}
+
+const NO_HIT = Nearest(SPACE, vec4u(NOTHING), SKY_KIND);
+
+fn start_path_ray(index: u32) {
+    let origin = paths[index].origin;
+    let direction = paths[index].direction;
+    var nearest = NO_HIT;
+    let height = frame.origin.y + origin.y;
+    if ((tile.flags & HAS_LAKES) != 0u) & (height > 0.0) & (height < -direction.y * SPACE) {
+        nearest = Nearest(height / -direction.y, vec4u(LAKE, NOTHING, NOTHING, 0u), WATER_KIND);
+    }
+    start_ray(origin, direction, nearest);
+}
+
+fn end_path_ray(index: u32) {
+    paths[index].distance = ray.nearest.distance;
+    paths[index].hit = ray.nearest.hit;
+    // Scattered light takes the sky from a map.
+    if (ray.nearest.kind != SKY_KIND) | ((paths[index].state & IS_SHARP) != 0u) {
+        enqueue(ray.nearest.kind, index);
+    }
+}
+
+// Follows rays of the queue until it has no more.
+fn follow_rays(queue: u32, are_shadow_rays: bool) {
+    var item = 0u;
+    var rays = 0u;
+    for (var round = 0u; round < MOST_ROUNDS; round++) {
+        if ray.waiting == 0u {
+            if 2u * round > MOST_ROUNDS {
+                break;
+            }
+            let place = atomicAdd(&queues.taken[u32(are_shadow_rays)], 1u);
+            if !is_queued(queue, place) {
+                break;
+            }
+            item = queued(queue, place);
+            rays++;
+            if are_shadow_rays {
+                start_ray(shadow_rays[item].origin, shadow_rays[item].direction, NO_HIT);
+            } else {
+                start_path_ray(item);
+            }
+        }
+        for (var step = 0u; (step < ROUND_STEPS) & (ray.waiting != 0u); step++) {
+            advance(are_shadow_rays);
+        }
+        if (ray.waiting == 0u) | (round == MOST_ROUNDS - 1u) {
+            if !are_shadow_rays {
+                end_path_ray(item);
+            } else if ray.nearest.kind != SKY_KIND {
+                shadow_rays[item].light = vec3f(0.0);
+            }
+        }
+    }
+    if rays > 0u {
+        atomicAdd(&queues.counts[0], rays);
+        atomicAdd(&queues.counts[1], visited[0]);
+        atomicAdd(&queues.counts[2], visited[1]);
+    }
 }
 
 // Finds each path's next hit, and queues it for the kernel of its kind of surface.
 @compute @workgroup_size(LANES)
-fn find_hits(@builtin(global_invocation_id) id: vec3u) {
-    if !is_queued(present_rays(), id.x) {
-        return;
-    }
-    let index = queued(present_rays(), id.x);
-    let origin = paths[index].origin;
-    let direction = paths[index].direction;
-    var start = Nearest(SPACE, vec4u(NOTHING), SKY_KIND);
-    let height = frame.origin.y + origin.y;
-    if ((tile.flags & HAS_LAKES) != 0u) & (height > 0.0) & (height < -direction.y * SPACE) {
-        start = Nearest(height / -direction.y, vec4u(LAKE, NOTHING, NOTHING, 0u), WATER_KIND);
-    }
-    let nearest = traverse(origin, direction, start, false);
-    paths[index].distance = nearest.distance;
-    paths[index].hit = nearest.hit;
-    // Scattered light takes the sky from a map.
-    if (nearest.kind != SKY_KIND) | ((paths[index].state & IS_SHARP) != 0u) {
-        enqueue(nearest.kind, index);
-    }
+fn find_hits() {
+    follow_rays(present_rays(), false);
 }
 
 // Takes the light from each shadow ray that is blocked.
 @compute @workgroup_size(LANES)
-fn find_shadows(@builtin(global_invocation_id) id: vec3u) {
-    if !is_queued(SHADOW_QUEUE, id.x) {
-        return;
-    }
-    let slot = queued(SHADOW_QUEUE, id.x);
-    if traverse(shadow_rays[slot].origin, shadow_rays[slot].direction, Nearest(SPACE, vec4u(NOTHING), SKY_KIND), true).kind != SKY_KIND {
-        shadow_rays[slot].light = vec3f(0.0);
-    }
+fn find_shadows() {
+    follow_rays(SHADOW_QUEUE, true);
 }

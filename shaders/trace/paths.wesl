@@ -87,6 +87,8 @@ struct Queues {
     counts: array<atomic<u32>, 3>,
     // 0 or 1: the queue of rays that is being read.
     turn: u32,
+    // How many rays and how many shadow rays have been taken from their queues.
+    taken: array<atomic<u32>, 2>,
     lengths: array<atomic<u32>, SHADOW_QUEUE + 1u>,
     items: array<u32>,
 }

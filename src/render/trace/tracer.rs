@@ -309,13 +309,18 @@ impl Tracer {
         let (Exposure { request, film, samples, .. }, sky) =
             self.exposure.as_ref().zip(self.sky.as_ref()).ok_or_else(nothing_traced)?;
         let mut commands = Commands::new(&self.context.gpu, "developing");
-        let light = self.denoiser.develop(&mut commands, film, *samples, request.options.denoise);
+        let light = self.denoiser.develop(&mut commands, film, *samples, true);
         commands.end_stage("denoising")?;
         let incident = sky.daylight.incident();
         let params = request.params.in_terrain(&scene.data);
         let response =
             ResponseUniform { supersample, ..ResponseUniform::new(&scene.data, &params, &request.region, incident) };
         self.post_processing.draw(&mut commands, &self.context, &light, &response, request.region.is_whole(), incident);
+        // Noise would change the exposure, so that and the bloom are always those of the denoised picture.
+        if !request.options.denoise {
+            let noisy = self.denoiser.develop(&mut commands, film, *samples, false);
+            self.post_processing.draw(&mut commands, &self.context, &noisy, &response, false, incident);
+        }
         commands.finish("post-processing").map(drop)
     }
 

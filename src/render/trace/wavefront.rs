@@ -39,7 +39,7 @@ const SHADOW_QUEUE: usize = RAY_QUEUES + 2;
 /// The sizes of the structs there that Rust never reads, and of what comes before the queues' items.
 pub(crate) const PATH_BYTES: usize = 128;
 pub(crate) const SHADOW_RAY_BYTES: usize = 48;
-const QUEUES_HEADER_BYTES: usize = 4 * (4 + SHADOW_QUEUE + 1);
+const QUEUES_HEADER_BYTES: usize = 4 * (6 + SHADOW_QUEUE + 1);
 
 const SURFACE_KERNELS: [(SurfaceKind, Shader, &str); 11] = [
     (SurfaceKind::Sky, Shader::TraceLight, "sharp_sky"),
@@ -235,7 +235,7 @@ impl Wavefront {
 
         stage("film", false, &[(&self.start_paths, &film, each_path), (&self.plan_rays, &plan, once)])?;
         for _ in 0..=tile.bounces {
-            stage("rays", false, &[(&self.find_hits, &masks, queued(RAY_QUEUES))])?;
+            stage("rays", false, &[(&self.find_hits, &masks, queued(RAY_QUEUES + 1))])?;
             stage("surfaces", false, &surfaces)?;
             if writes_passes {
                 break;
