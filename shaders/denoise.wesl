@@ -72,12 +72,16 @@ fn filter_light(@builtin(position) clip: vec4f) -> @location(0) vec4f {
         let other_shape = textureLoad(shapes, at, 0);
         // Both pixels' noise counts, so a bright one gives as much as it loses and the picture is no darker for it.
         let contrast = dot(other.rgb - own.rgb, LUMINANCE);
-        let of_light = contrast * contrast / (TOLERANCE * TOLERANCE * (own.a * own.a + other.a * other.a) + 1e-14);
+        let variance = own.a * own.a + other.a * other.a + 1e-14;
+        let of_light = contrast * contrast / (TOLERANCE * TOLERANCE * variance);
         let turn = other_shape.xyz - shape.xyz;
         let tint = (other_albedo.rgb - albedo.rgb) / (other_albedo.rgb + albedo.rgb);
         let of_depth = abs(other_shape.w - shape.w) / (0.04 * max(min(other_shape.w, shape.w), 1e-3) * (length(vec2f(step * STRIDE)) + 1.0));
-        let of_guides = 2.5 * dot(turn, turn) + 2.0 * dot(tint, tint) + of_depth + 20.0 * abs(other_albedo.a - albedo.a);
-        let weight = exp(-0.45 * f32(dot(step, step)) - of_light - of_guides);
+        let of_guides = 2.5 * dot(turn, turn) + 2.0 * dot(tint, tint) + of_depth;
+        // Where there is little but noise, an edge in the light can't be seen anyway.
+        let mean = dot(other.rgb + own.rgb, LUMINANCE);
+        let trust = mean * mean / (mean * mean + 16.0 * variance);
+        let weight = exp(-0.45 * f32(dot(step, step)) - of_light - of_guides * trust - 20.0 * abs(other_albedo.a - albedo.a));
         sum += vec4f(other.rgb, other.a * other.a * weight) * weight;
         weights += weight;
     }

@@ -20,7 +20,7 @@ import package::trace::records::{
 @group(2) @binding(0) var<storage> masks: array<u32>;
 
 // Twin of the constant in src/render/trace/bvh.rs.
-const STACK_SIZE = 40u;
+const STACK_SIZE = 64u;
 // Rays differ tenfold in length, so a lane whose ray has ended takes another after each round of so many steps (Aila and
 // Laine 2009).
 const ROUND_STEPS = 16u;

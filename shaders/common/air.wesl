@@ -3,6 +3,7 @@
 // Along a ray, light = surface × transmittance + air light × (1 − transmittance). The sky is the same with nothing behind
 // it, so a mountain in the haze fades into the very sky around it.
 
+import package::common::bsdf::phase;
 import package::common::camera::Ray;
 import package::common::frame::frame;
 import package::common::land::{clamped, map_place, map_value};
@@ -22,12 +23,6 @@ const HORIZON_RISE = 0.015;
 const SPACE = 1e7;
 // Metres of a ray that mist is followed along.
 const MIST_REACH = 6000.0;
-
-// Henyey and Greenstein's phase function, scaled to 1 for light that scatters evenly.
-fn phase(cosine: f32, asymmetry: f32) -> f32 {
-    let spread = max(1.0 + asymmetry * (asymmetry - 2.0 * cosine), 1e-6);
-    return (1.0 - asymmetry * asymmetry) / (spread * sqrt(spread));
-}
 
 // The optical depth of air and haze along a ray from a `height`. Both thin out exponentially upward.
 fn air_depth(height: f32, rise: f32, distance: f32) -> vec3f {

@@ -1,4 +1,4 @@
-// How surfaces scatter light. Each material is a rough dielectric coat over a diffuse base, which in a leaf also lets
+// How surfaces and media scatter light. Each material is a rough dielectric coat over a diffuse base, which in a leaf also lets
 // light through. That is the model that Bousquet and others fitted to measured leaves (2005). src/render/bsdf_gpu_tests.rs
 // puts each material in a furnace.
 //
@@ -186,4 +186,16 @@ fn bsdf_pdf(bsdf: Bsdf, normal: vec3f, to_viewer: vec3f, to_light: vec3f) -> f32
     let shares = lobe_shares(bsdf, saturate(dot(normal, to_viewer)));
     let cosine = dot(normal, to_light);
     return select(shares[0] * ggx_pdf(bsdf.roughness, normal, to_viewer, to_light) + shares[1] * cosine / PI, shares[2] * -cosine / PI, cosine < 0.0);
+}
+
+// Henyey and Greenstein's phase function, scaled to 1 for light that scatters evenly.
+fn phase(cosine: f32, asymmetry: f32) -> f32 {
+    let spread = max(1.0 + asymmetry * (asymmetry - 2.0 * cosine), 1e-6);
+    return (1.0 - asymmetry * asymmetry) / (spread * sqrt(spread));
+}
+
+// A direction whose pdf is that over 4π, for a ray that was going `forward`.
+fn sample_phase(forward: vec3f, asymmetry: f32, random: vec2f) -> vec3f {
+    let root = (1.0 - asymmetry * asymmetry) / (1.0 - asymmetry + 2.0 * asymmetry * random.x);
+    return orthonormal_basis(forward) * spherical_direction((1.0 + asymmetry * asymmetry - root * root) / (2.0 * asymmetry), random.y);
 }

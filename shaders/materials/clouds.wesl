@@ -1,7 +1,7 @@
 // Clouds: cumulus as a volume, a veil of cirrus above it, and the closed layer of an overcast day. They keep their height
 // above the camera.
 
-import package::common::air::phase;
+import package::common::bsdf::phase;
 import package::common::frame::frame;
 import package::common::land::{pattern, tiled};
 import package::common::math::normalize_or_zero;

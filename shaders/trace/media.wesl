@@ -1,7 +1,6 @@
 // Where mist and water scatter a ray.
 
 import package::common::air::{MIST_REACH, SPACE, mist_between, mist_level};
-import package::common::bsdf::{orthonormal_basis, spherical_direction};
 import package::common::frame::frame;
 
 const MIST_ASYMMETRY = 0.75;
@@ -40,13 +39,6 @@ fn cross_mist(start: vec3f, direction: vec3f, distance: f32, free: f32) -> MistC
         share += select(-change, change, mist_between(levels[0], mix(levels[0], levels[1], share), share * (ends[1] - ends[0])) < left);
     }
     return MistCrossing(depth, select(SPACE, mix(ends[0], ends[1], share), depth > free));
-}
-
-// A direction by Henyey and Greenstein's phase function.
-fn sample_phase(forward: vec3f, random: vec2f) -> vec3f {
-    const G = MIST_ASYMMETRY;
-    let root = (1.0 - G * G) / (1.0 - G + 2.0 * G * random.x);
-    return orthonormal_basis(forward) * spherical_direction((1.0 + G * G - root * root) / (2.0 * G), random.y);
 }
 
 // What is left of light that goes so many metres down through water and back up. The surface mirrors a part of it down again.

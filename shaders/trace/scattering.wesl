@@ -1,11 +1,11 @@
 // How a path scatters at one of its vertices: on a surface, on water or in mist.
 
-import package::common::air::phase;
 import package::common::bsdf::{
-    Bsdf, WATER_INDEX, bsdf_pdf, evaluate_bsdf, evaluate_water, ggx_pdf, sample_bsdf, sample_ggx, water_fresnel,
+    Bsdf, WATER_INDEX, bsdf_pdf, evaluate_bsdf, evaluate_water, ggx_pdf, phase, sample_bsdf, sample_ggx, sample_phase,
+    water_fresnel,
 };
 import package::common::math::PI;
-import package::trace::media::{MIST_ASYMMETRY, sample_phase};
+import package::trace::media::MIST_ASYMMETRY;
 
 const ON_SURFACE = 0u;
 const ON_WATER = 1u;
@@ -61,7 +61,7 @@ fn sample_vertex(vertex: PathVertex, choice: f32, random: vec2f) -> Scattered {
     if vertex.kind == ON_SURFACE {
         direction = sample_bsdf(vertex.bsdf, vertex.normal, vertex.to_viewer, choice, random);
     } else if vertex.kind == IN_MIST {
-        direction = sample_phase(-vertex.to_viewer, random);
+        direction = sample_phase(-vertex.to_viewer, MIST_ASYMMETRY, random);
     } else if choice < reflected_share(vertex) {
         direction = sample_ggx(vertex.bsdf.roughness, vertex.normal, vertex.to_viewer, random);
     } else {

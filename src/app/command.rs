@@ -8,7 +8,7 @@ use super::{
     background::thumbnails::ThumbnailBatch,
     host::file_io::ExportRequest,
     model::{Pick, brush::Brush, text::Editing, variations::Variant},
-    view::{controls::Control, fly_camera::Flight, inspection::PartQuery},
+    view::{controls::Control, fly_camera::Flight, inspection::PartQuery, photo::PhotoSettings},
 };
 use crate::{
     grammar::{Format, Options, Span},
@@ -66,6 +66,7 @@ pub(super) enum Command {
     SetDrawingSpeed(f64),
     SetJitter(f32),
     SetQuality(Quality),
+    SetPhoto(PhotoSettings),
     HoldClock(bool),
     ShowLods(bool),
     ShowLight(bool),

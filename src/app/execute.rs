@@ -49,6 +49,7 @@ impl Session {
             Command::SetDrawingSpeed(speed) => state.view.drawing_view.playback.set_speed(speed),
             Command::SetJitter(jitter) => state.view.drawing_view.jitter = jitter,
             Command::SetQuality(quality) => state.view.quality = Some(quality),
+            Command::SetPhoto(photo) => state.view.photo = photo,
             Command::HoldClock(holds) => state.view.holds_clock = holds,
             Command::ShowLods(shows) => state.view.shows_lods = shows,
             Command::ShowLight(shows) => state.view.shows_light = shows,

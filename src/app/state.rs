@@ -207,6 +207,8 @@ impl State {
             task.options.iterations = self.view.inspection.step.or(task.options.iterations);
             task.options.step = None;
         }
+        task.picture.trace = self.view.photo.options().filter(|_| !self.view.shows_lods);
+        task.picture.samples = task.picture.trace.map(|_| self.view.photo.samples);
         task.picture.camera =
             (self.view.mode == Some(Mode::Forest)).then_some(self.view.fly_camera.camera).or(self.view.stated_camera);
         task

@@ -1,10 +1,7 @@
 //! The film job: renders an animation as a GIF or as numbered PNG or EXR files. A frame depends only on its number, so any
 //! range of frames can be rendered alone, even on another machine.
 
-use std::{
-    ops::Range,
-    path::PathBuf,
-};
+use std::{ops::Range, path::PathBuf};
 
 use super::{
     Mode, Task, gif,

@@ -58,11 +58,12 @@ struct Scattered {
     asymmetry: f32,
 }
 
-fn furnace() -> impl Fn(Trial) -> Scattered {
+/// Runs 256 invocations of `source` on a material and the numbers that follow it, and returns what they wrote.
+fn kernel(source: &str) -> impl Fn(MaterialKind, &[f32]) -> Vec<Vec4> + use<> {
     let gpu = Gpu::headless(&Default::default()).unwrap();
     // No one shader uses all of the module, and without its imports it is plain WGSL.
     let modules =
-        [include_str!("../../shaders/common/math.wesl"), include_str!("../../shaders/common/bsdf.wesl"), FURNACE];
+        [include_str!("../../shaders/common/math.wesl"), include_str!("../../shaders/common/bsdf.wesl"), source];
     let lines = modules.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
     let source = wgpu::ShaderSource::Wgsl(lines.collect::<Vec<_>>().join("\n").into());
     let pipeline = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -73,26 +74,31 @@ fn furnace() -> impl Fn(Trial) -> Scattered {
         compilation_options: Default::default(),
         cache: None,
     });
+    move |kind, numbers| {
+        let numbers = [bytemuck::cast_slice(&[kind.material()]), numbers].concat();
+        let input = gpu.buffer("trial", &numbers, BufferUsages::STORAGE);
+        let sums = gpu.buffer("sums", &[Vec4::ZERO; 256], BufferUsages::STORAGE | BufferUsages::COPY_SRC);
+        let entries = [(8, &input), (9, &sums)]
+            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() });
+        let layout = &pipeline.get_bind_group_layout(0);
+        let group = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries });
+        let mut encoder = gpu.encoder("furnace");
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(&pipeline);
+        pass.set_bind_group(0, &group, &[]);
+        pass.dispatch_workgroups(4, 1, 1);
+        drop(pass);
+        gpu.queue.submit([encoder.finish()]);
+        Readback::of_buffer(&gpu, sums.slice(..)).wait(&gpu).unwrap()
+    }
+}
+
+fn furnace() -> impl Fn(Trial) -> Scattered {
+    let run = kernel(FURNACE);
     move |trial| {
         let [front, back] = [1.0, -1.0].map(|side| {
             let rest = [trial.viewer, side, trial.is_underside.into(), trial.water_roughness, 0.0];
-            let numbers =
-                [bytemuck::cast_slice(&[trial.kind.material()]), &trial.albedo.to_array()[..], &rest].concat();
-            let input = gpu.buffer("trial", &numbers, BufferUsages::STORAGE);
-            let sums = gpu.buffer("sums", &[Vec4::ZERO; 256], BufferUsages::STORAGE | BufferUsages::COPY_SRC);
-            let entries = [(8, &input), (9, &sums)]
-                .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() });
-            let layout = &pipeline.get_bind_group_layout(0);
-            let group =
-                gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries });
-            let mut encoder = gpu.encoder("furnace");
-            let mut pass = encoder.begin_compute_pass(&Default::default());
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &group, &[]);
-            pass.dispatch_workgroups(4, 1, 1);
-            drop(pass);
-            gpu.queue.submit([encoder.finish()]);
-            Readback::of_buffer(&gpu, sums.slice(..)).wait::<Vec4>(&gpu).unwrap().iter().sum::<Vec4>()
+            run(trial.kind, &[&trial.albedo.to_array()[..], &rest].concat()).iter().sum::<Vec4>()
         });
         Scattered { reflected: front.xyz(), transmitted: back.xyz(), asymmetry: front.w + back.w }
     }
@@ -156,4 +162,61 @@ fn water_reflects_by_fresnels_equations() {
         assert!((water(0.18, viewer) / expected - 1.0).abs() < 0.05, "{} at {viewer}", water(0.18, viewer));
     }
     assert!(VIEWS.iter().all(|&viewer| (0.015..0.6).contains(&water(0.4, viewer))));
+}
+
+/// Each invocation has a cell of the sphere of directions. It adds up the pdf there, and puts as many samples into the cells.
+const SAMPLING: &str = "
+struct Trial { material: Material, albedo: vec3f, viewer: f32, sampler_kind: f32 }
+@group(0) @binding(8) var<storage> trial: Trial;
+@group(0) @binding(9) var<storage, read_write> cells: array<array<atomic<u32>, 2>>;
+
+@compute @workgroup_size(64)
+fn furnace(@builtin(global_invocation_id) id: vec3u) {
+    let bsdf = make_bsdf(trial.material, trial.albedo, false);
+    let basis = orthonormal_basis(vec3f(0.48, -0.6, 0.64));
+    let normal = basis[2];
+    let to_viewer = basis * spherical_direction(trial.viewer, 0.3);
+    var expected = 0.0;
+    for (var step = 0u; step < 4096u; step++) {
+        let within = (vec2f(vec2u(step % 64u, step / 64u)) + 0.5) / 64.0;
+        let place = (vec2f(vec2u(id.x % 16u, id.x / 16u)) + within) / 16.0;
+        let to_light = basis * spherical_direction(2.0 * place.x - 1.0, place.y);
+        let choice = fract(f32(step) * 0.618034 + f32(id.x) * 0.414214);
+        var sampled = sample_bsdf(bsdf, normal, to_viewer, choice, place);
+        var pdf = bsdf_pdf(bsdf, normal, to_viewer, to_light);
+        if trial.sampler_kind == 1.0 {
+            sampled = sample_ggx(bsdf.roughness, normal, to_viewer, place);
+            sampled *= f32(dot(sampled, normal) > 0.0);
+            pdf = ggx_pdf(bsdf.roughness, normal, to_viewer, to_light) * f32(place.x > 0.5);
+        } else if trial.sampler_kind == 2.0 {
+            sampled = sample_phase(-to_viewer, 0.75, place);
+            pdf = phase(-dot(to_viewer, to_light), 0.75) / (4.0 * PI);
+        }
+        expected += pdf * 4.0 * PI;
+        let local = sampled * basis;
+        let cell = min(vec2u(vec2f(0.5 + 0.5 * local.z, fract(atan2(local.y, local.x) / TAU)) * 16.0), vec2u(15u));
+        atomicAdd(&cells[cell.y * 16u + cell.x][0], u32(length(sampled) > 0.5));
+    }
+    atomicStore(&cells[id.x][1], u32(expected));
+}";
+
+#[test]
+fn each_bsdf_is_sampled_as_its_pdf_says() {
+    let run = kernel(SAMPLING);
+    let surfaces = MaterialKind::ALL.map(|kind| (kind, 0.0));
+    // Water's microfacets by themselves, and mist's phase function.
+    for (kind, sampler) in surfaces.into_iter().chain([(MaterialKind::Fruit, 1.0), (MaterialKind::Mesh, 2.0)]) {
+        for viewer in VIEWS {
+            let cells: Vec<[u32; 2]> =
+                bytemuck::cast_slice(&run(kind, &[0.03, 0.06, 0.02, viewer, sampler, 0.0, 0.0, 0.0]))[..256].to_vec();
+            assert!(cells.iter().map(|cell| cell[0]).sum::<u32>() > 256 * 4096 * 3 / 4, "{kind:?} at {viewer}");
+            for (index, [sampled, expected]) in cells.into_iter().enumerate() {
+                let allowed = 0.02 * f64::from(expected) + 3.0 * f64::from(expected).sqrt() + 3.0;
+                assert!(
+                    f64::from(sampled.abs_diff(expected)) < allowed,
+                    "{kind:?} at {viewer}, cell {index}: {sampled} for {expected}"
+                );
+            }
+        }
+    }
 }

@@ -31,6 +31,8 @@ mod renderer;
 mod resources;
 #[cfg(test)]
 mod shader_tests;
+#[cfg(all(test, feature = "app"))]
+mod still_gpu_tests;
 mod stills;
 mod surfaces;
 #[cfg(all(test, feature = "app"))]
@@ -57,10 +59,10 @@ pub(crate) use self::{
     },
     orbit::Orbit,
     passes::canvas::{Canvas, CanvasFrame, Page},
-    picture_options::MAX_SAMPLES,
+    picture_options::{MAX_SAMPLES, MAX_SIDE},
     renderer::ResidentScene,
     resources::{
-        gpu_scene::SceneSlot,
+        gpu_scene::{GpuScene, SceneSlot},
         view_params::{Region, ViewParams},
     },
     stills::TILE_TIME,

@@ -15,7 +15,7 @@ use crate::{
     scene::{Camera, Projection, SceneSettings},
 };
 
-const MAX_SIDE: u32 = 16_384;
+pub(crate) const MAX_SIDE: u32 = 16_384;
 /// Each takes 16 bytes.
 const MAX_LINEAR_PIXELS: u64 = 100_000_000;
 pub(crate) const MAX_SAMPLES: u32 = 4096;

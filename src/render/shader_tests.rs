@@ -23,6 +23,7 @@ use super::{
         response::ResponseUniform,
         uniforms::{Bounds, CascadeUniform, FrameUniform, TerrainUniform, ViewUniform},
     },
+    trace::{CaptureItem, PATH_BYTES, Record, SHADOW_RAY_BYTES, TileUniform},
 };
 use crate::render_scene::{
     debris::DebrisVertex,
@@ -92,6 +93,7 @@ fn shared_structs_have_the_same_layout() {
     assert_twins::<PebbleBatch>(Pebbles, "PebbleBatch", PebbleBatch::FIELDS);
     assert_twins::<DebrisInstance>(Debris, "DebrisInstance", DebrisInstance::FIELDS);
 
+    assert_twins::<TileUniform>(TraceRays, "TraceTile", TileUniform::FIELDS);
     assert_twins::<CanvasUniform>(Canvas, "Canvas", CanvasUniform::FIELDS);
     for (shader, name, bytes) in [
         (CullParts, "TubeRecord", size_of::<TubeRecord>()),
@@ -100,6 +102,10 @@ fn shared_structs_have_the_same_layout() {
         (CullPlants, "Tally", TALLY_BYTES),
         (CullPlants, "VisibleTile", VISIBLE_TILE_BYTES),
         (Impostors, "Margins", MARGINS_BYTES),
+        (TraceCapture, "Record", size_of::<Record>()),
+        (TraceCapture, "CaptureItem", size_of::<CaptureItem>()),
+        (TraceRays, "Path", PATH_BYTES),
+        (TraceRays, "ShadowRay", SHADOW_RAY_BYTES),
     ] {
         assert_eq!(members(&parse(shader), name).1, bytes, "{name}");
     }

@@ -120,7 +120,7 @@ impl Tracer {
     ) -> Result<()> {
         let mut reported = 0;
         loop {
-            let done = self.step(scene, request)?;
+            let done = self.step(scene, request, samples)?;
             self.context.gpu.finish()?;
             let steps = (done * STEPS_A_SAMPLE as f64) as usize;
             progress.advance_by(steps - std::mem::replace(&mut reported, steps))?;

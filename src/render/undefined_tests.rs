@@ -36,8 +36,9 @@ fn undefined_math(module: &Module, function: &Function) -> Vec<String> {
                 bound < 0.0 || (bound == 0.0 && second.and_then(edge).is_none_or(|power| power <= 0.0))
             }
             MathFunction::InverseSqrt | MathFunction::Log | MathFunction::Log2 => bound <= 0.0,
+            MathFunction::Atan2 => second.is_none_or(|x| lower_bound(module, function, x) <= 0.0),
             // No shader needs these unguarded, or has shown their bounds yet.
-            MathFunction::Normalize | MathFunction::Acos | MathFunction::Asin | MathFunction::Atan2 => true,
+            MathFunction::Normalize | MathFunction::Acos | MathFunction::Asin => true,
             _ => false,
         }
     };
@@ -123,6 +124,7 @@ fn each_kind_of_undefined_result_is_found() {
         ("return pow(x, 2.5);", "Pow"),
         ("return log2(abs(x));", "Log2"),
         ("return sqrt(1.0 - x);", "Sqrt"),
+        ("return atan2(x, abs(x));", "Atan2"),
         ("return normalize(vec2f(x)).x;", "Normalize"),
         ("if x > 0.0 { return slope(x); } return 0.0;", "Derivative"),
         ("if x > 0.0 { discard; } return slope(x);", "Derivative"),

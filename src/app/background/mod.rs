@@ -5,6 +5,7 @@ pub(super) mod forests;
 pub(super) mod highlighter;
 pub(super) mod inspector;
 pub(super) mod jobs;
+pub(super) mod photo_renderer;
 pub(crate) mod plant_cache;
 #[cfg(test)]
 mod tests;

@@ -10,14 +10,18 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::worker::Background;
+use super::{
+    photo_renderer::{PhotoProgress, PhotoRenderer},
+    worker::Background,
+};
 use crate::{
     app::Wake,
     diagnostics::Result,
     platform::paths::unused_name,
     render::{
         Canvas, CanvasFrame, Compilation, Counts, CountsTicket, FrameRenderer, FrameRequest, FrameTicket, Gpu, Page,
-        PassStats, Picture, Profiling, Quality, Readback, Readiness, Sampling, SceneSlot, Texture, ViewParams,
+        PassStats, Picture, Profiling, Quality, Readback, Readiness, Sampling, SceneSlot, Texture, TraceRequest,
+        Tracer, ViewParams,
     },
     render_scene::{RenderScene, sketch::RenderSketch},
 };
@@ -32,6 +36,8 @@ pub(in crate::app) enum FrameContent {
         size: [u32; 2],
         requests: Vec<FrameRequest>,
     },
+    /// A piece of path tracing, of a scene that the rasteriser has drawn. A screenshot is of the last traced picture.
+    Traced { scene: Arc<RenderScene>, request: Box<TraceRequest> },
     /// A 2D frame, which adds at most `shapes` of the shapes that the page still lacks.
     Scene2d { sketch: Arc<RenderSketch>, page: Page, shapes: usize },
 }
@@ -82,6 +88,7 @@ pub(in crate::app) struct RenderedFrame {
     pub profile: Option<FrameProfile>,
     /// The page, if it is now wholly drawn.
     pub page: Option<Page>,
+    pub photo: Option<PhotoProgress>,
     /// Where the screenshot went.
     pub screenshot: Option<Result<PathBuf>>,
 }
@@ -119,6 +126,7 @@ pub(in crate::app) struct ViewRenderer {
     /// A forest and a tree can both stay, so that a change of mode shows at once.
     forest_slot: SceneSlot,
     tree_slot: SceneSlot,
+    photo: Option<PhotoRenderer>,
     canvas: Option<Canvas>,
     compiling_frames: Option<Background<()>>,
     compiling_canvas: Option<Background<()>>,
@@ -147,6 +155,7 @@ impl ViewRenderer {
             frames: None,
             forest_slot: SceneSlot::default(),
             tree_slot: SceneSlot::default(),
+            photo: None,
             canvas: None,
             compiling_frames: None,
             compiling_canvas: None,
@@ -194,6 +203,7 @@ impl ViewRenderer {
     fn lacks_pipelines(&self, job: &FrameJob) -> bool {
         match job.content {
             FrameContent::Scene3d { .. } => self.is_preparing(),
+            FrameContent::Traced { .. } => false,
             FrameContent::Scene2d { .. } => {
                 !self.is_alone && self.compiling_canvas.as_ref().is_some_and(|compiling| !compiling.is_finished())
             }
@@ -301,7 +311,7 @@ impl ViewRenderer {
                 let compilations = self.canvas.insert(Canvas::new(&self.gpu)).pipelines.take_compilations();
                 self.compiling_canvas = Some(compile(compilations, None, &self.wake));
             }
-            FrameContent::Scene2d { .. } => {}
+            FrameContent::Traced { .. } | FrameContent::Scene2d { .. } => {}
         }
         if self.lacks_pipelines(job) || !self.has_room() {
             return Ok(None);
@@ -310,6 +320,7 @@ impl ViewRenderer {
             FrameContent::Scene3d { scene, params, size, requests, .. } => {
                 self.draw_3d(scene, params, *size, requests, job.is_screenshot)
             }
+            FrameContent::Traced { scene, request } => self.trace(scene, request, job.is_screenshot),
             FrameContent::Scene2d { sketch, page, shapes } => self.draw_2d(sketch, page, *shapes),
         }
     }
@@ -323,6 +334,7 @@ impl ViewRenderer {
         is_screenshot: bool,
     ) -> Result<Option<Drawn>> {
         let Some((_, frames)) = &mut self.frames else { return Ok(None) };
+        self.photo.iter_mut().for_each(|photo| photo.tracer.clear_unless_of(params));
         let slot = if scene.is_forest() { &mut self.forest_slot } else { &mut self.tree_slot };
         let was_ready = slot.resident.as_ref().is_some_and(|old| Arc::ptr_eq(&old.data, scene) && old.atlas.is_sharp());
         let readiness = frames.load(slot, scene, params, size, self.gpu.profile.bakes_a_frame)?;
@@ -357,6 +369,25 @@ impl ViewRenderer {
         let is_shown = is_provisional || requests.last().is_none_or(|request| request.is_shown);
         let picture = is_shown.then(|| frames.post_processing.picture().cloned()).transpose()?;
         Ok(Some(Drawn { frame: RenderedFrame { is_provisional, ..RenderedFrame::default() }, picture }))
+    }
+
+    fn trace(&mut self, scene: &RenderScene, request: &TraceRequest, is_screenshot: bool) -> Result<Option<Drawn>> {
+        let photo = self.photo.get_or_insert_with(|| {
+            let tracer = Tracer::new(&self.gpu);
+            let compiling = compile(tracer.context.pipelines.take_compilations(), None, &self.wake);
+            PhotoRenderer::new(tracer, compiling)
+        });
+        let slot = if scene.is_forest() { &self.forest_slot } else { &self.tree_slot };
+        let Some(resident) = slot.resident.as_ref().filter(|_| !is_screenshot) else {
+            return Ok(Some(Drawn {
+                frame: RenderedFrame::default(),
+                picture: photo.tracer.post_processing.picture().ok().cloned(),
+            }));
+        };
+        Ok(photo.step(resident, request)?.map(|step| Drawn {
+            frame: RenderedFrame { photo: Some(step.progress), ..RenderedFrame::default() },
+            picture: step.picture,
+        }))
     }
 
     fn draw_2d(&mut self, sketch: &Arc<RenderSketch>, page: &Page, shapes: usize) -> Result<Option<Drawn>> {

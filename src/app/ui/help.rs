@@ -24,6 +24,7 @@ fn sections(keymap: &Keymap) -> [Section; 4] {
         fixed("1 to 9", "pick a grammar"),
         keys(&[Panel], "hide or show the panels"),
         keys(&[Screenshot], "screenshot"),
+        fixed(&format!("{COMMAND}+T"), "photo mode: path trace the view when it rests"),
         fixed(&format!("{COMMAND}+O, {COMMAND}+S"), "open, save; or drop a file on the window"),
         fixed(&format!("{COMMAND}+V"), "open the clipboard's text as a grammar"),
         fixed(&format!("{COMMAND}+G, {COMMAND}+Z"), "gallery, undo; the menus show more"),

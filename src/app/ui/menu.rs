@@ -6,6 +6,7 @@ use super::{PanelContext, Panels, Takeover, derivation, gallery, variations::Var
 use crate::app::{command::Command, editor};
 
 use crate::{
+    app::view::photo::PhotoSettings,
     app::view::{controls::Control, inspection::PartQuery},
     jobs::Mode,
 };
@@ -28,6 +29,7 @@ pub(super) enum MenuItem {
     Text,
     Sliders,
     Derivation,
+    Photo,
     NextBranch,
     LastBranch,
     AddKey,
@@ -39,7 +41,7 @@ use MenuItem::*;
 const MENUS: [(&str, &[MenuItem]); 3] = [
     ("File", &[Open, Gallery, Save, SaveAs, Convert, SaveScene, Export, Quit]),
     ("Edit", &[Undo, Redo, Find, Plant, AddKey, Record]),
-    ("View", &[Text, Sliders, Derivation, Variations, NextBranch, LastBranch]),
+    ("View", &[Text, Sliders, Derivation, Variations, Photo, NextBranch, LastBranch]),
 ];
 
 impl MenuItem {
@@ -62,6 +64,7 @@ impl MenuItem {
             Text => "Text",
             Sliders => "Sliders",
             Derivation => "Derivation",
+            Photo => "Photo",
             NextBranch if is_forest => "Click in the middle",
             NextBranch => "Next branch",
             LastBranch => "Branch before",
@@ -83,6 +86,7 @@ impl MenuItem {
             Text | Export => Key::E,
             Sliders => Key::L,
             Derivation => Key::D,
+            Photo => Key::T,
             NextBranch | LastBranch => Key::B,
             AddKey | Record => Key::K,
             SaveScene | Convert => return None,
@@ -100,6 +104,7 @@ impl MenuItem {
             Undo | Redo => history.can_undo_or_redo(self == Redo),
             Plant => state.model.document().diagnostics.error.is_none(),
             Variations | Derivation | LastBranch => !is_forest,
+            Photo => matches!(state.view.mode, Some(Mode::Forest | Mode::Tree)),
             AddKey | Record => is_forest && state.background.forest.is_some(),
             _ => true,
         }
@@ -181,6 +186,7 @@ impl Panels {
             (Gallery, matches!(self.takeover, Some(Takeover::Gallery(_)))),
             (Variations, matches!(self.takeover, Some(Takeover::Variations(_)))),
             (Text, self.shows_text(context.state)),
+            (Photo, context.state.view.photo.is_on),
         ];
         for (item, is_on) in toggles {
             let button = ui.add_enabled(item.is_possible(context), Button::selectable(is_on, item.label(is_forest)));
@@ -227,6 +233,9 @@ impl Panels {
             Undo => context.send(Command::Undo),
             Redo => context.send(Command::Redo),
             Plant => context.send(Command::Plant),
+            Photo => {
+                context.send(Command::SetPhoto(PhotoSettings { is_on: !state.view.photo.is_on, ..state.view.photo }))
+            }
             AddKey => context.send(Command::AddCameraKey),
             Record => context.send(Command::ToggleRecording),
             Gallery if matches!(was_open, Some(Takeover::Gallery(_))) => {}

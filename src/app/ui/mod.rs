@@ -19,6 +19,7 @@ mod grammar;
 mod help;
 mod menu;
 mod overlay;
+mod photo;
 mod recovery_offer;
 mod species;
 mod status;
@@ -111,6 +112,7 @@ pub(super) struct Panels {
     /// The room that the panels have left for the view.
     room: Option<Rect>,
     export: export::ExportMenu,
+    photo: photo::PhotoBar,
     takeover: Option<Takeover>,
     /// Whether this frame began with a takeover, which may have closed since.
     was_taken_over: bool,
@@ -183,6 +185,10 @@ impl Panels {
     fn playback(&mut self, ui: &mut Ui, context: &mut PanelContext) {
         if context.state.view.shows_panel && context.state.playback().is_some() && self.takeover.is_none() {
             Panel::bottom("playback").show(ui, |ui| drawing::playback(ui, context));
+        }
+        let view = &context.state.view;
+        if view.shows_panel && view.photo.is_on && view.mode != Some(Mode::Drawing) && self.takeover.is_none() {
+            Panel::bottom("photo").show(ui, |ui| self.photo.show(ui, context));
         }
     }
 

@@ -1,6 +1,6 @@
 //! The controls: what the keys and the pointer do to the state.
 
-use glam::{DVec2, Vec2};
+use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::{
     fly_camera::{Direction, Flight},
@@ -11,6 +11,7 @@ use crate::{
     app::state::State,
     grammar::Options,
     jobs::{Input, Mode},
+    render::Lens,
     scene::Camera,
     sketch::Style,
 };
@@ -166,10 +167,29 @@ impl State {
                 self.extend_stroke(pixel);
                 self.end_stroke()
             }
+            Some(Mode::Forest) if self.view.photo.is_on => return self.focus_on(pixel),
             Some(Mode::Forest) => self.open_tree_at(pixel),
             _ => return self.query_part(PartQuery::Click(pixel)),
         };
         outcome.unwrap_or_else(|error| self.report(Err(error)));
+    }
+
+    /// Sets the lens to the distance of the tree or the ground at a pixel.
+    fn focus_on(&mut self, pixel: Vec2) {
+        let Some(forest) = &self.background.forest else { return };
+        let ray = self.forest_projection().ray(pixel);
+        // A tree is only known by its foot, so the ray is followed until it is as far away on the level.
+        let beside = |foot: Vec3| {
+            ray.origin + ray.direction * (foot - ray.origin).xz().length() / ray.direction.xz().length().max(0.1)
+        };
+        let Some(point) = forest.raycast_tree(ray).map(|tree| beside(tree.position)).or(forest.raycast_ground(ray))
+        else {
+            return;
+        };
+        let [nearest, farthest] = Lens::FOCUS_DISTANCES;
+        self.view.photo.lens.focus_distance =
+            (point - ray.origin).dot(self.view.fly_camera.camera.forward().as_vec3()).clamp(nearest, farthest);
+        self.view.photo.has_depth_of_field = true;
     }
 
     /// Asks for a part to be selected once the trace is ready. Only a still plant can be traced, so playback stops. A

@@ -8,6 +8,7 @@ pub(super) mod fly_camera;
 #[cfg(test)]
 mod gpu_tests;
 pub(super) mod inspection;
+pub(super) mod photo;
 pub(super) mod playback;
 pub(super) mod projection;
 #[cfg(feature = "reload-shaders")]
@@ -21,6 +22,7 @@ use glam::DVec2;
 use self::{
     fly_camera::{Flight, FlyCamera},
     inspection::Inspection,
+    photo::PhotoSettings,
     playback::Playback,
 };
 use super::model::brush::Brush;
@@ -96,6 +98,7 @@ pub(super) struct ViewState {
     pub is_full_detail: bool,
     pub shows_lods: bool,
     pub shows_light: bool,
+    pub photo: PhotoSettings,
     pub wants_screenshot: bool,
 }
 
@@ -138,6 +141,7 @@ impl ViewState {
             is_full_detail: task.is_full_detail,
             shows_lods: task.shows_lods,
             shows_light: task.shows_light,
+            photo: PhotoSettings::default(),
             wants_screenshot: false,
         }
     }
@@ -168,9 +172,9 @@ impl ViewState {
     }
 
     /// Whether the wind's clock runs. It stops while the user types or inspects, so that frames don't delay keys and
-    /// the overlay stays on its limbs.
+    /// the overlay stays on its limbs; and in photo mode, so that the view can rest.
     pub fn is_clock_running(&self) -> bool {
-        !self.holds_clock && !self.inspection.is_writing && !self.is_inspecting()
+        !self.holds_clock && !self.photo.is_on && !self.inspection.is_writing && !self.is_inspecting()
     }
 
     pub fn is_inspecting(&self) -> bool {

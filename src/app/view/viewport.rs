@@ -9,6 +9,7 @@ use super::{
     accumulation::{Accumulation, Next, Purpose, Wanted},
     dynamic_resolution::DynamicResolution,
     fly_camera::Flight,
+    photo::Photo,
     projection::{Perspective, Projection},
 };
 use crate::{
@@ -32,7 +33,7 @@ use crate::{
     formats::writer,
     grammar::{AnimationSteps, Grammar, Options},
     jobs::{ForestStage, Mode},
-    render::{Counts, Gpu, Orbit, Page, PassStats, Profiling, Quality, Region, ViewParams},
+    render::{Counts, Gpu, Orbit, Page, PassStats, Profiling, Quality, Region, TraceOptions, ViewParams},
     render_scene::RenderScene,
     scene::{Camera, SceneSettings},
 };
@@ -76,6 +77,7 @@ pub(in crate::app) struct Viewport {
     revision_in_flight: Revision,
     pub revision_shown: Revision,
     accumulation: Accumulation,
+    photo: Option<Photo>,
     /// The page that is wholly drawn.
     page: Option<Page>,
     /// The last frame.
@@ -107,6 +109,7 @@ impl Viewport {
             revision_shown: Revision::default(),
             prepared: None,
             accumulation: Accumulation::default(),
+            photo: None,
             #[cfg(feature = "reload-shaders")]
             shader_watcher: super::shader_watcher::ShaderWatcher::new(wake),
             page: None,
@@ -124,6 +127,11 @@ impl Viewport {
     /// Whether the 3D pipelines are being compiled.
     pub fn is_preparing(&self) -> bool {
         self.frames.is_preparing()
+    }
+
+    /// How many paths a pixel of the view has, while it is traced.
+    pub fn photo_samples(&self) -> Option<f64> {
+        self.photo.as_ref().map(|photo| photo.progress.samples)
     }
 
     pub fn progress(&self) -> Option<&Progress> {
@@ -205,7 +213,9 @@ impl Viewport {
     /// Goes on with less after the adapter has run out of memory. The `error` stands if there is nothing to give up.
     fn lower_quality(&mut self, state: &mut State, error: Error) -> Result<()> {
         let quality = self.quality(state);
-        let notice = if std::mem::take(&mut state.view.is_full_detail) {
+        let notice = if std::mem::take(&mut state.view.photo.is_on) {
+            "The graphics adapter ran out of memory in photo mode, so that is turned off.".to_owned()
+        } else if std::mem::take(&mut state.view.is_full_detail) {
             "The graphics adapter ran out of memory in full detail, so that is turned off.".to_owned()
         } else {
             let lower = quality.lower().ok_or(error)?;
@@ -221,6 +231,7 @@ impl Viewport {
     /// Forgets what has been drawn, since the renderer has.
     fn start_again(&mut self) {
         self.prepared = None;
+        self.photo = None;
         self.accumulation.forget();
         self.page = None;
     }
@@ -230,6 +241,10 @@ impl Viewport {
         self.frames_of_forest = if drawn.is_provisional { 0 } else { self.frames_of_forest.saturating_add(1) };
         if drawn.is_provisional {
             self.accumulation.restart_still();
+        }
+        if let Some((photo, progress)) = self.photo.as_mut().zip(drawn.photo) {
+            photo.progress = progress;
+            photo.is_shown |= drawn.image.is_some();
         }
         self.image = drawn.image.or(self.image.take());
         self.page = drawn.page;
@@ -459,6 +474,13 @@ impl Viewport {
     ) -> (Option<FrameContent>, Option<Duration>) {
         let Some((scene, params)) = self.params(state, mode) else { return (None, None) };
         let wanted = Wanted { scene, quality: self.quality(state), params, size: state.view.size };
+        let options = state.view.photo.options().filter(|_| !state.view.is_being_edited() && !params.shows_lods);
+        if self.photo.take_if(|photo| !photo.is_of(&wanted, options)).is_some_and(|photo| photo.is_shown) {
+            self.accumulation.restart_still();
+        }
+        if let Some(photo) = self.photo.as_ref().filter(|photo| is_screenshot && photo.is_shown) {
+            return (Some(photo.content(&self.gpu.profile)), None);
+        }
         let purpose = match is_screenshot {
             true => Purpose::Screenshot,
             false if state.view.is_being_edited() => Purpose::Editing,
@@ -474,7 +496,7 @@ impl Viewport {
         let (mut requests, detail) = match next {
             Next::Draw { requests, detail } => (requests, detail),
             Next::Rest(rest) => return (None, Some(rest)),
-            Next::Done => return (None, None),
+            Next::Done => return options.map_or((None, None), |options| self.next_traced(&wanted, options)),
         };
         let stats = &mut self.stats;
         let is_profiled = std::mem::take(&mut stats.wants_passes)
@@ -498,6 +520,18 @@ impl Viewport {
         )
     }
 
+    /// The same for a view that the rasteriser has finished, in photo mode.
+    fn next_traced(&mut self, wanted: &Wanted, options: TraceOptions) -> (Option<FrameContent>, Option<Duration>) {
+        /// How often to ask again while other threads compile or build.
+        const WAIT: Duration = Duration::from_millis(30);
+        self.photo = self.photo.take().or_else(|| Photo::new(wanted, options));
+        let Some(photo) = self.photo.as_mut().filter(|photo| !photo.is_done()) else { return (None, None) };
+        match std::mem::take(&mut photo.progress.is_waiting) {
+            true => (None, Some(WAIT)),
+            false => (Some(photo.content(&self.gpu.profile)), None),
+        }
+    }
+
     fn next_page(&mut self, state: &State, is_screenshot: bool) -> Option<FrameContent> {
         let drawing = self.drawing.clone()?;
         let step = state.view.drawing_view.playback.step();
@@ -510,6 +544,7 @@ impl Viewport {
             is_transparent: false,
         };
         self.accumulation.forget();
+        self.photo = None;
         let shapes = if is_screenshot { usize::MAX } else { self.gpu.profile.shapes_a_frame };
         (self.page != Some(page) || is_screenshot).then_some(FrameContent::Scene2d {
             sketch: drawing.sketch.clone(),

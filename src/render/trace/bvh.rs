@@ -13,7 +13,9 @@ use super::record::{RECORDS_A_ROW, Record, SurfaceKind};
 use crate::diagnostics::{Error, Result, with_commas};
 
 /// The most nodes on the way from the top to a primitive. Twin of the constant in `shaders/trace_rays.wesl`.
-const STACK_SIZE: u32 = 40;
+const STACK_SIZE: u32 = 64;
+/// Below this depth a BVH is rebuilt as a balanced one. Parts that coincide would otherwise make it as deep as they are many.
+const BALANCED_DEPTH: u32 = 12;
 /// As many as the largest texture holds.
 const MAX_RECORDS: usize = RECORDS_A_ROW * 8192;
 /// More records than this are split before their BVHs are built, which spreads the work and bounds its memory.
@@ -40,6 +42,38 @@ struct Source<'a> {
     bounds: Vec<Aabb>,
 }
 
+enum Child {
+    /// One of the source's.
+    Node(u32),
+    /// One leaf, or several that are to get balanced nodes.
+    Leaves(Vec<usize>),
+}
+
+impl Source<'_> {
+    /// By their slots.
+    fn children(&self, node: u32) -> [Option<Child>; 8] {
+        let node = &self.tree.nodes[node as usize];
+        let child = |slot| match node.is_leaf(slot) {
+            true => Child::Leaves(vec![self.tree.primitive_indices[node.child_primitives(slot).0 as usize] as usize]),
+            false => Child::Node(node.child_node_index(slot)),
+        };
+        std::array::from_fn(|slot| (!node.is_child_empty(slot)).then(|| child(slot)))
+    }
+
+    /// Those that were near one another in the tree stay so.
+    fn leaves_under(&self, top: Child) -> Vec<usize> {
+        let mut leaves = Vec::new();
+        let mut open = vec![top];
+        while let Some(child) = open.pop() {
+            match child {
+                Child::Node(node) => open.extend(self.children(node).into_iter().flatten()),
+                Child::Leaves(own) => leaves.extend(own),
+            }
+        }
+        leaves
+    }
+}
+
 impl Subtree {
     fn new(leaves: &[Record], all: &[Record], effort: Effort, base: u32) -> Self {
         let is_finite = |bounds: &Aabb| bounds.min.is_finite() && bounds.max.is_finite();
@@ -55,30 +89,36 @@ impl Subtree {
             let params = BvhBuildParams { max_prims_per_leaf: 1, pre_split: false, ..params };
             let tree = build_cwbvh(&bounds, params, &mut Default::default());
             own.records.reserve_exact(leaves.len() + tree.nodes.len());
-            own.add_node(&Source { tree, leaves: &leaves, bounds }, 0, 0, 1);
+            own.add(&Source { tree, leaves: &leaves, bounds }, Child::Node(0), 0, 1);
         }
         own
     }
 
-    /// Writes the source's `node` to `place`, and its children to the end. Returns its bounds.
-    fn add_node(&mut self, source: &Source, node: u32, place: usize, depth: u32) -> Aabb {
-        let node = &source.tree.nodes[node as usize];
-        let slots = (0..8).filter(|&slot| !node.is_child_empty(slot));
+    /// Writes `child` to `place`, and all that is under it to the end. Returns its bounds.
+    fn add(&mut self, source: &Source, child: Child, place: usize, depth: u32) -> Aabb {
+        let children = match child {
+            Child::Leaves(leaves) if leaves.len() == 1 => {
+                self.records[place] = source.leaves[leaves[0]];
+                return source.bounds[leaves[0]];
+            }
+            Child::Leaves(leaves) => {
+                let mut parts = leaves.chunks(leaves.len().div_ceil(8));
+                std::array::from_fn(|_| parts.next().map(|part| Child::Leaves(part.to_vec())))
+            }
+            Child::Node(_) if depth >= BALANCED_DEPTH => {
+                return self.add(source, Child::Leaves(source.leaves_under(child)), place, depth);
+            }
+            Child::Node(node) => source.children(node),
+        };
         let first = self.records.len();
-        self.records.extend(slots.clone().map(|_| Record::zeroed()));
+        self.records.extend(children.iter().flatten().map(|_| Record::zeroed()));
         self.depth = self.depth.max(depth);
-        let mut children = [None; 8];
-        for (slot, place) in slots.zip(first..) {
-            children[slot] = Some(if node.is_leaf(slot) {
-                let leaf = source.tree.primitive_indices[node.child_primitives(slot).0 as usize] as usize;
-                self.records[place] = source.leaves[leaf];
-                source.bounds[leaf]
-            } else {
-                self.add_node(source, node.child_node_index(slot), place, depth + 1)
-            });
-        }
-        self.records[place] = Record::node(&children, self.base + first as u32);
-        children.iter().flatten().fold(Aabb::empty(), |all, child| all.union(child))
+        let mut places = first..;
+        let bounds = children.map(|child| {
+            Some((child?, places.next()?)).map(|(child, place)| self.add(source, child, place, depth + 1))
+        });
+        self.records[place] = Record::node(&bounds, self.base + first as u32);
+        bounds.iter().flatten().fold(Aabb::empty(), |all, child| all.union(child))
     }
 }
 
@@ -129,6 +169,7 @@ impl BvhLevels {
         let subtrees: Vec<Subtree> =
             lists.par_iter().map(|leaves| Subtree::new(leaves.as_ref(), &self.records, effort, 0)).collect();
         self.depth += subtrees.iter().map(|subtree| subtree.depth).max().unwrap_or(0);
+        log::debug!("{} BVHs, which make the depth {}", subtrees.len(), self.depth);
         let count: usize = subtrees.iter().map(|subtree| subtree.records.len()).sum();
         self.records.reserve_exact(count + 2 * RECORDS_A_ROW);
         let append = |subtree: Subtree| {

@@ -15,7 +15,8 @@ use crate::render::{
 };
 
 /// Pixels from tap to tap in each pass of the denoiser. Together they reach 30 pixels, which a tile's overlap covers.
-const STRIDES: [u32; 4] = [1, 2, 4, 8];
+/// The widest comes first, so that the others fill the holes between its taps.
+const STRIDES: [u32; 4] = [8, 4, 2, 1];
 
 /// The buffers of `shaders/trace_film.wesl`.
 pub(super) struct Film {

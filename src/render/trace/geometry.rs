@@ -141,7 +141,7 @@ impl GeometryBuilder {
     }
 
     /// Goes on with a BVH that has been built elsewhere.
-    #[cfg(test)]
+    #[cfg(all(test, feature = "app"))]
     pub fn replace(&mut self, gpu: &Gpu, bvh: Bvh) {
         self.stage = upload(gpu, bvh, gpu.buffer("no masks", &[0_u32], wgpu::BufferUsages::STORAGE));
     }

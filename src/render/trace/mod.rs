@@ -13,6 +13,8 @@ mod models;
 mod options;
 mod placement;
 mod record;
+#[cfg(all(test, feature = "app"))]
+mod test_scenes;
 mod tracer;
 mod wavefront;
 

@@ -37,7 +37,8 @@ use crate::{
             view_params::{Region, ViewParams},
         },
     },
-    scene::Projection,
+    render_scene::Environment,
+    scene::{Light, Projection},
 };
 
 /// Pixels go in blocks of 8 by 8.
@@ -46,6 +47,8 @@ const BLOCK: u32 = 64;
 const FEWEST_PATHS: u32 = 16 * BLOCK;
 /// Texels along each side of the sky that scattered light comes from.
 const ENVIRONMENT_SIZE: u32 = 64;
+/// The ground has at least the detail of a picture of this height. A ray costs hardly more for that.
+const LEAST_DETAIL: u32 = 720;
 /// A sprig has its fine model once a leaf is so many pixels long.
 const FINE_LEAF_PIXELS: f32 = 14.0;
 
@@ -82,8 +85,8 @@ pub(crate) struct TraceStats {
     pub passes: Vec<PassStats>,
 }
 
-/// The sampling of one region.
-struct Exposure {
+/// The samples of one region so far.
+struct RegionSamples {
     request: TraceRequest,
     film: Film,
     samples: u32,
@@ -112,7 +115,7 @@ pub(crate) struct Tracer {
     /// All that the geometry depends on: the scene's revision, the view and the picture's size.
     built_for: Option<(u64, ViewParams, [u32; 2])>,
     wavefront: Wavefront,
-    exposure: Option<Exposure>,
+    sampling: Option<RegionSamples>,
     running: Option<RunningTile>,
     tile_paths: u32,
     denoiser: Denoiser,
@@ -143,7 +146,7 @@ impl Tracer {
             builder: GeometryBuilder::new(&context),
             built_for: None,
             wavefront: Wavefront::new(&context),
-            exposure: None,
+            sampling: None,
             running: None,
             tile_paths: FEWEST_PATHS,
             denoiser: Denoiser::new(&context),
@@ -155,29 +158,46 @@ impl Tracer {
     /// Frees all that belongs to the last view.
     pub fn clear(&mut self) {
         self.built_for = None;
-        self.exposure = None;
+        self.sampling = None;
         self.running = None;
         self.builder.clear();
         self.wavefront.clear();
     }
 
-    /// Does the next piece of work, if the last has ended: a step of building the BVH, or one tile. Returns how many
-    /// samples the pixels have been given, in the mean. Whenever that is a whole number, the picture can be developed.
-    pub fn step(&mut self, scene: &GpuScene, request: &TraceRequest) -> Result<f64> {
+    /// The same, unless `params` show that very view.
+    pub fn clear_unless_of(&mut self, params: &ViewParams) {
+        if self.built_for.is_some_and(|key| key.1 != as_traced(params)) {
+            self.clear();
+        }
+    }
+
+    /// Whether a tile is still running.
+    pub fn is_busy(&mut self) -> Result<bool> {
+        self.finish_tile().map(|is_finished| !is_finished)
+    }
+
+    /// Does the next piece of work toward the `wanted` samples, if the last has ended: a step of building the BVH, or one
+    /// tile. Returns how many the pixels have been given, in the mean. Whenever that is a whole number, the picture can
+    /// be developed.
+    pub fn step(&mut self, scene: &GpuScene, request: &TraceRequest, wanted: u32) -> Result<f64> {
         let gpu = &self.context.gpu.clone();
-        if self.exposure.as_ref().map(|exposure| &exposure.request) != Some(request)
-            || self.built_for.is_none_or(|key| key.0 != scene.revision)
-        {
-            self.begin(scene, request)?;
+        let traced = |request: &TraceRequest| TraceRequest { params: as_traced(&request.params), ..*request };
+        let is_same_scene = self.built_for.is_some_and(|key| key.0 == scene.revision);
+        match self.sampling.as_mut().filter(|old| is_same_scene && traced(&old.request) == traced(request)) {
+            Some(sampling) => sampling.request = *request,
+            None => self.begin(scene, request)?,
         }
         self.builder.advance(gpu, &self.view.group, scene)?;
-        if self.finish_tile()? {
+        if self.finish_tile()? && self.samples() < wanted.into() {
             self.start_tile(scene)?;
         }
-        Ok(self
-            .exposure
+        Ok(self.samples())
+    }
+
+    fn samples(&self) -> f64 {
+        self.sampling
             .as_ref()
-            .map_or(0.0, |own| f64::from(own.samples) + f64::from(own.pixels) / f64::from(own.all_pixels())))
+            .map_or(0.0, |own| f64::from(own.samples) + f64::from(own.pixels) / f64::from(own.all_pixels()))
     }
 
     /// Whether the next step has to wait for a job, and not for the device.
@@ -195,19 +215,19 @@ impl Tracer {
     /// It has only the tiles that are known to have ended.
     pub fn stats(&mut self) -> Result<TraceStats> {
         self.finish_tile()?;
-        Ok(self.exposure.as_ref().map(|exposure| exposure.stats.clone()).unwrap_or_default())
+        Ok(self.sampling.as_ref().map(|sampling| sampling.stats.clone()).unwrap_or_default())
     }
 
     fn begin(&mut self, scene: &GpuScene, request: &TraceRequest) -> Result<()> {
         let gpu = &self.context.gpu.clone();
-        let key = (scene.revision, request.params, request.full_size);
+        let key = (scene.revision, as_traced(&request.params), request.full_size);
         let is_new_view = self.built_for != Some(key);
         if is_new_view {
             self.clear();
             self.tile_paths = FEWEST_PATHS;
         }
         let params = &request.params.in_terrain(&scene.data);
-        let quality = &self.context.quality.for_picture(request.full_size[1]);
+        let quality = &self.context.quality.for_picture(request.full_size[1].max(LEAST_DETAIL));
         let rays_of = |region| CameraRays::new(params, region, Vec2::ZERO).centred_on(&scene.data);
         let whole = Region::whole(request.full_size);
         let rays = &rays_of(&whole);
@@ -222,9 +242,10 @@ impl Tracer {
             )
         };
         gpu.write(&self.uniform, &[*uniform]);
-        self.exposure = None;
+        self.sampling = None;
         let film = Film::new(gpu, request.region.size, request.target == TraceTarget::Passes);
-        self.exposure = Some(Exposure { request: *request, film, samples: 0, pixels: 0, stats: TraceStats::default() });
+        self.sampling =
+            Some(RegionSamples { request: *request, film, samples: 0, pixels: 0, stats: TraceStats::default() });
         self.running = None;
         if !is_new_view {
             return Ok(());
@@ -252,17 +273,17 @@ impl Tracer {
 
     /// Returns whether no tile is running any more. The next gets as many paths as this one traced in the time wanted.
     fn finish_tile(&mut self) -> Result<bool> {
-        let Some((tile, exposure)) = self.running.as_mut().zip(self.exposure.as_mut()) else { return Ok(true) };
+        let Some((tile, sampling)) = self.running.as_mut().zip(self.sampling.as_mut()) else { return Ok(true) };
         let Some(counts) = tile.ticket.counts.take::<RayCounts>()? else { return Ok(false) };
         let Some(passes) = tile.ticket.passes.take(&self.context.gpu)? else { return Ok(false) };
         let time = tile.start.elapsed();
-        let fitting = f64::from(tile.paths) * exposure.request.tile_time.div_duration_f64(time);
+        let fitting = f64::from(tile.paths) * sampling.request.tile_time.div_duration_f64(time);
         // A sample's last tile may be small, and then says little.
-        if 2 * tile.paths > self.tile_paths || time > exposure.request.tile_time {
+        if 2 * tile.paths > self.tile_paths || time > sampling.request.tile_time {
             let most = self.context.gpu.profile.most_paths.min(2 * self.tile_paths);
             self.tile_paths = (fitting as u32 / BLOCK * BLOCK).clamp(FEWEST_PATHS, most);
         }
-        let stats = &mut exposure.stats;
+        let stats = &mut sampling.stats;
         stats.rays += u64::from(counts[0].rays);
         stats.nodes += u64::from(counts[0].nodes);
         stats.primitives += u64::from(counts[0].primitives);
@@ -273,41 +294,41 @@ impl Tracer {
     }
 
     fn start_tile(&mut self, scene: &GpuScene) -> Result<()> {
-        let (Some(geometry), Some(exposure), Some(sky), Some(billows)) =
-            (self.builder.geometry(), &mut self.exposure, &self.sky, &self.billows)
+        let (Some(geometry), Some(sampling), Some(sky), Some(billows)) =
+            (self.builder.geometry(), &mut self.sampling, &self.sky, &self.billows)
         else {
             return Ok(());
         };
         // The rest of a sample goes in tiles of one size.
-        let blocks = (exposure.all_pixels() - exposure.pixels) / BLOCK;
+        let blocks = (sampling.all_pixels() - sampling.pixels) / BLOCK;
         let paths = blocks.div_ceil(blocks.div_ceil(self.tile_paths / BLOCK)) * BLOCK;
         let inputs = WavefrontInputs {
             view: &self.view.group,
             scene,
             geometry,
             sky: [&sky.maps, &self.environment, billows],
-            film: &exposure.film,
+            film: &sampling.film,
         };
         let start = Instant::now();
         let ticket = self.wavefront.trace(
             &self.context.gpu,
             &inputs,
-            exposure.tile(scene, paths),
-            exposure.request.profiling,
+            sampling.tile(scene, paths),
+            sampling.request.profiling,
         )?;
         self.running = Some(RunningTile { ticket, paths, start });
-        exposure.pixels += paths;
-        if exposure.pixels == exposure.all_pixels() {
-            exposure.pixels = 0;
-            exposure.samples += 1;
+        sampling.pixels += paths;
+        if sampling.pixels == sampling.all_pixels() {
+            sampling.pixels = 0;
+            sampling.samples += 1;
         }
         Ok(())
     }
 
     /// Makes the picture of the samples so far, which [`Tracer::post_processing`] then has.
     pub fn develop(&mut self, scene: &GpuScene, supersample: u32) -> Result<()> {
-        let (Exposure { request, film, samples, .. }, sky) =
-            self.exposure.as_ref().zip(self.sky.as_ref()).ok_or_else(nothing_traced)?;
+        let (RegionSamples { request, film, samples, .. }, sky) =
+            self.sampling.as_ref().zip(self.sky.as_ref()).ok_or_else(nothing_traced)?;
         let mut commands = Commands::new(&self.context.gpu, "developing");
         let light = self.denoiser.develop(&mut commands, film, *samples, true);
         commands.end_stage("denoising")?;
@@ -326,16 +347,24 @@ impl Tracer {
 
     /// The `PassPixel`s of a request for passes.
     pub fn passes(&self) -> Result<Readback> {
-        let exposure = self.exposure.as_ref().ok_or_else(nothing_traced)?;
-        Ok(Readback::of_buffer(&self.context.gpu, exposure.film.passes.slice(..)))
+        Ok(Readback::of_buffer(&self.context.gpu, self.film()?.passes.slice(..)))
     }
+
+    pub(super) fn film(&self) -> Result<&Film> {
+        self.sampling.as_ref().map(|sampling| &sampling.film).ok_or_else(nothing_traced)
+    }
+}
+
+/// Without the settings of the camera's response, which only developing needs.
+fn as_traced(params: &ViewParams) -> ViewParams {
+    ViewParams { environment: Environment { light: Light::default(), ..params.environment }, detail: 1.0, ..*params }
 }
 
 fn nothing_traced() -> Error {
     Error::new(ErrorKind::Gpu, "nothing has been traced yet")
 }
 
-impl Exposure {
+impl RegionSamples {
     /// With those that only fill up the last blocks.
     fn all_pixels(&self) -> u32 {
         self.request.region.size.iter().map(|side| side.next_multiple_of(8)).product()

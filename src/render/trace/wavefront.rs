@@ -76,13 +76,13 @@ shared_struct! {
     }
 }
 
-shared_struct! {
-    /// What a tile's rays have done. Instances count as primitives.
-    struct RayCounts {
-        rays: u32,
-        nodes: u32,
-        primitives: u32,
-    }
+/// What a tile's rays have done. Instances count as primitives.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+pub(crate) struct RayCounts {
+    pub rays: u32,
+    pub nodes: u32,
+    pub primitives: u32,
 }
 
 /// What the kernels read.
