@@ -1,107 +1,140 @@
-// Fills the grid of common/probes.wesl. The forest is taken for a volume of foliage between two heights, which dims
-// light by the Beer–Lambert law.
+// Fills the grid of common/probes.wesl, by marching rays through a volume of foliage that dims light by the Beer–Lambert law.
+// `illuminate` finds the light that each cell scatters, and `gather` what reaches each probe.
+//
+// After the ground's height, the volume has a slice for each layer. Once lit, it has one more with the ground's luminance.
 
+import package::common::air::{OpenLight, SPACE, through_open_air, under_mist};
 import package::common::frame::frame;
-import package::common::land::{CANOPY_HEIGHT, canopy_map, clamped, grid_height, land_at, map_place, map_value};
-import package::common::math::{GOLDEN_ANGLE, screen_corner, smoothstep_down};
+import package::common::land::{land_at, litter_at, map_place, terrain};
+import package::common::math::{GOLDEN_ANGLE, LUMINANCE};
 import package::common::plant::shelter;
-import package::common::probes::{COLUMNS_EXTENT, PROBES_EXTENT, PROBES_HEIGHT, PROBE_STOREYS, probes_middle};
+import package::common::probes::{
+    LAYER_HEIGHT, PROBES_HEIGHT, PROBE_STOREYS, VOLUME_CELL, VOLUME_LAYERS, VOLUME_SIDE, probes_middle, read_slice,
+    volume_ground,
+};
 
-@group(2) @binding(0) var columns: texture_2d<f32>;
+@group(3) @binding(0) var volume: texture_3d<f32>;
+@group(3) @binding(1) var result: texture_storage_3d<rgba16float, write>;
 
-// The share of their height at which crowns begin.
-const CROWN_BASE = 0.25;
-const DIRECTIONS = 11;
+// Leaves are clumped within a cell, and so hide less than they would if they were spread evenly.
+const CLUMPING = 0.75;
 
-struct Texel {
-    @builtin(position) clip: vec4f,
-    // From the grids' middle, as a share of a side.
-    @location(0) @interpolate(linear) place: vec2f,
-    @location(1) @interpolate(flat) storey: f32,
+// A dispatch has the slices one below the other.
+fn cell_of(invocation: vec3u) -> vec3u {
+    return vec3u(invocation.x, invocation.y % u32(VOLUME_SIDE), invocation.y / u32(VOLUME_SIDE));
 }
 
-@vertex
-fn layer_corner(@builtin(vertex_index) index: u32) -> Texel {
-    let clip = screen_corner(index % 3u);
-    return Texel(clip, clip.xy * vec2f(0.5, -0.5), f32(index / 3u));
+// Of the column with that index, from the grid's middle.
+fn column_offset(column: vec2u) -> vec2f {
+    return (vec2f(column) + 0.5 - 0.5 * VOLUME_SIDE) * VOLUME_CELL;
 }
 
-struct Column {
-    ground: f32,
-    top: f32,
-    // Of all its foliage, straight down.
-    thickness: f32,
-    sunlit: f32,
+struct Marched {
+    // The light that the volume and the ground send along the ray, if they are lit.
+    light: vec3f,
+    // The share that is left of the light from beyond.
+    passed: f32,
 }
 
-// The optical depth of a metre at that height above the water.
-fn density(column: Column, height: f32) -> f32 {
-    let share = (height - column.ground) / max(column.top, 1.0);
-    return column.thickness / max((1.0 - CROWN_BASE) * column.top, 4.0) * smoothstep(0.1, 0.4, share) * smoothstep_down(0.85, 1.15, share);
-}
-
-fn column_of_land(point: vec2f) -> Column {
-    let place = map_place(point);
-    let thickness = -log(max(1.0 - land_at(place).cover, 0.02));
-    return Column(max(grid_height(place), 0.0), map_value(canopy_map, place).a * CANOPY_HEIGHT, thickness, 0.0);
-}
-
-@fragment
-fn column(in: Texel) -> @location(0) vec4f {
-    // The share of the sun that comes through the gaps between crowns, which are too small for the map.
-    const FLECKS = 0.06;
-    let point = probes_middle() + in.place * COLUMNS_EXTENT;
-    let own = column_of_land(point);
-    var crossed = 0.0;
-    var is_behind_hill = false;
+// From `height` above the ground of a column, in so many `steps` that grow longer. `noise` places the sample within each.
+fn march(offset: vec2f, height: f32, direction: vec3f, steps: f32, noise: f32) -> Marched {
+    const REACH = 130.0;
+    const TOP = VOLUME_LAYERS * LAYER_HEIGHT;
+    let start = volume_ground(volume, offset) + height;
+    let way = min((select(TOP - height, height, direction.y < 0.0) + 2.0) / max(abs(direction.y) - 0.15, 1e-3), REACH);
+    var own = Marched(vec3f(0.0), 1.0);
+    var place = offset;
     var travelled = 0.0;
-    for (var stride = 5.0; travelled < 700.0; stride *= 1.45) {
-        let along = frame.sun * (travelled + 0.5 * stride);
-        let ahead = column_of_land(point + along.xz);
-        crossed += stride * density(ahead, own.ground + along.y);
-        is_behind_hill |= ahead.ground > own.ground + along.y + 1.0;
-        travelled += stride;
+    var above = height;
+    for (var step = 1.0; step <= steps && above > -0.5; step += 1.0) {
+        let share = step / steps;
+        let next = way * share * mix(1.0, share, 0.7);
+        let along = direction * mix(travelled, next, noise);
+        place = offset + along.xz;
+        above = start + along.y - volume_ground(volume, place);
+        let cell = read_slice(volume, place, clamp(above / LAYER_HEIGHT + 0.5, 1.0, VOLUME_LAYERS));
+        let stopped = own.passed * (1.0 - exp(-CLUMPING * cell.a * (next - travelled) * f32(above < TOP)));
+        own = Marched(own.light + stopped * cell.rgb / max(cell.a, 1e-5), own.passed - stopped);
+        travelled = next;
     }
-    return vec4f(own.ground, own.top, own.thickness, mix(exp(-crossed), 1.0, FLECKS) * f32(!is_behind_hill));
+    let ground = own.passed * f32(above <= -0.5 || direction.y < 0.0);
+    return Marched(own.light + ground * read_slice(volume, place, VOLUME_LAYERS + 1.0).rgb, own.passed - ground);
 }
 
-// `offset` is from the grids' middle, in metres.
-fn column_at(offset: vec2f) -> Column {
-    let texel = textureSampleLevel(columns, clamped, offset / COLUMNS_EXTENT + 0.5, 0.0);
-    return Column(texel[0], texel[1], texel[2], texel[3]);
+// The direction at `index` on a spiral, with that `rise`.
+fn spiral_direction(index: f32, rise: f32) -> vec3f {
+    return vec3f(vec2f(cos(index * GOLDEN_ANGLE), sin(index * GOLDEN_ANGLE)) * sqrt(saturate(1.0 - rise * rise)), rise).xzy;
 }
 
-@fragment
-fn probe(in: Texel) -> @location(0) vec4f {
-    let offset = in.place * PROBES_EXTENT;
-    let own = column_at(offset);
-    let share = in.storey / (PROBE_STOREYS - 1.0);
+fn open_light(offset: vec2f, height: f32) -> OpenLight {
+    return under_mist(vec3f(probes_middle() + offset, volume_ground(volume, offset) + height).xzy, frame.sunlight);
+}
+
+@compute @workgroup_size(8, 8)
+fn illuminate(@builtin(global_invocation_id) invocation: vec3u) {
+    const SKY_RAYS = 5.0;
+    let id = cell_of(invocation);
+    let offset = column_offset(id.xy);
+    let is_ground = f32(id.z) > VOLUME_LAYERS;
+    let height = select(max(f32(id.z) - 0.5, 0.0) * LAYER_HEIGHT, 0.3, is_ground);
+    let open = open_light(offset, height);
+    let sun = open.sun * march(offset, height, frame.sun, 12.0, 0.5).passed;
+    var sky = vec3f(0.0);
+    for (var index = 0.0; index < SKY_RAYS; index += 1.0) {
+        sky += open.sky / SKY_RAYS * march(offset, height, spiral_direction(index, (index + 0.8) / SKY_RAYS), 5.0, 0.5).passed;
+    }
+    let cell = read_slice(volume, offset, f32(id.z));
+    // What is scattered again is taken to come from foliage like the cell's own.
+    let again = 1.0 / (1.0 - 0.7 * saturate(cell.rgb / max(cell.a, 1e-5)));
+    let place = map_place(probes_middle() + offset);
+    let fallen = litter_at(place).rgb;
+    let albedo = mix(frame.ground_bounce, fallen * fallen, 0.5 * land_at(place).cover * (1.0 - terrain.snow));
+    let on_ground = albedo * (sun * frame.sun.y + sky);
+    let scattered = cell.rgb * again * (0.25 * sun + 0.5 * (sky + on_ground));
+    textureStore(result, id, select(select(vec4f(scattered, cell.a), vec4f(on_ground, 0.0), is_ground), cell, id.z == 0u));
+}
+
+// The sky's luminance but for a factor. Clouds and mist even it out.
+fn sky_shape(direction: vec3f, open: OpenLight) -> vec3f {
+    let clear = through_open_air(vec3f(0.0), frame.origin, direction, SPACE);
+    let evenness = max(frame.overcast, 1.0 - open.sun.g / max(frame.sunlight.g, 1e-6));
+    return mix(clear, frame.skylight * (0.43 + 0.86 * direction.y), saturate(evenness + 0.4 * frame.clouds)) + 1e-6;
+}
+
+@compute @workgroup_size(8, 8)
+fn gather(@builtin(global_invocation_id) invocation: vec3u) {
+    const RAYS = 32.0;
+    let id = cell_of(invocation);
+    let offset = column_offset(id.xy);
+    let share = f32(id.z) / (PROBE_STOREYS - 1.0);
     let height = 0.5 + PROBES_HEIGHT * share * share;
-    var sky = 0.0;
-    var sunlit = 0.0;
-    var lean = vec2f(0.0);
-    for (var index = 0; index < DIRECTIONS; index++) {
-        // Evenly over the sky, and so that many rays are low: those find the forest's edge.
-        let rise = (f32(index) + 0.5) / f32(DIRECTIONS);
-        let level = sqrt(saturate(1.0 - rise * rise));
-        let bearing = vec2f(cos(f32(index) * GOLDEN_ANGLE), sin(f32(index) * GOLDEN_ANGLE));
-        var crossed = 0.0;
-        var is_behind_hill = false;
-        // What is nearer is a plant's own crown, which its parts' sky visibility stands for.
-        var travelled = 2.5;
-        for (var stride = 4.0; travelled < 50.0; stride *= 1.5) {
-            let along = travelled + 0.5 * stride;
-            let ahead = column_at(offset + bearing * level * along);
-            crossed += stride * density(ahead, own.ground + height + rise * along);
-            is_behind_hill |= ahead.ground > own.ground + height + rise * along + 1.0;
-            travelled += stride;
-        }
-        // Foliage is clumped, and scatters some light onward, so it lets more through than an even volume would.
-        let passed = exp(-0.52 * crossed) * f32(!is_behind_hill);
-        sky += passed * (0.5 + rise);
-        sunlit += column_at(offset + bearing * level * (height + 4.0) / (rise + 0.25)).sunlit;
-        lean += bearing * level * passed;
+    let open = open_light(offset, height);
+    var level_sky = vec3f(0.0);
+    for (var index = 0.0; index < 0.5 * RAYS; index += 1.0) {
+        let direction = spiral_direction(index, 1.0 - (2.0 * index + 1.0) / RAYS);
+        level_sky += sky_shape(direction, open) * direction.y * 4.0 / RAYS;
     }
-    let guess = shelter(height, 20.0, 1.0 - exp(-own.thickness));
-    return vec4f(vec2f(sky, sunlit) / (f32(DIRECTIONS) * guess), lean / max(sky, 1e-3));
+    var up = vec3f(0.0);
+    var side = vec3f(0.0);
+    var down = vec3f(0.0);
+    var lean = vec2f(0.0);
+    for (var index = 0.0; index < RAYS; index += 1.0) {
+        let direction = spiral_direction(index, 1.0 - (2.0 * index + 1.0) / RAYS);
+        let own = march(offset, height, direction, 8.0, fract(0.5 + 0.618034 * index));
+        let light = (own.light + own.passed * sky_shape(direction, open) * open.sky / level_sky) * 4.0 / RAYS;
+        up += light * max(direction.y, 0.0);
+        down += light * max(-direction.y, 0.0);
+        // The mean over all bearings of the cosine to an upright surface.
+        side += light * length(direction.xz) * 0.3183;
+        lean += dot(light, LUMINANCE) * direction.xz * 0.5;
+    }
+    lean /= max(dot(side, LUMINANCE), 1e-9);
+    let guess = shelter(height, 20.0, land_at(map_place(probes_middle() + offset)).cover);
+    let storeys = u32(PROBE_STOREYS);
+    textureStore(result, vec3u(id.xy, 1u + id.z), vec4f(up, lean.x));
+    textureStore(result, vec3u(id.xy, 1u + id.z + storeys), vec4f(side, lean.y));
+    textureStore(result, vec3u(id.xy, 1u + id.z + 2u * storeys), vec4f(down, guess));
+    if id.z == 0u {
+        textureStore(result, id, read_slice(volume, offset, 0.0));
+    }
 }

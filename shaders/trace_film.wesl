@@ -6,20 +6,20 @@ import package::common::frame::frame;
 import package::common::labels::{SKY_CLASS, pass_pixel};
 import package::common::math::{BRIGHTEST, LUMINANCE, normalize_or_zero};
 import package::common::quality::LANES;
-import package::trace::guides::DARKEST_GUIDE;
 import package::trace::paths::{
-    IS_SHARP, Path, WRITES_PASSES, enqueue, next_rays, path_key, paths, shadow_rays, tile, tile_pixel, unblocked_light,
+    IS_SHARP, Path, WRITES_PASSES, enqueue, lit_path, next_rays, path_key, paths, shadow_rays, tile, tile_pixel,
     unpack_guides, unpack_hit_surface,
 };
 import package::trace::records::NOTHING;
 import package::trace::sampler::{FOR_LENS, FOR_PIXEL, sobol_pair};
 
-// The sums over each pixel's samples: of its light and alpha; of its albedo and its luminance over that; of its normal and
-// depth; and of the square of that luminance.
+// The sums over each pixel's samples: of its light and alpha; of its guides' albedo; of their normal and the logarithm of their
+// depth, weighted by that; and of its direct light. The second and the last also have the square of the luminance, of the
+// indirect and of the direct light.
 @group(2) @binding(0) var<storage, read_write> light_sums: array<vec4f>;
 @group(2) @binding(1) var<storage, read_write> albedo_sums: array<vec4f>;
 @group(2) @binding(2) var<storage, read_write> shape_sums: array<vec4f>;
-@group(2) @binding(3) var<storage, read_write> square_sums: array<f32>;
+@group(2) @binding(3) var<storage, read_write> direct_sums: array<vec4f>;
 @group(2) @binding(4) var<storage, read_write> pass_pixels: array<vec4u>;
 
 fn has_pixel(path: u32) -> bool {
@@ -38,7 +38,7 @@ fn start_paths(@builtin(global_invocation_id) id: vec3u) {
     let disc = sample_cosine(frame.forward, sobol_pair(tile.sample, key, FOR_LENS));
     let on_lens = (disc - frame.forward * dot(disc, frame.forward)) * tile.lens_radius * spread;
     let direction = normalize_or_zero(ray.direction * ray.stretch * tile.focus_distance - on_lens);
-    paths[id.x] = Path(ray.start + on_lens, 0.0, direction, 0.0, vec3f(1.0), IS_SHARP, vec3f(0.0), 1.0, vec4u(), vec4u(), vec4u(), 0.0, 0u);
+    paths[id.x] = Path(ray.start + on_lens, 0.0, direction, 0.0, vec3f(1.0), IS_SHARP, vec3f(0.0), 1.0, vec4u(), vec4u(), vec3u(), 0.0, vec3f(0.0), 0u);
     for (var slot = 3u * id.x; slot < 3u * id.x + 3u; slot++) {
         shadow_rays[slot].light = vec3f(0.0);
     }
@@ -56,13 +56,15 @@ fn add_samples(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let at = film_index(id.x);
-    let light = clamp(paths[id.x].light + unblocked_light(id.x), vec3f(0.0), vec3f(BRIGHTEST));
-    let guides = unpack_guides(paths[id.x].guides);
-    let luminance = dot(light, LUMINANCE) / dot(guides.albedo + DARKEST_GUIDE, LUMINANCE);
-    light_sums[at] += vec4f(light, paths[id.x].alpha);
-    albedo_sums[at] += vec4f(guides.albedo, luminance);
-    shape_sums[at] += vec4f(guides.normal, min(guides.depth, BRIGHTEST));
-    square_sums[at] += luminance * luminance;
+    let path = lit_path(id.x);
+    let light = clamp(path.light, vec3f(0.0), vec3f(BRIGHTEST));
+    let direct = min(max(path.direct, vec3f(0.0)), light);
+    let guides = unpack_guides(path.guides);
+    let luminances = LUMINANCE * mat2x3f(light - direct, direct);
+    light_sums[at] += vec4f(light, path.alpha);
+    albedo_sums[at] += vec4f(guides.albedo, luminances[0] * luminances[0]);
+    shape_sums[at] += vec4f(guides.normal, log2(max(guides.depth, 1e-3))) * dot(guides.albedo, LUMINANCE);
+    direct_sums[at] += vec4f(direct, luminances[1] * luminances[1]);
 }
 
 @compute @workgroup_size(LANES)

@@ -15,9 +15,9 @@ import package::materials::water::{CLARITY, DEEP, ICE};
 import package::objects::sky::{SUN_RADIUS, above_backdrop, open_sky, stars};
 import package::trace::media::{cross_mist, through_water};
 import package::trace::paths::{
-    FROM_AIR, Guides, HAS_SKY, IS_SHARP, IS_UNDER_WATER, Path, SHADOW_QUEUE, ShadowRay, TO_SKY, TO_SUN, WATER, enqueue,
-    is_queued, next_rays, pack_guides, path_key, paths, present_rays, queued, shadow_rays, tile, unblocked_light,
-    unpack_hit_surface,
+    AIR_IS_DIRECT, FROM_AIR, Guides, HAS_SKY, IS_SHARP, IS_UNDER_WATER, Path, SHADOW_QUEUE, SUN_IS_DIRECT, ShadowRay,
+    TO_SKY, TO_SUN, WATER, enqueue, is_queued, lit_path, next_rays, pack_guides, path_key, paths, present_rays, queued,
+    shadow_rays, tile, unpack_hit_surface,
 };
 import package::trace::records::{NOTHING, SKY_KIND};
 import package::trace::sampler::{
@@ -132,13 +132,18 @@ fn vertex_in_water(path: Path, distance: f32) -> PathVertex {
     return PathVertex(ON_SURFACE, path.origin + path.direction * distance, UP, UP, bsdf, UP, true, 0.0);
 }
 
-// `opacity` is that of the air before it.
-fn guides_of(path: Path, vertex: PathVertex, opacity: f32) -> Guides {
-    // The albedo that stands for the light of the air and the sky.
-    const OF_AIR = vec3f(0.3);
-    let albedo = select(vertex.bsdf.reflectance + vertex.bsdf.specular, OF_AIR, vertex.kind == ON_WATER);
+// `mist` is the optical depth before it.
+fn guides_of(path: Path, vertex: PathVertex, mist: f32) -> Guides {
+    // What stands for the albedo of mist and of water. A clear sky has only direct light, and counts for next to nothing.
+    const OF_MEDIA = vec3f(0.2);
+    const OF_SKY = vec3f(1e-3);
+    // Soft light comes mostly from above, and less of it reaches into a crown or under litter.
+    let upward = 0.6 + 0.3 * vertex.normal.y;
+    let openness = sqrt(saturate(0.05 + unpack_hit_surface(path.surface).surface.sky_visibility));
+    let reflected = ((vertex.bsdf.reflectance + vertex.bsdf.specular) * upward + vertex.bsdf.transmittance * (1.2 - upward)) * openness;
     let is_sky = path.hit[0] == NOTHING;
-    return Guides(select(mix(albedo, OF_AIR, opacity), OF_AIR, is_sky), select(vertex.normal, -frame.forward, is_sky), path.distance * dot(path.direction, frame.forward));
+    let albedo = select(select(reflected + OF_SKY, OF_MEDIA, vertex.kind == ON_WATER), OF_SKY, is_sky);
+    return Guides(mix(OF_MEDIA, albedo, exp(-mist)), select(vertex.normal, -frame.forward, is_sky), path.distance * dot(path.direction, frame.forward));
 }
 
 @compute @workgroup_size(LANES)
@@ -147,8 +152,8 @@ fn scatter(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let index = queued(present_rays(), id.x);
-    var path = paths[index];
-    path.light += unblocked_light(index);
+    var path = lit_path(index);
+    let is_sharp = (path.state & IS_SHARP) != 0u;
     let key = path_key(index, path.state);
     let bounce = path.state & 0xffu;
     let in_media = sobol_pair(tile.sample, key, FOR_MEDIA);
@@ -167,7 +172,7 @@ fn scatter(@builtin(global_invocation_id) id: vec3u) {
 
     var vertex = vertex_on_surface(path);
     if bounce == 0u {
-        path.guides = pack_guides(guides_of(path, vertex, 1.0 - exp(-air.g - mist.depth)));
+        path.guides = pack_guides(guides_of(path, vertex, mist.depth));
         // A sky that is left clear has no mist before it either.
         if (path.hit[0] == NOTHING) & ((tile.flags & HAS_SKY) == 0u) {
             path.alpha = 0.0;
@@ -175,7 +180,9 @@ fn scatter(@builtin(global_invocation_id) id: vec3u) {
         }
     }
     if is_in_space {
-        path.light += path.throughput * light_from_space(path);
+        let light = path.throughput * light_from_space(path);
+        path.light += light;
+        path.direct += light * f32(is_sharp);
         path.throughput = vec3f(0.0);
     } else if is_under_water & (collision < path.distance) {
         vertex = vertex_in_water(path, collision);
@@ -188,15 +195,15 @@ fn scatter(@builtin(global_invocation_id) id: vec3u) {
     path.throughput *= exp(-air) * f32(bounce < tile.bounces);
 
     // A sharp path finds the sky in water by itself.
-    let stays_sharp = (vertex.kind == ON_WATER) & ((path.state & IS_SHARP) != 0u);
-    sample_lights(index, path.throughput, vertex, select(WORTH_A_RAY, 1e-3 * WORTH_A_RAY, (path.state & IS_SHARP) != 0u), for_lights, vec2f(chances.x, select(chances.y, 1.0, stays_sharp)));
+    let stays_sharp = (vertex.kind == ON_WATER) & is_sharp;
+    sample_lights(index, path.throughput, vertex, select(WORTH_A_RAY, 1e-3 * WORTH_A_RAY, is_sharp), for_lights, vec2f(chances.x, select(chances.y, 1.0, stays_sharp)));
 
     let choices = sobol_pair(tile.sample, key, FOR_CHOICES);
     let next = sample_vertex(vertex, choices.x, sobol_pair(tile.sample, key, FOR_DIRECTION));
     path.throughput *= next.weight;
     // Russian roulette again. Most of the light in a wood has bounced, so every path bounces once.
     let brightest = max(path.throughput.r, max(path.throughput.g, path.throughput.b));
-    let survival = select(sqrt(saturate(brightest)), f32(brightest > 0.0), (path.state & IS_SHARP) != 0u);
+    let survival = select(sqrt(saturate(brightest)), f32(brightest > 0.0), is_sharp);
     if choices.y < survival {
         path.throughput /= survival;
         path.origin = ray_origin(vertex, next.direction);
@@ -205,5 +212,6 @@ fn scatter(@builtin(global_invocation_id) id: vec3u) {
         path.state = (bounce + 1u) | select(0u, IS_SHARP, stays_sharp) | select(0u, IS_UNDER_WATER, next.pdf == 0.0);
         enqueue(next_rays(), index);
     }
+    path.state |= select(0u, AIR_IS_DIRECT | select(SUN_IS_DIRECT, 0u, vertex.kind == IN_MIST), is_sharp);
     paths[index] = path;
 }

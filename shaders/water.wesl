@@ -187,6 +187,6 @@ fn water(in: Water) -> @location(0) vec4f {
     mirrored.y = abs(mirrored.y);
     let mirror = water_fresnel(saturate(-dot(ray.direction, waves.normal))) * (1.0 - covered);
     let glint = evaluate_water(waves.roughness, waves.normal, -ray.direction, frame.sun) * lighting.sun * (1.0 - covered);
-    let light = mix(albedo * (lighting.sun * saturate(dot(waves.normal, frame.sun)) + lighting.ambient.above * waves.normal.y), reflection(point, mirrored, noise), mirror) + glint;
+    let light = mix(albedo * (lighting.sun * saturate(dot(waves.normal, frame.sun)) + lighting.ambient.up * waves.normal.y), reflection(point, mirrored, noise), mirror) + glint;
     return vec4f(through_air(air_light, light, in.clip.xy, ray, own.distance), 1.0) * own.coverage;
 }

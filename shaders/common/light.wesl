@@ -4,15 +4,15 @@ import package::common::air::{OpenLight, under_mist};
 import package::common::bsdf::{Bsdf, Material, evaluate_ambient, evaluate_bsdf, make_bsdf};
 import package::common::camera::pixel_width;
 import package::common::frame::frame;
-import package::common::land::{clamped, terrain};
+import package::common::land::terrain;
 import package::common::math::{normalize_or_zero, smoothstep_down};
-import package::common::probes::{COLUMNS_EXTENT, PROBES_EXTENT, PROBES_HEIGHT, PROBE_STOREYS, probes_middle};
+import package::common::probes::{PROBES_HEIGHT, PROBE_STOREYS, probes_middle, read_slice, volume_ground};
 import package::common::quality::HAS_PROBES;
 import package::common::shadow::{hill_and_cloud_shadow, tree_shadow};
 import package::common::surface::{CANOPY, GLOSSIEST, SNOW, Surface, is_thin};
 
 @group(1) @binding(8) var<uniform> materials: array<Material, CANOPY + 1u>;
-@group(2) @binding(4) var probes: texture_2d_array<f32>;
+@group(2) @binding(4) var probes: texture_3d<f32>;
 
 // The luminance of the foliage around a point that sees so much of the sky. Most of it comes from the lit top of the canopy.
 // By the Beer–Lambert law, light a third of the way down is the cube root of the share that is left here.
@@ -20,35 +20,47 @@ fn foliage_light(open: OpenLight, sky_visibility: f32) -> vec3f {
     return frame.foliage_bounce * (open.sky + open.sun * mix(frame.sun.y, 0.5, 0.5)) * pow(saturate(sky_visibility), 0.333);
 }
 
-// All light but the sun's own, as the mean luminance above and below a point.
+// All light but the sun's own, on a white surface that faces up, sideways and down.
 struct Ambient {
-    above: vec3f,
-    below: vec3f,
-    // Toward where more of the sky is open, on the ground plane.
+    up: vec3f,
+    side: vec3f,
+    down: vec3f,
+    // How much more of `side` it gets when it faces +X and +Z.
     lean: vec2f,
-    // From 0 in the open to 1 under a closed canopy, whose gaps are all overhead.
-    enclosure: f32,
 }
 
-fn ambient_at(surface: Surface, point: vec3f, open: OpenLight, noise: f32) -> Ambient {
-    var probe = vec4f(1.0, 1.0, 0.0, 0.0);
-    if HAS_PROBES {
-        let world = frame.origin + point + surface.normal;
-        let offset = world.xz - probes_middle();
-        let share = (world.y - textureSampleLevel(probes, clamped, offset / COLUMNS_EXTENT + 0.5, 0, 0.0)[0]) / PROBES_HEIGHT;
-        let layer = 1 + i32(sqrt(saturate(share)) * (PROBE_STOREYS - 1.001) + fract(noise * 3.0));
-        probe = mix(probe, textureSampleLevel(probes, clamped, offset / PROBES_EXTENT + 0.5, layer, 0.0), smoothstep_down(50.0, 88.0, length(point)));
+// From nothing but a surface's sky visibility.
+fn guessed_ambient(visibility: f32, open: OpenLight) -> Ambient {
+    let foliage = foliage_light(open, visibility) * (1.0 - visibility);
+    let up = open.sky * visibility + foliage;
+    let down = frame.ground_bounce * (open.sky + open.sun * frame.sun.y) * visibility + 0.5 * foliage;
+    // The gaps of a closed canopy are overhead.
+    let side = mix(down, up, 0.34 + 0.16 * visibility);
+    return Ambient(up, side, down, frame.sky_lean.g * normalize_or_zero(frame.sun * vec3f(1.0, 0.0, 1.0)).xz);
+}
+
+fn ambient_at(surface: Surface, point: vec3f, open: OpenLight) -> Ambient {
+    let guessed = guessed_ambient(saturate(surface.sky_visibility), open);
+    if !HAS_PROBES {
+        return guessed;
     }
-    let visibility = saturate(surface.sky_visibility * probe.xy);
-    let foliage = foliage_light(open, visibility[0]) * (1.0 - visibility[0]);
-    let ground = frame.ground_bounce * (open.sky * visibility[0] + open.sun * frame.sun.y * visibility[1]);
-    return Ambient(open.sky * visibility[0] + foliage, ground + 0.5 * foliage, probe.zw, 1.0 - visibility[0]);
+    let world = frame.origin + point;
+    let offset = world.xz - probes_middle();
+    let slice = 1.0 + sqrt(saturate((world.y - volume_ground(probes, offset) - 0.5) / PROBES_HEIGHT)) * (PROBE_STOREYS - 1.0);
+    let up = read_slice(probes, offset, slice);
+    let side = read_slice(probes, offset, slice + PROBE_STOREYS);
+    let down = read_slice(probes, offset, slice + 2.0 * PROBE_STOREYS);
+    // What a surface knows of its own crown is finer than the probes, but they have seen a part of that too.
+    let own = sqrt(saturate(surface.sky_visibility / max(down.a, 0.05)));
+    // A lone tree's own sky visibility is all there is to know.
+    let share = smoothstep_down(85.0, 118.0, length(point.xz)) * f32(terrain.lawn_radius == 0.0);
+    return Ambient(mix(guessed.up, own * up.rgb, share), mix(guessed.side, own * side.rgb, share), mix(guessed.down, own * down.rgb, share), mix(guessed.lean, vec2f(up.a, side.a), share));
 }
 
-// Its light on a white surface with this normal. `upward` is the share that comes from above.
-fn ambient_light(ambient: Ambient, normal: vec3f, upward: f32) -> vec3f {
-    let leaning = 1.0 + frame.sky_lean * dot(normal.xz, normalize_or_zero(frame.sun * vec3f(1.0, 0.0, 1.0)).xz) + dot(normal.xz, ambient.lean);
-    return mix(ambient.below, ambient.above * max(leaning, vec3f(0.2)), upward * mix(1.0, 1.2 * upward, 0.8 * ambient.enclosure));
+// Its light on a white surface with this normal.
+fn ambient_light(ambient: Ambient, normal: vec3f) -> vec3f {
+    let even = mix(ambient.side, 0.5 * (ambient.up + ambient.down), normal.y * normal.y);
+    return max(even + 0.5 * (ambient.up - ambient.down) * normal.y + ambient.side * dot(normal.xz, ambient.lean), 0.2 * even);
 }
 
 // All that falls on a point.
@@ -62,7 +74,7 @@ struct Lighting {
 // `noise` is from 0 to 1.
 fn lighting_at(surface: Surface, point: vec3f, noise: f32) -> Lighting {
     let open = under_mist(frame.origin + point, frame.sunlight * hill_and_cloud_shadow(point));
-    return Lighting(open.sun * tree_shadow(surface, point, noise), ambient_at(surface, point, open, noise), pixel_width(length(point)));
+    return Lighting(open.sun * tree_shadow(surface, point, noise), ambient_at(surface, point, open), pixel_width(length(point)));
 }
 
 fn surface_bsdf(surface: Surface) -> Bsdf {
@@ -84,15 +96,8 @@ fn shade(surface: Surface, to_viewer: vec3f, lighting: Lighting, occlusion: f32)
     // Specular antialiasing: a pixel that holds many leaves shows the sheen of them all, and not the glint of one.
     bsdf.roughness = max(bsdf.roughness, 0.8 * smoothstep(-0.07, 0.09, lighting.footprint) * f32(is_thin(surface.material)));
     let normal = seen_normal(surface, to_viewer);
-    let mirrored = reflect(-to_viewer, normal);
-    let ambient = evaluate_ambient(
-        bsdf,
-        normal,
-        to_viewer,
-        ambient_light(lighting.ambient, normal, 0.5 + 0.5 * normal.y),
-        ambient_light(lighting.ambient, -normal, 0.5 - 0.5 * normal.y),
-        ambient_light(lighting.ambient, mirrored, saturate(0.5 + 0.8 * mirrored.y)),
-    );
+    let around = lighting.ambient;
+    let ambient = evaluate_ambient(bsdf, normal, to_viewer, ambient_light(around, normal), ambient_light(around, -normal), ambient_light(around, reflect(-to_viewer, normal)));
     return evaluate_bsdf(bsdf, normal, to_viewer, frame.sun) * lighting.sun + ambient * occlusion;
 }
 

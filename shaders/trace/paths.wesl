@@ -55,16 +55,21 @@ struct Path {
     hit: vec4u,
     // See `pack_hit_surface`.
     surface: vec4u,
-    // The first hit's albedo, normal and depth, which guide the denoiser.
-    guides: vec4u,
+    // See `pack_guides`.
+    guides: vec3u,
     // How many metres off the surface the next rays start.
     offset: f32,
+    // The part of `light` that the denoiser keeps sharp: the sky and the air as they are seen, and sunshine on what is seen.
+    direct: vec3f,
     label: u32,
 }
 
 // It has met nothing but water, so it shows a sharp picture of what it meets next.
 const IS_SHARP = 0x100u;
 const IS_UNDER_WATER = 0x200u;
+// Its last shadow ray from the air, and that to the sun, bring direct light.
+const AIR_IS_DIRECT = 0x400u;
+const SUN_IS_DIRECT = 0x800u;
 
 struct ShadowRay {
     origin: vec3f,
@@ -118,9 +123,15 @@ fn next_rays() -> u32 {
     return RAY_QUEUES + 1u - queues.turn;
 }
 
-// The light of those of a path's shadow rays that were not blocked.
-fn unblocked_light(path: u32) -> vec3f {
-    return shadow_rays[3u * path + TO_SUN].light + shadow_rays[3u * path + TO_SKY].light + shadow_rays[3u * path + FROM_AIR].light;
+// A path with the light of those of its shadow rays that were not blocked.
+fn lit_path(index: u32) -> Path {
+    var path = paths[index];
+    let sun = shadow_rays[3u * index + TO_SUN].light;
+    let air = shadow_rays[3u * index + FROM_AIR].light;
+    path.light += sun + air + shadow_rays[3u * index + TO_SKY].light;
+    path.direct += sun * f32((path.state & SUN_IS_DIRECT) != 0u) + air * f32((path.state & AIR_IS_DIRECT) != 0u);
+    path.state &= ~(SUN_IS_DIRECT | AIR_IS_DIRECT);
+    return path;
 }
 
 // A path's pixel, which may lie just outside the region. Pixels go in blocks of 8 by 8, so that neighbouring rays are alike.
@@ -161,31 +172,34 @@ fn unpack_direction(packed: u32) -> vec3f {
     return normalize_or_zero(oct_decode(unpack2x16snorm(packed)));
 }
 
+// As in the G-buffer, a colour is kept as its square root.
 fn pack_hit_surface(own: HitSurface) -> vec4u {
     let surface = own.surface;
-    let albedo = saturate(surface.albedo);
     let rest = u32(saturate(surface.gloss) * 1023.0) | (surface.material << 10u) | (u32(surface.is_underside) << 14u) | (u32(own.is_solid) << 15u);
-    return vec4u(pack2x16unorm(albedo.rg), pack2x16unorm(vec2f(albedo.b, 0.0)) | (rest << 16u), pack_direction(surface.normal), pack_direction(own.facing));
+    return vec4u(pack4x8unorm(vec4f(sqrt(saturate(surface.albedo)), surface.sky_visibility)), rest, pack_direction(surface.normal), pack_direction(own.facing));
 }
 
 fn unpack_hit_surface(words: vec4u) -> HitSurface {
-    let rest = words[1] >> 16u;
-    let albedo = vec3f(unpack2x16unorm(words[0]), unpack2x16unorm(words[1]).x);
-    let surface = Surface(albedo, 1.0, unpack_direction(words[2]), (rest >> 10u) & 15u, (rest & 0x4000u) != 0u, false, 0.0, f32(rest & 1023u) / 1023.0);
+    let color = unpack4x8unorm(words[0]);
+    let rest = words[1];
+    let surface = Surface(color.rgb * color.rgb, color.a, unpack_direction(words[2]), (rest >> 10u) & 15u, (rest & 0x4000u) != 0u, false, 0.0, f32(rest & 1023u) / 1023.0);
     return HitSurface(surface, unpack_direction(words[3]), (rest & 0x8000u) != 0u);
 }
 
+// What the denoiser knows of a path's first hit.
 struct Guides {
+    // How much of soft light it is likely to send to the camera.
     albedo: vec3f,
     normal: vec3f,
     // Metres along the camera's axis.
     depth: f32,
 }
 
-fn pack_guides(own: Guides) -> vec4u {
-    return vec4u(pack2x16unorm(own.albedo.rg), pack2x16unorm(vec2f(own.albedo.b, 0.0)), pack_direction(own.normal), bitcast<u32>(own.depth));
+fn pack_guides(own: Guides) -> vec3u {
+    return vec3u(pack4x8unorm(vec4f(sqrt(saturate(own.albedo)), 0.0)), pack_direction(own.normal), bitcast<u32>(own.depth));
 }
 
-fn unpack_guides(words: vec4u) -> Guides {
-    return Guides(vec3f(unpack2x16unorm(words[0]), unpack2x16unorm(words[1]).x), unpack_direction(words[2]), bitcast<f32>(words[3]));
+fn unpack_guides(words: vec3u) -> Guides {
+    let root = unpack4x8unorm(words[0]).rgb;
+    return Guides(root * root, unpack_direction(words[1]), bitcast<f32>(words[2]));
 }

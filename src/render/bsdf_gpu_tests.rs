@@ -178,10 +178,10 @@ fn furnace(@builtin(global_invocation_id) id: vec3u) {
     let to_viewer = basis * spherical_direction(trial.viewer, 0.3);
     var expected = 0.0;
     for (var step = 0u; step < 4096u; step++) {
-        let within = (vec2f(vec2u(step % 64u, step / 64u)) + 0.5) / 64.0;
+        let within = vec2f((f32(step) + 0.5) / 4096.0, fract(f32(step) * 0.618034));
         let place = (vec2f(vec2u(id.x % 16u, id.x / 16u)) + within) / 16.0;
         let to_light = basis * spherical_direction(2.0 * place.x - 1.0, place.y);
-        let choice = fract(f32(step) * 0.618034 + f32(id.x) * 0.414214);
+        let choice = fract(f32(step) * 0.414214 + f32(id.x) * 0.732051);
         var sampled = sample_bsdf(bsdf, normal, to_viewer, choice, place);
         var pdf = bsdf_pdf(bsdf, normal, to_viewer, to_light);
         if trial.sampler_kind == 1.0 {

@@ -176,7 +176,7 @@ impl FrameRenderer {
         let mut commands = Commands::profiled(gpu, "frame", request.profiling)?;
 
         surfaces.draw_shadows(&mut commands, frame)?;
-        light.draw_occlusion(&mut commands, frame, surfaces.view_group());
+        light.draw_occlusion(&mut commands, frame, sky, surfaces.view_group());
         commands.end_stage("shadows")?;
 
         surfaces.draw_gbuffer(&mut commands, frame, targets)?;

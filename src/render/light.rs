@@ -46,10 +46,16 @@ impl LightPasses {
         }
     }
 
-    /// Renews what the hills hide of the sun and what the forest hides of the sky, if the frame needs that.
-    pub fn draw_occlusion(&mut self, commands: &mut Commands, frame: &FrameContext, view_group: &wgpu::BindGroup) {
+    /// Renews what the hills hide of the sun and the light probes, if the frame needs that.
+    pub fn draw_occlusion(
+        &mut self,
+        commands: &mut Commands,
+        frame: &FrameContext,
+        sky: &Sky,
+        view_group: &wgpu::BindGroup,
+    ) {
         self.hill_shadows.draw(commands, frame, view_group);
-        self.probes.draw(commands, frame, view_group);
+        self.probes.draw(commands, frame, sky, view_group);
     }
 
     /// Fills `targets.latest`. Returns the triangles of the water. `scratch` is an HDR texture that is at least as large.

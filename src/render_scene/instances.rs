@@ -1,9 +1,9 @@
 //! The plants of a scene, as instances of its prototypes in a grid of tiles.
 
-use std::sync::Arc;
+use std::{f32::consts::TAU, sync::Arc};
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3};
+use glam::{Quat, Vec2, Vec3};
 
 use crate::forest::{InstanceGrid, PlantInstance, TILE, tile_corner, tiles_near};
 
@@ -48,6 +48,7 @@ pub(crate) struct Instance {
     pub id: u32,
     pub prototype: usize,
     pub position: Vec3,
+    pub rotation: Quat,
     pub height_scale: f32,
     pub girth_scale: f32,
 }
@@ -104,6 +105,7 @@ impl InstanceTiles {
                 id: if rank < tile.trees { tile.first_id + u32::from(rank) } else { 0 },
                 prototype: record.prototype.into(),
                 position: Vec3::new(flat.x, height, flat.y),
+                rotation: Quat::from_rotation_y(f32::from(record.rotation) / 256.0 * TAU),
                 height_scale: scale(record.height_scale),
                 girth_scale: scale(record.girth_scale),
             }

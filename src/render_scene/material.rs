@@ -98,6 +98,12 @@ impl MaterialKind {
         }
     }
 
+    /// The share of the light on it that a surface of this `color` reflects or lets through, as a mean of its two sides.
+    pub fn scattering_albedo(self, color: Vec3) -> Vec3 {
+        let Material { transmittance, underside, specular, .. } = self.material();
+        (self.albedo(color) * (transmittance + 0.5 * (1.0 + underside)) + specular).min(Vec3::splat(0.8))
+    }
+
     /// The diffuse reflectance at which the material reflects `color` in all. A grammar's colours are those that one
     /// would measure, with the specular part.
     pub fn albedo(self, color: Vec3) -> Vec3 {

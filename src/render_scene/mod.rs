@@ -9,6 +9,7 @@ pub(crate) mod canopy;
 pub(crate) mod cloud_noise;
 pub(crate) mod daylight;
 pub(crate) mod debris;
+pub(crate) mod foliage_volume;
 pub(crate) mod height_field;
 pub(crate) mod image;
 pub(crate) mod instances;

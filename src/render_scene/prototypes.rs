@@ -15,6 +15,7 @@ use half::f16;
 use rayon::prelude::*;
 
 use super::{
+    foliage_volume::Occluders,
     image::{MipChain, bytes, oct_encode, signed_bytes},
     material::MaterialKind,
     mesh_cards::MeshCardRecord,
@@ -139,6 +140,7 @@ pub(crate) struct Prototype {
     pub cards: Arc<Vec<CardRecord>>,
     /// One for each card if any prototype has mesh cards, and else none.
     pub mesh_cards: Arc<Vec<MeshCardRecord>>,
+    pub occluders: Occluders,
 }
 
 pub(super) struct PrototypeSource<'a> {
@@ -296,6 +298,7 @@ impl PrototypePacker {
             tubes: Arc::new(wood.collect()),
             cards: Arc::new(foliage.collect()),
             mesh_cards: Arc::new(MeshCardRecord::all(tree, if self.has_mesh_cards { cards.len() } else { 0 }, filter)),
+            occluders: Occluders::of(tree),
         }
     }
 }

@@ -1,87 +1,120 @@
-//! How much of the sky the forest leaves around the camera; see `shaders/common/probes.wesl`. It is drawn again only when
-//! the camera or the sun has moved on.
+//! The light around the camera that is not the sun's own; see `shaders/common/probes.wesl`. It is traced again only when the
+//! camera or the daylight has moved on.
 
-use glam::{IVec2, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
+use half::f16;
 
-use crate::render::{
-    gpu::{
-        bindings::{BindingKind, FILTERED, Layout},
-        commands::{Commands, Depth},
-        memory::{Layers, Texture, TextureDesc},
-        pipelines::{PipelineDesc, RenderPipeline},
-        shaders::Shader,
+use crate::{
+    render::{
+        gpu::{
+            bindings::{BindingKind, FILTERED, Layout},
+            commands::{Commands, Workgroups},
+            memory::{Layers, Texture, TextureDesc},
+            pipelines::ComputePipeline,
+            shaders::Shader,
+        },
+        resources::{
+            context::{HDR, RenderContext},
+            gpu_scene::FrameContext,
+            sky::Sky,
+        },
     },
-    resources::{
-        context::{HDR, RenderContext},
-        gpu_scene::FrameContext,
-    },
+    render_scene::foliage_volume::{CELL, FoliageVolume, LAYERS, SIDE},
 };
 
 /// Twins of the constants in `shaders/common/probes.wesl`.
-const SIDE: u32 = 64;
-const STOREYS: u32 = 6;
-const SNAP: f32 = 9.0;
+const STOREYS: usize = 8;
+const SNAP: f32 = 2.0 * CELL;
 
-/// All that the probes depend on.
+/// All that the volume of foliage depends on.
 #[derive(Clone, Copy, PartialEq)]
-struct Content {
+struct Place {
     scene_revision: u64,
-    middle: IVec2,
-    sun: Vec3,
+    middle: Vec2,
 }
 
-struct Pipelines {
-    column: RenderPipeline,
-    probe: RenderPipeline,
-    columns_group: wgpu::BindGroup,
+/// What the probes depend on besides.
+#[derive(Clone, Copy, PartialEq)]
+struct Daylight {
+    sun: Vec3,
+    skylight: Vec3,
+    mist: [f32; 2],
+}
+
+struct Kernel {
+    pipeline: ComputePipeline,
+    group: wgpu::BindGroup,
+    slices: usize,
+}
+
+struct Tracing {
+    sky_layout: Layout,
+    foliage: Texture,
+    _lit_foliage: Texture,
+    kernels: [Kernel; 2],
 }
 
 pub(crate) struct ProbePass {
     /// `None` at a quality that has no probes.
-    pipelines: Option<Pipelines>,
+    tracing: Option<Tracing>,
     pub texture: Texture,
-    content: Option<Content>,
+    place: Option<Place>,
+    daylight: Option<Daylight>,
 }
 
 impl ProbePass {
     pub fn new(context: &RenderContext) -> Self {
         let gpu = &context.gpu;
-        let texture = gpu.texture(&TextureDesc {
-            layers: Layers::Array(1 + STOREYS),
-            ..TextureDesc::target("probes", [SIDE; 2], HDR)
-        });
-        let pipelines = context.quality.has_probes.then(|| {
-            let columns = Layout::new(gpu, "columns", &[BindingKind::Texture(FILTERED)]);
-            let layouts = [&context.view_layout, &context.land_layout, &columns];
-            let pipeline = |fragment, layouts| {
-                context.pipelines.render(PipelineDesc {
-                    targets: vec![HDR],
-                    ..PipelineDesc::new(Shader::Probes, "layer_corner", fragment, layouts)
-                })
+        let side = if context.quality.has_probes { SIDE as u32 } else { 1 };
+        let volume = |label, slices: usize| {
+            let desc = TextureDesc::new(label, [side; 2], HDR);
+            let usage = desc.usage | wgpu::TextureUsages::STORAGE_BINDING;
+            gpu.texture(&TextureDesc { layers: Layers::Volume(slices as u32), usage, ..desc })
+        };
+        let texture = volume("probes", 1 + 3 * STOREYS);
+        let tracing = context.quality.has_probes.then(|| {
+            let sky_layout = Layout::new(gpu, "sky", &[BindingKind::Layers(FILTERED)]);
+            let layout = Layout::new(gpu, "probes", &[BindingKind::Volume, BindingKind::WritableVolume(HDR)]);
+            let layouts = [&context.view_layout, &context.land_layout, &sky_layout, &layout];
+            let kernel = |entry, from: &Texture, to: &Texture, slices| Kernel {
+                pipeline: context.pipelines.compute(Shader::Probes, entry, &layouts),
+                group: layout.bind(gpu, &[from, to]),
+                slices,
             };
-            Pipelines {
-                column: pipeline("column", &layouts[..2]),
-                probe: pipeline("probe", &layouts),
-                columns_group: columns.bind(gpu, &[&texture.layer_view(0)]),
-            }
+            let (foliage, lit) = (volume("foliage", 1 + LAYERS), volume("lit foliage", 2 + LAYERS));
+            let kernels = [kernel("illuminate", &foliage, &lit, 2 + LAYERS), kernel("gather", &lit, &texture, STOREYS)];
+            Tracing { sky_layout, foliage, _lit_foliage: lit, kernels }
         });
-        Self { pipelines, texture, content: None }
+        Self { tracing, texture, place: None, daylight: None }
     }
 
-    pub fn draw(&mut self, commands: &mut Commands, frame: &FrameContext, view_group: &wgpu::BindGroup) {
-        let Some(pipelines) = &self.pipelines else { return };
-        let middle = (frame.uniform.origin.xz() / SNAP + 0.5).floor().as_ivec2();
-        let content = Content { scene_revision: frame.scene.revision, middle, sun: frame.uniform.sun };
-        if self.content.replace(content) == Some(content) {
+    pub fn draw(&mut self, commands: &mut Commands, frame: &FrameContext, sky: &Sky, view_group: &wgpu::BindGroup) {
+        let Some(tracing) = self.tracing.as_ref().filter(|_| frame.scene.data.is_forest()) else { return };
+        let uniform = frame.uniform;
+        let middle = (uniform.origin.xz() / SNAP + 0.5).floor() * SNAP;
+        let place = Place { scene_revision: frame.scene.revision, middle };
+        let daylight =
+            Daylight { sun: uniform.sun, skylight: uniform.skylight, mist: [uniform.mist, uniform.mist_height] };
+        let has_moved = self.place.replace(place) != Some(place);
+        if self.daylight.replace(daylight) == Some(daylight) && !has_moved {
             return;
         }
-        let groups = [view_group, &frame.scene.land_group, &pipelines.columns_group];
-        commands.fullscreen_pass("columns of forest", &[&self.texture.layer_view(0)], &pipelines.column, &groups[..2]);
-        for storey in 0..STOREYS {
-            let mut pass = commands.render_pass("probes", &[&self.texture.layer_view(1 + storey)], None, Depth::None);
-            pass.set_pipeline(&pipelines.probe);
-            pass.set_groups(&groups);
-            pass.draw(3 * storey..3 * storey + 3, 0..1);
+        if has_moved {
+            let FoliageVolume { cells, ground } = FoliageVolume::around(&frame.scene.data, middle);
+            // One 16-bit float would have steps of a metre on a mountain.
+            let split = |&height: &f32| {
+                let coarse = f16::from_f32(height).to_f32();
+                Vec4::new(coarse, height - coarse, 0.0, 0.0)
+            };
+            let texels: Vec<[f16; 4]> =
+                ground.iter().map(split).chain(cells).map(|texel| texel.to_array().map(f16::from_f32)).collect();
+            commands.gpu.write_texture(&tracing.foliage, &texels);
+        }
+        let sky_group = tracing.sky_layout.bind(commands.gpu, &[&sky.maps]);
+        let mut pass = commands.compute_pass("probes");
+        for Kernel { pipeline, group, slices } in &tracing.kernels {
+            let workgroups = Workgroups::Direct([SIDE / 8, SIDE / 8 * slices].map(|count| count as u32));
+            pass.dispatch(pipeline, &[view_group, &frame.scene.land_group, &sky_group, group], workgroups);
         }
     }
 }

@@ -96,7 +96,7 @@ impl RenderContext {
             light_layout: Layout::new(
                 gpu,
                 "light",
-                &[maps, Layers(TextureSampleType::Depth), BindingKind::Comparison, maps, maps],
+                &[maps, Layers(TextureSampleType::Depth), BindingKind::Comparison, maps, BindingKind::Volume],
             ),
             clamped: gpu.clamping_sampler(),
             tiled: gpu.tiling_sampler(),

@@ -15,8 +15,7 @@ use crate::render::{
 };
 
 /// Pixels from tap to tap in each pass of the denoiser. Together they reach 30 pixels, which a tile's overlap covers.
-/// The widest comes first, so that the others fill the holes between its taps.
-const STRIDES: [u32; 4] = [8, 4, 2, 1];
+const STRIDES: [u32; 4] = [1, 2, 4, 8];
 
 /// The buffers of `shaders/trace_film.wesl`.
 pub(super) struct Film {
@@ -28,15 +27,11 @@ pub(super) struct Film {
 impl Film {
     /// It has room for either light or passes.
     pub fn new(gpu: &Gpu, size: [u32; 2], is_for_passes: bool) -> Self {
-        let buffer = |bytes: usize, is_used: bool| {
+        let buffer = |is_used: bool| {
             let pixels = if is_used { size[0] as usize * size[1] as usize } else { 1 };
-            gpu.empty_buffer("film", bytes * pixels, BufferUsages::STORAGE | BufferUsages::COPY_SRC)
+            gpu.empty_buffer("film", 16 * pixels, BufferUsages::STORAGE | BufferUsages::COPY_SRC)
         };
-        Self {
-            size,
-            sums: [16, 16, 16, 4].map(|bytes| buffer(bytes, !is_for_passes)),
-            passes: buffer(16, is_for_passes),
-        }
+        Self { size, sums: [(); 4].map(|()| buffer(!is_for_passes)), passes: buffer(is_for_passes) }
     }
 }
 
@@ -52,16 +47,16 @@ impl Denoiser {
     pub fn new(context: &RenderContext) -> Self {
         let sums = BindingKind::Storage(ShaderStages::FRAGMENT);
         let film_layout = Layout::new(&context.gpu, "film", &[sums, sums, sums, sums, BindingKind::Uniform]);
-        let filter_layout = Layout::new(&context.gpu, "denoiser", &[BindingKind::Texture(FILTERED); 3]);
+        let filter_layout = Layout::new(&context.gpu, "denoiser", &[BindingKind::Texture(FILTERED); 4]);
         let of_film = |entry, targets| PipelineDesc::fullscreen(Shader::Denoise, entry, &[&film_layout], targets);
         let filter = |stride: u32| {
-            PipelineDesc::fullscreen(Shader::Denoise, "filter_light", &[&film_layout, &filter_layout], &[HDR])
+            PipelineDesc::fullscreen(Shader::Denoise, "filter_light", &[&film_layout, &filter_layout], &[HDR; 2])
                 .with_constant("STRIDE", stride)
                 .with_constant("IS_LAST", STRIDES.ends_with(&[stride]))
         };
         Self {
             mean: context.pipelines.render(of_film("mean_light", &[HDR])),
-            demodulate: context.pipelines.render(of_film("demodulate", &[HDR; 3])),
+            demodulate: context.pipelines.render(of_film("demodulate", &[HDR; 4])),
             filters: STRIDES.map(|stride| context.pipelines.render(filter(stride))),
             film_layout,
             filter_layout,
@@ -71,26 +66,24 @@ impl Denoiser {
     /// The light of a film whose pixels all have so many `samples`.
     pub fn develop(&self, commands: &mut Commands, film: &Film, samples: u32, denoises: bool) -> Texture {
         let gpu = commands.gpu;
-        let [light, albedo, shape, squares] = &film.sums;
+        let [light, albedo, shape, direct] = &film.sums;
         let uniform = gpu.buffer("film", &[film.size[0], samples, 0, 0], BufferUsages::UNIFORM);
-        let sums = self.film_layout.bind(gpu, &[light, albedo, shape, squares, &uniform]);
+        let sums = self.film_layout.bind(gpu, &[light, albedo, shape, direct, &uniform]);
         let target = |label| gpu.target(label, film.size, HDR);
         let mut light = target("traced light");
         if !denoises {
             commands.fullscreen_pass("mean light", &[&light.view], &self.mean, &[&sums]);
             return light;
         }
-        let [mut spare, albedos, shapes] = ["traced light", "albedo", "normals and depth"].map(target);
-        commands.fullscreen_pass(
-            "demodulation",
-            &[&light.view, &albedos.view, &shapes.view],
-            &self.demodulate,
-            &[&sums],
-        );
+        let [mut direct, mut spare, mut spare_direct] = ["direct light", "traced light", "direct light"].map(target);
+        let [albedos, shapes] = ["albedo", "normals and depth"].map(target);
+        let parts = [&light.view, &direct.view, &albedos.view, &shapes.view];
+        commands.fullscreen_pass("demodulation", &parts, &self.demodulate, &[&sums]);
         for pipeline in &self.filters {
-            let inputs = self.filter_layout.bind(gpu, &[&light, &albedos, &shapes]);
-            commands.fullscreen_pass("denoising", &[&spare.view], pipeline, &[&sums, &inputs]);
+            let inputs = self.filter_layout.bind(gpu, &[&light, &direct, &albedos, &shapes]);
+            commands.fullscreen_pass("denoising", &[&spare.view, &spare_direct.view], pipeline, &[&sums, &inputs]);
             std::mem::swap(&mut light, &mut spare);
+            std::mem::swap(&mut direct, &mut spare_direct);
         }
         light
     }

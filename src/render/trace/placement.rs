@@ -2,7 +2,7 @@
 
 use std::f32::consts::{PI, TAU};
 
-use glam::{DVec3, Mat3, Quat, Vec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{DVec3, Mat3, Vec2, Vec3, Vec3Swizzles, Vec4};
 
 use super::{
     capture::{BARK_QUADS, CaptureItem},
@@ -91,16 +91,16 @@ impl Placer<'_> {
                 let list = if instance.id == 0 { &mut placement.undergrowth } else { &mut placement.trees };
                 list.push(self.plant(&instance, packed));
                 if instance.id != 0 && self.shows_foot(&instance, &planes) {
-                    near.push((list.len() - 1, instance, *packed));
+                    near.push((list.len() - 1, instance));
                 }
             }
         }
         near.sort_by(|a, b| self.pixels_at(b.1.position).total_cmp(&self.pixels_at(a.1.position)));
-        for (index, instance, packed) in near {
+        for (index, instance) in near {
             if placement.bark.len() < MOST_BARK {
                 let record = placement.trees[index].record;
                 placement.trees[index].record.header |= IS_FOOT;
-                self.add_bark(&mut placement, record, &instance, &packed, &planes);
+                self.add_bark(&mut placement, record, &instance, &planes);
             }
         }
         placement
@@ -143,20 +143,13 @@ impl Placer<'_> {
     }
 
     /// Adds the quads of a tree's foot, and those of the relief on its thick tubes that are near and in view.
-    fn add_bark(
-        &self,
-        to: &mut Placement,
-        record: Record,
-        instance: &Instance,
-        packed: &InstanceRecord,
-        planes: &[Vec4; 4],
-    ) {
+    fn add_bark(&self, to: &mut Placement, record: Record, instance: &Instance, planes: &[Vec4; 4]) {
         let prototype = self.prototype(instance);
-        let turn = Quat::from_rotation_y(f32::from(packed.rotation) / 256.0 * TAU);
         let scales = Vec3::new(instance.girth_scale, instance.height_scale, instance.girth_scale);
         let eye = self.rays.origin.as_vec3();
         let grid = |tube: &TubeRecord| {
-            let [start, end] = [tube.start, tube.end].map(|point| instance.position + turn * (point * scales));
+            let [start, end] =
+                [tube.start, tube.end].map(|point| instance.position + instance.rotation * (point * scales));
             let share = (eye - start).dot(end - start) / start.distance_squared(end).max(1e-12);
             let pixels = self.pixels_at(start.lerp(end, share.clamp(0.0, 1.0))) * instance.height_scale;
             let radius = tube.radii[0].to_f32();

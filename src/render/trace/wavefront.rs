@@ -207,8 +207,8 @@ impl Wavefront {
             &*self.buffers.get_or_insert_with(|| PathBuffers::new(gpu, tile.count.next_power_of_two()));
         gpu.write(&self.tile, &[TileUniform { root: geometry.root, capacity: *capacity, ..tile }]);
         let paths = self.paths_layout.bind(gpu, &[&geometry.records, &self.tile, paths, shadow_rays, queues]);
-        let [light, albedo, shape, squares] = &film.sums;
-        let film = self.film_layout.bind(gpu, &[light, albedo, shape, squares, &film.passes]);
+        let [light, albedo, shape, direct] = &film.sums;
+        let film = self.film_layout.bind(gpu, &[light, albedo, shape, direct, &film.passes]);
         let plan = self.plan_layout.bind(gpu, &[&self.workgroups]);
         let masks = self.masks_layout.bind(gpu, &[&geometry.masks]);
         let sky = self.sky_layout.bind(gpu, &[maps, environment, billows]);
