@@ -16,6 +16,7 @@ mod released;
 mod scenes;
 mod snapshots;
 mod solids;
+mod tracing;
 mod walk;
 mod window;
 mod writing;

@@ -15,7 +15,7 @@ fn page(name: &str) -> String {
 
 /// The README and all the pages for users.
 fn manual() -> String {
-    let names = "first-tree first-grammar modeller language years formats scenes usage export performance";
+    let names = "first-tree first-grammar modeller language years formats scenes usage export path-tracer performance";
     names.split(' ').map(|name| page(&format!("docs/{name}.md"))).chain([page("README.md")]).collect()
 }
 
