@@ -1,12 +1,14 @@
 // Fills the grid of common/probes.wesl, by marching rays through a volume of foliage that dims light by the Beer–Lambert law.
 // `illuminate` finds the light that each cell scatters, and `gather` what reaches each probe.
 //
-// After the ground's height, the volume has a slice for each layer. Once lit, it has one more with the ground's luminance.
+// After the ground's height, the volume has a slice for each layer. Once lit, it has one more with the ground's luminance,
+// whose alpha is how open a lake there lies.
 
 import package::common::air::{OpenLight, SPACE, through_open_air, under_mist};
+import package::common::bsdf::{evaluate_water, water_fresnel};
 import package::common::frame::frame;
 import package::common::land::{land_at, litter_at, map_place, terrain};
-import package::common::math::{GOLDEN_ANGLE, LUMINANCE};
+import package::common::math::{GOLDEN_ANGLE, LUMINANCE, PI, UP};
 import package::common::plant::shelter;
 import package::common::probes::{
     LAYER_HEIGHT, PROBES_HEIGHT, PROBE_STOREYS, VOLUME_CELL, VOLUME_LAYERS, VOLUME_SIDE, probes_middle, read_slice,
@@ -16,8 +18,11 @@ import package::common::probes::{
 @group(3) @binding(0) var volume: texture_3d<f32>;
 @group(3) @binding(1) var result: texture_storage_3d<rgba16float, write>;
 
-// Leaves are clumped within a cell, and so hide less than they would if they were spread evenly.
-const CLUMPING = 0.75;
+// How much foliage hides of a level ray and of an upright one, beside leaves that are spread and turned at random. Real ones are
+// clumped within a cell, and most face the sky.
+const PROJECTIONS = vec2f(0.6, 1.35);
+// The denser a cell, the more of its leaves are behind one another. It never has more extinction than one over this, in metres.
+const CLUMP_SIZE = 1.6;
 
 // A dispatch has the slices one below the other.
 fn cell_of(invocation: vec3u) -> vec3u {
@@ -34,6 +39,8 @@ struct Marched {
     light: vec3f,
     // The share that is left of the light from beyond.
     passed: f32,
+    // The share of that of a lake's surface.
+    of_lake: f32,
 }
 
 // From `height` above the ground of a column, in so many `steps` that grow longer. `noise` places the sample within each.
@@ -42,7 +49,7 @@ fn march(offset: vec2f, height: f32, direction: vec3f, steps: f32, noise: f32) -
     const TOP = VOLUME_LAYERS * LAYER_HEIGHT;
     let start = volume_ground(volume, offset) + height;
     let way = min((select(TOP - height, height, direction.y < 0.0) + 2.0) / max(abs(direction.y) - 0.15, 1e-3), REACH);
-    var own = Marched(vec3f(0.0), 1.0);
+    var own = Marched(vec3f(0.0), 1.0, 0.0);
     var place = offset;
     var travelled = 0.0;
     var above = height;
@@ -53,12 +60,13 @@ fn march(offset: vec2f, height: f32, direction: vec3f, steps: f32, noise: f32) -
         place = offset + along.xz;
         above = start + along.y - volume_ground(volume, place);
         let cell = read_slice(volume, place, clamp(above / LAYER_HEIGHT + 0.5, 1.0, VOLUME_LAYERS));
-        let stopped = own.passed * (1.0 - exp(-CLUMPING * cell.a * (next - travelled) * f32(above < TOP)));
-        own = Marched(own.light + stopped * cell.rgb / max(cell.a, 1e-5), own.passed - stopped);
+        let stopped = own.passed * (1.0 - exp(-mix(PROJECTIONS[0], PROJECTIONS[1], abs(direction.y)) * cell.a / (1.0 + CLUMP_SIZE * cell.a) * (next - travelled) * f32(above < TOP)));
+        own = Marched(own.light + stopped * cell.rgb / max(cell.a, 1e-5), own.passed - stopped, 0.0);
         travelled = next;
     }
     let ground = own.passed * f32(above <= -0.5 || direction.y < 0.0);
-    return Marched(own.light + ground * read_slice(volume, place, VOLUME_LAYERS + 1.0).rgb, own.passed - ground);
+    let met = read_slice(volume, place, VOLUME_LAYERS + 1.0) * ground;
+    return Marched(own.light + met.rgb, own.passed - ground, met.a);
 }
 
 // The direction at `index` on a spiral, with that `rise`.
@@ -89,9 +97,10 @@ fn illuminate(@builtin(global_invocation_id) invocation: vec3u) {
     let place = map_place(probes_middle() + offset);
     let fallen = litter_at(place).rgb;
     let albedo = mix(frame.ground_bounce, fallen * fallen, 0.5 * land_at(place).cover * (1.0 - terrain.snow));
-    let on_ground = albedo * (sun * frame.sun.y + sky);
+    let is_lake = volume_ground(volume, offset) <= 0.0;
+    let on_ground = albedo * (sun * frame.sun.y + sky) * select(1.0, 0.3, is_lake);
     let scattered = cell.rgb * again * (0.25 * sun + 0.5 * (sky + on_ground));
-    textureStore(result, id, select(select(vec4f(scattered, cell.a), vec4f(on_ground, 0.0), is_ground), cell, id.z == 0u));
+    textureStore(result, id, select(select(vec4f(scattered, cell.a), vec4f(on_ground, f32(is_lake) * sky.g / max(open.sky.g, 1e-9)), is_ground), cell, id.z == 0u));
 }
 
 // The sky's luminance but for a factor. Clouds and mist even it out.
@@ -101,31 +110,46 @@ fn sky_shape(direction: vec3f, open: OpenLight) -> vec3f {
     return mix(clear, frame.skylight * (0.43 + 0.86 * direction.y), saturate(evenness + 0.4 * frame.clouds)) + 1e-6;
 }
 
+const UPWARD_RAYS = 36.0;
+const RAYS = 48.0;
+
+// A probe's ray, and the solid angle that it stands for over π. Many are low, to find the forest's edge.
+fn probe_ray(index: f32) -> vec4f {
+    let is_upward = index < UPWARD_RAYS;
+    let count = select(RAYS - UPWARD_RAYS, UPWARD_RAYS, is_upward);
+    let share = (select(index - UPWARD_RAYS, index, is_upward) + 0.5) / count;
+    return vec4f(spiral_direction(index, share * (0.3 + 0.7 * share) * select(-1.0, 1.0, is_upward)), 2.0 * (0.3 + 1.4 * share) / count);
+}
+
 @compute @workgroup_size(8, 8)
 fn gather(@builtin(global_invocation_id) invocation: vec3u) {
-    const RAYS = 32.0;
+    // With its waves, as the path tracer has it for scattered light.
+    const LAKE_ROUGHNESS = 0.5;
     let id = cell_of(invocation);
     let offset = column_offset(id.xy);
     let share = f32(id.z) / (PROBE_STOREYS - 1.0);
     let height = 0.5 + PROBES_HEIGHT * share * share;
     let open = open_light(offset, height);
     var level_sky = vec3f(0.0);
-    for (var index = 0.0; index < 0.5 * RAYS; index += 1.0) {
-        let direction = spiral_direction(index, 1.0 - (2.0 * index + 1.0) / RAYS);
-        level_sky += sky_shape(direction, open) * direction.y * 4.0 / RAYS;
+    for (var index = 0.0; index < UPWARD_RAYS; index += 1.0) {
+        let ray = probe_ray(index);
+        level_sky += sky_shape(ray.xyz, open) * ray.y * ray.w;
     }
     var up = vec3f(0.0);
     var side = vec3f(0.0);
     var down = vec3f(0.0);
     var lean = vec2f(0.0);
     for (var index = 0.0; index < RAYS; index += 1.0) {
-        let direction = spiral_direction(index, 1.0 - (2.0 * index + 1.0) / RAYS);
-        let own = march(offset, height, direction, 8.0, fract(0.5 + 0.618034 * index));
-        let light = (own.light + own.passed * sky_shape(direction, open) * open.sky / level_sky) * 4.0 / RAYS;
+        let ray = probe_ray(index);
+        let direction = ray.xyz;
+        let own = march(offset, height, direction, 8.0, fract(0.5 + 0.754878 * index));
+        let sky = sky_shape(vec3f(direction.x, abs(direction.y), direction.z), open) * open.sky / level_sky;
+        let mirrored = sky * water_fresnel(0.1 + 0.9 * abs(direction.y)) + open.sun * evaluate_water(LAKE_ROUGHNESS, UP, -direction, frame.sun);
+        let light = (own.light + own.passed * sky + own.of_lake * mirrored) * ray.w;
         up += light * max(direction.y, 0.0);
         down += light * max(-direction.y, 0.0);
         // The mean over all bearings of the cosine to an upright surface.
-        side += light * length(direction.xz) * 0.3183;
+        side += light * length(direction.xz) / PI;
         lean += dot(light, LUMINANCE) * direction.xz * 0.5;
     }
     lean /= max(dot(side, LUMINANCE), 1e-9);

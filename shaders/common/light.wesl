@@ -9,7 +9,7 @@ import package::common::math::{normalize_or_zero, smoothstep_down};
 import package::common::probes::{PROBES_HEIGHT, PROBE_STOREYS, probes_middle, read_slice, volume_ground};
 import package::common::quality::HAS_PROBES;
 import package::common::shadow::{hill_and_cloud_shadow, tree_shadow};
-import package::common::surface::{CANOPY, GLOSSIEST, SNOW, Surface, is_thin};
+import package::common::surface::{BARK, CANOPY, GLOSSIEST, SNOW, SOIL, Surface, is_foliage, is_thin};
 
 @group(1) @binding(8) var<uniform> materials: array<Material, CANOPY + 1u>;
 @group(2) @binding(4) var probes: texture_3d<f32>;
@@ -17,7 +17,7 @@ import package::common::surface::{CANOPY, GLOSSIEST, SNOW, Surface, is_thin};
 // The luminance of the foliage around a point that sees so much of the sky. Most of it comes from the lit top of the canopy.
 // By the Beer–Lambert law, light a third of the way down is the cube root of the share that is left here.
 fn foliage_light(open: OpenLight, sky_visibility: f32) -> vec3f {
-    return frame.foliage_bounce * (open.sky + open.sun * mix(frame.sun.y, 0.5, 0.5)) * pow(saturate(sky_visibility), 0.333);
+    return frame.foliage_bounce * (open.sky + open.sun * mix(frame.sun.y, 0.5, 0.5)) * 0.65 * pow(saturate(sky_visibility), 0.333);
 }
 
 // All light but the sun's own, on a white surface that faces up, sideways and down.
@@ -51,7 +51,9 @@ fn ambient_at(surface: Surface, point: vec3f, open: OpenLight) -> Ambient {
     let side = read_slice(probes, offset, slice + PROBE_STOREYS);
     let down = read_slice(probes, offset, slice + 2.0 * PROBE_STOREYS);
     // What a surface knows of its own crown is finer than the probes, but they have seen a part of that too.
-    let own = sqrt(saturate(surface.sky_visibility / max(down.a, 0.05)));
+    let is_leaf = is_foliage(surface.material);
+    let of_own = pow(clamp(surface.sky_visibility / max(down.a, 0.05), 1e-3, 1.0), select(select(0.5, 0.25, surface.material == BARK), 0.6, is_leaf));
+    let own = of_own * select(select(1.05, 0.85, surface.material == SOIL), 1.25, is_leaf);
     // A lone tree's own sky visibility is all there is to know.
     let share = smoothstep_down(85.0, 118.0, length(point.xz)) * f32(terrain.lawn_radius == 0.0);
     return Ambient(mix(guessed.up, own * up.rgb, share), mix(guessed.side, own * side.rgb, share), mix(guessed.down, own * down.rgb, share), mix(guessed.lean, vec2f(up.a, side.a), share));
@@ -90,6 +92,13 @@ fn seen_normal(surface: Surface, to_viewer: vec3f) -> vec3f {
     return select(normalize_or_zero(surface.normal + to_viewer * max(0.1 - facing, 0.0)), surface.normal * select(1.0, -1.0, facing < 0.0), is_thin(surface.material));
 }
 
+// The share of the sun that a surface is left by what is too close for any shadow map: the next leaves of its sprig, or the
+// litter around it. With the sun behind the viewer, each of those hides its own shadow. The figures are the path tracer's.
+fn micro_shadow(surface: Surface, to_viewer: vec3f) -> f32 {
+    let most = select(select(0.0, 0.5, surface.material == SOIL), select(0.15, 0.3, surface.is_in_crown), is_foliage(surface.material));
+    return 1.0 - most * sqrt(saturate(0.8 - 0.8 * dot(to_viewer, frame.sun)));
+}
+
 // The luminance of a surface. `occlusion` is the share of the ambient light that its surroundings on screen leave it.
 fn shade(surface: Surface, to_viewer: vec3f, lighting: Lighting, occlusion: f32) -> vec3f {
     var bsdf = surface_bsdf(surface);
@@ -98,7 +107,7 @@ fn shade(surface: Surface, to_viewer: vec3f, lighting: Lighting, occlusion: f32)
     let normal = seen_normal(surface, to_viewer);
     let around = lighting.ambient;
     let ambient = evaluate_ambient(bsdf, normal, to_viewer, ambient_light(around, normal), ambient_light(around, -normal), ambient_light(around, reflect(-to_viewer, normal)));
-    return evaluate_bsdf(bsdf, normal, to_viewer, frame.sun) * lighting.sun + ambient * occlusion;
+    return evaluate_bsdf(bsdf, normal, to_viewer, frame.sun) * lighting.sun * micro_shadow(surface, to_viewer) + ambient * occlusion;
 }
 
 // A surface with the snow that lies on it.

@@ -58,6 +58,11 @@ fn is_thin(material: u32) -> bool {
     return material >= PETAL;
 }
 
+// Whether it is a plant's leaves, needles or twigs.
+fn is_foliage(material: u32) -> bool {
+    return material == BROADLEAF || material == NEEDLE || material == TWIGS;
+}
+
 // The octahedral map of directions onto the square from -1 to 1 (Cigolle et al. 2014).
 fn oct_encode(direction: vec3f) -> vec2f {
     let flat = direction.xz / max(abs(direction.x) + abs(direction.y) + abs(direction.z), 1e-20);
@@ -133,8 +138,8 @@ fn pack_baked(surface: Surface, at: vec4f) -> u32 {
 fn unpack_baked(bits: u32, foliage: u32) -> Surface {
     let color = vec4f(vec4i((vec4u(bits) >> BAKED_COLOR_SHIFTS) & vec4u(BAKED_COLOR_STEPS))) * (1.0 / BAKED_COLOR_STEPS);
     let shape = vec3f(vec3i((vec3u(bits) >> BAKED_SHAPE_SHIFTS) & vec3u(BAKED_SHAPE_STEPS))) * (2.0 / BAKED_SHAPE_STEPS) - 1.0;
-    let is_foliage = (bits & IS_IN_CROWN) != 0u;
-    return Surface(color.rgb * color.rgb, color.a, oct_decode(shape.xy), select(BARK, foliage, is_foliage), (bits & IS_UNDERSIDE) != 0u, is_foliage, shape.z, 0.0);
+    let is_leaf = (bits & IS_IN_CROWN) != 0u;
+    return Surface(color.rgb * color.rgb, color.a, oct_decode(shape.xy), select(BARK, foliage, is_leaf), (bits & IS_UNDERSIDE) != 0u, is_leaf, shape.z, 0.0);
 }
 
 // A surface under a film of water, which is darker and shines. `wetness` is from 0 to 1.

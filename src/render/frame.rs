@@ -60,6 +60,8 @@ pub(crate) struct FrameRequest {
     pub sampling: Sampling,
     /// Whether to post-process it. A sample that nobody looks at needs none.
     pub is_shown: bool,
+    /// Whether it is of a still that is saved, and not of the window's view.
+    pub is_saved: bool,
     /// How many drawn pixels lie along one of the picture.
     pub supersample: u32,
     pub profiling: Profiling,
@@ -73,9 +75,15 @@ impl FrameRequest {
             full_size: size,
             sampling,
             is_shown: true,
+            is_saved: false,
             supersample: 1,
             profiling: Profiling::Off,
         }
+    }
+
+    fn quality(&self, context: &RenderContext) -> QualitySettings {
+        let height = self.full_size[1];
+        if self.is_saved { context.quality.for_still(height) } else { context.quality.for_picture(height) }
     }
 }
 
@@ -163,8 +171,7 @@ impl FrameRenderer {
     /// Draws one sample.
     pub fn draw(&mut self, scene: &GpuScene, params: &ViewParams, request: &FrameRequest) -> Result<FrameTicket> {
         let params = &params.in_terrain(&scene.data);
-        let quality =
-            &self.context.quality.for_picture(request.full_size[1]).with_shadows_to(view_reach(params, request));
+        let quality = &request.quality(&self.context).with_shadows_to(view_reach(params, request));
         let (rays, uniform) = &self.prepare(scene, params, quality, request);
         let Self { context, sky, targets, surfaces, light, taa, post_processing, .. } = self;
         let frame = &FrameContext { context, scene, params, quality, rays, uniform };
@@ -262,7 +269,7 @@ impl FrameRenderer {
     /// Draws the `PassPixel`s of a still's first sample, whose rays go through the middles of the pixels.
     pub fn passes(&mut self, scene: &GpuScene, params: &ViewParams, request: &FrameRequest) -> Result<Readback> {
         let params = &params.in_terrain(&scene.data);
-        let quality = &self.context.quality.for_picture(request.full_size[1]);
+        let quality = &request.quality(&self.context);
         let (rays, uniform) = &self.prepare(scene, params, quality, request);
         let Self { context, surfaces, labels, .. } = self;
         // The pages that it has asked for are not drawn.

@@ -57,7 +57,7 @@ impl StillRenderer for FrameRenderer {
     fn draw_light(&mut self, request: &StillRequest) -> Result<()> {
         let &StillRequest { scene, params, full_size, region, supersample, samples, progress, .. } = request;
         for sample in 0..samples {
-            let whole = FrameRequest::new(full_size, Sampling::Still(sample));
+            let whole = FrameRequest { is_saved: true, ..FrameRequest::new(full_size, Sampling::Still(sample)) };
             self.draw(scene, params, &FrameRequest { region, supersample, is_shown: sample + 1 == samples, ..whole })?;
             self.counts().wait(&self.context.gpu)?;
             progress.advance_by(STEPS_A_SAMPLE)?;
@@ -67,7 +67,7 @@ impl StillRenderer for FrameRenderer {
 
     fn draw_passes(&mut self, request: &StillRequest) -> Result<Readback> {
         let whole = FrameRequest::new(request.full_size, Sampling::Still(0));
-        self.passes(request.scene, request.params, &FrameRequest { region: request.region, ..whole })
+        self.passes(request.scene, request.params, &FrameRequest { region: request.region, is_saved: true, ..whole })
     }
 
     fn output(&mut self) -> (&RenderContext, &mut PostProcessing) {

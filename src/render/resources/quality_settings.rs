@@ -129,6 +129,23 @@ impl QualitySettings {
         }
     }
 
+    /// The same for a still that is saved. Its samples resolve what is smaller than a pixel, and it has no frame rate to keep.
+    /// So above `low`, one of under 720 rows has the detail of a picture that is up to twice as large.
+    pub fn for_still(&self, height: u32) -> Self {
+        let factor = if self.has_fine_detail { (720.0 / height as f32).clamp(1.0, 2.0) } else { 1.0 };
+        let Self { impostor_pixels, impostor_cell, card_texels, .. } = self.for_picture(height);
+        let larger = self.for_picture((height as f32 * factor).round() as u32);
+        Self {
+            card_pixels: larger.card_pixels / factor,
+            enlarged_leaf_pixels: larger.enlarged_leaf_pixels / factor,
+            wood_pixels: larger.wood_pixels / factor,
+            impostor_pixels,
+            impostor_cell,
+            card_texels,
+            ..larger
+        }
+    }
+
     /// The same, with the cascades enlarged if they would end within `reach` metres.
     pub fn with_shadows_to(self, reach: f32) -> Self {
         /// The share of a cascade's radius from which on it fades out.
