@@ -17,7 +17,7 @@ const INCIDENT_EXPOSURE = 3.0;
 const KEY = 0.15;
 // It never makes snow or a bright sky grey, nor the darkest wood as bright as day.
 const LEAST_EXPOSURE = 2.2;
-const MOST_EXPOSURE = 110.0;
+const MOST_EXPOSURE = 1200.0;
 
 @group(0) @binding(2) var<storage, read_write> histogram: array<atomic<u32>, BINS>;
 @group(0) @binding(3) var<storage, read_write> exposure: f32;

@@ -1,4 +1,4 @@
-// Fills the grid of common/probes.wesl, by marching rays through a volume of foliage that dims light by the Beer–Lambert law.
+// Fills the grid of common/probes.wesl, by marching rays through a volume of foliage.
 // `illuminate` finds the light that each cell scatters, and `gather` what reaches each probe.
 //
 // After the ground's height, the volume has a slice for each layer. Once lit, it has one more with the ground's luminance,
@@ -18,11 +18,17 @@ import package::common::probes::{
 @group(3) @binding(0) var volume: texture_3d<f32>;
 @group(3) @binding(1) var result: texture_storage_3d<rgba16float, write>;
 
-// How much foliage hides of a level ray and of an upright one, beside leaves that are spread and turned at random. Real ones are
-// clumped within a cell, and most face the sky.
-const PROJECTIONS = vec2f(0.6, 1.35);
+// How much foliage hides of a level ray and of an upright one, beside leaves that are turned at random. Most real ones face the sky.
+const PROJECTIONS = vec2f(0.88, 2.3);
 // The denser a cell, the more of its leaves are behind one another. It never has more extinction than one over this, in metres.
 const CLUMP_SIZE = 1.6;
+
+// Rays that cross the same cells meet more foliage or less, so more light gets through than the Beer–Lambert law gives for their
+// mean optical `depth`. This is the law's mean over a gamma distribution of depths. All three figures are the path tracer's.
+fn gap_fraction(depth: f32) -> f32 {
+    const SHAPE = 2.4;
+    return pow(max(1.0 + depth / SHAPE, 1.0), -SHAPE);
+}
 
 // A dispatch has the slices one below the other.
 fn cell_of(invocation: vec3u) -> vec3u {
@@ -53,6 +59,7 @@ fn march(offset: vec2f, height: f32, direction: vec3f, steps: f32, noise: f32) -
     var place = offset;
     var travelled = 0.0;
     var above = height;
+    var depth = 0.0;
     for (var step = 1.0; step <= steps && above > -0.5; step += 1.0) {
         let share = step / steps;
         let next = way * share * mix(1.0, share, 0.7);
@@ -60,7 +67,8 @@ fn march(offset: vec2f, height: f32, direction: vec3f, steps: f32, noise: f32) -
         place = offset + along.xz;
         above = start + along.y - volume_ground(volume, place);
         let cell = read_slice(volume, place, clamp(above / LAYER_HEIGHT + 0.5, 1.0, VOLUME_LAYERS));
-        let stopped = own.passed * (1.0 - exp(-mix(PROJECTIONS[0], PROJECTIONS[1], abs(direction.y)) * cell.a / (1.0 + CLUMP_SIZE * cell.a) * (next - travelled) * f32(above < TOP)));
+        depth += mix(PROJECTIONS[0], PROJECTIONS[1], abs(direction.y)) * cell.a / (1.0 + CLUMP_SIZE * cell.a) * (next - travelled) * f32(above < TOP);
+        let stopped = own.passed - gap_fraction(depth);
         own = Marched(own.light + stopped * cell.rgb / max(cell.a, 1e-5), own.passed - stopped, 0.0);
         travelled = next;
     }

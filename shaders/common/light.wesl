@@ -53,7 +53,7 @@ fn ambient_at(surface: Surface, point: vec3f, open: OpenLight) -> Ambient {
     // What a surface knows of its own crown is finer than the probes, but they have seen a part of that too.
     let is_leaf = is_foliage(surface.material);
     let of_own = pow(clamp(surface.sky_visibility / max(down.a, 0.05), 1e-3, 1.0), select(select(0.5, 0.25, surface.material == BARK), 0.6, is_leaf));
-    let own = of_own * select(select(1.05, 0.85, surface.material == SOIL), 1.25, is_leaf);
+    let own = of_own * select(select(1.05, 0.85, surface.material == SOIL), select(1.15, mix(1.1, 0.9, smoothstep(10.0, 70.0, length(point))), surface.is_in_crown), is_leaf);
     // A lone tree's own sky visibility is all there is to know.
     let share = smoothstep_down(85.0, 118.0, length(point.xz)) * f32(terrain.lawn_radius == 0.0);
     return Ambient(mix(guessed.up, own * up.rgb, share), mix(guessed.side, own * side.rgb, share), mix(guessed.down, own * down.rgb, share), mix(guessed.lean, vec2f(up.a, side.a), share));
@@ -95,7 +95,7 @@ fn seen_normal(surface: Surface, to_viewer: vec3f) -> vec3f {
 // The share of the sun that a surface is left by what is too close for any shadow map: the next leaves of its sprig, or the
 // litter around it. With the sun behind the viewer, each of those hides its own shadow. The figures are the path tracer's.
 fn micro_shadow(surface: Surface, to_viewer: vec3f) -> f32 {
-    let most = select(select(0.0, 0.5, surface.material == SOIL), select(0.15, 0.3, surface.is_in_crown), is_foliage(surface.material));
+    let most = select(select(0.0, 0.5, surface.material == SOIL), select(0.1, 0.27, surface.is_in_crown), is_foliage(surface.material));
     return 1.0 - most * sqrt(saturate(0.8 - 0.8 * dot(to_viewer, frame.sun)));
 }
 

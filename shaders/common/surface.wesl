@@ -25,7 +25,7 @@ const NEUTRAL_BRIGHTNESS = 0.7;
 // The roughness at a gloss of 1.
 const GLOSSIEST = 0.25;
 const SNOW = vec3f(0.82, 0.85, 0.9);
-const MOSS = vec3f(0.055, 0.072, 0.022);
+const MOSS = vec3f(0.058, 0.07, 0.028);
 
 // The colours of the view that shows the LODs.
 const MODEL_COLOR = vec3f(0.7, 0.25, 0.45);
