@@ -9,7 +9,8 @@ fn main() -> Result<()> {
     scene.set_trees(5000);
     let progress = Progress::default();
     let mut renderer = Renderer::new(&RendererOptions::default())?;
-    let forest = renderer.load_forest(&Forest::new(&scene, &progress)?, &progress)?;
+    let forest = Forest::new(&scene, &progress)?;
+    let loaded = renderer.load_forest(&forest, &progress)?;
 
     let mut view = PictureOptions::default();
     view.size = [640, 360];
@@ -17,9 +18,8 @@ fn main() -> Result<()> {
     // To path trace the views, set `view.trace = Some(TraceOptions::default())`.
     for index in 0..12 {
         let step = f64::from(index);
-        // A camera below the ground is lifted to eye level.
-        view.camera = Some(Camera::new([20.0 * step - 110.0, -500.0, 0.0], 30.0 * step, 0.0));
-        let picture = renderer.draw(&forest, &view)?;
+        view.camera = Some(forest.above_ground(Camera::new([20.0 * step - 110.0, -500.0, 0.0], 30.0 * step, 0.0)));
+        let picture = renderer.draw(&loaded, &view)?;
         picture.save_png(format!("view-{index}.png"))?;
         picture.save_exr(format!("view-{index}.exr"))?;
 

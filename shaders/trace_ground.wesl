@@ -105,11 +105,12 @@ fn water_surfaces(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     var hit = queued_hit(WATER_KIND, id.x);
-    hit.facing = UP;
+    let is_lake = paths[hit.path].hit[0] == LAKE;
+    hit.facing = select(hit.facing, UP, is_lake);
     let world = frame.origin + hit.point;
     let depth = max(world.y - land_height(world.xz), 0.0);
     var waves: Waves;
-    if paths[hit.path].hit[0] == LAKE {
+    if is_lake {
         waves = lake_waves(world.xz, hit.width, frame.wind, frame.time);
     } else {
         let uv = quad_uv(hit.record, hit.place) + vec2f(bitcast<f32>(hit.record.attributes[3]), 0.0);

@@ -128,7 +128,9 @@ fn test_primitive(record: Record, index: u32, origin: vec3f, direction: vec3f, i
         uv = met.place;
     }
     let kind = kind_of(record.header);
-    let is_passed = ((record.header & ray.left_out) != 0u) | ((kind == WATER_KIND) & (is_shadow_ray | (direction.y > 0.0)));
+    // Water is only met from above.
+    let across = cross(axes[0], axes[1]);
+    let is_passed = ((record.header & ray.left_out) != 0u) | ((kind == WATER_KIND) & (is_shadow_ray | (dot(direction, across) * across.y > 0.0)));
     if met.distance < ray.nearest.distance && !is_passed && (mask_of(record.header) == 0u || is_opaque(mask_of(record.header), uv)) {
         let instances = select(vec2u(NOTHING), ray.instances, vec2u(ray.level) > vec2u(0u, 1u));
         ray.nearest = Nearest(met.distance, vec4u(index, instances, pack2x16unorm(met.place)), kind);

@@ -148,7 +148,7 @@ fn tile_pixel(path: u32) -> vec2u {
 // A number that a path's random numbers at one bounce come from.
 fn path_key(path: u32, state: u32) -> u32 {
     let pixel = tile.corner + tile_pixel(path);
-    return mixed(mixed(pixel.x + (pixel.y << 16u) + tile.seed) + (state & 0xffu));
+    return mixed(mixed(pixel.x + (pixel.y << 16u) + mixed(tile.seed)) + (state & 0xffu));
 }
 
 // The material of open water, which has a BSDF of its own.

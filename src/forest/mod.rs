@@ -145,7 +145,7 @@ impl Forest {
 
     /// Lifts `camera` if it is under the ground, a rock or the water. A camera from under the ground or the water is
     /// also kept at arm's length from trunks and rocks.
-    pub(crate) fn above_ground(&self, camera: Camera) -> Camera {
+    pub fn above_ground(&self, camera: Camera) -> Camera {
         /// Metres above the ground. It clears the grass, and keeps the near plane out of the steepest slope.
         const MIN_CLEARANCE: f32 = 1.0;
         let mut camera = self.terrain.camera_from_scene(camera);

@@ -44,7 +44,7 @@ pub struct PictureOptions {
     /// In 3D, path traces the picture. That is slower than the rasteriser, and has all of the light's bounces.
     pub trace: Option<TraceOptions>,
     /// In 3D, also keeps each pixel's depth, normal, albedo, class and tree, for [`Picture::passes`](super::Picture::passes)
-    /// and EXR files. Such a picture can have 100 million pixels.
+    /// and EXR files. It implies [`linear`](Self::linear).
     pub passes: bool,
     /// Lets another thread watch or cancel the work.
     pub progress: Progress,

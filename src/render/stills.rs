@@ -24,7 +24,7 @@ use crate::{
 
 /// The steps of progress for one sample of a tile.
 const STEPS_A_SAMPLE: usize = 100;
-/// How long the path tracer takes for some paths, in six submissions or more. A system resets a GPU after two seconds on one.
+/// How long the path tracer takes for some paths, with a submission for each bounce. A system resets a GPU after two seconds on one.
 pub(crate) const TILE_TIME: Duration = Duration::from_millis(500);
 
 /// A part of a still.
@@ -210,7 +210,7 @@ pub(super) fn take_still(
     }
     let count = options.size[0] as usize * options.size[1] as usize;
     let mut picture = Picture::new(options.size, vec![[0; 4]; count]);
-    picture.linear = options.linear.then(|| LinearPixels {
+    picture.linear = (options.linear || options.passes).then(|| LinearPixels {
         pixels: vec![[0.0; 4]; count],
         white_luminance: None,
         is_transparent: options.transparent,

@@ -59,6 +59,20 @@ fn swiftshader_draws_the_same_valley_on_both_profiles() {
 
 #[test]
 #[ignore = "scripts/drivers runs it"]
+fn other_drivers_trace_the_same_grove_on_the_gpu_profile() {
+    let folder = Folder::new();
+    folder.write("grove.toml", GROVE);
+    let view = "grove.toml --size 128x72 --trace --samples 2";
+    let usual = folder.render(view);
+    for driver in [MESA_26, SWIFTSHADER] {
+        succeed(with_driver(driver, &mut folder.command(&format!("render {view} --device-profile gpu -o out.png"))));
+        let found = difference(&usual, &folder.picture("out.png"), 8);
+        assert!(found < 0.02, "{driver}: {found}");
+    }
+}
+
+#[test]
+#[ignore = "scripts/drivers runs it"]
 fn on_mesa_26_the_window_flies_reseeds_and_draws_in_2d_on_the_gpu_profile() {
     for (scene, quality) in [("valley", "medium"), ("grove.toml", "high")] {
         let folder = Folder::new();

@@ -24,6 +24,28 @@ fn a_traced_picture_is_the_same_on_any_number_of_threads_and_obeys_its_options()
 }
 
 #[test]
+fn traced_mist_and_lakes_look_like_the_rasterisers() {
+    let folder = Folder::new();
+    let mut pictures = Vec::new();
+    for mist in [0.0, 0.6] {
+        folder.write("grove.toml", &format!("{GROVE}[weather]\nmist = {mist}\n"));
+        let view = "grove.toml --size 128x64 --camera 0,6,220,0,0 --samples 8";
+        let [rasterised, traced] =
+            ["--quality medium", "--trace --bounces 16"].map(|renderer| folder.render(&format!("{view} {renderer}")));
+        assert!(difference(&rasterised, &traced, 16) < 0.05, "{mist}: {}", difference(&rasterised, &traced, 16));
+        pictures.push(traced);
+    }
+    assert!(difference(&pictures[0], &pictures[1], 16) > 0.1);
+}
+
+#[test]
+fn a_traced_picture_of_several_tiles_has_no_seams() {
+    let picture = Folder::new().render("fern --size 6000x16 --camera 0,50,0,0,89 --hour 7 --trace --samples 1");
+    let rasterised = Folder::new().render("fern --size 6000x16 --camera 0,50,0,0,89 --hour 7");
+    assert!(difference(&picture, &rasterised, 8) < 0.02, "{}", difference(&picture, &rasterised, 8));
+}
+
+#[test]
 fn what_cannot_be_traced_or_hold_passes_is_refused() {
     let folder = Folder::new();
     for (call, cause) in [
@@ -89,8 +111,13 @@ fn in_photo_mode_a_resting_view_is_traced_and_a_moving_one_is_not() {
     window.send("key ctrl+t");
     eventually("a traced view", || (difference(&rasterised, &window.screen(), 1) > 0.005).then_some(()));
     assert!(difference(&rasterised, &window.screen(), 16) < 0.08);
+    // A traced view never stays the same, and `until` waits for one that does.
     window.send("key ctrl+t");
     window.until("the rasteriser's view", |picture| difference(&rasterised, picture, 4) < 0.002);
-    window.send("key ctrl+t sleep 2");
+    window.send("key ctrl+t");
+    eventually("a traced view", || (difference(&rasterised, &window.screen(), 1) > 0.005).then_some(()));
+    let traced = window.screen();
+    window.send("mousemove 300 200 mousedown 1 mousemove 420 230 mouseup 1");
+    eventually("another view", || (difference(&traced, &window.screen(), 8) > 0.01).then_some(()));
     window.quit();
 }

@@ -45,6 +45,8 @@ pub(in crate::app) enum FrameContent {
 pub(in crate::app) struct FrameJob {
     pub content: FrameContent,
     pub is_screenshot: bool,
+    /// Without it, the path tracer frees its memory.
+    pub is_in_photo_mode: bool,
 }
 
 pub(in crate::app) struct FrameProfile {
@@ -88,7 +90,8 @@ pub(in crate::app) struct RenderedFrame {
     pub profile: Option<FrameProfile>,
     /// The page, if it is now wholly drawn.
     pub page: Option<Page>,
-    pub photo: Option<PhotoProgress>,
+    /// An error if the view can't be traced.
+    pub photo: Option<Result<PhotoProgress>>,
     /// Where the screenshot went.
     pub screenshot: Option<Result<PathBuf>>,
 }
@@ -305,6 +308,9 @@ impl ViewRenderer {
 
     /// Submits the job's frame, if it can yet.
     fn draw(&mut self, job: &FrameJob) -> Result<Option<Drawn>> {
+        if let Some(photo) = self.photo.as_mut().filter(|_| !job.is_in_photo_mode) {
+            photo.tracer.clear_all();
+        }
         match job.content {
             FrameContent::Scene3d { quality, .. } => self.prepare(quality),
             FrameContent::Scene2d { .. } if self.canvas.is_none() => {
@@ -384,10 +390,13 @@ impl ViewRenderer {
                 picture: photo.tracer.post_processing.picture().ok().cloned(),
             }));
         };
-        Ok(photo.step(resident, request)?.map(|step| Drawn {
-            frame: RenderedFrame { photo: Some(step.progress), ..RenderedFrame::default() },
-            picture: step.picture,
-        }))
+        let (progress, picture) = match photo.step(resident, request) {
+            Ok(None) => return Ok(None),
+            Ok(Some(step)) => (Ok(step.progress), step.picture),
+            // The window goes on, unless the device has failed.
+            Err(error) => self.gpu.check().map(|()| (Err(error), None))?,
+        };
+        Ok(Some(Drawn { frame: RenderedFrame { photo: Some(progress), ..RenderedFrame::default() }, picture }))
     }
 
     fn draw_2d(&mut self, sketch: &Arc<RenderSketch>, page: &Page, shapes: usize) -> Result<Option<Drawn>> {

@@ -64,9 +64,11 @@ impl Photo {
 
     /// The next piece of work.
     pub fn content(&self, profile: &DeviceProfile) -> FrameContent {
-        /// The panels are drawn behind a tile, which is only seen to end at one of their frames.
-        const TWO_FRAMES: Duration = Duration::from_millis(34);
+        /// The panels are drawn behind a tile. With no timestamps, it is only seen to end at one of their frames.
+        const TWO_FRAMES: Duration = Duration::from_millis(40);
         let Wanted { ref scene, params, size, .. } = self.wanted;
+        let reduction = (f64::from(size[0] * size[1]) / f64::from(TraceRequest::MOST_PIXELS)).sqrt().max(1.0);
+        let size = size.map(|side| (f64::from(side) / reduction) as u32);
         let request = TraceRequest {
             params,
             full_size: size,
@@ -74,7 +76,7 @@ impl Photo {
             options: self.options,
             target: TraceTarget::Light,
             tile_time: profile.target_frame.unwrap_or(TWO_FRAMES),
-            profiling: Profiling::Off,
+            profiling: if profile.target_frame.is_some() { Profiling::Off } else { Profiling::Times },
         };
         FrameContent::Traced { scene: scene.clone(), request: request.into() }
     }

@@ -242,9 +242,16 @@ impl Viewport {
         if drawn.is_provisional {
             self.accumulation.restart_still();
         }
-        if let Some((photo, progress)) = self.photo.as_mut().zip(drawn.photo) {
-            photo.progress = progress;
-            photo.is_shown |= drawn.image.is_some();
+        match self.photo.as_mut().zip(drawn.photo) {
+            Some((photo, Ok(progress))) => {
+                photo.progress = progress;
+                photo.is_shown |= drawn.image.is_some();
+            }
+            Some((_, Err(error))) => {
+                state.view.photo.is_on = false;
+                state.report(Err(error));
+            }
+            None => {}
         }
         self.image = drawn.image.or(self.image.take());
         self.page = drawn.page;
@@ -412,7 +419,8 @@ impl Viewport {
         };
         if let Some(content) = content {
             self.revision_in_flight = self.revision;
-            self.frames.start(FrameJob { content, is_screenshot });
+            let is_in_photo_mode = state.view.photo.is_on && state.view.mode != Some(Mode::Drawing);
+            self.frames.start(FrameJob { content, is_screenshot, is_in_photo_mode });
             return self.frames.next_poll();
         }
         self.until_change(state).into_iter().chain(rest).min()

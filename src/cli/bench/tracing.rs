@@ -34,7 +34,7 @@ struct TraceReport {
     /// The jobs that choose and build, without the kernels that capture and without compiling them.
     bvh_build_ms: f64,
     bvh_mb: f64,
-    /// A tile is six submissions or more.
+    /// A tile is a submission for each bounce.
     longest_tile_ms: f64,
     /// The milliseconds of each stage in one more sample.
     stages: BTreeMap<&'static str, f64>,
@@ -52,11 +52,12 @@ fn cpu_seconds() -> Option<f64> {
 }
 
 fn measure(task: &Task, samples: u32) -> Result<TraceReport> {
-    /// As many pixels as one tile of a still has.
-    const MOST_PIXELS: u32 = 3840 * 2160;
     let size = task.picture.size;
-    if size[0] * size[1] > MOST_PIXELS {
-        return Err(Error::limit(format!("the path tracer's benchmark can have {} pixels", with_commas(MOST_PIXELS))));
+    if size[0] * size[1] > TraceRequest::MOST_PIXELS {
+        return Err(Error::limit(format!(
+            "the path tracer's benchmark can have {} pixels",
+            with_commas(TraceRequest::MOST_PIXELS)
+        )));
     }
     let progress = &task.options.progress;
     let forest = Forest::regrow(&task.scene.settings, None, task.options.max_symbols, progress)?;

@@ -3,7 +3,7 @@
 
 use std::{
     collections::BTreeMap,
-    sync::{Arc, Mutex, PoisonError, Weak},
+    sync::{Arc, Mutex, OnceLock, PoisonError, Weak},
     time::{Duration, Instant},
 };
 
@@ -40,7 +40,7 @@ pub(super) struct Geometry {
     pub masks: Buffer,
 }
 
-/// Work on the shared pool.
+/// Work on a thread of its own. One job runs at a time, and one that is dropped before its turn is skipped.
 struct Job<T>(Arc<Mutex<Option<Outcome<T>>>>);
 
 struct Outcome<T> {
@@ -50,10 +50,12 @@ struct Outcome<T> {
 }
 
 impl<T: Send + 'static> Job<T> {
-    fn spawn(work: impl FnOnce() -> T + Send + 'static) -> Self {
-        let outcome = Arc::<Mutex<_>>::default();
-        let own = Self(outcome.clone());
-        rayon::spawn(move || {
+    fn spawn(turn: &Arc<Mutex<()>>, work: impl FnOnce() -> T + Send + 'static) -> Self {
+        let own = Self(Arc::default());
+        let (turn, outcome) = (turn.clone(), Arc::downgrade(&own.0));
+        std::thread::spawn(move || {
+            let _turn = turn.lock();
+            let Some(outcome) = outcome.upgrade() else { return };
             let start = Instant::now();
             let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
             *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(Outcome { result, time: start.elapsed() });
@@ -79,17 +81,19 @@ enum Stage {
 }
 
 /// The models of the last view, which serve the next if it has the same plants.
-struct KeptModels {
+#[derive(Default)]
+pub(super) struct KeptModels {
     prototypes: Weak<Prototypes>,
     growth: f32,
-    /// With their opacity masks, once they have been built.
-    built: Option<(Arc<Models>, Buffer)>,
+    models: Arc<OnceLock<Arc<Models>>>,
+    masks: Option<Buffer>,
 }
 
 pub(super) struct GeometryBuilder {
     kernels: CaptureKernels,
     mask_baker: MaskBaker,
-    kept: KeptModels,
+    pub kept: KeptModels,
+    turn: Arc<Mutex<()>>,
     stage: Stage,
     /// The time that the jobs of this view have taken.
     pub build_time: Duration,
@@ -100,7 +104,8 @@ impl GeometryBuilder {
         Self {
             kernels: CaptureKernels::new(context),
             mask_baker: MaskBaker::new(context),
-            kept: KeptModels { prototypes: Weak::new(), growth: 1.0, built: None },
+            kept: KeptModels::default(),
+            turn: Arc::default(),
             stage: Stage::Idle,
             build_time: Duration::ZERO,
         }
@@ -126,13 +131,13 @@ impl GeometryBuilder {
         let growth = frame.params.growth;
         let prototypes = Arc::downgrade(&scene.prototypes);
         if !self.kept.prototypes.ptr_eq(&prototypes) || self.kept.growth != growth {
-            self.kept = KeptModels { prototypes, growth, built: None };
+            self.kept = KeptModels { prototypes, growth, ..KeptModels::default() };
         }
-        let kept = self.kept.built.as_ref().map(|(models, _)| models.clone());
+        let kept = self.kept.models.clone();
         let quality = *frame.quality;
         let rays = *frame.rays;
-        let job = Job::spawn(move || {
-            let models = kept.unwrap_or_else(|| Arc::new(Models::new(&scene, growth)));
+        let job = Job::spawn(&self.turn, move || {
+            let models = kept.get_or_init(|| Arc::new(Models::new(&scene, growth))).clone();
             let placement = Placer { scene: &scene, models: &models, quality: &quality, rays: &rays }.place();
             (models, placement)
         });
@@ -159,7 +164,7 @@ impl GeometryBuilder {
             Stage::Capturing(models, mut queue) => match queue.advance(gpu, &self.kernels, view, scene)? {
                 true => {
                     let masks = self.masks(gpu, view, scene, &models)?;
-                    Stage::Building(Job::spawn(move || top_level(&models, queue.layers)), masks)
+                    Stage::Building(Job::spawn(&self.turn, move || top_level(&models, queue.layers)), masks)
                 }
                 false => Stage::Capturing(models, queue),
             },
@@ -176,14 +181,14 @@ impl GeometryBuilder {
         gpu.check()
     }
 
-    fn masks(&mut self, gpu: &Gpu, view: &wgpu::BindGroup, scene: &GpuScene, models: &Arc<Models>) -> Result<Buffer> {
-        if let Some((_, masks)) = &self.kept.built {
+    fn masks(&mut self, gpu: &Gpu, view: &wgpu::BindGroup, scene: &GpuScene, models: &Models) -> Result<Buffer> {
+        if let Some(masks) = &self.kept.masks {
             return Ok(masks.clone());
         }
         let mut commands = Commands::new(gpu, "opacity masks");
         let masks = self.mask_baker.bake(&mut commands, view, scene, &models.masks);
         commands.finish("opacity masks")?;
-        self.kept.built = Some((models.clone(), masks.clone()));
+        self.kept.masks = Some(masks.clone());
         Ok(masks)
     }
 }

@@ -2,9 +2,14 @@
 
 use std::{path::Path, process::Command};
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
-use super::{Lens, TraceOptions, bvh::BvhLevels, test_scenes::*};
+use super::{
+    Lens, TraceOptions,
+    bvh::BvhLevels,
+    record::{Record, SurfaceKind},
+    test_scenes::*,
+};
 use crate::{
     render_scene::material::MaterialKind,
     scene::{Camera, Projection},
@@ -115,6 +120,19 @@ fn any_number_of_parts_may_coincide() {
     let plane = ground(1, WHITE).repeat(5000);
     let shot = Shot { size: [8; 2], samples: 1, ..Shot::new(from_above(1.0, 1.0), sun_at(0.0)) };
     assert_near(mean(&Studio::new().trace(&plane, &shot)).y, 1.0, 0.005);
+}
+
+#[test]
+fn a_river_above_the_eye_is_seen_from_downstream_and_not_from_below() {
+    let slope = Vec3::new(0.0, 2.0, -4.0);
+    let bed = Quad { centre: Vec3::new(0.0, 1.0, -4.0), axes: [4.0 * Vec3::X, slope], color: WHITE, material: MATTE };
+    let river = Record::quad(SurfaceKind::Water, bed.corners(), [Vec2::ZERO; 3]);
+    let mut studio = Studio::new();
+    for (height, coverage) in [(0.0, 1.0), (-2.0, 0.0)] {
+        let camera = Camera::new([0.0, height, 0.0], 0.0, 14.0 - 11.0 * height);
+        let shot = Shot::new(camera.with_projection(Projection::Perspective { fov: 5.0 }), EVEN_SKY);
+        assert_eq!(mean(&studio.trace_bvh(shot.bvh(BvhLevels::new(), [river].into_iter()), &shot)).w, coverage);
+    }
 }
 
 #[test]

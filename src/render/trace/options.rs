@@ -8,7 +8,7 @@ use crate::diagnostics::{Error, Result};
 pub struct TraceOptions {
     /// Whether to remove the noise that few samples leave. It is on by default.
     pub denoise: bool,
-    /// A lens that blurs what is out of focus. By default all is sharp.
+    /// A lens that blurs what is out of focus. By default all is sharp, and in an orthographic view always.
     pub lens: Option<Lens>,
     /// How many times light may be scattered on its way to the camera, from 1 to 64. By default 5.
     pub bounces: u32,

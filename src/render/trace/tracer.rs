@@ -164,7 +164,14 @@ impl Tracer {
         self.wavefront.clear();
     }
 
-    /// The same, unless `params` show that very view.
+    /// The same, and the models that other views would share.
+    #[cfg(feature = "app")]
+    pub fn clear_all(&mut self) {
+        self.clear();
+        self.builder.kept = Default::default();
+    }
+
+    /// Frees the last view, unless `params` show that very view.
     pub fn clear_unless_of(&mut self, params: &ViewParams) {
         if self.built_for.is_some_and(|key| key.1 != as_traced(params)) {
             self.clear();
@@ -224,8 +231,8 @@ impl Tracer {
         let is_new_view = self.built_for != Some(key);
         if is_new_view {
             self.clear();
-            self.tile_paths = FEWEST_PATHS;
         }
+        self.tile_paths = FEWEST_PATHS;
         let params = &request.params.in_terrain(&scene.data);
         let quality = &self.context.quality.for_picture(request.full_size[1].max(LEAST_DETAIL));
         let rays_of = |region| CameraRays::new(params, region, Vec2::ZERO).centred_on(&scene.data);
@@ -276,7 +283,10 @@ impl Tracer {
         let Some((tile, sampling)) = self.running.as_mut().zip(self.sampling.as_mut()) else { return Ok(true) };
         let Some(counts) = tile.ticket.counts.take::<RayCounts>()? else { return Ok(false) };
         let Some(passes) = tile.ticket.passes.take(&self.context.gpu)? else { return Ok(false) };
-        let time = tile.start.elapsed();
+        // A window only asks once in a frame, so the device's own clock is the better one.
+        let on_device = passes.iter().map(|pass| pass.ms).sum::<Option<f64>>().filter(|&ms| ms > 0.0);
+        let is_timed = sampling.request.profiling == Profiling::Times;
+        let time = on_device.filter(|_| is_timed).map_or(tile.start.elapsed(), |ms| Duration::from_secs_f64(ms / 1e3));
         let fitting = f64::from(tile.paths) * sampling.request.tile_time.div_duration_f64(time);
         // A sample's last tile may be small, and then says little.
         if 2 * tile.paths > self.tile_paths || time > sampling.request.tile_time {
@@ -288,7 +298,7 @@ impl Tracer {
         stats.nodes += u64::from(counts[0].nodes);
         stats.primitives += u64::from(counts[0].primitives);
         stats.longest_tile = stats.longest_tile.max(time);
-        stats.passes.extend(passes);
+        stats.passes.extend(passes.into_iter().filter(|_| !is_timed));
         self.running = None;
         Ok(true)
     }
@@ -362,6 +372,12 @@ fn as_traced(params: &ViewParams) -> ViewParams {
 
 fn nothing_traced() -> Error {
     Error::new(ErrorKind::Gpu, "nothing has been traced yet")
+}
+
+impl TraceRequest {
+    /// The most that a region can have, since WebGPU lets a shader bind 128 MB of the film.
+    #[cfg(feature = "app")]
+    pub const MOST_PIXELS: u32 = 3840 * 2160;
 }
 
 impl RegionSamples {
