@@ -10,12 +10,12 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from pathlib import Path
 from typing import Any
 
 import bpy  # type: ignore[import-not-found]
 import numpy
-import tomllib
 
 WIDTH, HEIGHT = 640, 360
 BOUNCES = 5
@@ -35,8 +35,7 @@ def add_camera_and_light(camera: dict[str, Any]) -> None:
     """Blender has +Z up, where we have +Y."""
     x, y, z = camera["position"]
     _, ground, *_ = next(
-        hit
-        for hit in (land.ray_cast((x, -z, 1e4), (0, 0, -1)) for land in bpy.data.objects if land.name == "terrain")
+        hit for hit in (land.ray_cast((x, -z, 1e4), (0, 0, -1)) for land in bpy.data.objects if land.name == "terrain")
     )
     turn = (math.radians(90 + camera.get("pitch", 0)), 0, -math.radians(camera.get("yaw", 0)))
     bpy.ops.object.camera_add(location=(x, -z, max(y, ground.z + 0.5)), rotation=turn)

@@ -89,10 +89,19 @@ fn under_mist(world: vec3f, sun: vec3f) -> OpenLight {
     return light;
 }
 
-// The air light of mist. It scatters the sun's light mostly forward at first. What it scatters again, and the sky's light,
-// it sends out evenly.
+// Mist scatters this share of light evenly, and the rest forward, with that asymmetry.
+const MIST_EVEN_SHARE = 0.4;
+const MIST_ASYMMETRY = 0.75;
+
+fn mist_phase(cosine: f32) -> f32 {
+    return mix(phase(cosine, MIST_ASYMMETRY), 1.0, MIST_EVEN_SHARE);
+}
+
+// The air light of mist. The thicker it is, the more light it scatters again, and that it sends out evenly. The figures are
+// fitted to the path tracer.
 fn mist_light(direction: vec3f, light: OpenLight) -> vec3f {
-    return light.sun * 0.25 * mix(1.0, phase(dot(direction, frame.sun), 0.75), 0.6) + light.sun * frame.sun.y * 0.3 + light.sky * 0.85;
+    let again = 1.0 - exp(-0.2 * frame.mist * frame.mist_height);
+    return light.sun * (0.25 * mist_phase(dot(direction, frame.sun)) + 0.3 * frame.sun.y * again) + light.sky * mix(0.45, 0.85, again);
 }
 
 // The air light of air and haze in the open: the part that the sun gives directly, and the rest.

@@ -98,7 +98,7 @@ fn leaf_corner(index: u32, plant: Plant, batch: CardBatch, part: u32, card: Card
     if HAS_MESHLETS {
         fade = max(fade, modelled_shares(plant, card, card_type, shown)[1] * f32(batch.has_models));
     }
-    let size = pose.size * select(1.0 - fade, 1.0, dithers) * select(1.0, CASTER_SIZE - 0.2 * view.gap_widening, view.is_sun != 0u && !is_triangle);
+    let size = pose.size * select(1.0 - fade, 1.0, dithers) * select(1.0, CASTER_SIZE - 0.2 * view.gap_widening, (view.is_sun != 0u) & !is_triangle);
     // The tip flutters and the stalk holds. A polygon's triangles must stay together, so they don't.
     let swing = pose.swing * uv.y * f32(!is_triangle);
     let point = pose.centre + (card.across * (2.0 * uv.x - 1.0) + card.along * (2.0 * uv.y - 1.0)) * size + pose.upper * swing[0];

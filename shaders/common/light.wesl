@@ -52,7 +52,7 @@ fn ambient_at(surface: Surface, point: vec3f, open: OpenLight) -> Ambient {
     let down = read_slice(probes, offset, slice + 2.0 * PROBE_STOREYS);
     // What a surface knows of its own crown is finer than the probes, but they have seen a part of that too.
     let is_leaf = is_foliage(surface.material);
-    let of_own = pow(clamp(surface.sky_visibility / max(down.a, 0.05), 1e-3, 1.0), select(select(0.5, 0.25, surface.material == BARK), 0.6, is_leaf));
+    let of_own = pow(max(saturate(surface.sky_visibility / max(down.a, 0.05)), 1e-3), select(select(0.5, 0.25, surface.material == BARK), 0.6, is_leaf));
     let own = of_own * select(select(1.05, 0.85, surface.material == SOIL), select(1.15, mix(1.1, 0.9, smoothstep(10.0, 70.0, length(point))), surface.is_in_crown), is_leaf);
     // A lone tree's own sky visibility is all there is to know.
     let share = smoothstep_down(85.0, 118.0, length(point.xz)) * f32(terrain.lawn_radius == 0.0);

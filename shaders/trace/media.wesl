@@ -3,8 +3,6 @@
 import package::common::air::{MIST_REACH, SPACE, mist_between, mist_level};
 import package::common::frame::frame;
 
-const MIST_ASYMMETRY = 0.75;
-
 struct MistCrossing {
     // Its optical depth along the whole ray.
     depth: f32,

@@ -1,11 +1,11 @@
 // How a path scatters at one of its vertices: on a surface, on water or in mist.
 
+import package::common::air::{MIST_ASYMMETRY, MIST_EVEN_SHARE, mist_phase};
 import package::common::bsdf::{
-    Bsdf, WATER_INDEX, bsdf_pdf, evaluate_bsdf, evaluate_water, ggx_pdf, phase, sample_bsdf, sample_ggx, sample_phase,
-    water_fresnel,
+    Bsdf, WATER_INDEX, bsdf_pdf, evaluate_bsdf, evaluate_water, ggx_pdf, sample_bsdf, sample_ggx, sample_phase,
+    spherical_direction, water_fresnel,
 };
 import package::common::math::PI;
-import package::trace::media::MIST_ASYMMETRY;
 
 const ON_SURFACE = 0u;
 const ON_WATER = 1u;
@@ -43,7 +43,7 @@ fn evaluate_vertex(vertex: PathVertex, to_light: vec3f) -> vec4f {
         let pdf = reflected_share(vertex) * ggx_pdf(vertex.bsdf.roughness, vertex.normal, vertex.to_viewer, to_light);
         own = vec4f(vec3f(evaluate_water(vertex.bsdf.roughness, vertex.normal, vertex.to_viewer, to_light) / PI), pdf);
     } else {
-        own = vec4f(phase(-dot(vertex.to_viewer, to_light), MIST_ASYMMETRY) / (4.0 * PI));
+        own = vec4f(mist_phase(-dot(vertex.to_viewer, to_light)) / (4.0 * PI));
     }
     return vec4f(own.rgb * f32(!vertex.is_solid | (dot(to_light, vertex.facing) > 0.0)), own.a);
 }
@@ -61,7 +61,7 @@ fn sample_vertex(vertex: PathVertex, choice: f32, random: vec2f) -> Scattered {
     if vertex.kind == ON_SURFACE {
         direction = sample_bsdf(vertex.bsdf, vertex.normal, vertex.to_viewer, choice, random);
     } else if vertex.kind == IN_MIST {
-        direction = sample_phase(-vertex.to_viewer, MIST_ASYMMETRY, random);
+        direction = select(sample_phase(-vertex.to_viewer, MIST_ASYMMETRY, random), spherical_direction(2.0 * random.x - 1.0, random.y), choice < MIST_EVEN_SHARE);
     } else if choice < reflected_share(vertex) {
         direction = sample_ggx(vertex.bsdf.roughness, vertex.normal, vertex.to_viewer, random);
     } else {

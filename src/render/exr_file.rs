@@ -5,11 +5,19 @@ use exr::prelude::{
 };
 use glam::{DMat4, DVec4};
 
-use super::{picture::LinearPixels, render_passes::Passes};
+use super::render_passes::Passes;
 use crate::{
     diagnostics::{Error, Result},
     output::FRAME_COMMENT,
 };
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct LinearPixels {
+    pub pixels: Vec<[f32; 4]>,
+    /// `None` for a 2D drawing, which has no light.
+    pub white_luminance: Option<f32>,
+    pub is_transparent: bool,
+}
 
 /// Whether the file was written as a frame of a film, which a later film of the same name may remove.
 #[cfg(feature = "app")]

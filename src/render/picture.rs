@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::{
-    Gpu, exr_file,
+    Gpu,
+    exr_file::{self, LinearPixels},
     gpu::{memory::Texture, readback::Readback},
     render_passes::Passes,
 };
@@ -21,14 +22,6 @@ pub struct Picture {
     pub(crate) pixels: Vec<[u8; 4]>,
     pub(super) linear: Option<LinearPixels>,
     pub(super) passes: Option<Passes>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct LinearPixels {
-    pub pixels: Vec<[f32; 4]>,
-    /// `None` for a 2D drawing, which has no light.
-    pub white_luminance: Option<f32>,
-    pub is_transparent: bool,
 }
 
 impl Picture {

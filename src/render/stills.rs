@@ -4,9 +4,9 @@ use std::{sync::Arc, time::Duration};
 
 use super::{
     Picture, PictureOptions,
+    exr_file::LinearPixels,
     frame::{FrameRenderer, FrameRequest, Readiness, Sampling},
     gpu::{profiler::Profiling, readback::Readback},
-    picture::LinearPixels,
     post_processing::PostProcessing,
     render_passes::{PassPixel, Passes},
     resources::{

@@ -20,7 +20,7 @@ fn a_traced_picture_is_the_same_on_any_number_of_threads_and_obeys_its_options()
     for options in ["--no-denoise", "--bounces 1", "--focus 0.2 --aperture 0.5"] {
         assert!(difference(&first, &render(options, "2"), 1) > 0.001, "{options}");
     }
-    assert!(difference(&first, &folder.render("fern --size 96x64 --quality high"), 16) < 0.05);
+    assert!(difference(&first, &folder.render("fern --size 96x64"), 16) < 0.05);
 }
 
 #[test]
@@ -31,7 +31,7 @@ fn traced_mist_and_lakes_look_like_the_rasterisers() {
         folder.write("grove.toml", &format!("{GROVE}[weather]\nmist = {mist}\n"));
         let view = "grove.toml --size 128x64 --camera 0,6,220,0,0 --samples 8";
         let [rasterised, traced] =
-            ["--quality medium", "--trace --bounces 16"].map(|renderer| folder.render(&format!("{view} {renderer}")));
+            ["", "--trace --bounces 16"].map(|renderer| folder.render(&format!("{view} {renderer}")));
         assert!(difference(&rasterised, &traced, 16) < 0.05, "{mist}: {}", difference(&rasterised, &traced, 16));
         pictures.push(traced);
     }
