@@ -106,7 +106,8 @@ fn on_swiftshader_the_window_flies_reseeds_and_draws_in_2d_on_the_gpu_profile() 
     let session = Folder::new();
     let mut weston = None;
     folder.write("grove.toml", GROVE);
-    let arguments = "grove.toml --device-profile gpu --quality high --time 0 --no-panel";
+    // A slow adapter flies only a few metres, so the crowns must be near.
+    let arguments = "grove.toml --camera -60,45,30,0,-40 --device-profile gpu --quality high --time 0 --no-panel";
     let mut window = Window::open_sized(folder, arguments, [256, 208], 1, |program, display| {
         let options = "--backend=x11-backend.so --use-pixman --shell=kiosk-shell.so --width=256 --height=208";
         let mut command = session.tool("weston", &format!("{options} --idle-time=0 --no-config --socket=wayland"));

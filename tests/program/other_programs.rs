@@ -1,5 +1,6 @@
 //! Exports meet the needs of the programs that read them: three.js, Blender, Godot, plotters and slicers.
 
+use exr::prelude::read_first_flat_layer_from_file;
 use glam::{DVec2, Vec3};
 use image::{GrayImage, Luma};
 use serde_json::Value;
@@ -38,17 +39,11 @@ fn compare_coverage(wood: &str) {
     let theirs = succeed(node.args(["wood.glb", "640", "360", "oak,birch,spruce"]).args(CAMERAS));
     let theirs: [f64; 3] = serde_json::from_str(&theirs).unwrap();
     for (camera, theirs) in CAMERAS.into_iter().zip(theirs) {
-        // `--show-levels` recolours only trees, so the pixels that it changes are the trees' coverage.
-        let [plain, coloured] = ["", "--show-levels"].map(|option| {
-            folder.render(&format!("wood.toml --size 640x360 --samples 1 --wind 0 --camera {camera} {option}"))
-        });
-        // It changes the exposure too, so only hue is compared.
-        let hue = |pixel: &image::Rgba<u8>| {
-            let color = Vec3::from([0, 1, 2].map(|part| f32::from(pixel[part]) + 8.0));
-            color / color.element_sum()
-        };
-        let differs = |&(a, b): &_| (hue(a) - hue(b)).abs().element_sum() > 0.04;
-        let ours = plain.pixels().zip(coloured.pixels()).filter(differs).count() as f64 / (640.0 * 360.0);
+        let view = format!("--quality low --size 640x360 --samples 1 --wind 0 --camera {camera}");
+        folder.run(&format!("render wood.toml {view} --passes -o out.exr"));
+        let layer = read_first_flat_layer_from_file(folder.path("out.exr")).unwrap().layer_data;
+        let ids = layer.channel_data.list.iter().find(|channel| channel.name == *"tree.id").unwrap();
+        let ours = ids.sample_data.values_as_f32().filter(|&id| id > 0.0).count() as f64 / (640.0 * 360.0);
         println!("from {camera}, trees cover {ours:.3} of our picture and {theirs:.3} of three.js's");
         assert!(ours * 640.0 * 360.0 > 1000.0, "too few pixels to compare");
         assert!((theirs / ours - 1.0).abs() < 0.25);

@@ -78,7 +78,8 @@ fn openexr_reads_the_passes_and_each_trunk_stands_where_the_csv_file_has_its_id(
     folder.run("export grove.toml -o trees.csv");
     let trees = folder.rows("trees.csv");
     for renderer in ["--quality medium", "--trace"] {
-        folder.run(&format!("render grove.toml --size 320x180 --samples 1 --wind 0 --passes {renderer} -o out.exr"));
+        let view = "--size 320x180 --camera -80,-500,-20,270,0 --samples 1 --wind 0";
+        folder.run(&format!("render grove.toml {view} --passes {renderer} -o out.exr"));
         let mut python = folder.tool(&format!("{root}/target/tools/python/bin/python"), "");
         let report = succeed(python.args([&format!("{root}/tests/read_passes.py"), "out.exr"]));
         let report: Value = serde_json::from_str(&report).unwrap();

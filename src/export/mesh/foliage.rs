@@ -30,7 +30,7 @@ pub(super) fn triangle_count(tree: &Tree, card: &Card) -> usize {
 /// From afar, a viewer draws an alpha-masked card either whole or not at all, and bare twigs cover only a few per cent
 /// of their cards. So that fraction of the twig cards stays visible, and the others fade.
 fn fades(card: &Card) -> bool {
-    const KEPT_FRACTION: f32 = 1.0 / 32.0;
+    const KEPT_FRACTION: f32 = 1.0 / 48.0;
     matches!(card.kind, CardKind::Sprig { shape: OrganShape::Twigs, .. })
         && hash01(card.centre.x.to_bits().into(), card.centre.z.to_bits().into()) > KEPT_FRACTION
 }

@@ -47,7 +47,8 @@ impl Image {
     /// coverage.
     fn alpha_cutoff(&self, smallest: usize) -> f32 {
         const MIN_COVERAGE: f32 = 0.8;
-        const MIN_CUTOFF: u8 = 6;
+        /// Bare twigs have a mean alpha of about 4.
+        const MIN_CUTOFF: u8 = 2;
         let mut alphas: Vec<u8> = self.pixels.iter().map(|pixel| pixel[3]).collect();
         let mut size = USizeVec2::new(self.width, alphas.len() / self.width);
         let covered = alphas.iter().filter(|&&alpha| alpha >= 128).count() as f32 / alphas.len() as f32;
