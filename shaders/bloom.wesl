@@ -6,8 +6,9 @@ import package::common::math::{ScreenPoint, screen_point};
 @group(0) @binding(0) var source: texture_2d<f32>;
 @group(0) @binding(1) var bilinear: sampler;
 
-// The share of each level's light that comes from the coarser ones.
-const SPREAD = 0.65;
+// The share of each level's light that comes from the coarser ones. Much of it is veiling glare, which lifts all the shadows of
+// a picture with bright sky in it.
+const SPREAD = 0.85;
 
 @vertex
 fn fullscreen(@builtin(vertex_index) index: u32) -> ScreenPoint {

@@ -6,7 +6,9 @@ import package::common::math::screen_corner;
 
 // Twin of `HILL_MAP` in src/render/passes/hill_shadows.rs.
 const SIDE = 512.0;
+// The search takes at least so many steps, and goes on for at least so many metres, to the mountains around the land.
 const STEPS = 26;
+const REACH = 11000.0;
 // Each step is this much longer than the last.
 const STRIDE = 1.27;
 
@@ -28,7 +30,7 @@ fn shadow_height(in: Texel) -> @location(0) f32 {
     let toward_sun = frame.sun / max(length(frame.sun.xz), 1e-3);
     var highest = -100.0;
     var distance = 2.5 * max(extent.x, extent.y) / SIDE;
-    for (var step = 0; step < STEPS; step++) {
+    for (var step = 0; step < STEPS || distance < REACH; step++) {
         highest = max(highest, nearest_map_value(heights, map_place(point + toward_sun.xz * distance)).r - toward_sun.y * distance);
         distance *= STRIDE;
     }

@@ -232,7 +232,7 @@ pub(crate) struct Light {
 
 impl Default for Light {
     fn default() -> Self {
-        Self { exposure: 0.0, flecks: 1.0, white_balance: 6000.0, bloom: 0.03 }
+        Self { exposure: 0.0, flecks: 1.0, white_balance: 6000.0, bloom: 0.05 }
     }
 }
 

@@ -39,6 +39,19 @@ fn traced_mist_and_lakes_look_like_the_rasterisers() {
 }
 
 #[test]
+fn the_far_mountains_hide_a_low_sun_from_a_small_island_in_both_renderers() {
+    let folder = Folder::new();
+    folder.write("grove.toml", GROVE);
+    let view = "grove.toml --size 96x64 --camera -60,45,30,0,-40 --hour 17.85 --samples 4";
+    let [rasterised, traced] = ["", "--trace"].map(|renderer| folder.render(&format!("{view} {renderer}")));
+    let warmth = |picture: &image::RgbaImage| {
+        let sum = |channel: usize| picture.pixels().map(|pixel| f64::from(pixel[channel])).sum::<f64>();
+        sum(0) / sum(2)
+    };
+    assert!((warmth(&rasterised) / warmth(&traced) - 1.0).abs() < 0.12, "{} {}", warmth(&rasterised), warmth(&traced));
+}
+
+#[test]
 fn a_traced_picture_of_several_tiles_has_no_seams() {
     let picture = Folder::new().render("fern --size 6000x16 --camera 0,50,0,0,89 --hour 7 --trace --samples 1");
     let rasterised = Folder::new().render("fern --size 6000x16 --camera 0,50,0,0,89 --hour 7");
@@ -88,7 +101,7 @@ fn openexr_reads_the_passes_and_each_trunk_stands_where_the_csv_file_has_its_id(
         for name in "R G B albedo.B albedo.G albedo.R depth.Z normal.X normal.Y normal.Z".split(' ') {
             assert!(channels.get(name).is_some_and(|kind| kind == "float32"), "{name} in {names:?}");
         }
-        assert_eq!([&channels["class.id"], &channels["tree.id"]], ["uint32"; 2]);
+        assert_eq!(["class.id", "tree.id", "class_id.X", "tree_id.X"].map(|name| &channels[name]), ["uint32"; 4]);
         assert!(report["worst_reprojection"].as_f64().unwrap() < 0.05);
         let trunks: Vec<(usize, [f64; 3])> = serde_json::from_value(report["trunks"].clone()).unwrap();
         assert!(trunks.len() > 300, "{}", trunks.len());
