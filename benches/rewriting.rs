@@ -73,7 +73,7 @@ fn turtle(criterion: &mut Criterion) {
     for (name, depth) in [("abop-1-24f", 10), ("abop-2-6", 19)] {
         let options = at_depth(depth);
         let word = Grammar::builtin(name).and_then(|grammar| grammar.derive(&options)).expect("it fits");
-        measure(&mut group, name, || black_box(Skeleton::new(&word, &options)).map(|_| word.len()).expect("it fits"));
+        measure(&mut group, name, || black_box(Skeleton::new(&word)).map(|_| word.len()).expect("it fits"));
     }
 }
 

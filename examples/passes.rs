@@ -6,7 +6,7 @@ use lindenwood::{Camera, Class, Forest, PictureOptions, Progress, Renderer, Rend
 
 fn main() -> Result<()> {
     let mut scene = Scene::default();
-    scene.set_trees(5000);
+    scene.settings.trees = 5000;
     let progress = Progress::default();
     let mut renderer = Renderer::new(&RendererOptions::default())?;
     let forest = Forest::new(&scene, &progress)?;

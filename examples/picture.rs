@@ -4,8 +4,8 @@ use lindenwood::{Camera, Forest, PictureOptions, Progress, Projection, Renderer,
 
 fn main() -> Result<()> {
     let mut scene = Scene::default();
-    scene.set_trees(5000);
-    scene.set_hour(8.0);
+    scene.settings.trees = 5000;
+    scene.settings.sun.hour = 8.0;
     let progress = Progress::default();
     let mut renderer = Renderer::new(&RendererOptions::default())?;
     let forest = renderer.load_forest(&Forest::new(&scene, &progress)?, &progress)?;

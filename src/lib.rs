@@ -2,20 +2,19 @@
 //!
 //! ```text
 //! Grammar → Word → Skeleton ─┬→ Sketch → SVG, Picture
-//!                            └→ Tree   → Mesh → glTF, OBJ;  Picture
+//!                            └→ Tree   → Mesh → glTF, OBJ;  STL;  Picture
 //! Scene → Forest → glTF, OBJ, CSV;  Picture
 //! ```
 //!
 //! ```
-//! use lindenwood::{Grammar, Mesh, Options, Season, Skeleton, Tree};
+//! use lindenwood::{Grammar, Mesh, Options, Skeleton, Tree, TreeOptions};
 //!
 //! let grammar = Grammar::parse("angle: 28; iterations: 3\naxiom: F\nF -> F[&+F]F[-/F][&F]")?;
-//! let options = Options::default();
-//! let word = grammar.derive(&options)?;
-//! let skeleton = Skeleton::new(&word, &options)?;
+//! let word = grammar.derive(&Options::default())?;
+//! let skeleton = Skeleton::new(&word)?;
 //! assert_eq!(skeleton.segments().len(), 125);
 //!
-//! let mesh = Mesh::new(&Tree::new(&skeleton, &options, Season::Summer)?, Some(5000))?;
+//! let mesh = Mesh::new(&Tree::new(&skeleton, &TreeOptions::default())?, Some(5000))?;
 //! # let folder = tempfile::tempdir().unwrap();
 //! # let path = folder.path().join("bush.glb");
 //! mesh.save(path)?;
@@ -64,17 +63,29 @@ mod turtle;
 #[doc(hidden)]
 pub use cli::run as run_program;
 pub use diagnostics::{Error, ErrorKind, Progress, Result, Warning};
-pub use export::{ForestExport, Mesh, MeshPart, Paper};
-pub use forest::Forest;
+pub use export::{ForestExport, Image, Material, Mesh, MeshPart, Paper, PrintSize, TreeExport};
+pub use forest::{Forest, ForestTree};
 pub use formats::{ReadOptions, TurtleAlphabet};
 pub use grammar::{Format, Grammar, Options, Season, Site};
-pub use plant::Tree;
+pub use plant::{Tree, TreeOptions};
 #[cfg(feature = "render")]
 pub use render::{
     Class, Lens, LoadedScene, PassPixel, Passes, Picture, PictureOptions, Quality, Renderer, RendererOptions,
     TraceOptions,
 };
 pub use rewrite::{Word, generate, try_generate};
-pub use scene::{Camera, Projection, Scene};
+pub use scene::{Camera, Projection, Scene, Species};
 pub use sketch::{Sketch, Style};
 pub use turtle::{Bounds, Segment, Skeleton};
+
+/// The types of [`Scene::settings`]. Each is a table of a scene file, and its fields are the keys.
+pub mod settings {
+    pub use crate::scene::{
+        CameraKey, CameraSettings, Disc, Fit, Floor, Landform, Light, SceneSettings, Sun, TerrainSettings, Weather,
+    };
+}
+
+/// Compiles the examples of the library's guide.
+#[cfg(all(doctest, feature = "render"))]
+#[doc = include_str!("../docs/library.md")]
+struct Guide;

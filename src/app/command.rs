@@ -6,15 +6,18 @@ use glam::Vec2;
 
 use super::{
     background::thumbnails::ThumbnailBatch,
-    host::file_io::ExportRequest,
-    model::{Pick, brush::Brush, text::Editing, variations::Variant},
+    host::{Question, export_choices::ExportChoices, file_io::FileAction},
+    model::{
+        Pick, brush::Brush, forest_editing::Planting, importing::ImportTarget, reference::Example, templates::Template,
+        text::Editing, variations::Variant,
+    },
     view::{controls::Control, fly_camera::Flight, inspection::PartQuery, photo::PhotoSettings},
 };
 use crate::{
     grammar::{Format, Options, Span},
     jobs::{Input, Mode},
     render::Quality,
-    scene::{Camera, SceneSettings},
+    scene::SceneSettings,
     sketch::Style,
 };
 
@@ -43,11 +46,12 @@ pub(super) enum Command {
     WriteSlidersIntoText,
     Paste(String),
     Convert,
+    OpenExample(Box<Example>),
 
     // The scene.
     SetScene(Box<SceneSettings>),
     /// Makes the current grammar a species of the scene.
-    Plant,
+    Plant(Planting),
     SetBrush(Option<Brush>),
     /// Extends the brush's stroke to a pixel, counted from the centre of the view.
     Paint(Vec2),
@@ -58,7 +62,6 @@ pub(super) enum Command {
     SetMode(Mode),
     /// A click on a pixel, counted from the centre of the view.
     Click(Vec2),
-    MoveCamera(Camera),
     SetFlight(Flight),
     /// Pauses the playback at this position.
     Seek(f64),
@@ -71,6 +74,7 @@ pub(super) enum Command {
     ShowLods(bool),
     ShowLight(bool),
     ShowHelp(bool),
+    ShowHints,
     ShowPanels,
     SetDynamicResolution(bool),
     SetTargetFrameMs(f64),
@@ -98,7 +102,11 @@ pub(super) enum Command {
     StopThumbnails,
 
     // Files.
-    AskToOpen,
+    Ask(Question),
+    AskForFile(FileAction),
+    /// Opens the system's file dialog, starting from this path.
+    Browse(FileAction, PathBuf),
+    ForgetExportPath,
     OpenFile(PathBuf),
     OpenScene(Box<Input>),
     SaveGrammar {
@@ -108,7 +116,7 @@ pub(super) enum Command {
     SaveScene {
         as_new: bool,
     },
-    Export(Box<ExportRequest>),
+    Export(Box<ExportChoices>, PathBuf),
     /// Cancels the running export with this index.
     CancelExport(usize),
     AskToQuit,
@@ -118,6 +126,12 @@ pub(super) enum Command {
 
 /// The user's answer to a dialog in the window.
 pub(super) enum Answer {
+    // File → New, "Plant it", and a picture or a mesh that has been opened.
+    StartFrom(Template),
+    Plant(Planting),
+    Import(ImportTarget),
+    CancelQuestion,
+
     // The prompt for a path.
     EditPath(String),
     AcceptPath,

@@ -12,7 +12,7 @@ use crate::diagnostics::Result;
 impl Session {
     /// The caller shows an error to the user as a notice.
     pub fn execute(&mut self, command: Command, workers: &mut Workers) -> Result<()> {
-        let Self { state, file_io, history, .. } = self;
+        let Self { state, file_io, history, folders, .. } = self;
         let Workers { viewport, inspector, thumbnails, .. } = workers;
         match command {
             Command::Control(control) => state.apply(control),
@@ -32,17 +32,20 @@ impl Session {
             Command::WriteSlidersIntoText => state.write_sliders_into_text(),
             Command::Paste(text) => state.paste(&text)?,
             Command::Convert => state.convert()?,
+            Command::OpenExample(example) => state.open_example(&example, &folders.imports())?,
 
             Command::SetScene(settings) => state.model.scene.settings = *settings,
-            Command::Plant => state.plant(),
+            Command::Plant(planting) => state.plant(planting),
             Command::SetBrush(brush) => state.view.brush = brush,
             Command::Paint(pixel) => state.extend_stroke(pixel),
             Command::AddCameraKey => state.add_camera_key(),
             Command::ToggleRecording => state.toggle_recording(),
 
-            Command::SetMode(mode) => state.set_mode(mode),
+            Command::SetMode(mode) => {
+                state.view.has_used.mode = true;
+                state.set_mode(mode);
+            }
             Command::Click(pixel) => state.click(pixel),
-            Command::MoveCamera(camera) => state.view.fly_camera.camera = camera,
             Command::SetFlight(flight) => state.view.flight = flight,
             Command::Seek(position) => state.play(|playback| playback.hold(position)),
             Command::FinishPlayback => state.play(Playback::finish),
@@ -54,6 +57,7 @@ impl Session {
             Command::ShowLods(shows) => state.view.shows_lods = shows,
             Command::ShowLight(shows) => state.view.shows_light = shows,
             Command::ShowHelp(shows) => state.view.shows_help = shows,
+            Command::ShowHints => state.view.has_used = Default::default(),
             Command::ShowPanels => state.view.shows_panel = true,
             Command::SetDynamicResolution(is_on) => viewport.dynamic_resolution.is_on = is_on,
             Command::SetTargetFrameMs(ms) => viewport.dynamic_resolution.chosen_ms = Some(ms),
@@ -81,12 +85,15 @@ impl Session {
             Command::PrioritiseThumbnail(index) => thumbnails.prioritise(index),
             Command::StopThumbnails => thumbnails.stop(),
 
-            Command::AskToOpen => file_io.ask(FileAction::Open, "".into()),
+            Command::Ask(question) => state.host.question = Some(question),
+            Command::AskForFile(action) => file_io.ask(action, "".into()),
+            Command::Browse(action, path) => file_io.browse(action, path),
+            Command::ForgetExportPath => file_io.export_path = None,
             Command::OpenFile(path) => file_io.run(state, FileAction::Open, &path),
             Command::OpenScene(input) => state.open_scene(*input)?,
             Command::SaveGrammar { document, as_new } => file_io.save(state, document, as_new),
             Command::SaveScene { as_new } => file_io.save_scene(state, as_new),
-            Command::Export(request) => file_io.ask_to_export(state, *request),
+            Command::Export(choices, path) => file_io.export(state, &choices, path),
             Command::CancelExport(index) => file_io.jobs[index].progress.cancel(),
             Command::AskToQuit => file_io.ask_to_quit(state),
             Command::DismissNotice => state.host.notice = None,
@@ -96,8 +103,28 @@ impl Session {
     }
 
     fn take_answer(&mut self, answer: Answer) -> Result<()> {
-        let Self { state, file_io, recovery, .. } = self;
+        let Self { state, file_io, recovery, folders, .. } = self;
         match answer {
+            Answer::StartFrom(template) => {
+                state.host.question = None;
+                state.start_from(template)?;
+            }
+            Answer::Plant(planting) => {
+                state.host.question = None;
+                state.plant(planting);
+            }
+            Answer::Import(target) => {
+                if let Some(path) = state.host.waiting_import.take() {
+                    let imported = state.import(&path, &target, &folders.imports());
+                    state.report(imported);
+                }
+            }
+            Answer::CancelQuestion => {
+                state.host.question = None;
+                state.host.missing_file = None;
+                state.host.waiting_import = None;
+            }
+
             Answer::EditPath(path) => {
                 if let Some(prompt) = &mut file_io.prompt {
                     prompt.path = path;

@@ -32,6 +32,8 @@ pub(crate) struct Launch {
     pub task: Task,
     pub inputs: Vec<Input>,
     pub scene_path: Option<std::path::PathBuf>,
+    /// A grammar that was named and doesn't exist.
+    pub missing_file: Option<std::path::PathBuf>,
     pub holds_clock: bool,
     pub shows_panel: bool,
 }

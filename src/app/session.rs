@@ -115,6 +115,7 @@ impl Session {
             navigation: context.memory(|memory| memory.focused().is_some()),
             pointer: is_asking || is_covered || !view.contains(pointer),
             centre: self.view.center(),
+            window: context.content_rect(),
             pixels_per_point: context.pixels_per_point(),
             is_forest: self.state.view.mode == Some(Mode::Forest),
         }
@@ -150,6 +151,7 @@ impl Session {
             self.run_stage(workers, |panels, context| panels.view.take_gestures(ui, rect, context));
             self.run_stage(workers, |panels, context| panels.view.show(ui, rect, context));
         }
+        self.state.follow_keys();
         self.follow_changes(ui, workers);
     }
 

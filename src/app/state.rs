@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{
     Launch,
     background::{BackgroundState, plant_cache::PlantRequest},
-    host::{HostState, Notice},
+    host::{HostState, Notice, Question},
     model::{Model, document::Document},
     view::{ViewState, playback::Playback},
 };
@@ -29,13 +29,19 @@ pub(super) struct State {
 }
 
 impl State {
-    pub fn new(Launch { task, inputs, scene_path, holds_clock, shows_panel }: Launch) -> Result<Self> {
+    pub fn new(Launch { task, inputs, scene_path, missing_file, holds_clock, shows_panel }: Launch) -> Result<Self> {
         let used_files = inputs.iter().rev().filter_map(|input| input.path.clone()).chain(scene_path.clone()).collect();
         Ok(Self {
             model: Model::new(&task, inputs, scene_path)?,
             view: ViewState::new(&task, holds_clock, shows_panel),
             background: BackgroundState { max_symbols: task.options.max_symbols, ..BackgroundState::default() },
-            host: HostState { device: task.device, used_files, ..HostState::default() },
+            host: HostState {
+                device: task.device,
+                used_files,
+                question: missing_file.as_ref().map(|_| Question::WhichTemplate),
+                missing_file,
+                ..HostState::default()
+            },
         })
     }
 
@@ -207,8 +213,7 @@ impl State {
             task.options.iterations = self.view.inspection.step.or(task.options.iterations);
             task.options.step = None;
         }
-        task.picture.trace = self.view.photo.options().filter(|_| !self.view.shows_lods);
-        task.picture.samples = task.picture.trace.map(|_| self.view.photo.samples);
+        self.shot().iter().for_each(|shot| shot.apply_to(&mut task.scene.settings));
         task.picture.camera =
             (self.view.mode == Some(Mode::Forest)).then_some(self.view.fly_camera.camera).or(self.view.stated_camera);
         task

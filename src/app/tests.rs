@@ -12,9 +12,15 @@ use crate::{
 
 pub(super) fn state_of(input: Input) -> State {
     let task = Task { mode: Some(Mode::Drawing), ..Task::new(Scene::default(), input.clone()) };
-    let mut state =
-        State::new(Launch { task, inputs: vec![input], scene_path: None, holds_clock: false, shows_panel: true })
-            .unwrap();
+    let mut state = State::new(Launch {
+        task,
+        inputs: vec![input],
+        scene_path: None,
+        missing_file: None,
+        holds_clock: false,
+        shows_panel: true,
+    })
+    .unwrap();
     state.model.document_mut().diagnostics.grammar = state.model.document().input.grammar().ok().map(Arc::new);
     state
 }

@@ -97,7 +97,7 @@ impl CheckCommand {
 /// Derives and interprets the grammar, since some errors, such as a division by zero, show only then.
 fn check_grammar(grammar: &Grammar, options: &Options) -> Result<()> {
     grammar.warnings().iter().for_each(console::warn);
-    Skeleton::new(&grammar.derive_to_draw(options)?, options)?.warnings().iter().for_each(console::warn);
+    Skeleton::with_options(&grammar.derive_to_draw(options)?, options)?.warnings().iter().for_each(console::warn);
     Ok(())
 }
 

@@ -54,7 +54,7 @@ struct Cli {
 enum CliCommand {
     /// Open the window (the default)
     View(view::ViewCommand),
-    /// Make a picture (.png, or .exr in linear light) or a film (.gif or .png frames), with no window
+    /// Make a picture (.png, .jpg, or .exr in linear light) or a film (.mp4, .gif or .png frames), with no window
     Render(render::RenderCommand),
     /// Write a mesh (.glb, .obj), a solid (.stl), a drawing (.svg), placements (.csv) or a heightmap (.png)
     Export(export::ExportCommand),
@@ -121,6 +121,23 @@ fn dispatch(command: CliCommand, given: &GivenOptions) -> Result<ExitCode> {
 /// Prints a usage error in clap's style, and exits with status 2.
 fn usage_error(message: &str) -> ! {
     Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
+}
+
+/// Runs a command within this process.
+#[cfg(test)]
+pub(crate) fn run_words(words: &[String]) -> Result<ExitCode> {
+    let mut program = program();
+    let matches = program.try_get_matches_from_mut(["lindenwood".to_owned()].iter().chain(words)).unwrap();
+    dispatch(Cli::from_arg_matches(&matches).unwrap().command.unwrap(), &GivenOptions::of(&program, &matches))
+}
+
+/// The options of `render` and `export` that `view` lacks.
+#[cfg(test)]
+pub(crate) fn output_options() -> std::collections::BTreeSet<String> {
+    let program = program();
+    let of = |name| program.find_subcommand(name).unwrap().get_arguments().filter_map(|option| option.get_long());
+    let own = of("render").chain(of("export")).filter(|option| of("view").all(|shared| shared != *option));
+    own.map(|option| format!("--{option}")).collect()
 }
 
 #[cfg(test)]

@@ -134,6 +134,10 @@ impl Project {
         }
         settings.seed = options.seed.unwrap_or(settings.seed);
         picture.apply_to_scene(settings);
+        let has_own_land = scene_path.is_some() || inputs.is_empty() && !grammar.inputs.is_empty();
+        if !has_own_land && picture.terrain_size.is_none() && picture.years.is_none() {
+            settings.gather_small_forest();
+        }
         settings.validate()?;
         let asks_for_a_forest = picture.years.is_some() || picture.trees.is_some() || picture.terrain_size.is_some();
         let mode = picture.mode.or((inputs.len() != 1 || asks_for_a_forest).then_some(Mode::Forest));
@@ -187,10 +191,10 @@ impl Project {
     /// Writes the output with a progress bar, and prints any note on it. `check` is called with the mode as soon as
     /// that is known.
     pub fn save(&self, output: &Output, path: &Path, check: impl Fn(Mode) + Sync) -> Result<()> {
-        let remark = console::with_progress_bar(&self.task.options.progress, || {
+        let summary = console::with_progress_bar(&self.task.options.progress, || {
             output.save(&self.task, path, &console::warn, &check)
         })?;
-        console::print(|out| remark.iter().try_for_each(|remark| writeln!(out, "{remark}")))
+        console::print(|out| summary.remark.iter().try_for_each(|remark| writeln!(out, "{remark}")))
     }
 
     /// Warns of or refuses each option and input that would have no effect on an output of this `kind` and `mode`.

@@ -4,20 +4,20 @@ use std::{ops::Range, path::PathBuf};
 
 use super::{
     applicability::{GivenOptions, OutputKind},
-    arguments::{GrammarArguments, PictureArguments, positive},
+    arguments::{GrammarArguments, PictureArguments, parsed, positive},
     project::Project,
     usage_error,
 };
 use crate::{
     diagnostics::Result,
-    jobs::{Animation, Film, Mode, Output},
+    jobs::{Animation, Film, FrameRate, Mode, Output},
     output::Extension,
     render::{Lens, MAX_SAMPLES, TraceOptions},
 };
 
 #[derive(clap::Args)]
 pub(super) struct RenderCommand {
-    /// A .png, .exr or .gif file. A film's PNG or EXR frames are numbered: NAME-0000.png and so on
+    /// A picture (.png, .jpg or .exr) or a film (.mp4 or .gif). A film's PNG or EXR frames are numbered: NAME-0000.png and so on
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Draw this many times as large, and reduce
@@ -42,7 +42,7 @@ pub(super) struct RenderCommand {
     #[arg(long, value_name = "1-64", requires = "trace", default_value_t = TraceOptions::default().bounces, value_parser = clap::value_parser!(u32).range(1..=i64::from(TraceOptions::MAX_BOUNCES)), help_heading = "Path tracer")]
     bounces: u32,
     /// Blur what is nearer or farther than this [default: all is sharp]
-    #[arg(long, value_name = "METRES", requires = "trace", value_parser = positive, help_heading = "Path tracer")]
+    #[arg(long, value_name = "METRES", requires = "trace", value_parser = positive, allow_negative_numbers = true, help_heading = "Path tracer")]
     focus: Option<f64>,
     /// The lens's f-number; a lower one blurs more
     #[arg(long, value_name = "N", requires = "focus", default_value_t = 2.0, value_parser = positive, help_heading = "Path tracer")]
@@ -53,9 +53,9 @@ pub(super) struct RenderCommand {
     /// Its length [default: that of the camera keys, or 5]
     #[arg(long, value_parser = positive, help_heading = "Film")]
     seconds: Option<f64>,
-    /// Frames a second
-    #[arg(long, default_value_t = Film::default().fps, value_parser = clap::value_parser!(u32).range(1..=240), help_heading = "Film")]
-    fps: u32,
+    /// Frames a second, such as 30 or 23.976
+    #[arg(long, default_value_t = Film::default().fps, value_parser = parsed::<FrameRate>, help_heading = "Film")]
+    fps: FrameRate,
     /// Only the frames from A up to, but not including, B; they are counted from 0
     #[arg(long, value_name = "A..B", value_parser = frames, help_heading = "Film")]
     frames: Option<Range<u32>>,
@@ -75,7 +75,7 @@ fn frames(text: &str) -> Result<Range<u32>, String> {
 
 impl RenderCommand {
     pub fn run(self, given: &GivenOptions) -> Result<()> {
-        let is_gif = Extension::of(&self.output) == Some(Extension::Gif);
+        let is_video = matches!(Extension::of(&self.output), Some(Extension::Gif | Extension::Mp4));
         if let Some((animation, mode)) =
             self.animate.zip(self.picture.mode).filter(|(animation, mode)| animation.mode() != *mode)
         {
@@ -96,8 +96,7 @@ impl RenderCommand {
         if Extension::of(&self.output) != Some(Extension::Exr) {
             given.refuse(&["passes"], "on this kind of file; end its name with .exr");
         }
-        // A GIF is a film even with no other option.
-        let is_film = is_gif || self.animate.is_some() || self.seconds.is_some() || self.frames.is_some();
+        let is_film = is_video || self.animate.is_some() || self.seconds.is_some() || self.frames.is_some();
         let film = Film { animation: self.animate, seconds: self.seconds, fps: self.fps, range: self.frames };
         let output = if is_film { Output::Film(film) } else { Output::Picture };
         let check = |mode: Mode| {

@@ -50,7 +50,7 @@ impl StatsCommand {
         let grammar = self.grammar.single()?;
         let options = self.grammar.options();
         let word = console::with_progress_bar(&options.progress, || grammar.derive_to_draw(&options))?;
-        let skeleton = console::with_progress_bar(&options.progress, || Skeleton::new(&word, &options))?;
+        let skeleton = console::with_progress_bar(&options.progress, || Skeleton::with_options(&word, &options))?;
         skeleton.warnings().iter().for_each(console::warn);
         let report = StatsReport {
             format: grammar.format(),
@@ -59,7 +59,7 @@ impl StatsCommand {
             segments: skeleton.segments().len(),
             length: skeleton.length(),
             leaves: skeleton.leaf_count(),
-            leaf_area: Tree::new(&skeleton, &options, Season::Summer).ok().map(|tree| tree.leaf_area()),
+            leaf_area: Tree::new(&skeleton, &options.for_tree(Season::Summer)).ok().map(|tree| tree.leaf_area()),
             polygons: skeleton.polygon_count(),
             bounds: skeleton.bounds(),
             tree_size: grammar.appearance.life.is_some().then(|| TreeSize {

@@ -13,8 +13,8 @@ use crate::{
         host::desktop::{Desktop, WindowSize},
     },
     diagnostics::Result,
-    jobs::Output,
-    platform::paths::unused_name,
+    jobs::{Mode, Output},
+    platform::paths::{folder_of, unused_name},
 };
 
 #[derive(clap::Args)]
@@ -34,9 +34,15 @@ impl ViewCommand {
         if has_no_input && self.picture.trees.is_none() && self.picture.terrain_size.is_none() {
             self.grammar.inputs.push("valley".into());
         }
+        let desktop = Desktop::connect();
+        let missing_file = match &self.grammar.inputs[..] {
+            [path] if desktop.is_some() && could_be_created(path) => self.grammar.inputs.pop(),
+            _ => None,
+        };
+        self.picture.mode = self.picture.mode.or(missing_file.as_ref().map(|_| Mode::Drawing));
         let project = Project::open(&self.grammar, &self.picture, given)?;
         project.task.picture.check()?;
-        let Some(desktop) = Desktop::connect() else {
+        let Some(desktop) = desktop else {
             let path = unused_name("lindenwood", "png");
             console::print_to_stderr(&format!("There is no display, so the picture goes to {}.", path.display()));
             return project.save(&Output::Picture, &path, |mode| project.check(given, OutputKind::picture(mode), mode));
@@ -53,10 +59,17 @@ impl ViewCommand {
                 task,
                 inputs,
                 scene_path,
+                missing_file,
                 holds_clock: self.picture.time.is_some(),
                 shows_panel: !self.picture.no_panel,
             },
             if given.contains("size") { WindowSize::Given } else { WindowSize::Remembered },
         )
     }
+}
+
+/// Whether `path` names a grammar that is missing from a folder that exists.
+fn could_be_created(path: &std::path::Path) -> bool {
+    let is_grammar = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lsys"));
+    is_grammar && path.symlink_metadata().is_err() && folder_of(path).is_dir()
 }

@@ -6,19 +6,15 @@ mod mesh;
 mod save;
 #[cfg(test)]
 mod tests;
+mod tree_export;
 mod writers;
 
 #[cfg(feature = "app")]
-pub(crate) use mesh::ExportModel;
-#[cfg(feature = "app")]
-pub(crate) use mesh::PrintSize;
-#[cfg(feature = "app")]
-pub(crate) use mesh::Rig;
-#[cfg(feature = "app")]
-pub(crate) use mesh::Solid;
-#[cfg(feature = "app")]
 pub(crate) use mesh::Textures;
-pub use mesh::{ForestExport, Mesh, MeshPart};
+pub use mesh::{ForestExport, Image, Material, Mesh, MeshPart, PrintSize};
+pub use tree_export::TreeExport;
+#[cfg(feature = "app")]
+pub(crate) use tree_export::TreeReport;
 #[cfg(feature = "app")]
 pub(crate) use writers::heightmap::heightmap_scale;
 pub use writers::plotter::Paper;

@@ -9,19 +9,20 @@ use super::{
     *,
 };
 use crate::{
-    grammar::{Grammar, Options, Season},
+    grammar::{Grammar, Options},
     math::Aabb,
     plant::Tree,
+    plant::TreeOptions,
     sketch::{Sketch, Style},
     turtle::Skeleton,
 };
 
 fn skeleton(grammar: &Grammar) -> Skeleton {
-    Skeleton::new(&grammar.derive(&Options::default()).unwrap(), &Options::default()).unwrap()
+    Skeleton::new(&grammar.derive(&Options::default()).unwrap()).unwrap()
 }
 
 fn tree(name: &str) -> Tree {
-    Tree::new(&skeleton(&Grammar::builtin(name).unwrap()), &Options::default(), Season::Summer).unwrap()
+    Tree::new(&skeleton(&Grammar::builtin(name).unwrap()), &TreeOptions::default()).unwrap()
 }
 
 fn triangles(part: &MeshPart) -> impl Iterator<Item = [Vec3; 3]> {
@@ -80,8 +81,7 @@ fn a_budget_is_kept_and_so_are_the_outline_and_the_leaf_area() {
 #[test]
 fn a_polycylinder_keeps_its_own_coordinates() {
     let line = Skeleton::polycylinder(&[[10.0, 5.0, 0.0], [14.0, 5.0, 0.0]], 1.0).unwrap();
-    let Aabb { min, max } =
-        bounds(&Mesh::new(&Tree::new(&line, &Options::default(), Season::Summer).unwrap(), None).unwrap());
+    let Aabb { min, max } = bounds(&Mesh::new(&Tree::new(&line, &TreeOptions::default()).unwrap(), None).unwrap());
     assert!(min.abs_diff_eq(Vec3::new(9.5, 4.5, -0.5), 0.02), "{min} {max}");
     assert!(max.abs_diff_eq(Vec3::new(14.5, 5.5, 0.5), 0.02), "{min} {max}");
 }

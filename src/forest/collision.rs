@@ -5,6 +5,7 @@ use glam::{Vec2, Vec3Swizzles};
 use super::{
     Forest,
     debris::{DeadwoodKind, DebrisShape},
+    instance_grid::Plant,
 };
 
 /// In metres.
@@ -18,27 +19,48 @@ const MAX_STEP: f32 = 0.2;
 const MAX_WALK: f32 = 200.0;
 
 /// An upright cylinder that the walker's centre stays out of. Its radius includes the walker's own.
-struct Obstacle {
-    centre: Vec2,
-    radius: f32,
+pub(super) struct Obstacle {
+    pub centre: Vec2,
+    pub radius: f32,
+}
+
+impl Obstacle {
+    /// The shortest offset that takes `point` outside.
+    pub fn push_out(&self, point: Vec2) -> Vec2 {
+        let outward = point - self.centre;
+        outward.normalize_or(Vec2::X) * (self.radius - outward.length()).max(0.0)
+    }
 }
 
 impl Forest {
-    fn trunks(&self, point: Vec2, range: f32) -> impl Iterator<Item = Obstacle> {
-        self.instance_grid.plants_near(point, range + 5.0).filter(|plant| plant.is_tree).map(|tree| Obstacle {
+    fn trees_near(&self, point: Vec2, range: f32) -> impl Iterator<Item = Plant<'_>> {
+        self.instance_grid.plants_near(point, range + 5.0).filter(|plant| plant.is_tree)
+    }
+
+    fn trunk(&self, tree: Plant) -> Obstacle {
+        let prototype = &self.library.prototypes[usize::from(tree.instance.prototype)];
+        Obstacle {
             centre: tree.position.xz(),
-            radius: WALKER_RADIUS
-                + self.library.prototypes[usize::from(tree.instance.prototype)].foot_radius()
-                    * tree.instance.scale_factor(),
-        })
+            radius: WALKER_RADIUS + prototype.foot_radius() * tree.instance.scale_factor(),
+        }
+    }
+
+    fn trunks(&self, point: Vec2, range: f32) -> impl Iterator<Item = Obstacle> {
+        self.trees_near(point, range).map(|tree| self.trunk(tree))
+    }
+
+    /// The trunks within `range` of `point` that reach up to `y`.
+    #[cfg(feature = "app")]
+    pub(super) fn trunks_at_height(&self, point: Vec2, y: f32, range: f32) -> Vec<Obstacle> {
+        let tall = self.trees_near(point, range).filter(|&tree| tree.position.y + self.crown(tree).height > y);
+        tall.map(|tree| self.trunk(tree))
+            .filter(|trunk| trunk.centre.distance(point) < range + trunk.radius + 1.0)
+            .collect()
     }
 
     /// The offset that moves `point` to arm's length from any trunk that is nearer.
     pub(super) fn step_clear_of_trunks(&self, point: Vec2) -> Vec2 {
-        let away = |trunk: Obstacle| {
-            let outward = point - trunk.centre;
-            outward.normalize_or(Vec2::X) * (trunk.radius + ARM_LENGTH - outward.length()).max(0.0)
-        };
+        let away = |trunk: Obstacle| Obstacle { radius: trunk.radius + ARM_LENGTH, ..trunk }.push_out(point);
         self.trunks(point, ARM_LENGTH).map(away).sum()
     }
 

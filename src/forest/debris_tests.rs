@@ -130,7 +130,7 @@ fn ledges_stand_out_of_cliffs_alone_and_a_camera_is_lifted_over_them() {
 #[test]
 fn a_ledges_finest_mesh_has_its_volume_and_far_shorter_edges() {
     let mut scene = Scene::default();
-    scene.set_trees(10);
+    scene.settings.trees = 10;
     scene.settings.species.iter_mut().for_each(|species| species.variants = 1);
     let forest = Forest::new(&scene, &Progress::default()).unwrap();
     for variant in 0..8 {

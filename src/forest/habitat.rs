@@ -49,6 +49,9 @@ impl PlantableGround {
         if height < MIN_HEIGHT || point.abs().cmpgt(terrain.extent / 2.0).any() || height > terrain.tree_line {
             return None;
         }
+        if terrain.plot_radius.is_some_and(|radius| point.length() > radius) {
+            return None;
+        }
         if terrain.rivers.as_ref().is_some_and(|rivers| rivers.depths.bilinear(x.here, z.here) > -MIN_HEIGHT / 2.0) {
             return None;
         }

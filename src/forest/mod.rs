@@ -14,6 +14,8 @@ mod crowns;
 pub(crate) mod debris;
 #[cfg(test)]
 mod debris_tests;
+#[cfg(feature = "app")]
+mod flight;
 mod habitat;
 mod instance_grid;
 mod painted_discs;
@@ -25,9 +27,12 @@ mod scatter;
 mod shortfalls;
 mod species_library;
 mod species_mix;
+#[cfg(feature = "app")]
+mod specimen_view;
 #[cfg(test)]
 mod tests;
 mod tile_survey;
+mod tree_list;
 #[cfg(all(test, feature = "app"))]
 mod valley_tests;
 mod viewpoint;
@@ -39,10 +44,13 @@ use std::sync::Arc;
 #[cfg(feature = "app")]
 pub(crate) use ascent::Ascent;
 pub(crate) use builder::ForestBuilder;
+#[cfg(feature = "app")]
+pub(crate) use flight::Shot;
 pub(crate) use instance_grid::{InstanceGrid, PlantInstance, TILE, corner as tile_corner, tiles_near};
 #[cfg(feature = "app")]
 pub(crate) use raycast::Ray;
 pub(crate) use species_library::SpeciesLibrary;
+pub use tree_list::ForestTree;
 
 use crate::{
     diagnostics::{Progress, Result, Warning},
@@ -75,7 +83,7 @@ pub struct Forest {
 impl SceneSettings {
     /// The terrain's side in metres: the scene's `size`, or else enough for [`AREA_PER_TREE`], but no less than
     /// [`MIN_DEFAULT_SIZE`].
-    pub fn size(&self) -> f32 {
+    pub(crate) fn size(&self) -> f32 {
         self.terrain
             .size
             .unwrap_or_else(|| (f64::from(self.trees) * AREA_PER_TREE).sqrt().max(MIN_DEFAULT_SIZE).round())

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use crate::{
     diagnostics::{Error, Progress, Result, with_commas},
     grammar::{Action, Grammar, MAX_YEARS, Options, Season, Site},
+    math::Color,
     math::random::{Purpose, Rng},
     plant::{Tree, TreeParams},
     platform::FilesRead,
@@ -29,6 +30,9 @@ pub(super) struct PrototypeInputs {
     /// The species' settings, with those that only affect placement (share, habitat, ages) cleared.
     pub species: Species,
     text: String,
+    /// They may be defaults that depend on the other species.
+    bark_color: Color,
+    leaf_color: Option<Color>,
     files: Arc<FilesRead>,
     seed: u64,
     season: Season,
@@ -77,6 +81,8 @@ impl PrototypeInputs {
                 ..species.clone()
             },
             text: grammar.source.text.clone(),
+            bark_color: grammar.appearance.bark.color,
+            leaf_color: grammar.appearance.leaf_color,
             files: grammar.files.clone(),
             seed: settings.seed,
             season: settings.weather.season,
@@ -228,7 +234,7 @@ impl PrototypeBuilder<'_> {
     fn by_seed(&self) -> Result<Vec<Prototype>> {
         let grow = |variant: u32| {
             let options = self.options(variant, Site::Open);
-            let skeleton = Skeleton::new(&self.grammar.derive_to_draw(&options)?, &options)?;
+            let skeleton = Skeleton::with_options(&self.grammar.derive_to_draw(&options)?, &options)?;
             Ok((skeleton.part_count(), self.tree(&skeleton, None)?))
         };
         let (part_count, first) = grow(0)?;
@@ -252,7 +258,7 @@ impl PrototypeBuilder<'_> {
             let grow_at_age = |&(priority, key): &(usize, PrototypeKey)| {
                 let age = ((key.age * prime).ceil() as u64).min(MAX_YEARS.into());
                 let older = self.grammar.derive_at_age(word.as_ref(), age, &options)?;
-                Ok((priority, self.tree(&Skeleton::new(word.insert(older), &options)?, Some(key.site))?))
+                Ok((priority, self.tree(&Skeleton::with_options(word.insert(older), &options)?, Some(key.site))?))
             };
             keys.iter().map(grow_at_age).collect::<Vec<Result<_>>>()
         };

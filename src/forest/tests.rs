@@ -89,7 +89,7 @@ fn editing_one_species_keeps_the_land_and_the_others() {
 fn trees_stay_where_they_are_through_the_seasons() {
     let mut scene = small(300, 1);
     let summer = grow(&scene);
-    scene.set_season(Season::Winter);
+    scene.settings.weather.season = Season::Winter;
     let winter = grow(&scene);
     assert!(summer.instance_grid.instances == winter.instance_grid.instances);
     assert!(summer.camera() == winter.camera());

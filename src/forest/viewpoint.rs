@@ -31,7 +31,7 @@ pub(super) fn heading(yaw: f32) -> Vec2 {
 pub(super) fn find(forest: &Forest) -> Camera {
     const CANDIDATES: usize = 500;
     let terrain = &forest.terrain;
-    if let Some(view) = valley_view(terrain) {
+    if let Some(view) = valley_view(terrain).or_else(|| plot_view(forest)) {
         return view;
     }
     let mut rng = Rng::new(forest.settings.seed, Purpose::Viewpoint, [0; 2]);
@@ -69,6 +69,29 @@ pub(super) fn valley_view(terrain: &Terrain) -> Option<Camera> {
         points.filter(|&point| (0..8).all(|side| terrain.height(point + heading(45.0 * side as f32) * 25.0) < 0.0));
     let views = afloat.flat_map(|point| [75.0, 90.0, 105.0].map(|yaw| (point, yaw))).map(view);
     views.max_by(|a, b| a.score.total_cmp(&b.score)).map(|view| view.camera)
+}
+
+/// The nearest view from the south that holds all the crowns of a small plot, in a picture of 4:3 or wider. The afternoon
+/// sun then comes from the left.
+fn plot_view(forest: &Forest) -> Option<Camera> {
+    const MAX_RADIUS: f32 = 100.0;
+    const PITCH: f32 = 11.0;
+    let terrain = &forest.terrain;
+    let radius = terrain.plot_radius.filter(|&radius| radius < MAX_RADIUS)?;
+    let crowns: Vec<Crown> =
+        forest.instance_grid.early_trees_near(Vec2::ZERO, radius).map(|plant| forest.crown(plant)).collect();
+    let half_fov = (forest.settings.camera.fov as f32 / 2.0).to_radians();
+    let eye_height = 0.25 * crowns.iter().map(|crown| crown.height).fold(4.0, f32::max);
+    let ground = terrain.surface(Vec2::ZERO);
+    let z_to_hold = |crown: &Crown| {
+        let for_top = (crown.foot.y - ground + crown.height - eye_height) / (half_fov + PITCH.to_radians()).tan();
+        let for_foot = (ground + eye_height - crown.foot.y) / (half_fov - PITCH.to_radians()).tan().max(0.1);
+        let for_side = (crown.foot.x.abs() + 0.6 * crown.radius) / (4.0 / 3.0 * half_fov.tan());
+        crown.foot.z + 1.05 * for_top.max(for_foot).max(for_side)
+    };
+    let z = crowns.iter().map(z_to_hold).fold(radius, f32::max).round();
+    let y = (ground + eye_height).max(terrain.surface(Vec2::new(0.0, z)) + 1.7);
+    Some(terrain.camera_to_scene(Camera::new([0.0, y.into(), z.into()], 0.0, PITCH.into())))
 }
 
 struct CandidateView {

@@ -34,7 +34,7 @@ fn outcome(bytes: &[u8]) -> (Format, String, Vec<crate::turtle::Segment>, usize)
     (
         grammar.format(),
         word.to_string(),
-        Skeleton::new(&word, &Options::default()).unwrap().segments,
+        Skeleton::with_options(&word, &Options::default()).unwrap().segments,
         grammar.warnings().len(),
     )
 }
@@ -220,7 +220,7 @@ fn each_format_has_room_for_more_symbols_than_a_byte() {
     let model = format!("Lsystem: 1\nderivation length: 1\nAxiom: {letters}@O\n{last} > @ --> F\nendlsystem");
     let options = Options::default();
     let word = Grammar::parse_with("wide.l", &model, &ReadOptions::default()).unwrap().derive(&options).unwrap();
-    let skeleton = Skeleton::new(&word, &options).unwrap();
+    let skeleton = Skeleton::with_options(&word, &options).unwrap();
     assert_eq!([skeleton.segments.len(), skeleton.spheres.len()], [1, 1]);
 }
 
@@ -245,13 +245,7 @@ fn every_builtin_grammar_draws_without_warnings() {
     for name in builtin::names() {
         let grammar = Grammar::builtin(name).unwrap();
         assert_eq!(grammar.warnings(), [], "{name}");
-        assert!(
-            !Skeleton::new(&grammar.derive(&Options::default()).unwrap(), &Options::default())
-                .unwrap()
-                .segments
-                .is_empty(),
-            "{name}"
-        );
+        assert!(!Skeleton::new(&grammar.derive(&Options::default()).unwrap()).unwrap().segments.is_empty(), "{name}");
         assert!(!builtin::summary(name).is_empty(), "{name}");
     }
 }
@@ -375,7 +369,7 @@ proptest! {
         for format in Format::ALL.iter().copied().map(Some).chain([None]) {
             let options = Options { iterations: Some(2), max_symbols: 10_000, ..Options::default() };
             let drawn = Grammar::parse_with("text", &text, &ReadOptions { format, ..ReadOptions::default() }).and_then(|grammar| {
-                let skeleton = Skeleton::new(&grammar.derive(&options)?, &options)?;
+                let skeleton = Skeleton::new(&grammar.derive(&options)?)?;
                 Ok(grammar.warnings().iter().chain(skeleton.warnings()).map(ToString::to_string).collect::<Vec<_>>())
             });
             let messages = drawn.unwrap_or_else(|error| vec![error.to_string()]);

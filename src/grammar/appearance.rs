@@ -147,6 +147,19 @@ impl Organ {
             seasonal_colors: [spring, summer, autumn, SeasonalColor::Absent],
         }
     }
+
+    /// Gives foliage this `color` in spring and summer, and in any season in which it has its summer colour. Flowers and
+    /// fruit keep theirs.
+    pub fn recolor_leaves(&mut self, color: Color) {
+        let summer = self.seasonal_colors[Season::Summer as usize];
+        let is_foliage = !matches!(self.shape, OrganShape::Blossom | OrganShape::Fruit | OrganShape::Twigs);
+        for (&season, own) in Season::ALL.iter().zip(&mut self.seasonal_colors) {
+            let is_in_leaf = matches!(own, SeasonalColor::Colored(_) | SeasonalColor::Turtle);
+            if is_foliage && is_in_leaf && (season == Season::Spring || *own == summer) {
+                *own = SeasonalColor::Colored(color);
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -196,6 +209,8 @@ pub(crate) struct Appearance {
     pub bark_textures: Option<BarkTextures>,
     /// The properties that name them, as text in our notation.
     pub bark_textures_text: String,
+    /// The colour that a scene gives the leaves, in place of the organs' own.
+    pub leaf_color: Option<Color>,
     /// The plant's height in metres.
     pub height: Option<f32>,
     /// The trunk's diameter at that height, in metres.
@@ -204,6 +219,8 @@ pub(crate) struct Appearance {
     pub life: Option<Arc<Life>>,
     /// Whether a grammar with no leaves of its own gets some.
     pub adds_leaves: bool,
+    /// The organ that those leaves are, if they are not ours.
+    pub tip_organ: Option<usize>,
     /// Whether a sphere closes the gap where two segments meet.
     pub has_joints: bool,
 }
@@ -258,10 +275,12 @@ impl Default for Appearance {
             bark: Bark::default(),
             bark_textures: None,
             bark_textures_text: String::new(),
+            leaf_color: None,
             height: None,
             trunk: None,
             life: None,
             adds_leaves: true,
+            tip_organ: None,
             has_joints: true,
         }
     }

@@ -29,7 +29,7 @@ pub(crate) use alphabet::{Alphabet, Compound, NARROW, PerSymbol, Symbol};
 pub(crate) use animation_steps::AnimationSteps;
 pub use appearance::Season;
 pub(crate) use appearance::{
-    Appearance, BarkKind, BarkTextures, Organ, OrganGeometry, OrganShape, SeasonalColor, triangle_count,
+    Appearance, Bark, BarkKind, BarkTextures, Organ, OrganGeometry, OrganShape, SeasonalColor, triangle_count,
 };
 pub(crate) use cpfg_camera::CpfgCamera;
 pub(crate) use cpfg_settings::{
@@ -164,6 +164,17 @@ pub(crate) struct Constant {
     pub span: Span,
     /// Whether any expression uses it.
     pub is_used: bool,
+    pub slider: SliderStyle,
+}
+
+/// How a `#define` asks for its slider to be shown.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct SliderStyle {
+    pub label: Option<String>,
+    pub range: Option<[f64; 2]>,
+    pub unit: Option<String>,
+    /// The comment at the end of its line.
+    pub tooltip: Option<String>,
 }
 
 named_enum! {

@@ -6,7 +6,7 @@ use crate::diagnostics::Progress;
 /// The seed used when neither the options nor the file give one.
 pub(crate) const DEFAULT_SEED: u64 = 1;
 
-/// Overrides for a grammar's own settings. `None` keeps what the file says.
+/// How to derive a word: overrides for the grammar's own settings. `None` keeps what the file says.
 ///
 /// ```
 /// let mut options = lindenwood::Options::default();
@@ -25,16 +25,15 @@ pub struct Options {
     pub length: Option<f64>,
     /// The turtle's starting width.
     pub width: Option<f64>,
-    /// How strongly a tree's limbs thin and shorten: 0 is the exact turtle geometry, 1 is usual, 2 the most.
-    pub taper: Option<f64>,
-    /// Leaves a flat grammar flat when it is made into a tree.
-    pub keep_flat: bool,
     /// What shades a grammar that asks for its light.
     pub site: Site,
     /// The longest word allowed: 200 million symbols by default.
     pub max_symbols: u32,
     /// Lets another thread watch or cancel the work.
     pub progress: Progress,
+    /// The program's overrides of [`TreeOptions`](crate::TreeOptions), which its sliders keep with the rest.
+    pub(crate) taper: Option<f64>,
+    pub(crate) keep_flat: bool,
     /// For a frame of an animation: which of [`AnimationSteps`](crate::grammar::AnimationSteps) to show, of a derivation whose own length
     /// stays as it is.
     pub(crate) step: Option<u64>,

@@ -2,19 +2,19 @@
 
 use rayon::prelude::*;
 
-use super::{Mode, Task, output::OutputJob, task::Subject};
+use super::{
+    Mode, Task,
+    output::{OutputJob, Summary},
+    task::Subject,
+};
 use crate::{
     diagnostics::{Error, Progress, Result},
-    export::{ExportModel, ForestExport, Mesh, Paper, PrintSize, Rig, Solid, Textures, heightmap_scale, write_svg},
+    export::{ForestExport, Paper, PrintSize, Textures, TreeExport, TreeReport, heightmap_scale, write_svg},
     output::Extension,
     plant::Tree,
     platform::paths,
 };
 
-/// Each LOD has this fraction of the previous one's triangles.
-const LOD_RATIO: f64 = 0.3;
-/// The number of mesh LODs. A billboard follows them.
-const LOD_COUNT: i32 = 4;
 /// Variants with more tubes and cards than this are built one at a time, to save memory.
 const MAX_PARALLEL_PARTS: usize = 200_000;
 
@@ -33,8 +33,8 @@ pub(crate) struct ExportOptions {
 }
 
 impl ExportOptions {
-    /// Writes the export. Returns a note for the user, if there is one.
-    pub(super) fn save(&self, task: &Task, job: &OutputJob) -> Result<Option<String>> {
+    /// Writes the export.
+    pub(super) fn save(&self, task: &Task, job: &OutputJob) -> Result<Summary> {
         let &OutputJob { path, extension, outputs, .. } = job;
         let mode = Self::mode(extension, task.mode)?;
         if let (Mode::Tree, Some(count)) = (mode, self.variants) {
@@ -61,11 +61,14 @@ impl ExportOptions {
                     Some(paper) => outputs.write(path, |out| sketch.write_plot(paper, out))?,
                     None => outputs.write(path, |out| write_svg(&sketch, size, view, task.picture.transparent, out))?,
                 }
-                Ok(None)
+                Ok(Summary::default())
             }
             Subject::Forest(forest) => {
                 forest.save(&options, path, outputs)?;
-                Ok((extension == Extension::Png).then(|| heightmap_scale(&forest)))
+                Ok(Summary {
+                    remark: (extension == Extension::Png).then(|| heightmap_scale(&forest)),
+                    ..Summary::default()
+                })
             }
         }
     }
@@ -83,7 +86,7 @@ impl ExportOptions {
             (Extension::Stl, _) => ("the solid of one tree", "name one grammar, such as `oak`"),
             (Extension::Glb | Extension::Obj, _) => ("the mesh of a tree or a forest", "a drawing is exported as .svg"),
             (Extension::Csv, _) => ("a forest's trees", "use the forest mode"),
-            (Extension::Png | Extension::Gif | Extension::Exr, _) => {
+            (Extension::Png | Extension::Jpg | Extension::Gif | Extension::Mp4 | Extension::Exr, _) => {
                 ("a forest's heightmap", "for a picture, use `render`")
             }
         };
@@ -92,7 +95,7 @@ impl ExportOptions {
     }
 
     /// Writes `count` trees from consecutive seeds. The path `oak.glb` gives `oak-1.glb` and so on.
-    fn save_variants(&self, task: &Task, count: u32, job: &OutputJob) -> Result<Option<String>> {
+    fn save_variants(&self, task: &Task, count: u32, job: &OutputJob) -> Result<Summary> {
         let first = task.input.grammar()?.seed(&task.options);
         let textures = Textures::default();
         let progress = &task.options.progress;
@@ -109,47 +112,36 @@ impl ExportOptions {
             task
         };
         let save = |variant: u32, subject: Subject| {
-            let Subject::Tree(tree) = subject else { return Ok(None) };
-            let remark =
+            let Subject::Tree(tree) = subject else { return Ok(Summary::default()) };
+            let summary =
                 self.save_tree(&tree, &textures, &OutputJob { path: &path(variant), ..*job }, &progress.subtask())?;
-            progress.advance().map(|()| remark)
+            progress.advance().map(|()| summary)
         };
         // If several variants fail, the first one's error is reported.
         let save_others = |batch_size: usize| {
             let each = (1..count).into_par_iter().with_min_len(batch_size);
             each.map(|variant| save(variant, task(variant).subject(Some(Mode::Tree), &|_| {})?))
                 .find_first(Result::is_err)
-                .unwrap_or(Ok(None))
+                .unwrap_or(Ok(Summary::default()))
         };
         progress.begin("making meshes", count as usize);
         let subject = job.subject(&task(0), Some(Mode::Tree), &path(0))?;
         if matches!(&subject, Subject::Tree(tree) if tree.tubes.len() + tree.cards.len() > MAX_PARALLEL_PARTS) {
-            return save(0, subject).and_then(|remark| save_others(usize::MAX).map(|_| remark));
+            return save(0, subject).and_then(|summary| save_others(usize::MAX).map(|_| summary));
         }
         let (first, rest) = rayon::join(|| save(0, subject), || save_others(1));
-        first.and_then(|remark| rest.map(|_| remark))
+        first.and_then(|summary| rest.map(|_| summary))
     }
 
-    fn save_tree(
-        &self,
-        tree: &Tree,
-        textures: &Textures,
-        job: &OutputJob,
-        progress: &Progress,
-    ) -> Result<Option<String>> {
-        if job.extension == Extension::Stl {
-            let solid = Solid::new(tree, self.print.unwrap_or_default(), progress)?;
-            return solid.save(job.path, job.outputs).map(|()| solid.remark.map(str::to_owned));
-        }
-        let mut lods = vec![Mesh::new(tree, self.max_triangles)?];
-        let finest = lods[0].triangle_count() as f64;
-        for lod in 1..if self.has_lods { LOD_COUNT } else { 1 } {
-            lods.push(Mesh::new(tree, Some(((finest * LOD_RATIO.powi(lod)) as usize).max(Mesh::MIN_BUDGET)))?);
-        }
-        let billboard = self.has_lods.then(|| lods[0].billboard());
-        lods.extend(billboard);
-        let mut model = ExportModel::of_lods(lods);
-        model.rig = self.has_rig.then(|| Rig::new(tree));
-        model.save(textures, job.path, job.outputs).map(|()| None)
+    fn save_tree(&self, tree: &Tree, textures: &Textures, job: &OutputJob, progress: &Progress) -> Result<Summary> {
+        let options = TreeExport {
+            max_triangles: self.max_triangles,
+            lods: self.has_lods,
+            rig: self.has_rig,
+            print: self.print.unwrap_or_default(),
+            progress: progress.clone(),
+        };
+        let TreeReport { triangles, remark } = tree.save(&options, textures, job.path, job.outputs)?;
+        Ok(Summary { triangles, remark: remark.map(str::to_owned), files: Vec::new() })
     }
 }

@@ -1,10 +1,11 @@
-//! The film job: renders an animation as a GIF or as numbered PNG or EXR files. A frame depends only on its number, so any
+//! The film job: renders an animation as an MP4 or GIF file, or as numbered PNG or EXR files. A frame depends only on its number, so any
 //! range of frames can be rendered alone, even on another machine.
 
 use std::{ops::Range, path::PathBuf};
 
 use super::{
-    Mode, Task, gif,
+    FrameRate, Mode, Task, gif,
+    mp4::{self, Mp4Encoder},
     output::OutputJob,
     task::{Frame, Loaded},
 };
@@ -49,14 +50,14 @@ pub(crate) struct Film {
     pub animation: Option<Animation>,
     /// The duration. `None` means the span of the camera keys if the film follows them, and otherwise five seconds.
     pub seconds: Option<f64>,
-    pub fps: u32,
+    pub fps: FrameRate,
     /// The frames to render, or `None` for all.
     pub range: Option<Range<u32>>,
 }
 
 impl Default for Film {
     fn default() -> Self {
-        Self { animation: None, seconds: None, fps: 25, range: None }
+        Self { animation: None, seconds: None, fps: FrameRate::whole(25), range: None }
     }
 }
 
@@ -96,7 +97,7 @@ fn fraction(frame: u32, count: u32) -> f64 {
 }
 
 impl Film {
-    /// Writes a GIF, or numbered PNG or EXR files.
+    /// Writes an MP4 or GIF file, or numbered PNG or EXR files.
     pub(super) fn save(&self, task: &Task, job: &OutputJob) -> Result<()> {
         let &OutputJob { path, outputs, warn, .. } = job;
         let is_gif = job.extension == Extension::Gif;
@@ -117,7 +118,16 @@ impl Film {
         if range.is_empty() {
             return Err(Error::input(format!("there are no frames in that range: this film has frames 0..{count}")));
         }
-        let first = if is_gif { path.to_owned() } else { frame_path(job, range.start) };
+        task.picture.check()?;
+        let size = task.picture.size;
+        let encoder = (job.extension == Extension::Mp4).then(|| Mp4Encoder::start(size, self.fps)).transpose()?;
+        let [width, height] = mp4::encoded_size(size);
+        if encoder.is_some() && [width, height] != size {
+            let message =
+                format!("players need even sides, so the film is {width}x{height}: its last row or column is repeated");
+            warn(&Error::input(message).into_warning());
+        }
+        let first = if is_gif || encoder.is_some() { path.to_owned() } else { frame_path(job, range.start) };
         let shown = gif::schedule(range.clone(), self.fps);
         if is_gif && shown.len() < range.len() {
             let message = format!(
@@ -176,6 +186,10 @@ impl Film {
         if is_gif {
             return outputs.write(path, |out| gif::write(out, task.picture.size, &shown, draw));
         }
+        if let Some(mut encoder) = encoder {
+            range.into_iter().try_for_each(|frame| encoder.add(&draw(frame)?))?;
+            return outputs.write(path, |out| encoder.finish(out));
+        }
         for frame in range {
             let picture = draw(frame)?;
             if linear {
@@ -191,7 +205,7 @@ impl Film {
     /// The task with its clock advanced to `frame`.
     fn task_at(&self, task: &Task, frame: u32) -> Task {
         let mut task = task.clone();
-        task.picture.time += frame as f32 / self.fps as f32;
+        task.picture.time += (f64::from(frame) / f64::from(self.fps)) as f32;
         task
     }
 
@@ -213,8 +227,10 @@ impl Film {
             Loaded::Tree { .. } if is_turntable => task.orbit.yaw += 360.0 * f64::from(frame) / f64::from(count),
             Loaded::Tree { .. } => {}
             Loaded::Forest { forest, .. } => {
-                let keyed = key_span
-                    .and_then(|span| forest.settings.camera.at(span.start + fraction * (span.end - span.start)));
+                let time = key_span.map(|span| span.start + fraction * (span.end - span.start));
+                let shot = time.and_then(|time| forest.shot_at(&forest.settings.camera.keys, time));
+                shot.iter().for_each(|shot| shot.apply_to(&mut task.scene.settings));
+                let keyed = shot.map(|shot| shot.camera);
                 let ascent = Ascent::new(&forest.terrain);
                 let stated = task.picture.camera.or(forest.settings.camera.explicit());
                 task.picture.camera = keyed.or(Some(match self.animation {

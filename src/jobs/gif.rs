@@ -6,7 +6,7 @@ use std::{
     ops::Range,
 };
 
-use super::palette::Palette;
+use super::{FrameRate, palette::Palette};
 use crate::{diagnostics::Result, render::Picture};
 
 /// The highest frame rate. Viewers treat a delay below 2 centiseconds as a mistake, and use 10.
@@ -21,10 +21,10 @@ pub(super) struct ScheduledFrame {
 }
 
 /// Which frames of `range` to show, and for how long, so that together they last as long as the range does.
-pub(super) fn schedule(range: Range<u32>, fps: u32) -> Vec<ScheduledFrame> {
+pub(super) fn schedule(range: Range<u32>, rate: FrameRate) -> Vec<ScheduledFrame> {
     // Rounding each frame's start time, and not its delay, keeps the errors from adding up.
-    let start = |frame: u32| frame * 100 / fps;
-    if fps <= MAX_FPS {
+    let start = |frame: u32| (u64::from(frame) * 100 * u64::from(rate.seconds) / u64::from(rate.frames)) as u32;
+    if f64::from(rate) <= MAX_FPS.into() {
         return range
             .map(|frame| ScheduledFrame { frame, centiseconds: (start(frame + 1) - start(frame)) as u16 })
             .collect();
@@ -86,7 +86,7 @@ mod tests {
     fn a_gif_keeps_its_length_and_its_ends_at_every_rate() {
         for rate in 1..=240 {
             for range in [0..rate, 7..7 + 3 * rate, 3..40, 999_000..1_000_000] {
-                let shown = schedule(range.clone(), rate);
+                let shown = schedule(range.clone(), FrameRate::whole(rate));
                 let centiseconds: f64 = shown.iter().map(|shown| f64::from(shown.centiseconds)).sum();
                 assert!((centiseconds - 100.0 * range.len() as f64 / f64::from(rate)).abs() < 1.0, "{rate} {range:?}");
                 assert!(shown.iter().all(|shown| shown.centiseconds >= 2));
@@ -95,6 +95,6 @@ mod tests {
                 assert!(rate > MAX_FPS || shown.len() == range.len());
             }
         }
-        assert_eq!(schedule(5..6, 240), [ScheduledFrame { frame: 5, centiseconds: 2 }]);
+        assert_eq!(schedule(5..6, FrameRate::whole(240)), [ScheduledFrame { frame: 5, centiseconds: 2 }]);
     }
 }

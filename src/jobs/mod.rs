@@ -5,8 +5,10 @@
 
 mod export;
 mod film;
+mod frame_rate;
 mod gif;
 mod input;
+mod mp4;
 mod output;
 mod palette;
 mod progressive_loader;
@@ -16,8 +18,10 @@ mod threads;
 
 pub(crate) use export::ExportOptions;
 pub(crate) use film::{Animation, Film};
+pub(crate) use frame_rate::FrameRate;
 pub(crate) use input::Input;
 pub(crate) use output::Output;
+pub(crate) use output::Summary;
 pub(crate) use progressive_loader::{ForestStage, ProgressiveLoader};
 pub(crate) use task::{Mode, Task, Warn};
 pub(crate) use threads::run_concurrently;

@@ -1,6 +1,6 @@
 //! The entry point for writing a picture, film or export. The window and the command line both call [`Output::save`].
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{
     ExportOptions, Film, Mode, Task, Warn,
@@ -20,13 +20,23 @@ pub(crate) enum Output {
     Data(ExportOptions),
 }
 
+/// What a job has written.
+#[derive(Debug, Default)]
+pub(crate) struct Summary {
+    pub files: Vec<PathBuf>,
+    /// The triangles of a tree's finest mesh.
+    pub triangles: Option<usize>,
+    /// A note for the user.
+    pub remark: Option<String>,
+}
+
 impl Output {
     /// The extension of `path`. Fails if this kind of output can't be written in that format.
     pub fn extension(&self, path: &Path) -> Result<Extension> {
         use Extension::*;
         let (what, extensions): (_, &[_]) = match self {
-            Self::Picture => ("a picture", &[Png, Exr]),
-            Self::Film(_) => ("a film", &[Gif, Png, Exr]),
+            Self::Picture => ("a picture", &[Png, Jpg, Exr]),
+            Self::Film(_) => ("a film", &[Mp4, Gif, Png, Exr]),
             Self::Data(_) => ("an export", &[Glb, Obj, Stl, Svg, Csv, Png]),
         };
         Extension::of(path).filter(|extension| extensions.contains(extension)).ok_or_else(|| {
@@ -36,18 +46,23 @@ impl Output {
         })
     }
 
-    /// Builds the task's subject and writes all its files atomically. Returns a note for the user, if there is one.
-    pub fn save(&self, task: &Task, path: &Path, warn: Warn, announce: Announce) -> Result<Option<String>> {
+    /// Builds the task's subject and writes all its files atomically.
+    pub fn save(&self, task: &Task, path: &Path, warn: Warn, announce: Announce) -> Result<Summary> {
         let extension = self.extension(path)?;
+        if task.picture.transparent && !extension.has_alpha() {
+            let error = Error::input(format!("an .{extension} file can't have a clear background"));
+            return Err(error.help("end the name with .png"));
+        }
         let mut inputs = task.scene.settings.files();
         inputs.merge(&task.files);
         OutputSet::run(&inputs, &task.options.progress, |outputs| {
             let job = OutputJob { path, extension, outputs, warn, announce };
-            match self {
-                Self::Picture => save_picture(task, &job).map(|()| None),
-                Self::Film(film) => film.save(task, &job).map(|()| None),
+            let summary = match self {
+                Self::Picture => save_picture(task, &job).map(|()| Summary::default()),
+                Self::Film(film) => film.save(task, &job).map(|()| Summary::default()),
                 Self::Data(export) => export.save(task, &job),
-            }
+            }?;
+            Ok(Summary { files: outputs.paths(), ..summary })
         })
     }
 }
@@ -93,5 +108,8 @@ fn save_picture(task: &Task, job: &OutputJob) -> Result<()> {
         let bytes = picture.exr(false)?;
         return job.outputs.write(job.path, |out| out.write_all(&bytes));
     }
-    job.outputs.write(job.path, |out| picture.write_png(out, PngContent::Srgb))
+    job.outputs.write(job.path, |out| match job.extension {
+        Extension::Jpg => picture.write_jpeg(out),
+        _ => picture.write_png(out, PngContent::Srgb),
+    })
 }

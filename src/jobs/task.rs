@@ -178,7 +178,7 @@ impl Task {
         let options = &self.options;
         let tree = |skeleton: &Skeleton| {
             let upright = if let Some(Loaded::Tree { tree, .. }) = reference { Some(tree.upright) } else { None };
-            let tree = Tree::with_upright(upright, skeleton, options, settings.weather.season)?;
+            let tree = Tree::with_upright(upright, skeleton, &options.for_tree(settings.weather.season))?;
             Ok(Subject::Tree(Box::new(if self.shows_light { tree.in_false_colors() } else { tree })))
         };
         if let Some(step) = options.step.filter(|_| grammar.program.grows_by_years && mode == Some(Mode::Tree)) {

@@ -63,7 +63,7 @@ pub(crate) fn draw(renderer: &mut Renderer, progress: &Progress) -> Result<Pictu
     let options = Options::default();
     let view = PictureOptions { size: SIZE, progress: progress.clone(), ..PictureOptions::default() };
     let forest = Forest::new(&scene, progress)?;
-    let skeleton = Skeleton::new(&Grammar::parse(DRAWING)?.derive(&options)?, &options)?;
+    let skeleton = Skeleton::new(&Grammar::parse(DRAWING)?.derive(&options)?)?;
     let sketch = Sketch::new(&skeleton, Style::Normal, SIZE)?;
     let scenes = [
         renderer.load_forest(&forest, progress)?,

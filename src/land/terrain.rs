@@ -37,6 +37,8 @@ pub(crate) struct Terrain {
     pub moisture: Grid,
     /// The tree cover, from 0 in clearings to 1 in closed forest.
     pub tree_cover: Grid,
+    /// The radius of the circle about the origin outside which nothing is planted, if there is one.
+    pub plot_radius: Option<f32>,
     pub rivers: Option<Rivers>,
     /// The greatest height in `near`, and at least 1.
     pub highest: f32,
@@ -92,9 +94,11 @@ impl Terrain {
         rivers.iter().for_each(|rivers| moisten_river_banks(&mut moisture, rivers));
         let glades = noise(6, 210.0);
         let open = 1.5 * settings.clearings as f32 - 0.72;
+        let plot_radius = settings.plot.map(|diameter| diameter as f32 / 2.0);
         let tree_cover = Grid::from_fn(side.min(1025), near.extent, |point| {
             let height = near.at(point);
-            let mut ashore = smoothstep(0.7, 2.2, height);
+            let in_plot = plot_radius.map_or(1.0, |radius| smoothstep(radius + 4.0, radius, point.length()));
+            let mut ashore = in_plot * smoothstep(0.7, 2.2, height);
             if height > 0.7 * tree_line {
                 // Toward the tree line the woods thin out, with a ragged edge.
                 ashore *= smoothstep(1.0, 0.84, height / tree_line + 0.12 * glades.at(point, 2).abs());
@@ -114,6 +118,7 @@ impl Terrain {
             far,
             moisture,
             tree_cover,
+            plot_radius,
             rivers,
             highest,
             tree_line,

@@ -8,8 +8,10 @@ named_enum! {
     /// The formats that pictures, films and exports are written in.
     pub(crate) enum Extension as "ending" {
         Png = "png",
+        Jpg = "jpg",
         Exr = "exr",
         Gif = "gif",
+        Mp4 = "mp4",
         Glb = "glb",
         Obj = "obj",
         Stl = "stl",
@@ -19,7 +21,13 @@ named_enum! {
 }
 
 impl Extension {
+    #[cfg(feature = "app")]
+    pub fn has_alpha(self) -> bool {
+        !matches!(self, Self::Jpg | Self::Mp4)
+    }
+
     pub fn of(path: &Path) -> Option<Self> {
-        path.extension()?.to_str()?.parse().ok()
+        let ending = path.extension()?.to_str()?;
+        if ending.eq_ignore_ascii_case("jpeg") { Some(Self::Jpg) } else { ending.parse().ok() }
     }
 }

@@ -10,4 +10,7 @@ pub(crate) use output_set::OutputSet;
 pub(crate) use png_file::FRAME_COMMENT;
 pub(crate) use png_file::{PngContent, write_png};
 #[cfg(feature = "app")]
-pub(crate) use {output_set::discard_pending_files_and, png_file::is_film_frame};
+pub(crate) use {
+    output_set::{discard_pending_files_and, scratch_file},
+    png_file::is_film_frame,
+};

@@ -9,12 +9,13 @@ use std::{
     io::{self, BufWriter, Read, Seek, SeekFrom, Write},
     path::{Path, PathBuf},
     sync::{
-        Mutex, MutexGuard, PoisonError, RwLock,
+        Arc, Mutex, MutexGuard, PoisonError, RwLock, Weak,
         atomic::{AtomicU64, Ordering::Relaxed},
     },
 };
 
 use atomic_write_file::AtomicWriteFile;
+use tempfile::TempPath;
 
 use crate::{
     diagnostics::{Error, Progress, Result},
@@ -28,6 +29,9 @@ const MAX_PENDING: usize = 24;
 /// All uncommitted files of the process, so that a signal handler can discard them. On Linux they have no name until
 /// they are committed, so not even a crash leaves one behind.
 static PENDING_FILES: Mutex<BTreeMap<u64, AtomicWriteFile>> = Mutex::new(BTreeMap::new());
+/// The files that other programs are writing for us. They need a name, so the signal handler must remove them.
+#[cfg(feature = "app")]
+static SCRATCH_FILES: Mutex<Vec<Weak<TempPath>>> = Mutex::new(Vec::new());
 /// Each commit holds this for reading. A signal handler takes it for writing, and so waits for commits in progress.
 static COMMITTING: RwLock<()> = RwLock::new(());
 
@@ -41,7 +45,17 @@ pub(crate) fn discard_pending_files_and(end: impl FnOnce()) {
     let _no_commits = COMMITTING.write();
     let mut pending = lock(&PENDING_FILES);
     pending.clear();
+    lock(&SCRATCH_FILES).iter().filter_map(Weak::upgrade).for_each(|path| _ = fs::remove_file(&*path));
     end();
+}
+
+/// A temporary file for another program to write. It is removed when it is dropped, or when a signal ends the process.
+#[cfg(feature = "app")]
+pub(crate) fn scratch_file() -> io::Result<Arc<TempPath>> {
+    let mut all = lock(&SCRATCH_FILES);
+    let path = Arc::new(tempfile::NamedTempFile::new()?.into_temp_path());
+    all.push(Arc::downgrade(&path));
+    Ok(path)
 }
 
 /// An uncommitted file, which is discarded when dropped. It holds a key of [`PENDING_FILES`].
@@ -156,6 +170,14 @@ impl OutputSet {
         let written = if has_room { self.write_atomic_file(target, write) } else { self.write_to_spool(target, write) };
         self.progress.check()?;
         written.map_err(|cause| write_error(path, cause))
+    }
+
+    /// The files that have been added so far.
+    #[cfg(feature = "app")]
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let mut paths: Vec<_> = lock(&self.pending).iter().map(|(path, _)| path.clone()).collect();
+        paths.extend(lock(&self.spool).iter().flat_map(|spool| &spool.entries).map(|(path, _)| path.clone()));
+        paths
     }
 
     /// Marks a file left by an earlier job for removal when this set is committed.

@@ -10,6 +10,7 @@ mod collars;
 mod default_foliage;
 #[cfg(feature = "app")]
 mod false_color;
+mod options;
 #[cfg(feature = "app")]
 pub(crate) mod picking;
 mod roots;
@@ -23,6 +24,7 @@ mod upright;
 mod wood;
 
 pub(crate) use cards::{Card, CardKind, TriangleAttributes};
+pub use options::TreeOptions;
 pub use tree::Tree;
 pub(crate) use tree::{DEFAULT_HEIGHT, Litter, TreeParams};
 #[cfg(feature = "app")]

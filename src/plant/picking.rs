@@ -43,7 +43,7 @@ pub(crate) struct PickGeometry {
 impl PickGeometry {
     /// The parts in the metres of the tree that [`Tree::with_upright`](super::Tree::with_upright) makes.
     pub fn of_tree(skeleton: &Skeleton, options: &Options, upright: UprightTransform) -> Self {
-        let params = TreeParams::standalone(skeleton, options, Season::Summer, Some(upright));
+        let params = TreeParams::standalone(skeleton, &options.for_tree(Season::Summer), Some(upright));
         let mut shaped = ShapedSkeleton::new(skeleton, params.shape);
         let world_from_turtle = upright.apply(&mut shaped, params.height(&skeleton.source.appearance, upright));
         Self::new(skeleton, shaped, world_from_turtle, Quat::IDENTITY)
@@ -131,7 +131,7 @@ mod tests {
         let options = Options { iterations: Some(3), ..Options::default() };
         let word = Grammar::builtin("abop-1-24d").unwrap().derive(&options).unwrap();
         let (skeleton, track) = Track::record(Arc::new(word), &options).unwrap();
-        let tree = Tree::new(&skeleton, &options, Season::Summer).unwrap();
+        let tree = Tree::new(&skeleton, &options.for_tree(Season::Summer)).unwrap();
         let pick_geometry = PickGeometry::of_tree(&skeleton, &options, tree.upright);
         for part in &pick_geometry.parts {
             let PickShape::Limb { ends: [start, end], .. } = part.shape else { panic!("{part:?}") };

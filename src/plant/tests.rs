@@ -8,8 +8,8 @@ use crate::{
 fn tubes_meet_ring_to_ring_or_in_a_sphere() {
     for name in ["oak", "lsys4", "hilbert3d", "knot"] {
         let options = Options::default();
-        let skeleton = Skeleton::new(&Grammar::builtin(name).unwrap().derive(&options).unwrap(), &options).unwrap();
-        let tree = Tree::new(&skeleton, &options, Season::Summer).unwrap();
+        let skeleton = Skeleton::new(&Grammar::builtin(name).unwrap().derive(&options).unwrap()).unwrap();
+        let tree = Tree::new(&skeleton, &options.for_tree(Season::Summer)).unwrap();
         for tube in &tree.tubes {
             assert!(tube.previous.is_none_or(|before| tree.tubes[before as usize].rings[1] == tube.rings[0]), "{name}");
             let has_sphere = |ring: &Ring| {
@@ -26,7 +26,7 @@ fn a_frond_arches_in_sections_that_stay_joined() {
     let options = Options::default();
     let grammar = Grammar::parse("organ: frond shape=frond\nheight: 1\naxiom: F &(60) ~frond").unwrap();
     let tree =
-        Tree::new(&Skeleton::new(&grammar.derive(&options).unwrap(), &options).unwrap(), &options, Season::Summer)
+        Tree::new(&Skeleton::new(&grammar.derive(&options).unwrap()).unwrap(), &options.for_tree(Season::Summer))
             .unwrap();
     let mut cards = tree.cards.clone();
     cards.sort_by_key(|card| card.kind);
@@ -40,8 +40,8 @@ fn a_frond_arches_in_sections_that_stay_joined() {
 #[test]
 fn any_prefix_of_the_enlarged_cards_covers_as_much_as_all() {
     let options = Options::default();
-    let skeleton = Skeleton::new(&Grammar::builtin("lily").unwrap().derive(&options).unwrap(), &options).unwrap();
-    let tree = Tree::new(&skeleton, &options, Season::Summer).unwrap();
+    let skeleton = Skeleton::new(&Grammar::builtin("lily").unwrap().derive(&options).unwrap()).unwrap();
+    let tree = Tree::new(&skeleton, &options.for_tree(Season::Summer)).unwrap();
     let covered = |kept: usize| tree.cards[..kept].iter().map(|card| tree.enlarged(card, kept).area()).sum::<f32>();
     for kept in [200, 1000, 3000] {
         assert!((covered(kept) / covered(tree.cards.len()) - 1.0).abs() < 0.1, "{kept}");

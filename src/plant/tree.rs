@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3, Vec3Swizzles};
 
 use super::{
+    TreeOptions,
     cards::{Card, CardKind, Cards, ColorVariation, TriangleAttributes},
     collars, default_foliage, roots,
     sky_visibility::SkyVisibilityGrid,
@@ -104,19 +105,14 @@ pub(crate) struct TreeParams {
 
 impl TreeParams {
     /// The parameters of a tree outside a forest.
-    pub(super) fn standalone(
-        skeleton: &Skeleton,
-        options: &Options,
-        season: Season,
-        upright: Option<UprightTransform>,
-    ) -> Self {
+    pub(super) fn standalone(skeleton: &Skeleton, options: &TreeOptions, upright: Option<UprightTransform>) -> Self {
         let taper = options.taper.map(|taper| taper as f32);
         let seed = skeleton.source.seed;
         Self {
             shape: ShapeOptions { taper, deepen: !options.keep_flat, in_forest: false, seed },
             height: None,
             scale: options.scale as f32,
-            season,
+            season: options.season,
             upright,
         }
     }
@@ -145,22 +141,21 @@ impl Grammar {
 
 impl Tree {
     /// Makes a tree of any skeleton: upright, with depth, tapered, with leaves if it has none, and as high as its
-    /// grammar says or has grown, or else 15 m. [`Options::taper`] and [`Options::keep_flat`] limit those changes.
-    pub fn new(skeleton: &Skeleton, options: &Options, season: Season) -> Result<Self> {
-        Self::with_upright(None, skeleton, options, season)
+    /// grammar says or has grown, or else 15 m. [`TreeOptions::taper`] and [`TreeOptions::keep_flat`] limit those changes.
+    pub fn new(skeleton: &Skeleton, options: &TreeOptions) -> Result<Self> {
+        Self::with_upright(None, skeleton, options)
     }
 
     /// Like [`Tree::new`], but placed and scaled by `upright` if that is given.
     pub(crate) fn with_upright(
         upright: Option<UprightTransform>,
         skeleton: &Skeleton,
-        options: &Options,
-        season: Season,
+        options: &TreeOptions,
     ) -> Result<Self> {
         if let Some(taper) = options.taper.filter(|taper| !(0.0..=2.0).contains(taper)) {
             return Err(Error::input(format!("the taper must be from 0 to 2, not {taper}")));
         }
-        Self::with_params(skeleton, TreeParams::standalone(skeleton, options, season, upright))
+        Self::with_params(skeleton, TreeParams::standalone(skeleton, options, upright))
     }
 
     pub(crate) fn with_params(skeleton: &Skeleton, params: TreeParams) -> Result<Self> {
@@ -186,7 +181,14 @@ impl Tree {
         let has_own_leaves = !(shaped.leaves.is_empty() && shaped.polygons.is_empty() && shaped.triangles.is_empty());
         if !has_own_leaves && appearance.adds_leaves && (shaped.taper > 0.0 || params.shape.in_forest) {
             shaped.leaves = default_foliage::leaves_at_tips(&shaped, &mut rng);
-            organs = vec![default_foliage::organ(&shaped.leaves)];
+            let organ = appearance
+                .tip_organ
+                .map_or_else(|| default_foliage::organ(&shaped.leaves), |index| organs[index].clone());
+            shaped.leaves.iter_mut().for_each(|leaf| leaf.size *= organ.size);
+            organs = vec![organ];
+        }
+        if let Some(color) = appearance.leaf_color {
+            organs.iter_mut().for_each(|organ| organ.recolor_leaves(color));
         }
         let mut wood = wood::build(&shaped, appearance, height);
         if shaped.taper != 0.0 {

@@ -72,6 +72,10 @@ impl FilesRead {
         self.0.insert(path.to_owned(), None);
     }
 
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.0.keys().map(PathBuf::as_path)
+    }
+
     pub fn remove(&mut self, path: &Path) {
         self.0.remove(path);
     }

@@ -16,7 +16,7 @@ use crate::{
 };
 
 fn tree(grammar: &Grammar, options: &Options) -> Tree {
-    Tree::new(&Skeleton::new(&grammar.derive(options).unwrap(), options).unwrap(), options, Season::Summer).unwrap()
+    Tree::new(&Skeleton::new(&grammar.derive(options).unwrap()).unwrap(), &options.for_tree(Season::Summer)).unwrap()
 }
 
 /// Loads `tree`, and returns a windless view of it against a transparent sky.

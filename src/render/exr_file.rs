@@ -55,7 +55,8 @@ pub(super) fn encode(
 
 fn pass_channels(passes: &Passes) -> Vec<AnyChannel<FlatSamples>> {
     let pixels = || passes.pixels.iter();
-    let mut channels = vec![AnyChannel::new("depth.Z", FlatSamples::F32(pixels().map(|pixel| pixel.depth()).collect()))];
+    let mut channels =
+        vec![AnyChannel::new("depth.Z", FlatSamples::F32(pixels().map(|pixel| pixel.depth()).collect()))];
     // Blender 3 passes over a channel unless its name ends in an axis or a colour, so each id has a second name.
     for [class, tree] in [["class.id", "tree.id"], ["class_id.X", "tree_id.X"]] {
         channels.push(AnyChannel::new(class, FlatSamples::U32(pixels().map(|pixel| pixel.class() as u32).collect())));

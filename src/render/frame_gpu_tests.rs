@@ -106,8 +106,8 @@ fn an_edit_to_one_species_bakes_only_that_into_the_same_atlas() {
 
 fn tree(name: &str) -> Tree {
     let options = Options::default();
-    let skeleton = Skeleton::new(&Grammar::builtin(name).unwrap().derive(&options).unwrap(), &options).unwrap();
-    Tree::new(&skeleton, &options, Season::Summer).unwrap()
+    let skeleton = Skeleton::new(&Grammar::builtin(name).unwrap().derive(&options).unwrap()).unwrap();
+    Tree::new(&skeleton, &options.for_tree(Season::Summer)).unwrap()
 }
 
 /// The width and the height of what is opaque.

@@ -90,6 +90,21 @@ impl Picture {
         OutputSet::save(path.as_ref(), &FilesRead::default(), |out| self.write_png(out, PngContent::Srgb))
     }
 
+    /// Writes a JPEG file, which has no alpha. If that fails, a file that was there stays whole.
+    pub fn save_jpeg(&self, path: impl AsRef<Path>) -> Result<()> {
+        OutputSet::save(path.as_ref(), &FilesRead::default(), |out| self.write_jpeg(out))
+    }
+
+    pub(crate) fn write_jpeg(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        /// Foliage has detail in every pixel, and smears at the usual 75.
+        const QUALITY: u8 = 92;
+        let [width, height] = self.size;
+        let rgb: Vec<u8> = self.pixels.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect();
+        image::codecs::jpeg::JpegEncoder::new_with_quality(out, QUALITY)
+            .encode(&rgb, width, height, image::ExtendedColorType::Rgb8)
+            .map_err(std::io::Error::other)
+    }
+
     pub(crate) fn write_png(&self, out: &mut dyn std::io::Write, content: PngContent) -> std::io::Result<()> {
         write_png(out, self.size, &self.pixels, content)
     }

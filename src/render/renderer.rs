@@ -68,8 +68,8 @@ impl ResidentScene {
 /// ```
 /// # use lindenwood::*;
 /// let options = Options::default();
-/// let skeleton = Skeleton::new(&Grammar::builtin("fern")?.derive(&options)?, &options)?;
-/// let tree = Tree::new(&skeleton, &options, Season::Summer)?;
+/// let skeleton = Skeleton::new(&Grammar::builtin("fern")?.derive(&options)?)?;
+/// let tree = Tree::new(&skeleton, &TreeOptions::default())?;
 ///
 /// let mut renderer = Renderer::new(&RendererOptions::default())?;
 /// let scene = renderer.load_tree(&tree)?;

@@ -132,7 +132,7 @@ mod tests {
     #[test]
     fn trees_keep_their_places_and_are_numbered_in_order() {
         let mut scene = Scene::default();
-        scene.set_trees(300);
+        scene.settings.trees = 300;
         scene.settings.species.iter_mut().for_each(|species| species.variants = 1);
         let forest = Forest::new(&scene, &Progress::default()).unwrap();
         let tiles = InstanceTiles::new(&forest.instance_grid);

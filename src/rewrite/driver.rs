@@ -62,7 +62,14 @@ impl Grammar {
     fn word(&self, modules: Modules, mut state: DerivationState, iterations: u64, options: &Options) -> Word {
         // The word outlives this job, and must not be cancelled with it.
         state.interpreter.progress = None;
-        Word { grammar: self.clone(), modules, iterations, seed: self.seed(options), state: state.into() }
+        Word {
+            grammar: self.clone(),
+            modules,
+            iterations,
+            seed: self.seed(options),
+            options: options.clone(),
+            state: state.into(),
+        }
     }
 }
 

@@ -307,7 +307,7 @@ fn a_million_nested_brackets_are_matched_in_linear_time() {
     let text = format!("axiom: {}{}\nA > B -> X\nA < B -> Y", "A[".repeat(1_000_000), "]B".repeat(1_000_000));
     let word = derive(&text, 1).unwrap();
     assert!(word.to_string() == "X[".repeat(1_000_000) + &"]Y".repeat(1_000_000));
-    assert_eq!(crate::turtle::Skeleton::new(&word, &Options::default()).unwrap().segments().len(), 0);
+    assert_eq!(crate::turtle::Skeleton::with_options(&word, &Options::default()).unwrap().segments().len(), 0);
 }
 
 #[test]

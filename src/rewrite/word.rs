@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use super::{modules::Modules, printing};
 use crate::{
-    grammar::{Grammar, Interpreter},
+    grammar::{Grammar, Interpreter, Options},
     math::random::Drand48,
 };
 
@@ -15,6 +15,8 @@ pub struct Word {
     pub(crate) modules: Modules,
     pub(crate) iterations: u64,
     pub(crate) seed: u64,
+    /// What it was derived with. The turtle takes its angle, step and width from these.
+    pub(crate) options: Options,
     /// The variables and RNGs after the last step, which the homomorphism starts from.
     pub(super) state: Arc<DerivationState>,
 }

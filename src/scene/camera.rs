@@ -57,6 +57,12 @@ impl Camera {
         Self { position: position.into(), yaw, pitch: pitch.clamp(-Self::MAX_PITCH, Self::MAX_PITCH), projection: None }
     }
 
+    /// A camera at `position` that looks at `target`. Both are in metres.
+    pub fn looking_at(position: [f64; 3], target: [f64; 3]) -> Self {
+        let way = DVec3::from(target) - DVec3::from(position);
+        Self::new(position, way.x.atan2(-way.z).to_degrees(), way.y.atan2(way.x.hypot(way.z)).to_degrees())
+    }
+
     /// The same camera with a projection of its own. Without one, it has the scene's field of view.
     #[must_use]
     pub fn with_projection(self, projection: Projection) -> Self {

@@ -25,7 +25,6 @@ impl TextFile {
     }
 
     /// The built-in scene that is opened by the name `valley`.
-    #[cfg(feature = "app")]
     pub(crate) fn valley() -> Self {
         Self::new("valley.toml", include_str!("../../assets/valley.toml"))
     }
@@ -38,6 +37,16 @@ impl TextFile {
 }
 
 impl Scene {
+    /// The built-in mountain valley. [`Scene::default`] is the built-in island.
+    pub fn valley() -> Self {
+        Self::read(TextFile::valley(), None).expect("a test reads the built-in scene")
+    }
+
+    /// Reads the text of a scene. Its species are built in or have their own `text`, since it has no folder to find files in.
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::read(TextFile::read("scene.toml", text.as_bytes())?, None)
+    }
+
     /// Reads a scene file. The paths in it are relative to its folder.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();

@@ -22,7 +22,7 @@ pub(super) struct KeyError {
 
 impl CameraKey {
     /// The limit on a scene's keyframes, which is five hours of recording.
-    pub const MAX_COUNT: usize = 20_000;
+    pub(crate) const MAX_COUNT: usize = 20_000;
 }
 
 impl Disc {
@@ -38,9 +38,9 @@ impl Disc {
 }
 
 impl SceneSettings {
-    /// Reads each species' grammar, and checks the limits on all their organs together. An image or a mesh that several
+    /// Reads each species' grammar with the colours that the scene gives it, and checks the limits on all their organs together. An image or a mesh that several
     /// species name is read once, and counts once.
-    pub fn read_grammars(&self) -> Result<Vec<Grammar>> {
+    pub(crate) fn read_grammars(&self) -> Result<Vec<Grammar>> {
         let mut grammars = Vec::<Grammar>::new();
         for species in &self.species {
             grammars.push(species.read()?);
@@ -62,10 +62,11 @@ impl SceneSettings {
                 }
             }
         }
+        super::species_colors::apply(&self.species, &mut grammars);
         Ok(grammars)
     }
 
-    pub fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         self.check().map_err(|key_error| key_error.error)
     }
 
@@ -158,6 +159,7 @@ fn check_terrain(terrain: &TerrainSettings) -> Result<(), KeyError> {
     within("terrain.lakes", terrain.lakes(), 0.0..=0.9)?;
     within("terrain.lift", terrain.lift.unwrap_or(0.0), 0.0..=100.0)?;
     within("terrain.clearings", terrain.clearings, 0.0..=0.8)?;
+    within("terrain.plot", terrain.plot.unwrap_or(10.0), 10.0..=32_000.0)?;
     within("terrain.rivers", terrain.rivers, 0.0..=4.0)?;
     within("terrain.tree_line", terrain.tree_line.unwrap_or(10.0), 10.0..=10_000.0)?;
     within("terrain.snow_line", terrain.snow_line.unwrap_or(10.0), 10.0..=10_000.0)?;
@@ -186,6 +188,11 @@ fn check_camera(camera: &CameraSettings) -> Result<(), KeyError> {
         for value in key.position.into_iter().chain([key.time, key.yaw, key.pitch]) {
             within(&format!("camera.keys.{index}.position"), value, -1e6..=1e6)?;
         }
+        let path = |name: &str| format!("camera.keys.{index}.{name}");
+        key.look_at.into_iter().flatten().try_for_each(|value| within(&path("look_at"), value, -1e6..=1e6))?;
+        within(&path("height"), key.height.unwrap_or(0.0), 0.0..=1e4)?;
+        within(&path("fov"), key.fov.unwrap_or(camera.fov), 5.0..=120.0)?;
+        within(&path("hour"), key.hour.unwrap_or(0.0), 0.0..=24.0)?;
         if key.time <= std::mem::replace(&mut earlier, key.time) {
             return fail(
                 &format!("camera.keys.{index}.time"),

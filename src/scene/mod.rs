@@ -11,9 +11,12 @@ mod known_keys;
 mod limits;
 mod migration;
 mod paths;
+#[cfg(feature = "app")]
+mod plot;
 mod save;
 mod settings;
 mod species;
+mod species_colors;
 #[cfg(test)]
 mod tests;
 
@@ -23,6 +26,7 @@ pub(crate) use embedded::EmbeddedScene;
 #[cfg(all(test, feature = "app"))]
 pub(crate) use embedded::lost_key;
 pub(crate) use limits::{MAX_PROTOTYPES, MAX_TREES};
-pub use settings::Scene;
-pub(crate) use settings::{CameraKey, Floor, Landform, Light, SceneSettings, Sun, TerrainSettings, Weather};
-pub(crate) use species::{Disc, Species};
+pub use settings::{
+    CameraKey, CameraSettings, Fit, Floor, Landform, Light, Scene, SceneSettings, Sun, TerrainSettings, Weather,
+};
+pub use species::{Disc, Species};

@@ -19,39 +19,50 @@ pub(super) const VERSION: u32 = 2;
 /// A description of a forest: its seed, land, species, light and camera.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scene {
-    pub(crate) settings: SceneSettings,
+    /// All that its file can say. The values are checked when a forest is grown from them.
+    pub settings: SceneSettings,
     pub(crate) warnings: Vec<Warning>,
     /// The file that it was read from, whose comments saving keeps.
     pub(crate) file: TextFile,
 }
 
 /// The top level of a scene file.
-///
-/// A stored scene that leaves out a key relies on its default, so the defaults can't change within a version.
-/// `migration.rs` has those of older versions.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct SceneSettings {
-    pub version: u32,
+#[non_exhaustive]
+pub struct SceneSettings {
+    pub(crate) version: u32,
+    /// The seed of the land, the trees and where they stand.
     #[serde(with = "seed")]
     pub seed: u64,
+    /// The exact number of trees at the start. Unless the terrain has a size, the land grows to keep the density.
     pub trees: u32,
-    /// `None` means true.
+    /// Whether a species that chance has left out gets one tree. `None` means true.
     pub every_species: Option<bool>,
+    /// How long the forest ages, up to 1,000 years.
     pub years: Option<f64>,
     /// How many of the `years` have passed, in one frame of a film. It is not a key.
     #[serde(skip)]
-    pub year_shown: Option<f64>,
+    pub(crate) year_shown: Option<f64>,
+    /// The land.
     pub terrain: TerrainSettings,
+    /// The rocks and dead wood on it.
     #[serde(skip_serializing_if = "Floor::is_bare")]
     pub floor: Floor,
+    /// The time of day.
     pub sun: Sun,
+    /// The season, the wind and the sky.
     pub weather: Weather,
+    /// The camera's response to light.
     pub light: Light,
+    /// Where pictures and films are taken from.
     pub camera: CameraSettings,
+    /// The trees and the undergrowth.
     pub species: Vec<Species>,
 }
 
+// A stored scene that leaves out a key relies on its default, so the defaults can't change within a version.
+// `migration.rs` has those of older versions.
 impl Default for SceneSettings {
     fn default() -> Self {
         Self {
@@ -86,8 +97,12 @@ mod seed {
 }
 
 named_enum! {
-    pub(crate) enum Landform as "shape of terrain" {
+    /// The overall shape of the land.
+    #[non_exhaustive]
+    pub enum Landform as "shape of terrain" {
+        /// Hills in a wide lake.
         Island = "island",
+        /// A valley that rises from a lake.
         Valley = "valley",
     }
 }
@@ -95,39 +110,57 @@ named_enum! {
 /// The `[terrain]` table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct TerrainSettings {
+#[non_exhaustive]
+pub struct TerrainSettings {
+    /// An island or a valley.
     #[serde(skip_serializing_if = "is_island")]
     pub shape: Landform,
+    /// The side in metres. `None` gives each tree 100 m².
     pub size: Option<f64>,
+    /// About how many metres ridges stand above valleys.
     pub relief: f64,
+    /// Metres from one hill to the next.
     pub hills: f64,
+    /// How deeply water has cut, from 0 to 4.
     pub erosion: f64,
+    /// The share of the inland that is under water. `None` means 0.08, or 0 with a heightmap.
     pub lakes: Option<f64>,
+    /// Metres by which an island's dry land is raised. `None` suits the relief.
     pub lift: Option<f64>,
+    /// About the share of the land that is open.
     pub clearings: f64,
+    /// The diameter in metres of a circle in the middle, outside which nothing is planted.
+    pub plot: Option<f64>,
+    /// How many streams there are, from 0 to 4.
     #[serde(skip_serializing_if = "is_zero")]
     pub rivers: f64,
+    /// The height in metres at which trees end.
     pub tree_line: Option<f64>,
+    /// About the height in metres from which snow lies all year.
     pub snow_line: Option<f64>,
+    /// A greyscale PNG file in place of an island's hills.
     pub heightmap: Option<PathBuf>,
+    /// How the heightmap becomes land. `None` means exactly.
     pub fit: Option<Fit>,
 }
 
 impl TerrainSettings {
     /// Whether there is a heightmap that keeps its own proportions and heights.
-    pub fn has_exact_heightmap(&self) -> bool {
+    pub(crate) fn has_exact_heightmap(&self) -> bool {
         self.heightmap.is_some() && self.fit != Some(Fit::Square)
     }
 
-    pub fn lakes(&self) -> f64 {
+    pub(crate) fn lakes(&self) -> f64 {
         self.lakes.unwrap_or(if self.has_exact_heightmap() { 0.0 } else { 0.08 })
     }
 }
 
 named_enum! {
     /// How a heightmap becomes land.
-    pub(crate) enum Fit as "fit of a heightmap" {
+    pub enum Fit as "fit of a heightmap" {
+        /// With its own proportions and heights.
         Exact = "exact",
+        /// Stretched to a square, with heights measured from the water.
         Square = "square",
     }
 }
@@ -154,6 +187,7 @@ impl Default for TerrainSettings {
             lakes: None,
             lift: None,
             clearings: 0.2,
+            plot: None,
             heightmap: None,
             fit: None,
         }
@@ -163,22 +197,28 @@ impl Default for TerrainSettings {
 /// The `[floor]` table: the amounts of debris. 1 is as much as in a wood that nobody tidies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Floor {
+#[non_exhaustive]
+pub struct Floor {
+    /// Boulders and outcrops, from 0 to 4.
     pub rocks: f64,
+    /// Stumps, logs and fallen branches, from 0 to 4.
     pub deadwood: f64,
 }
 
 impl Floor {
-    pub const MAX_AMOUNT: f64 = 4.0;
+    pub(crate) const MAX_AMOUNT: f64 = 4.0;
 
-    pub fn is_bare(&self) -> bool {
+    pub(crate) fn is_bare(&self) -> bool {
         *self == Self::default()
     }
 }
 
+/// The `[sun]` table.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Sun {
+#[non_exhaustive]
+pub struct Sun {
+    /// The time of day, from 0 to 24. The sun is up from 6 to 18.
     pub hour: f64,
 }
 
@@ -191,19 +231,25 @@ impl Default for Sun {
 impl Sun {
     /// The unit vector toward the sun. It rises in the east (+X) at 6, stands in the south (+Z) at noon and sets at 18,
     /// whatever the season: an equinox at 42° north.
-    pub fn direction(self) -> glam::Vec3 {
+    pub(crate) fn direction(self) -> glam::Vec3 {
         let angle = ((self.hour - 12.0) * 15.0).to_radians();
         let latitude = 42_f64.to_radians();
         glam::dvec3(-angle.sin(), angle.cos() * latitude.cos(), angle.cos() * latitude.sin()).as_vec3()
     }
 }
 
+/// The `[weather]` table.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Weather {
+#[non_exhaustive]
+pub struct Weather {
+    /// The time of year.
     pub season: Season,
+    /// From 0 for still air to 2 for a gale.
     pub wind: f64,
+    /// From 0 for a clear sky to 1 for an overcast one.
     pub clouds: f64,
+    /// From 0 to 20. At 1, one sees about 40 km.
     pub haze: f64,
     /// The density of the mist at its bottom. At 1, one sees about 200 m there.
     pub mist: f64,
@@ -217,9 +263,11 @@ impl Default for Weather {
     }
 }
 
+/// The `[light]` table.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Light {
+#[non_exhaustive]
+pub struct Light {
     /// Exposure compensation in stops, added to the auto-exposure.
     pub exposure: f64,
     /// The width of the gaps in the canopy that let sun flecks through.
@@ -236,13 +284,20 @@ impl Default for Light {
     }
 }
 
+/// The `[camera]` table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct CameraSettings {
+#[non_exhaustive]
+pub struct CameraSettings {
+    /// In metres. `None` finds a good view.
     pub position: Option<[f64; 3]>,
+    /// Degrees: 0 looks along −Z, and 90 along +X.
     pub yaw: f64,
+    /// Degrees above the horizon.
     pub pitch: f64,
+    /// Degrees from the top of the picture to its bottom.
     pub fov: f64,
+    /// The keyframes of a film's flight, in the order of their times.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub keys: Vec<CameraKey>,
 }
@@ -255,33 +310,12 @@ impl Default for CameraSettings {
 
 impl CameraSettings {
     /// The camera that the scene gives, if it has a `position`.
-    pub fn explicit(&self) -> Option<Camera> {
+    pub(crate) fn explicit(&self) -> Option<Camera> {
         self.position.map(|position| Camera::new(position, self.yaw, self.pitch))
     }
 
-    /// The camera at `time`, on a Catmull–Rom spline through the keyframes. `None` if there are none.
     #[cfg(feature = "app")]
-    pub fn at(&self, time: f64) -> Option<Camera> {
-        let keys = &self.keys;
-        let last = keys.len().checked_sub(1)?;
-        let next = keys.partition_point(|key| key.time <= time).clamp(last.min(1), last);
-        let [a, b, c, d] =
-            [next.saturating_sub(2), next.saturating_sub(1), next, (next + 1).min(last)].map(|index| &keys[index]);
-        let span = (c.time - b.time).max(f64::MIN_POSITIVE);
-        let t = ((time - b.time) / span).clamp(0.0, 1.0);
-        let curve = |value: &dyn Fn(&CameraKey) -> f64| {
-            let slope = |from, to| (value(to) - value(from)) / (to.time - from.time).max(f64::MIN_POSITIVE) * span;
-            let rise = value(c) - value(b);
-            let out = slope(a, c);
-            let back = slope(b, d);
-            value(b) + t * (out + t * (3.0 * rise - 2.0 * out - back + t * (out + back - 2.0 * rise)))
-        };
-        let position = [0, 1, 2].map(|axis| curve(&|key| key.position[axis]));
-        Some(Camera::new(position, curve(&|key| key.yaw), curve(&|key| key.pitch)))
-    }
-
-    #[cfg(feature = "app")]
-    pub fn set_explicit(&mut self, camera: Camera) {
+    pub(crate) fn set_explicit(&mut self, camera: Camera) {
         self.position = Some(camera.position.into());
         self.yaw = camera.yaw;
         self.pitch = camera.pitch;
@@ -289,29 +323,42 @@ impl CameraSettings {
 }
 
 /// One keyframe of a camera's flight: a `[[camera.keys]]` table.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct CameraKey {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CameraKey {
+    /// In seconds.
     pub time: f64,
+    /// In metres.
     pub position: [f64; 3],
+    /// Metres above the ground, in place of the position's y.
+    pub height: Option<f64>,
+    /// Degrees: 0 looks along −Z, and 90 along +X.
     #[serde(default)]
     pub yaw: f64,
+    /// Degrees above the horizon.
     #[serde(default)]
     pub pitch: f64,
+    /// A point to look at, in place of the yaw and the pitch.
+    pub look_at: Option<[f64; 3]>,
+    /// Degrees from the top of the picture to its bottom.
+    pub fov: Option<f64>,
+    /// The time of day, from 0 to 24.
+    pub hour: Option<f64>,
 }
 
 impl SceneSettings {
     /// The files of the heightmap and the species' grammars, with their present sizes and times.
-    pub fn files(&self) -> FilesRead {
+    pub(crate) fn files(&self) -> FilesRead {
         self.species.iter().filter_map(Species::path).chain(self.terrain.heightmap.clone()).collect()
     }
 
-    pub fn years_passed(&self) -> f32 {
+    pub(crate) fn years_passed(&self) -> f32 {
         self.year_shown.or(self.years).unwrap_or(0.0) as f32
     }
 
     /// Gives each value to the species that have a `#define` of its name. Returns a warning for each that none has.
     #[cfg(feature = "app")]
-    pub fn define(&mut self, defines: &BTreeMap<String, f64>) -> Result<Vec<Warning>> {
+    pub(crate) fn define(&mut self, defines: &BTreeMap<String, f64>) -> Result<Vec<Warning>> {
         if defines.is_empty() {
             return Ok(Vec::new());
         }
@@ -330,33 +377,24 @@ impl SceneSettings {
 }
 
 impl Scene {
+    /// An island with these species, and the default of every other setting.
+    ///
+    /// ```
+    /// use lindenwood::{Forest, Progress, Scene, Species};
+    ///
+    /// let mut scene = Scene::new([Species::builtin("birch")]);
+    /// scene.settings.trees = 30;
+    /// scene.settings.species[0].variants = 1;
+    /// assert_eq!(Forest::new(&scene, &Progress::default())?.trees().count(), 30);
+    /// # Ok::<(), lindenwood::Error>(())
+    /// ```
+    pub fn new(species: impl IntoIterator<Item = Species>) -> Self {
+        let settings = SceneSettings { version: VERSION, species: Vec::from_iter(species), ..SceneSettings::default() };
+        Self { settings, warnings: Vec::new(), file: TextFile::new("forest.toml", "") }
+    }
+
     /// Likely slips that were noticed while reading it, such as unknown keys.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
-    }
-
-    /// Sets the seed of the land, the trees and where they stand.
-    pub fn set_seed(&mut self, seed: u64) {
-        self.settings.seed = seed;
-    }
-
-    /// Sets the exact number of trees. Unless the scene fixes its size, the land grows to keep the density.
-    pub fn set_trees(&mut self, trees: u32) {
-        self.settings.trees = trees;
-    }
-
-    /// Lets the forest age by so many years, up to 1,000. The number of trees is then that at the start.
-    pub fn set_years(&mut self, years: f64) {
-        self.settings.years = Some(years);
-    }
-
-    /// Sets the time of day, from 0 to 24. The sun is up from 6 to 18.
-    pub fn set_hour(&mut self, hour: f64) {
-        self.settings.sun.hour = hour;
-    }
-
-    /// Sets the time of year.
-    pub fn set_season(&mut self, season: Season) {
-        self.settings.weather.season = season;
     }
 }

@@ -59,7 +59,7 @@ fn a_saved_scene_reads_back_whole_with_its_comments_and_paths() {
     std::fs::write(&grammar, "axiom: F").unwrap();
     std::fs::create_dir(folder.path().join("scenes")).unwrap();
     let mut scene = Scene::default();
-    scene.set_seed(u64::MAX);
+    scene.settings.seed = u64::MAX;
     let settings = &mut scene.settings;
     settings.species.remove(1);
     settings.species.push(Species {
@@ -75,8 +75,18 @@ fn a_saved_scene_reads_back_whole_with_its_comments_and_paths() {
         text: Some("axiom: F\\\"'''\n# \"\"\"".into()),
         ..Species::default()
     });
-    settings.camera.keys =
-        [0.0, 2.0].map(|time| CameraKey { time, position: [0.1, 2.0, 3.0], yaw: 4.0, pitch: 5.0 }).into();
+    settings.camera.keys = [0.0, 2.0]
+        .map(|time| CameraKey {
+            time,
+            position: [0.1, 2.0, 3.0],
+            yaw: 4.0,
+            pitch: 5.0,
+            height: Some(1.7),
+            look_at: Some([1.0; 3]),
+            fov: Some(30.0),
+            hour: None,
+        })
+        .into();
     let path = folder.path().join("scenes/saved.toml");
     scene.save(&path).unwrap();
     let text = std::fs::read_to_string(&path).unwrap();

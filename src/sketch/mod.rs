@@ -216,7 +216,7 @@ mod tests {
     fn sketch(text: &str, style: Style) -> Sketch {
         let options = Options::default();
         Sketch::new(
-            &Skeleton::new(&Grammar::parse(text).unwrap().derive(&options).unwrap(), &options).unwrap(),
+            &Skeleton::new(&Grammar::parse(text).unwrap().derive(&options).unwrap()).unwrap(),
             style,
             [1000, 1000],
         )

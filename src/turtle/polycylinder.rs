@@ -8,6 +8,6 @@ impl Skeleton {
     /// [`Tree`](crate::Tree) of it keeps that shape, for a picture or a mesh.
     pub fn polycylinder(points: &[[f32; 3]], diameter: f64) -> Result<Self> {
         let options = Options { width: Some(diameter), ..Options::default() };
-        Self::new(&polyline_grammar(points)?.derive(&options)?, &options)
+        Self::new(&polyline_grammar(points)?.derive(&options)?)
     }
 }

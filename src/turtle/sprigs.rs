@@ -42,7 +42,7 @@ impl Grammar {
             let progress = options.progress.subtask();
             let options = Options { seed: Some(seed), max_symbols: MAX_SYMBOLS, progress, ..Options::default() };
             let place = |error: Error| error.at(self.source.place(&word.span));
-            match grammar.derive(&options).and_then(|word| Skeleton::new(&word, &options)) {
+            match grammar.derive(&options).and_then(|word| Skeleton::with_options(&word, &options)) {
                 Ok(skeleton) => self.drawing_of(&skeleton).map_err(place),
                 Err(error) if error.kind() == ErrorKind::Limit => Err(place(too_large())),
                 Err(error) => Err(error),

@@ -10,7 +10,7 @@ use crate::{
 
 fn skeleton(grammar: &Grammar, iterations: Option<u64>) -> Skeleton {
     let options = Options { iterations, ..Options::default() };
-    Skeleton::new(&grammar.derive(&options).unwrap(), &options).unwrap()
+    Skeleton::new(&grammar.derive(&options).unwrap()).unwrap()
 }
 
 fn drawn(text: &str) -> Skeleton {
@@ -80,7 +80,10 @@ fn brackets_and_colour_stacks_save_what_their_format_says() {
 #[test]
 fn a_figure_that_overflows_is_an_error() {
     let word = Grammar::parse("axiom: F(1e300)F(1e300)").unwrap().derive(&Options::default()).unwrap();
-    assert_eq!(Skeleton::new(&word, &Options::default()).unwrap_err().kind(), crate::diagnostics::ErrorKind::Limit);
+    assert_eq!(
+        Skeleton::with_options(&word, &Options::default()).unwrap_err().kind(),
+        crate::diagnostics::ErrorKind::Limit
+    );
 }
 
 #[test]

@@ -24,11 +24,16 @@ impl Skeleton {
     /// # use lindenwood::{Grammar, Options, Skeleton};
     /// let options = Options::default();
     /// let word = Grammar::parse("axiom: F(2)-F(3)")?.derive(&options)?;
-    /// let skeleton = Skeleton::new(&word, &options)?;
+    /// let skeleton = Skeleton::new(&word)?;
     /// assert_eq!(skeleton.segments()[1].end(), [3.0, 2.0, 0.0]);
     /// # Ok::<(), lindenwood::Error>(())
     /// ```
-    pub fn new(word: &Word, options: &Options) -> Result<Self> {
+    pub fn new(word: &Word) -> Result<Self> {
+        Self::with_options(word, &word.options)
+    }
+
+    /// Like [`Skeleton::new`], but with other `options` than the word was derived with, such as another angle.
+    pub(crate) fn with_options(word: &Word, options: &Options) -> Result<Self> {
         let interpretation = word.interpretation(options)?;
         walk(word, interpretation.as_ref().unwrap_or(&word.modules), options, |_, _| {})
     }

@@ -9,7 +9,7 @@ fn options(site: Site, age: u64, seed: u64) -> Options {
 }
 
 fn grown(grammar: &Grammar, options: &Options) -> Skeleton {
-    Skeleton::new(&grammar.derive(options).unwrap(), options).unwrap()
+    Skeleton::new(&grammar.derive(options).unwrap()).unwrap()
 }
 
 /// The parameters of each `A` after one year.

@@ -35,7 +35,7 @@ impl YearCache {
         for age in earlier..=later {
             if self.cached.last().is_none_or(|year| year.word.iterations < age) {
                 let word = grammar.derive_at_age(self.cached.last().map(|year| &year.word), age, options)?;
-                self.cached.push(Year { skeleton: Skeleton::new(&word, options)?, word });
+                self.cached.push(Year { skeleton: Skeleton::with_options(&word, options)?, word });
             }
         }
         self.cached.retain(|year| year.word.iterations >= earlier);

@@ -17,6 +17,7 @@ mod scenes;
 mod snapshots;
 mod solids;
 mod tracing;
+mod videos;
 mod walk;
 mod window;
 mod writing;

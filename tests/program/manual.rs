@@ -15,7 +15,8 @@ fn page(name: &str) -> String {
 
 /// The README and all the pages for users.
 fn manual() -> String {
-    let names = "first-tree first-grammar modeller language years formats scenes usage export path-tracer performance";
+    let names = "l-systems first-tree first-grammar first-forest modeller language years built-in formats scenes usage export \
+        path-tracer library troubleshooting glossary performance";
     names.split(' ').map(|name| page(&format!("docs/{name}.md"))).chain([page("README.md")]).collect()
 }
 
@@ -104,21 +105,48 @@ fn the_library_goes_from_text_to_files_as_the_manual_says() -> lindenwood::Resul
     assert_eq!([error.line(), error.column()], [Some(2), Some(8)]);
 
     let word: Word = Grammar::parse("n: 3\nangle: 28\nheight: 11\naxiom: F\nF -> F[&+F]F[-/F]")?.derive(&options)?;
-    let skeleton = Skeleton::new(&word, &options)?;
-    let tree = Tree::new(&skeleton, &options, Season::Summer)?;
+    let skeleton = Skeleton::new(&word)?;
+    let tree = Tree::new(&skeleton, &TreeOptions::default())?;
     let mesh = Mesh::new(&tree, Some(500))?;
     assert!((400..=500).contains(&mesh.triangle_count()));
     mesh.save(folder.path("tree.glb"))?;
+    let leaves = mesh.parts().iter().find(|part| part.is_double_sided()).unwrap();
+    let material = leaves.material();
+    assert!(material.alpha_cutoff.is_some());
+    assert!(material.color_texture.unwrap().pixels.iter().any(|pixel| pixel[3] == 0));
+    assert_eq!(leaves.colors().len(), leaves.positions().len());
+    let mut export = TreeExport::default();
+    export.max_triangles = Some(500);
+    export.lods = true;
+    export.rig = true;
+    export.print.height = 20.0;
+    tree.export(folder.path("lods.glb"), &export)?;
+    let file = crate::exports::validated(&folder, "lods.glb");
+    assert_eq!([&file["meshes"], &file["skins"]].map(|list| list.as_array().unwrap().len()), [5, 1]);
+    tree.export(folder.path("tree.stl"), &export)?;
+    assert!(!crate::solids::triangles(&folder.read("tree.stl")).is_empty());
+    export.print.min_thickness = 0.0;
+    assert_eq!(tree.export(folder.path("tree.stl"), &export).unwrap_err().kind(), ErrorKind::Limit);
     let sketch = Sketch::new(&skeleton, Style::Normal, [32, 24])?;
     sketch.save_svg(folder.path("drawing.svg"), [32, 24])?;
     sketch.save_plot(folder.path("plot.svg"), Paper::default())?;
 
     folder.write("scene.toml", GROVE);
     let mut scene = Scene::open(folder.path("scene.toml"))?;
-    scene.set_trees(6);
+    scene.settings.trees = 6;
     let forest = Forest::new(&scene, &Progress::default())?;
     assert_eq!(forest.tree_count(), 6);
     forest.export(folder.path("trees.csv"), &ForestExport::default())?;
+    for (tree, row) in forest.trees().zip(folder.rows("trees.csv")) {
+        assert_eq!([tree.species, &tree.id.to_string()], [&row["species"], &row["id"]]);
+        assert_eq!(tree.position[0], row["x"].parse::<f32>().unwrap());
+    }
+    assert_eq!(Scene::parse(GROVE)?.settings.species, scene.settings.species);
+    assert_eq!(Scene::valley().settings.terrain.shape, settings::Landform::Valley);
+    let mut own = Scene::new([Species::from_text("stick", "axiom: F[+F]F"), Species::builtin("pagoda")]);
+    own.settings.species[0].leaf_color = Some([200, 30, 30]);
+    own.save(folder.path("own.toml"))?;
+    assert_eq!(Scene::open(folder.path("own.toml"))?.settings.species[0].leaf_color, Some([200, 30, 30]));
 
     let mut view = PictureOptions::default();
     view.size = [32, 24];
@@ -138,4 +166,14 @@ fn the_library_goes_from_text_to_files_as_the_manual_says() -> lindenwood::Resul
     assert_eq!(folder.names(), ["drawing.svg", "forest.png", "plot.svg", "scene.toml", "tree.glb", "trees.csv"]);
     let _: Box<dyn Send + Sync> = Box::new((renderer, scenes, forest, mesh));
     Ok(())
+}
+
+#[test]
+fn the_page_of_built_in_grammars_names_them_all() {
+    let page = page("docs/built-in.md");
+    let named: BTreeSet<_> = code_spans(&page).collect();
+    let files = Path::new(env!("CARGO_MANIFEST_DIR")).join("lsys").read_dir().unwrap();
+    for file in files.map(|file| file.unwrap().path()) {
+        assert!(named.contains(file.file_stem().unwrap().to_str().unwrap()), "{file:?}");
+    }
 }

@@ -214,3 +214,23 @@ fn a_cameras_turn_without_a_position_is_named() {
     let stderr = stderr(&folder, "check a.toml");
     assert!(stderr.contains("`yaw` has no effect without a `position`"), "{stderr}");
 }
+
+#[test]
+fn a_dozen_trees_of_five_grammars_fill_the_picture_and_have_leaves_of_different_colours() {
+    use exr::prelude::read_first_flat_layer_from_file;
+    let folder = Folder::new();
+    let forest = "lsys1 lsys2 lsys3 lsys4 lsysStochastic --trees 12";
+    for seed in 1..=3 {
+        folder.run(&format!("render {forest} --seed {seed} --size 160x90 --quality low --passes -o a.exr"));
+        let layer = read_first_flat_layer_from_file(folder.path("a.exr")).unwrap().layer_data;
+        let ids = layer.channel_data.list.iter().find(|channel| channel.name == *"tree.id").unwrap();
+        let covered = ids.sample_data.values_as_f32().filter(|&id| id > 0.0).count();
+        assert!(covered > 160 * 90 / 8, "seed {seed}: {covered} pixels");
+    }
+    folder.run(&format!("export {forest} -o a.glb"));
+    let file = crate::exports::validated(&folder, "a.glb");
+    let names = file["materials"].as_array().unwrap().iter().map(|material| material["name"].as_str().unwrap());
+    let colors: std::collections::BTreeSet<_> =
+        names.filter(|name| name.starts_with("leaf_")).map(|name| name.rsplit('_').next()).collect();
+    assert_eq!(colors.len(), 5, "{colors:?}");
+}

@@ -9,9 +9,10 @@ use crate::{
 };
 
 const SIZE: [u32; 2] = [1280, 720];
-/// The interface's colours: the turtle's foot, a number, and what is behind the rule that is lit.
+/// The interface's colours: the turtle's foot, a number, a button, and what is behind the rule that is lit.
 const CHOSEN: [u8; 3] = [0x19, 0xd3, 0xff];
 const NUMBER: [u8; 3] = [0xff, 0xb0, 0x68];
+const ACCENT: [u8; 3] = [0x3a, 0x6b, 0x35];
 const LIT_RULE: [u8; 3] = [0x33, 0x23, 0x0f];
 
 fn pixels_of(picture: &RgbaImage, color: [u8; 3], slack: u8) -> impl Iterator<Item = [u32; 2]> {
@@ -52,11 +53,20 @@ impl Walk {
         self.window.until(title, |picture| wanted(picture) && !self.window.title().contains("working"))
     }
 
-    /// Accepts the suggested name in the path prompt, which replaces the system's dialog and dims the rest of the window.
-    fn agree(&self, name: &str) {
-        self.window.until("the prompt", |picture| picture.get_pixel(1270, 4)[1] < 0x19);
-        let [x, y] = SIZE.map(|side| side / self.scale / 2);
-        self.act("key Return", &[[x - 194, y + 22]]);
+    /// Types over the name in the export dialog, which chooses the format too.
+    fn export(&self, name: &str) {
+        self.window.send("key ctrl+a");
+        self.window.send(&format!("type {name}"));
+        match self.by_keys {
+            true => drop(self.window.send("key Return")),
+            false => {
+                // The button is the lowest green thing at the dialog's left edge.
+                let x = SIZE[0] / 2 - 205 * self.scale;
+                let screen = self.window.until("the dialog", |_| true);
+                let [_, y] = pixels_of(&screen, ACCENT, 0).filter(|at| at[0] == x).last().unwrap();
+                self.window.send(&format!("mousemove {x} {} click 1", y - 8));
+            }
+        }
         eventually(name, || self.window.folder.path(name).exists().then_some(()));
     }
 }
@@ -67,7 +77,7 @@ fn walk(scale: u32, by_keys: bool) {
     let (walk, middle) = (Walk { window, scale, by_keys }, if scale == 1 { 724 } else { 480 });
     walk.window.first_picture("2d");
 
-    walk.act("key ctrl+g b i r c h Return", &[[370, 12], [440, 150]]);
+    walk.act("key ctrl+g b i r c h Return", &[[320, 12], [440, 300]]);
     walk.settled("tree | seed 1 | birch", |_| true);
 
     walk.act("key ctrl+b", &[[middle, if scale == 1 { 480 } else { 238 }]]);
@@ -89,16 +99,18 @@ fn walk(scale: u32, by_keys: bool) {
     walk.act("key ctrl+z", &[[53, 12], [60, 39]]);
     eventually("the undo", || (!walk.window.title().contains('*')).then_some(()));
 
-    walk.act("key ctrl+r", &[[432, 12]]);
+    walk.act("key ctrl+r", &[[382, 12]]);
     walk.settled("birch", |picture| pixels_of(picture, CHOSEN, 0).count() == 0);
     walk.act("key Up Return", &[[middle, 100]]);
     walk.settled("seed 5819 | birch", |_| true);
 
-    walk.act("key ctrl+p", &[[53, 12], [60, 114]]);
+    let [x, y] = SIZE.map(|side| side / scale / 2);
+    walk.act("key ctrl+p Return", &[[53, 12], [60, 139], [x, y - 15]]);
     walk.settled("forest", |_| true);
 
-    walk.act("key ctrl+shift+e", &[[19, 12], [60, 189]]);
-    walk.agree("forest.glb");
+    walk.act("key ctrl+shift+e", &[[530, 12]]);
+    walk.window.until("the dialog", |_| true);
+    walk.export("forest.glb");
     let file = validated(&walk.window.folder, "forest.glb");
     assert!(file["meshes"].as_array().unwrap().iter().any(|mesh| mesh["name"].as_str().unwrap().contains("birch")));
     assert_eq!(walk.window.folder.text("log"), "");

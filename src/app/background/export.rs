@@ -4,9 +4,9 @@ use std::{path::PathBuf, thread::JoinHandle};
 
 use super::worker::panic_error;
 use crate::{
-    diagnostics::{Progress, Result, Warning},
+    diagnostics::{Progress, Result, Warning, with_commas},
     grammar::AnimationSteps,
-    jobs::{Output, Task},
+    jobs::{Output, Summary, Task},
 };
 
 /// An export that is running in the background.
@@ -31,15 +31,23 @@ impl ExportJob {
             let keep = |warning: &Warning| {
                 last_warning.lock().into_iter().for_each(|mut last| *last = Some(warning.message().to_owned()))
             };
-            let remark = output.save(&task, &path, &keep, &|_| {})?;
+            let Summary { files, triangles, remark } = output.save(&task, &path, &keep, &|_| {})?;
             let remark =
                 remark.or(last_warning.into_inner().ok().flatten().filter(|_| matches!(output, Output::Film(_))));
-            let year = year.map_or(String::new(), |year| format!(" at {year} years"));
-            Ok(format!(
-                "Exported {}{year}{}",
-                path.display(),
-                remark.map_or(String::new(), |remark| format!(": {remark}"))
-            ))
+            let bytes: u64 = files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
+            let [width, height] = task.picture.size;
+            let details = [
+                year.map(|year| format!(" at {year} years")),
+                (files.len() > 1).then(|| format!(" and {} more files", with_commas(files.len() - 1))),
+                Some(format!(" ({}", indicatif::DecimalBytes(bytes))),
+                triangles.map(|count| format!(", {} triangles", with_commas(count))),
+                (!matches!(output, Output::Data(_))).then(|| format!(", {width} × {height} pixels")),
+                Some(")".to_owned()),
+                remark.map(|remark| format!(": {remark}")),
+            ];
+            let first = files.first().unwrap_or(&path);
+            let first = std::path::absolute(first).unwrap_or_else(|_| first.clone());
+            Ok(format!("Exported {}{}", first.display(), String::from_iter(details.into_iter().flatten())))
         };
         // An export gets a thread of its own, since in the workers' pool it would keep them waiting.
         Self { name, progress, thread: std::thread::spawn(work) }

@@ -10,6 +10,7 @@ use super::plant_cache::{PlantCache, PlantRequest, Product};
 use crate::{
     app::model::sliders::ignores_start_width,
     diagnostics::{ErrorKind, Progress, Result, Warning},
+    export::Mesh,
     grammar::{Grammar, Options},
     jobs::{ForestStage, Mode, ProgressiveLoader},
     plant::Tree,
@@ -22,6 +23,8 @@ use crate::{
 pub(in crate::app) struct TreePreview {
     pub tree: Arc<Tree>,
     pub scene: Arc<RenderScene>,
+    /// Those of its exported mesh, with no budget.
+    pub triangles: usize,
 }
 
 /// A drawing for the 2D mode, with the turtle's track for playback.
@@ -154,7 +157,11 @@ impl PlantJob {
             Product::Nothing => DrawablePlant::Nothing,
             Product::Tree(tree) => {
                 progress.check()?;
-                DrawablePlant::TreePreview(TreePreview { scene: builder.tree(&tree), tree })
+                DrawablePlant::TreePreview(TreePreview {
+                    scene: builder.tree(&tree),
+                    triangles: Mesh::full_triangle_count(&tree),
+                    tree,
+                })
             }
             Product::Sketch(sketch, track) => DrawablePlant::Scene2d(Arc::new(Scene2d {
                 sketch: RenderSketch::new(&sketch, progress)?.into(),

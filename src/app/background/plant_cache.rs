@@ -203,7 +203,7 @@ impl PlantCache {
             (Mode::Tree | Mode::Drawing, _) => Product::Tree(self.tree.get(
                 TreeKey { walk, upright, taper, keep_flat, season, shows_light },
                 || {
-                    let tree = Tree::with_upright(upright, skeleton, &options, season)?;
+                    let tree = Tree::with_upright(upright, skeleton, &options.for_tree(season))?;
                     Ok(Arc::new(if shows_light { tree.in_false_colors() } else { tree }))
                 },
             )?),

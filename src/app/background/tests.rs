@@ -38,8 +38,8 @@ fn each_change_redoes_only_the_steps_after_it() {
     assert_eq!(redone(&|state| state.apply(Control::Drag { by: DVec2::X, is_secondary: false })), "");
     assert_eq!(redone(&|state| state.set_mode(Mode::Tree)), "tree");
     assert_eq!(redone(&|state| state.model.document_mut().overrides.taper = Some(0.5)), "tree");
-    assert_eq!(redone(&|state| state.model.scene.set_season(Season::Autumn)), "tree");
-    assert_eq!(redone(&|state| state.model.scene.set_hour(9.0)), "");
+    assert_eq!(redone(&|state| state.model.scene.settings.weather.season = Season::Autumn), "tree");
+    assert_eq!(redone(&|state| state.model.scene.settings.sun.hour = 9.0), "");
     assert_eq!(redone(&|state| state.model.document_mut().input.file.text.push('#')), "parse rewrite walk tree");
 }
 
@@ -67,6 +67,7 @@ fn a_models_animation_waits_for_each_step_and_keeps_the_view_of_the_last() {
     let mut cache = PlantCache::default();
     let mut shown = Vec::new();
     state.background.has_plant = true;
+    state.apply(Control::Restart);
     while shown.len() < 5 {
         state.advance(1.0);
         state.advance(0.0);
@@ -89,6 +90,7 @@ fn a_trees_growth_plays_its_years_in_the_view_of_the_last_and_follows_its_site()
     state.background.has_plant = true;
     state.model.document_mut().overrides.iterations = Some(20);
     state.model.document_mut().diagnostics.grammar = cache.grammar(&state.plant_request()).ok();
+    state.apply(Control::Restart);
     let mut tree = |state: &mut State, seconds| {
         state.background.step_shown = state.step();
         state.advance(seconds);

@@ -4,6 +4,7 @@ use egui::{Align2, FontId, Pos2, Rect, Sense, Shape, Stroke, Ui, pos2};
 use glam::DVec2;
 
 use super::WorkingCopy;
+use crate::app::ui::widgets::Described;
 use crate::{
     app::{
         model::document::Document,
@@ -199,6 +200,7 @@ impl CurveEditor {
             return;
         };
         let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
+        let response = response.named("The curve's points");
         self.dragged.take_if(|dragged| dragged.place >= curve.points.len());
         let axes = self.dragged.map_or_else(|| Axes::fitting(&curve, rect), |dragged| dragged.axes);
         let mut curve_text = CurveText { document, index, curve };
@@ -227,17 +229,17 @@ fn paint(ui: &Ui, CurveText { curve, document, .. }: &CurveText, axes: Axes, lit
     let painter = ui.painter_at(axes.rect);
     let rect = axes.rect;
     let zero = axes.screen(DVec2::ZERO);
-    let faint = Stroke::new(1.0, colors::FAINT.gamma_multiply(0.6));
-    painter.rect_filled(rect, 3.0, colors::PAGE);
+    let faint = Stroke::new(1.0, colors::of(ui).faint.gamma_multiply(0.6));
+    painter.rect_filled(rect, 3.0, colors::of(ui).page);
     painter.hline(rect.x_range(), zero.y, faint);
     painter.vline(zero.x, rect.y_range(), faint);
     if curve.kind != CurveKind::Function {
         painter.circle_stroke(zero, axes.screen(DVec2::X).x - zero.x, faint);
     }
-    painter.add(Shape::line(outline(curve, axes), Stroke::new(2.0, colors::of_token(TokenKind::Function))));
+    painter.add(Shape::line(outline(curve, axes), Stroke::new(2.0, colors::of(ui).of_token(TokenKind::Function))));
     for (place, point) in curve.points.iter().enumerate() {
         let radius = if lit == Some(place) { 6.0 } else { 4.0 };
-        painter.circle_filled(axes.screen(point.value), radius, colors::of_token(TokenKind::Number));
+        painter.circle_filled(axes.screen(point.value), radius, colors::of(ui).of_token(TokenKind::Number));
     }
     let font = FontId::proportional(11.5);
     let text = &document.input.file.text;
@@ -248,8 +250,8 @@ fn paint(ui: &Ui, CurveText { curve, document, .. }: &CurveText, axes: Axes, lit
         Align2::LEFT_TOP,
         name,
         font.clone(),
-        colors::PLAIN,
+        colors::of(ui).plain,
     );
     let hint = "Drag a point, click to add one, right-click to remove one";
-    painter.text(rect.shrink(3.0).right_bottom(), Align2::RIGHT_BOTTOM, hint, font, colors::FAINT);
+    painter.text(rect.shrink(3.0).right_bottom(), Align2::RIGHT_BOTTOM, hint, font, colors::of(ui).faint);
 }

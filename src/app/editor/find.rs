@@ -3,6 +3,7 @@
 use egui::{Key, Modifiers, TextEdit, Ui};
 
 use super::WorkingCopy;
+use crate::app::ui::widgets::Described;
 use crate::{
     app::model::{document::Document, text::search},
     diagnostics::with_commas,
@@ -44,16 +45,21 @@ impl Find {
         let width = (ui.available_width() - 160.0).clamp(60.0, 220.0);
         let count = if self.query.is_empty() { 0 } else { document.input.file.text.matches(&self.query).count() };
         ui.horizontal(|ui| {
-            if ui.add(TextEdit::singleline(&mut self.query).id(id).hint_text("Find").desired_width(width)).changed() {
+            if ui
+                .add(TextEdit::singleline(&mut self.query).id(id).hint_text("Find").desired_width(width))
+                .named("Find")
+                .changed()
+            {
                 self.go(document, selected.start, true);
                 ui.ctx().request_repaint();
             }
-            goes_back |= ui.button("⏶").on_hover_text("The one before (Shift+Enter)").clicked();
-            goes_on |= ui.button("⏷").on_hover_text("The next (Enter)").clicked();
+            goes_back |= ui.button("⏶").named("The one before").tip("The one before (Shift+Enter)").clicked();
+            goes_on |= ui.button("⏷").named("The next").tip("The next (Enter)").clicked();
             ui.weak(format!("{} found", with_commas(count)));
         });
         ui.horizontal(|ui| {
-            ui.add(TextEdit::singleline(&mut self.replacement).hint_text("Replace with").desired_width(width));
+            ui.add(TextEdit::singleline(&mut self.replacement).hint_text("Replace with").desired_width(width))
+                .named("Replace with");
             let text = &document.input.file.text;
             let is_found = count > 0 && text.get(selected.clone()) == Some(&self.query);
             let fits = text.len() + count * self.replacement.len() <= MAX_FILE_BYTES + count * self.query.len();

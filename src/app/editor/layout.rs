@@ -47,7 +47,7 @@ impl TextLayout {
     pub fn new(ui: &Ui, window: Rect, document: &mut WorkingCopy, is_unwrapped: bool) -> Self {
         /// Even with wrapping off a line is broken at this length, since one may be megabytes long.
         const MAX_COLUMNS: usize = 1000;
-        let sample = ui.painter().layout_no_wrap("0".repeat(200), FONT, colors::PLAIN).size();
+        let sample = ui.painter().layout_no_wrap("0".repeat(200), FONT, colors::of(ui).plain).size();
         let letter = vec2(sample.x / 200.0, sample.y.ceil() + 2.0);
         let rows = &document.editing.rows;
         let gutter = ((rows.line(rows.count() - 1) + 1).ilog10().max(1) + 3) as f32 * letter.x;
@@ -58,16 +58,21 @@ impl TextLayout {
         }
         let origin = ui.max_rect().min + vec2(gutter, 4.0);
         let mut layout = Self { window, origin, letter, gutter, underlines: Vec::new(), message_rows: Vec::new() };
-        layout.add_diagnostics(document, fitting);
+        layout.add_diagnostics(document, fitting, colors::of(ui));
         layout
     }
 
     /// Adds the underlines and messages of errors and warnings. A message with no position in this text goes above the
     /// text.
-    fn add_diagnostics(&mut self, Document { diagnostics, input, editing, .. }: &Document, columns: usize) {
-        let errors = diagnostics.error.iter().map(|error| (&*error.diagnostic, colors::ERROR));
+    fn add_diagnostics(
+        &mut self,
+        Document { diagnostics, input, editing, .. }: &Document,
+        columns: usize,
+        palette: &colors::Palette,
+    ) {
+        let errors = diagnostics.error.iter().map(|error| (&*error.diagnostic, palette.error));
         let mut reports =
-            errors.chain(diagnostics.warnings.iter().map(|warning| (&warning.diagnostic, colors::WARNING))).peekable();
+            errors.chain(diagnostics.warnings.iter().map(|warning| (&warning.diagnostic, palette.warning))).peekable();
         let text = &input.file.text;
         let since = reports.peek().and_then(|_| Splice::between(&diagnostics.text, text)).unwrap_or_default();
         for (report, color) in reports {

@@ -104,17 +104,17 @@ impl Editor {
             let panel = Panel::bottom("curve").frame(frame).resizable(false).exact_size(height);
             panel.show(ui, |ui| self.curve.show(ui, document, curve));
         }
-        ui.painter().rect_filled(ui.available_rect_before_wrap(), 3.0, colors::PAGE);
+        ui.painter().rect_filled(ui.available_rect_before_wrap(), 3.0, colors::of(ui).page);
         let area = egui::ScrollArea::new([self.is_unwrapped, true]).id_salt(&document.input.file.name);
         let subject =
             area.auto_shrink(false).show_viewport(ui, |ui, seen| self.text(ui, seen, document, is_highlighted)).inner;
         let said = ui.painter().layout(
             self.help(document, subject),
             egui::FontId::proportional(12.0),
-            colors::PLAIN,
+            colors::of(ui).plain,
             help.width(),
         );
-        ui.painter_at(help).galley(help.min, said, colors::PLAIN);
+        ui.painter_at(help).galley(help.min, said, colors::of(ui).plain);
     }
 
     fn toolbar(&mut self, ui: &mut Ui, document: &Document) {
@@ -161,8 +161,15 @@ impl Editor {
         });
         let layout = TextLayout::new(ui, window, document, self.is_unwrapped);
         let query = self.find.as_ref().map_or("", |find| &find.query);
-        let widest =
-            painting::Painting { layout: &layout, document, query, is_highlighted, has_focus: has_focus(ui) }.paint(ui);
+        let widest = painting::Painting {
+            layout: &layout,
+            document,
+            query,
+            is_highlighted,
+            has_focus: has_focus(ui),
+            palette: colors::of(ui),
+        }
+        .paint(ui);
         let caret = layout.caret(document);
         ui.set_min_size(vec2(
             if self.is_unwrapped { widest.max(caret.max.x + 20.0) - ui.max_rect().min.x } else { 0.0 },
@@ -194,9 +201,9 @@ impl Editor {
             should_interrupt_composition: false,
         };
         ui.output_mut(|output| output.ime = Some(ime));
-        let shown = ui.painter().layout_no_wrap(self.composition.clone(), layout::FONT, colors::PLAIN);
-        ui.painter().rect_filled(shown.rect.translate(cursor_rect.min.to_vec2()), 0.0, colors::ACCENT);
-        ui.painter().galley(cursor_rect.min, shown, colors::PLAIN);
+        let shown = ui.painter().layout_no_wrap(self.composition.clone(), layout::FONT, colors::of(ui).plain);
+        ui.painter().rect_filled(shown.rect.translate(cursor_rect.min.to_vec2()), 0.0, colors::of(ui).selection);
+        ui.painter().galley(cursor_rect.min, shown, colors::of(ui).plain);
     }
 
     /// The help line: for the selected completion, or else the `hovered` byte, or else the token at the caret.

@@ -6,7 +6,7 @@ use super::layout::{FONT, TextLayout};
 use crate::{
     app::{
         model::{document::Document, text::search},
-        ui::colors,
+        ui::colors::Palette,
     },
     formats::listing::Listing,
     grammar::{Span, Token, TokenKind},
@@ -21,17 +21,18 @@ pub(super) struct Painting<'a> {
     pub query: &'a str,
     pub is_highlighted: bool,
     pub has_focus: bool,
+    pub palette: &'a Palette,
 }
 
-fn format(listing: &Listing, text: &str, token: &Token) -> TextFormat {
+fn format(palette: &Palette, listing: &Listing, text: &str, token: &Token) -> TextFormat {
     let written = &text[token.span.clone()];
     match (token.kind, Color::parse(written)) {
-        (TokenKind::Module, _) => TextFormat::simple(FONT, colors::of_role(listing.role(written))),
+        (TokenKind::Module, _) => TextFormat::simple(FONT, palette.of_role(listing.role(written))),
         (TokenKind::Color, Some(color @ Color([red, green, blue]))) => {
             let ink = if color.linear().y > 0.2 { Color32::BLACK } else { Color32::WHITE };
             TextFormat { background: Color32::from_rgb(red, green, blue), ..TextFormat::simple(FONT, ink) }
         }
-        (kind, _) => TextFormat::simple(FONT, colors::of_token(kind)),
+        (kind, _) => TextFormat::simple(FONT, palette.of_token(kind)),
     }
 }
 
@@ -50,7 +51,7 @@ impl Painting<'_> {
             let galley = painter.layout_job(self.colored(editing.rows.span(&input.file.text, row)));
             let corner = layout.corner(row, editing.rows.indent(row)) + vec2(0.0, 1.0);
             widest = widest.max(corner.x + galley.size().x + 20.0);
-            painter.galley(corner, galley, colors::PLAIN);
+            painter.galley(corner, galley, self.palette.plain);
         }
         for (index, message) in layout.message_rows.iter().enumerate() {
             let corner = pos2(layout.window.min.x + layout.gutter, layout.message_corner(index).y);
@@ -59,9 +60,13 @@ impl Painting<'_> {
         }
         if self.has_focus {
             self.brackets(painter);
-            painter.rect_filled(layout.caret(self.document).expand2(vec2(0.75, 0.0)), 0.0, Color32::WHITE);
+            painter.rect_filled(layout.caret(self.document).expand2(vec2(0.75, 0.0)), 0.0, self.palette.strong);
         }
-        painter.rect_filled(layout.window.with_max_x(layout.window.min.x + layout.gutter - 3.0), 0.0, colors::PAGE);
+        painter.rect_filled(
+            layout.window.with_max_x(layout.window.min.x + layout.gutter - 3.0),
+            0.0,
+            self.palette.page,
+        );
         rows.filter(|&row| editing.rows.starts_a_line(row)).for_each(|row| self.number(painter, row));
         widest
     }
@@ -77,14 +82,14 @@ impl Painting<'_> {
         let cells = |span: &Span| layout.cells(self.document, row, span);
         let row_span = editing.rows.span(&input.file.text, row);
         if rule.and_then(cells).is_some() {
-            painter.rect_filled(self.band(layout.corner(row, 0).y), 0.0, colors::HIGHLIGHTED_RULE);
+            painter.rect_filled(self.band(layout.corner(row, 0).y), 0.0, self.palette.highlighted_rule);
         }
         let found = input.file.text[row_span.clone()].match_indices(self.query).filter(|_| !self.query.is_empty());
         for rect in found.filter_map(|(at, _)| cells(&(row_span.start + at..row_span.start + at + self.query.len()))) {
-            painter.rect_stroke(rect, 2.0, Stroke::new(1.0, colors::WARNING), StrokeKind::Inside);
+            painter.rect_stroke(rect, 2.0, Stroke::new(1.0, self.palette.warning), StrokeKind::Inside);
         }
         if let Some(rect) = cells(&editing.selection.span()) {
-            painter.rect_filled(rect, 0.0, colors::ACCENT.gamma_multiply(0.8));
+            painter.rect_filled(rect, 0.0, self.palette.selection);
         }
         for (rect, color) in
             layout.underlines.iter().filter_map(|underline| Some((cells(&underline.span)?, underline.color)))
@@ -102,11 +107,11 @@ impl Painting<'_> {
             job.append(&text[at..end.max(at)].replace('\t', "    "), 0.0, format);
             at = end.max(at);
         };
-        let plain = TextFormat::simple(FONT, colors::PLAIN);
+        let plain = TextFormat::simple(FONT, self.palette.plain);
         if let Some(listing) = &self.document.editing.listing {
             for token in listing.tokens_from(span.start).iter().take_while(|token| token.span.start < span.end) {
                 add(token.span.start, plain.clone());
-                add(token.span.end.min(span.end), format(listing, text, token));
+                add(token.span.end.min(span.end), format(self.palette, listing, text, token));
             }
         }
         add(span.end, plain);
@@ -118,7 +123,7 @@ impl Painting<'_> {
         let Some(found) = search::brackets(&input.file.text, editing.listing.as_ref(), editing.selection.caret) else {
             return;
         };
-        let stroke = Stroke::new(1.0, if found.partner.is_some() { colors::PLAIN } else { colors::ERROR });
+        let stroke = Stroke::new(1.0, if found.partner.is_some() { self.palette.plain } else { self.palette.error });
         for at in found.partner.into_iter().chain([found.at_caret]) {
             let cell = Rect::from_min_size(self.layout.gap(self.document, at).min, self.layout.letter);
             painter.rect_stroke(cell, 1.0, stroke, StrokeKind::Middle);
@@ -129,7 +134,8 @@ impl Painting<'_> {
         let layout = self.layout;
         let rows = &self.document.editing.rows;
         let is_on_it = |at: usize| rows.line(rows.at(at)) == rows.line(row);
-        let usual = if is_on_it(self.document.editing.selection.caret) { colors::PLAIN } else { colors::FAINT };
+        let usual =
+            if is_on_it(self.document.editing.selection.caret) { self.palette.plain } else { self.palette.faint };
         let color = layout
             .underlines
             .iter()

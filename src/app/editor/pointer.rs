@@ -97,7 +97,11 @@ impl Editor {
         if let Some(cells) =
             number.and_then(|token| layout.cells(document, document.editing.rows.at(token.span.start), &token.span))
         {
-            ui.painter().rect_filled(cells.expand2(vec2(1.0, 0.0)), 2.0, egui::Color32::from_white_alpha(18));
+            ui.painter().rect_filled(
+                cells.expand2(vec2(1.0, 0.0)),
+                2.0,
+                ui.visuals().strong_text_color().gamma_multiply(0.08),
+            );
         }
         layout.letter_at(document, at)
     }

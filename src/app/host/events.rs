@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2};
+use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect};
 use glam::DVec2;
 
 use super::keyboard::{KeyPress, Keymap};
@@ -18,6 +18,7 @@ pub(in crate::app) struct UiCapture {
     pub pointer: bool,
     /// The centre of the view.
     pub centre: Pos2,
+    pub window: Rect,
     pub pixels_per_point: f32,
     pub is_forest: bool,
 }
@@ -43,8 +44,10 @@ pub(in crate::app) struct InputMapper {
 impl InputMapper {
     /// `next` is the event after this one. egui sends what a key has typed as an event of its own.
     pub fn translate(&mut self, event: &Event, next: Option<&Event>, capture: &UiCapture) -> Option<Control> {
-        /// A trackpad's pixels for one notch of a wheel.
-        const NOTCH_PIXELS: f64 = 40.0;
+        /// A touchpad's points for one notch of a wheel.
+        const NOTCH_POINTS: f64 = 30.0;
+        /// A tablet or a virtual machine reports its position where a mouse reports a movement, which is never this long.
+        const MAX_MOVEMENT: f32 = 150.0;
         let has_command = self.modifiers.ctrl || self.modifiers.command;
         let anchor = if has_command { capture.pixels(self.pointer - capture.centre) } else { DVec2::ZERO };
         let wheel =
@@ -57,14 +60,21 @@ impl InputMapper {
                 self.held.clear();
             }
             Event::PointerMoved(to) => {
-                let by = capture.pixels(to - std::mem::replace(&mut self.pointer, to));
-                let button = self.dragging?;
-                return Some(Control::Drag { by, is_secondary: button != PointerButton::Primary });
+                let from = std::mem::replace(&mut self.pointer, to);
+                let bounds = if capture.is_forest { capture.window } else { Rect::EVERYTHING };
+                return self.drag(bounds.clamp(to) - bounds.clamp(from), capture);
+            }
+            // The pointer stops at the window's edge, and looking goes on with the mouse's own movement.
+            Event::MouseMoved(by) if capture.is_forest && by.length() < MAX_MOVEMENT => {
+                let beyond = self.pointer - capture.window.shrink(1.5).clamp(self.pointer);
+                let outward = |axis: usize| if beyond[axis] * by[axis] > 0.0 { by[axis] } else { 0.0 };
+                let by = Some(egui::vec2(outward(0), outward(1))).filter(|by| by.length() > 0.0)?;
+                return self.drag(by / capture.pixels_per_point, capture);
             }
             Event::PointerButton { button, pressed: true, .. } if !capture.pointer => self.dragging = Some(button),
             Event::PointerButton { button, .. } if self.dragging == Some(button) => self.dragging = None,
             Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => {
-                return wheel(capture.pixels(delta).y / NOTCH_PIXELS);
+                return wheel(f64::from(delta.y) / NOTCH_POINTS);
             }
             Event::MouseWheel { delta, .. } => return wheel(delta.y.into()),
             Event::Zoom(factor) => return wheel(f64::from(factor).log(NOTCH)),
@@ -80,6 +90,10 @@ impl InputMapper {
             _ => {}
         }
         None
+    }
+
+    fn drag(&self, points: egui::Vec2, capture: &UiCapture) -> Option<Control> {
+        Some(Control::Drag { by: capture.pixels(points), is_secondary: self.dragging? != PointerButton::Primary })
     }
 
     fn press(&mut self, press: &KeyPress, modifiers: Modifiers, capture: &UiCapture) -> Option<Control> {
@@ -110,6 +124,7 @@ mod tests {
         navigation: false,
         pointer: false,
         centre: Pos2::ZERO,
+        window: Rect::from_min_max(Pos2::ZERO, Pos2::new(100.0, 100.0)),
         pixels_per_point: 2.0,
         is_forest: false,
     };
@@ -140,6 +155,20 @@ mod tests {
     }
 
     #[test]
+    fn looking_goes_on_at_the_edge_of_the_window_and_counts_no_movement_twice() {
+        let mut mapper = InputMapper {
+            pointer: Pos2::new(90.0, 50.0),
+            dragging: Some(PointerButton::Primary),
+            ..InputMapper::default()
+        };
+        let forest = UiCapture { is_forest: true, ..OVER_THE_VIEW };
+        let moved = |x| Event::MouseMoved(egui::vec2(x, 3.0));
+        let events = [moved(18.0), Event::PointerMoved(Pos2::new(99.0, 50.0)), moved(40.0), moved(-6.0), moved(5000.0)];
+        let drags: Vec<_> = events.iter().filter_map(|event| mapper.translate(event, None, &forest)).collect();
+        assert_eq!(drags, [18.0, 40.0].map(|x| Control::Drag { by: DVec2::new(x, 0.0), is_secondary: false }));
+    }
+
+    #[test]
     fn a_wheel_a_trackpad_and_a_pinch_all_give_notches() {
         let wheel = |unit, y| Event::MouseWheel {
             unit,
@@ -148,7 +177,7 @@ mod tests {
             source: egui::MouseWheelSource::Unknown,
             modifiers: Modifiers::NONE,
         };
-        let events = [wheel(MouseWheelUnit::Line, 1.0), wheel(MouseWheelUnit::Point, 20.0), Event::Zoom(NOTCH as f32)];
+        let events = [wheel(MouseWheelUnit::Line, 1.0), wheel(MouseWheelUnit::Point, 30.0), Event::Zoom(NOTCH as f32)];
         assert_eq!(controls(&events), [Control::Wheel { notches: 1.0, anchor: DVec2::ZERO }; 3]);
     }
 }

@@ -2,28 +2,42 @@
 
 use std::{
     path::{Path, PathBuf},
-    sync::mpsc,
-    time::Instant,
+    sync::{Weak, mpsc},
 };
 
-use super::watcher::Watcher;
+use super::{export_choices::ExportChoices, watcher::Watcher};
 use crate::{
-    app::{Wake, background::export::ExportJob, state::State},
+    app::{
+        Wake,
+        background::export::ExportJob,
+        model::importing::{ImportKind, not_importable},
+        state::State,
+    },
     diagnostics::Result,
-    jobs::{Mode, Output, Task},
     platform::paths::{folder_of, has_extension, unused_name},
 };
 
 /// What a file is being chosen for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::app) enum FileAction {
     Open,
-    SaveGrammar { document: usize },
+    /// A picture or a mesh for the current grammar.
+    Import,
+    SaveGrammar {
+        document: usize,
+    },
     SaveScene,
-    Export { task: Box<Task>, output: Output },
+    /// The choice only fills in the export dialog's path.
+    NameExport,
 }
 
-/// The window's own prompt for a path, for when the system's file dialog is missing or has left a question open.
+impl FileAction {
+    pub fn reads(self) -> bool {
+        matches!(self, Self::Open | Self::Import)
+    }
+}
+
+/// The window's own prompt for a path. It is on offer beside the system's dialog, since that may never show.
 pub(in crate::app) struct Prompt {
     pub action: FileAction,
     pub path: String,
@@ -38,25 +52,12 @@ pub(in crate::app) struct LossySave {
     pub names: String,
 }
 
-/// The Export menu's choices for one export of what is on screen.
-pub(in crate::app) struct ExportRequest {
-    pub output: Output,
-    /// The extension of the suggested file name.
-    pub extension: &'static str,
-    /// The image's size in pixels, and the factor by which that exceeds the view's.
-    pub size: [u32; 2],
-    pub scale: f64,
-    pub supersample: u32,
-    pub is_transparent: bool,
-}
-
 /// The outcome of a file dialog.
 #[derive(Debug, PartialEq)]
 pub(in crate::app) enum Choice {
     Chosen(PathBuf),
     /// The window must ask itself, starting from this path.
     Ask(PathBuf),
-    Dismissed,
 }
 
 impl Choice {
@@ -78,15 +79,19 @@ pub(in crate::app) fn completed(path: &Path, suggestion: &Path) -> PathBuf {
         .map_or_else(|| path.to_owned(), |extension| path.with_added_extension(extension))
 }
 
-struct Reply {
+/// The system's file dialog, while it is open.
+struct Dialog {
     action: FileAction,
-    suggestion: PathBuf,
-    choice: Choice,
+    reply: mpsc::Receiver<Option<Choice>>,
 }
 
 pub(in crate::app) struct FileIo {
     wake: Wake,
-    dialog: Option<mpsc::Receiver<Reply>>,
+    /// The window that the system's dialogs belong to.
+    pub parent: Weak<winit::window::Window>,
+    dialog: Option<Dialog>,
+    /// The path that the system's dialog has given for an export, until the export dialog has taken it.
+    pub export_path: Option<PathBuf>,
     pub prompt: Option<Prompt>,
     pub jobs: Vec<ExportJob>,
     pub lossy_save: Option<LossySave>,
@@ -97,7 +102,9 @@ impl FileIo {
     pub fn new(wake: &Wake) -> Self {
         Self {
             wake: wake.clone(),
+            parent: Weak::new(),
             dialog: None,
+            export_path: None,
             prompt: None,
             jobs: Vec::new(),
             lossy_save: None,
@@ -107,35 +114,37 @@ impl FileIo {
 
     /// Asks the user for a file, and does the action once there is one.
     pub fn ask(&mut self, action: FileAction, suggestion: PathBuf) {
-        if self.dialog.is_some() {
+        self.browse(action, suggestion.clone());
+        self.prompt = Some(Prompt { action, path: suggestion.display().to_string(), suggestion });
+    }
+
+    /// Opens the system's file dialog.
+    pub fn browse(&mut self, action: FileAction, suggestion: PathBuf) {
+        let Some(parent) =
+            self.parent.upgrade().filter(|_| self.dialog.as_ref().is_none_or(|open| open.action != action))
+        else {
             return;
-        }
-        let mut dialog =
-            rfd::AsyncFileDialog::new().set_directory(std::path::absolute(folder_of(&suggestion)).unwrap_or_default());
-        if let Some(extension) = suggestion.extension().and_then(|extension| extension.to_str()) {
+        };
+        let folder = std::path::absolute(folder_of(&suggestion)).unwrap_or_default();
+        let mut dialog = rfd::AsyncFileDialog::new().set_parent(&*parent).set_directory(folder);
+        if action == FileAction::Import {
+            dialog = dialog.add_filter("Pictures and meshes", &ImportKind::EXTENSIONS);
+        } else if let Some(extension) = suggestion.extension().and_then(|extension| extension.to_str()) {
             dialog = dialog
                 .add_filter(extension, &[extension])
                 .set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy());
         }
-        let (sender, receiver) = mpsc::channel();
+        let (sender, reply) = mpsc::channel();
         let wake = self.wake.clone();
         std::thread::spawn(move || {
-            let start = Instant::now();
-            let file = if matches!(action, FileAction::Open) {
-                pollster::block_on(dialog.pick_file())
-            } else {
-                pollster::block_on(dialog.save_file())
+            let file = match action.reads() {
+                true => pollster::block_on(dialog.pick_file()),
+                false => pollster::block_on(dialog.save_file()),
             };
-            let choice = match file {
-                Some(file) => Choice::of(file.path().to_owned(), &suggestion),
-                // A dialog that returns faster than a person could dismiss it never showed.
-                None if start.elapsed().as_millis() <= 600 => Choice::Ask(suggestion.clone()),
-                None => Choice::Dismissed,
-            };
-            let _ = sender.send(Reply { action, suggestion, choice });
+            let _ = sender.send(file.map(|file| Choice::of(file.path().to_owned(), &suggestion)));
             wake();
         });
-        self.dialog = Some(receiver);
+        self.dialog = Some(Dialog { action, reply });
     }
 
     /// Saves a document with its sliders' values, or offers our format if its own can't hold them.
@@ -180,16 +189,12 @@ impl FileIo {
         }
     }
 
-    /// Asks for a path, and then exports what is on screen now.
-    pub fn ask_to_export(&mut self, state: &mut State, request: ExportRequest) {
-        state.settle_for(&request.output);
-        let mut task = Box::new(state.task());
-        task.picture.size = request.size;
-        task.picture.supersample = request.supersample;
-        task.picture.transparent = request.is_transparent;
-        task.view.iter_mut().for_each(|view| view.scale *= request.scale);
-        let name = if state.view.mode == Some(Mode::Forest) { "forest".to_owned() } else { task.input.short_name() };
-        self.ask(FileAction::Export { task, output: request.output }, unused_name(&name, request.extension));
+    /// Starts an export of what is on screen now.
+    pub fn export(&mut self, state: &mut State, choices: &ExportChoices, path: PathBuf) {
+        let output = choices.output(state);
+        state.settle_for(&output);
+        state.host.last_export = None;
+        self.jobs.push(ExportJob::start(choices.task(state), output, path, state.model.is_yearly()));
     }
 
     /// Whether quitting now would lose unsaved work or an export that is still running.
@@ -207,6 +212,8 @@ impl FileIo {
     pub fn is_asking(&self, state: &State) -> bool {
         state.host.wants_to_quit
             || state.host.waiting_scene.is_some()
+            || state.host.waiting_import.is_some()
+            || state.host.question.is_some()
             || self.prompt.is_some()
             || self.lossy_save.is_some()
             || state.model.scene_conflict.is_some()
@@ -215,7 +222,8 @@ impl FileIo {
 
     pub fn run(&mut self, state: &mut State, action: FileAction, path: &Path) {
         match action {
-            FileAction::Open => {
+            FileAction::Import if ImportKind::of(path).is_none() => state.report(Err(not_importable(path))),
+            FileAction::Open | FileAction::Import => {
                 state.host.notice = None;
                 state.open(path).unwrap_or_else(|error| state.report(Err(error)));
             }
@@ -227,30 +235,32 @@ impl FileIo {
                 let result = state.save_scene(path);
                 state.report(result);
             }
-            FileAction::Export { task, output } => {
-                self.jobs.push(ExportJob::start(*task, output, path.to_owned(), state.model.is_yearly()))
-            }
+            FileAction::NameExport => self.export_path = Some(path.to_owned()),
         }
     }
 
     /// Collects the results of dialogs and exports, and the files that other programs have changed.
     pub fn collect(&mut self, state: &mut State) {
-        if let Some(reply) = self.dialog.as_ref().and_then(|dialog| dialog.try_recv().ok()) {
+        if let Some((action, choice)) =
+            self.dialog.as_ref().and_then(|dialog| Some((dialog.action, dialog.reply.try_recv().ok()?)))
+        {
             self.dialog = None;
-            match reply.choice {
-                Choice::Chosen(path) => self.run(state, reply.action, &path),
-                Choice::Ask(path) => {
-                    self.prompt = Some(Prompt {
-                        action: reply.action,
-                        path: path.display().to_string(),
-                        suggestion: reply.suggestion,
-                    })
+            // With no choice the prompt stays: the dialog may have been cancelled, or may never have shown.
+            match (choice, self.prompt.as_mut().filter(|prompt| prompt.action == action)) {
+                (Some(Choice::Ask(path)), Some(prompt)) => prompt.path = path.display().to_string(),
+                (Some(Choice::Chosen(path)), Some(_)) => {
+                    self.prompt = None;
+                    self.run(state, action, &path);
                 }
-                Choice::Dismissed => {}
+                (Some(Choice::Chosen(path) | Choice::Ask(path)), None) if action == FileAction::NameExport => {
+                    self.run(state, action, &path)
+                }
+                _ => {}
             }
         }
         for job in self.jobs.extract_if(.., |job| job.is_finished()) {
             state.report(job.join());
+            state.host.last_export.clone_from(&state.host.notice);
         }
         self.watcher.changes().iter().for_each(|path| state.file_changed(path));
     }

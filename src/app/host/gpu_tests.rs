@@ -9,13 +9,14 @@ use super::{
     headless::Headless,
 };
 use crate::{
+    app::host::export_choices::{ExportChoices, ExportKind},
     app::{
         host::Notice,
         tests::{Files, asks_before_quitting},
         view::controls::Control,
     },
     formats::ReadOptions,
-    jobs::{ExportOptions, Film, Input, Output},
+    jobs::{Input, Mode},
     render::Gpu,
 };
 
@@ -92,6 +93,7 @@ fn quitting_asks_about_a_deleted_file_and_about_sliders_whose_planting_was_undon
     window.state().apply(Control::Angle(1));
     window.act([Event::PointerGone]);
     window.command(Key::P);
+    window.key(Modifiers::NONE, Key::Enter);
     assert!(window.state().title(false).ends_with("| a | scene forest*"));
     window.undo();
     assert!(window.state().title(false).ends_with("| a* | scene forest"));
@@ -159,7 +161,7 @@ fn every_file_that_was_read_is_read_again_when_it_changes() {
     window
         .until("one letter's case", |state| state.model.scene.settings.species[1].text.as_deref() == Some("axiom: Ff"));
 
-    window.state().model.scene.set_hour(7.5);
+    window.state().model.scene.settings.sun.hour = 7.5;
     window.command(Key::S);
     assert!(files.text("a.toml").contains("hour = 7.5"));
     assert!(!window.state().model.has_unsaved_work());
@@ -170,15 +172,11 @@ fn the_window_checks_an_outputs_name_as_the_command_line_does() {
     let files = Files::new();
     let mut window = Headless::on("mine", FORK);
     assert_eq!(completed("oak v1.2".as_ref(), "oak.glb".as_ref()), Path::new("oak v1.2.glb"));
-    for (output, name) in [
-        (Output::Picture, "a.jpg"),
-        (Output::Film(Film::default()), "a.mp4"),
-        (Output::Data(ExportOptions::default()), "a.glb"),
-    ] {
+    for (kind, name) in [(ExportKind::Picture, "a.tiff"), (ExportKind::Film, "a.jpg"), (ExportKind::Drawing, "a.glb")] {
         let session = &mut window.session;
-        let action = FileAction::Export { task: session.state.task().into(), output };
+        let choices = ExportChoices { kind, ..ExportChoices::usual(Mode::Drawing) };
         session.state.host.notice = None;
-        session.file_io.run(&mut session.state, action, &completed(&files.path(name), "a.png".as_ref()));
+        session.file_io.export(&mut session.state, &choices, completed(&files.path(name), "a.png".as_ref()));
         while session.state.host.notice.is_none() {
             session.file_io.collect(&mut session.state);
         }

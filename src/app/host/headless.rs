@@ -70,7 +70,14 @@ impl Headless {
         let wake: Wake = Arc::new(move || _ = woken.send(()));
         let inputs = vec![task.input.clone()];
         let screen = Offscreen::new(gpu, task.picture.size);
-        let mut state = State::new(Launch { task, inputs, scene_path: None, holds_clock: true, shows_panel: true })?;
+        let mut state = State::new(Launch {
+            task,
+            inputs,
+            scene_path: None,
+            missing_file: None,
+            holds_clock: true,
+            shows_panel: true,
+        })?;
         state.view.quality.get_or_insert(Quality::suiting(gpu));
         state.view.drawing_view.playback.finish();
         let context = egui::Context::default();

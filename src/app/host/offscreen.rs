@@ -5,7 +5,7 @@ use std::{mem::take, sync::Arc};
 use eframe::egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
 use egui::mutex::RwLock;
 
-use super::painter::Painter;
+use crate::app::ui::colors;
 use crate::render::{Gpu, Texture};
 
 pub(in crate::app) struct Offscreen {
@@ -37,7 +37,7 @@ impl Offscreen {
             ScreenDescriptor { size_in_pixels: [self.texture.width(), self.texture.height()], pixels_per_point };
         let mut encoder = self.gpu.encoder("panels");
         let uploads = renderer.write().update_buffers(device, queue, &mut encoder, &primitives, &screen);
-        let [r, g, b, a] = Painter::CLEAR_COLOR.to_normalized_gamma_f32().map(f64::from);
+        let [r, g, b, a] = colors::of(context).panel.to_normalized_gamma_f32().map(f64::from);
         let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("panels"),
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use eframe::egui_wgpu::Renderer;
-use egui::{Color32, ColorImage, Shape, TextureHandle, TextureId, TextureOptions, mutex::RwLock};
+use egui::{ColorImage, Shape, TextureHandle, TextureId, TextureOptions, mutex::RwLock};
 
 use super::software_painter::SoftwarePainter;
 use crate::{
@@ -26,8 +26,6 @@ pub(in crate::app) struct Painter {
 }
 
 impl Painter {
-    pub const CLEAR_COLOR: Color32 = colors::PANEL;
-
     pub fn new(gpu: &Gpu, renderer: Arc<RwLock<Renderer>>, target_format: wgpu::TextureFormat) -> Self {
         let is_software = gpu.profile.has_software_painter && !target_format.is_srgb();
         let software = is_software.then(|| SoftwarePainter::new(gpu, renderer.clone(), target_format));
@@ -60,7 +58,7 @@ impl Painter {
     pub fn prepare(&self, context: &egui::Context, output: &mut egui::FullOutput) {
         // The panels' backgrounds are left to the clear colour.
         output.shapes.retain(|clipped| {
-            !matches!(&clipped.shape, Shape::Rect(rect) if rect.fill == Self::CLEAR_COLOR && rect.stroke.is_empty())
+            !matches!(&clipped.shape, Shape::Rect(rect) if rect.fill == colors::of(context).panel && rect.stroke.is_empty())
         });
         if let Some(software) = &self.software {
             software.take_over(context, output);

@@ -1,14 +1,17 @@
-//! The settings that the window remembers between runs: its zoom and the panes' widths. eframe adds its size and place.
+//! What the window remembers between runs: its zoom, its theme, the panels' layout, the export dialog's choices and the
+//! hints that have done their job. eframe adds the window's size and place.
 
 use std::ops::RangeInclusive;
 
-use crate::app::ui::{PaneWidths, Panels};
+use crate::app::{session::Session, ui::PanelLayout};
 
-const PANE_WIDTHS_KEY: &str = "pane_widths";
+const LAYOUT_KEY: &str = "layout";
+const EXPORT_KEY: &str = "export";
+const HINTS_KEY: &str = "used_controls";
 /// The zoom factors that egui's shortcuts reach.
 const ZOOM_FACTORS: RangeInclusive<f32> = 0.2..=5.0;
 
-pub(super) fn restore(creation: &eframe::CreationContext, panels: &mut Panels) {
+pub(super) fn restore(creation: &eframe::CreationContext, Session { panels, state, .. }: &mut Session) {
     // eframe has restored all of egui's memory, since the window's size depends on the zoom. The rest of it, such as how
     // far a text was scrolled, belongs to the last run's files.
     creation.egui_ctx.memory_mut(|memory| {
@@ -16,10 +19,17 @@ pub(super) fn restore(creation: &eframe::CreationContext, panels: &mut Panels) {
         *memory = egui::Memory::default();
         memory.options.zoom_factor = zoom_factor.unwrap_or(1.0);
     });
-    let widths = creation.storage.and_then(|storage| eframe::get_value(storage, PANE_WIDTHS_KEY));
-    panels.widths = widths.filter(PaneWidths::is_valid).unwrap_or(panels.widths);
+    let Some(storage) = creation.storage else { return };
+    if let Some(layout) = eframe::get_value(storage, LAYOUT_KEY).filter(PanelLayout::is_valid) {
+        panels.layout = layout;
+    }
+    creation.egui_ctx.set_theme(panels.layout.theme);
+    panels.export.choices = eframe::get_value(storage, EXPORT_KEY).unwrap_or_default();
+    state.view.has_used = eframe::get_value(storage, HINTS_KEY).unwrap_or_default();
 }
 
-pub(super) fn save(storage: &mut dyn eframe::Storage, panels: &Panels) {
-    eframe::set_value(storage, PANE_WIDTHS_KEY, &panels.widths);
+pub(super) fn save(storage: &mut dyn eframe::Storage, Session { panels, state, .. }: &Session) {
+    eframe::set_value(storage, LAYOUT_KEY, &panels.layout);
+    eframe::set_value(storage, EXPORT_KEY, &panels.export.choices);
+    eframe::set_value(storage, HINTS_KEY, &state.view.has_used);
 }

@@ -7,6 +7,7 @@ use super::{
     recovery::{Recovery, rescue},
 };
 use crate::{
+    app::model::forest_editing::Planting,
     app::{
         Launch, Wake,
         host::Notice,
@@ -61,7 +62,7 @@ fn a_changed_scene_file_reloads_unless_the_panel_has_changed_the_scene() {
     write(2);
     state.reload_scene().unwrap();
     assert_eq!(state.model.scene.settings.trees, 2);
-    state.model.scene.set_hour(7.0);
+    state.model.scene.settings.sun.hour = 7.0;
     write(3);
     state.reload_scene().unwrap();
     assert!(state.model.scene.settings.trees == 2);
@@ -91,8 +92,8 @@ fn quitting_asks_about_whatever_would_be_lost_and_nothing_else() {
         assert!(asks_after(&|state| state.apply(control)), "{control:?}");
     }
     assert!(asks_after(&|state| _ = state.model.document_mut().input.read.defines.insert("k".into(), 3.0)));
-    assert!(asks_after(&|state| state.model.scene.set_hour(7.0)));
-    assert!(asks_after(&State::plant));
+    assert!(asks_after(&|state| state.model.scene.settings.sun.hour = 7.0));
+    assert!(asks_after(&|state| state.plant(Planting::InTheMix)));
     assert!(!asks_after(&|state| [
         Control::Depth(1),
         Control::Depth(-1),
@@ -106,14 +107,21 @@ fn quitting_asks_about_whatever_would_be_lost_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
     assert!(!asks_after(&|state| {
         state.apply(Control::Angle(1));
-        state.plant();
+        state.plant(Planting::InTheMix);
         state.save_scene(&folder.path().join("mine.toml")).unwrap();
     }));
 
     let input = Input::builtin("koch").unwrap();
     let mut task = Task::new(Scene::default(), input.clone());
     task.options.iterations = Some(1);
-    let launch = Launch { task, inputs: vec![input], scene_path: None, holds_clock: false, shows_panel: true };
+    let launch = Launch {
+        task,
+        inputs: vec![input],
+        scene_path: None,
+        missing_file: None,
+        holds_clock: false,
+        shows_panel: true,
+    };
     assert!(!asks_before_quitting(&mut State::new(launch).unwrap()), "the command line keeps its own options");
 }
 
@@ -138,7 +146,7 @@ fn saving_never_replaces_a_change_that_has_not_been_seen() {
     let mut state = state_of(Input::open(&grammar, &ReadOptions::default()).unwrap());
     state.open(&scene).unwrap();
     state.model.document_mut().input.file.text += "# mine\n";
-    state.model.scene.set_hour(7.0);
+    state.model.scene.settings.sun.hour = 7.0;
     for theirs in ["# first\n", "# second\n"] {
         files.write("a.lsys", FORK.to_owned() + theirs);
         files.write("a.toml", "version = 1\ntrees = 0\n".to_owned() + theirs);
@@ -170,7 +178,7 @@ fn unsaved_work_is_offered_whole_until_it_is_restored_and_given_up() {
     state.model.document_mut().input.file.text.push_str("F -> F[+F] # \"é\"\n");
     state.model.document_mut().input.read.defines.insert("k".into(), 0.1 + 0.2);
     state.model.document_mut().overrides.seed = Some(u64::MAX);
-    state.model.scene.set_hour(7.25);
+    state.model.scene.settings.sun.hour = 7.25;
     let mut first = recovery_in(folder.path());
     first.follow(&mut state);
     while !folder.path().join("state").read_dir().is_ok_and(|entries| entries.count() == 2) {

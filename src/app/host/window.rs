@@ -51,6 +51,8 @@ pub(super) struct Window<'a> {
     gpu: Gpu,
     painter: Painter,
     surface_errors: SurfaceErrors,
+    #[cfg(target_os = "linux")]
+    system_theme: super::system_theme::SystemTheme,
     title: String,
     cursor_grab: CursorGrab,
     /// How far the state has been advanced.
@@ -68,7 +70,8 @@ impl<'a> Window<'a> {
         session: &'a mut Session,
         workers: &'a mut Workers,
     ) -> Self {
-        settings::restore(creation, &mut session.panels);
+        settings::restore(creation, session);
+        session.file_io.parent = creation.winit_window().map(Arc::downgrade).unwrap_or_default();
         ui::set_style(&creation.egui_ctx);
         Self {
             session,
@@ -76,6 +79,8 @@ impl<'a> Window<'a> {
             gpu: gpu.clone(),
             painter: Painter::new(gpu, render_state.renderer.clone(), render_state.target_format),
             surface_errors: SurfaceErrors::default(),
+            #[cfg(target_os = "linux")]
+            system_theme: super::system_theme::SystemTheme::watch(&creation.egui_ctx),
             title: String::new(),
             cursor_grab: CursorGrab::None,
             now: Instant::now(),
@@ -137,6 +142,10 @@ impl<'a> Window<'a> {
 impl eframe::App for Window<'_> {
     fn raw_input_hook(&mut self, context: &egui::Context, input: &mut egui::RawInput) {
         self.surface_errors.collect().unwrap_or_else(|error| self.fail(error));
+        #[cfg(target_os = "linux")]
+        {
+            input.system_theme = self.system_theme.get();
+        }
         let before = replace(&mut self.now, Instant::now());
         self.session.advance(self.now - before);
         self.session.event_queue.extend(input.events.split_off(self.pending_events));
@@ -195,12 +204,12 @@ impl eframe::App for Window<'_> {
         self.surface_errors.watch(&self.gpu);
     }
 
-    fn clear_color(&self, _: &egui::Visuals) -> [f32; 4] {
-        Painter::CLEAR_COLOR.to_normalized_gamma_f32()
+    fn clear_color(&self, visuals: &egui::Visuals) -> [f32; 4] {
+        visuals.panel_fill.to_normalized_gamma_f32()
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
-        settings::save(storage, &self.session.panels);
+        settings::save(storage, self.session);
     }
 
     fn on_exit(&mut self) {

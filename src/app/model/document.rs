@@ -2,14 +2,23 @@
 
 use std::{collections::BTreeMap, path::Path, sync::Arc};
 
-use super::text::{Editing, Splice};
+use super::{
+    companion_files::CompanionFiles,
+    text::{Editing, Splice},
+};
 use crate::{
-    diagnostics::{Error, ErrorKind, Result, Warning},
+    diagnostics::{Error, ErrorKind, Progress, Result, Warning},
     formats::{TextFile, entry_names, write_back::write_values},
     grammar::{Constant, Format, Grammar, Options, Setting},
 };
 
-use crate::{grammar::Span, jobs::Input, output::OutputSet, platform::FilesRead, sketch::Style};
+use crate::{
+    grammar::Span,
+    jobs::Input,
+    output::OutputSet,
+    platform::{FilesRead, paths::folder_of},
+    sketch::Style,
+};
 
 /// What the sliders show: the overrides, or else the file's settings.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -273,20 +282,29 @@ impl Document {
         Ok(restated.left_out)
     }
 
-    pub fn save_as(&mut self, path: &Path) -> Result<()> {
+    /// Writes the text, and copies the pictures and meshes that it names. Returns how many files it has copied.
+    pub fn save_as(&mut self, path: &Path) -> Result<usize> {
         let mut others = self
             .diagnostics
             .grammar
             .as_ref()
             .map_or_else(FilesRead::default, |grammar| FilesRead::clone(&grammar.files));
         self.input.path.iter().for_each(|path| others.remove(path));
-        OutputSet::save(path, &others, |out| out.write_all(&self.input.file.to_bytes()))?;
+        // A text with an error takes the files of the last grammar that could be read.
+        let grammar = self.input.grammar().ok().map(Arc::new).or(self.diagnostics.grammar.clone());
+        let place = self.input.path.as_ref().or(self.input.read.path.as_ref());
+        let companions =
+            grammar.zip(place).map(|(grammar, place)| CompanionFiles::of(&grammar, place)).unwrap_or_default();
+        let copied = OutputSet::run(&others, &Progress::default(), |outputs| {
+            outputs.write(path, |out| out.write_all(&self.input.file.to_bytes()))?;
+            companions.copy_to(folder_of(path), outputs)
+        })?;
         self.input.path = path.canonicalize().ok();
         self.input.file.name = path.display().to_string();
         self.stored.clone_from(&self.input.file.text);
         self.conflict = None;
         self.is_missing = false;
-        Ok(())
+        Ok(copied)
     }
 
     /// Looks at the file again, and takes what another program has written unless that would lose edits.

@@ -5,18 +5,26 @@ use glam::{Vec2, Vec3Swizzles};
 use crate::{
     app::{state::State, view::projection::Perspective},
     diagnostics::Result,
-    formats::TextFile,
     grammar::Options,
     jobs::{Input, Mode},
     scene::{Disc, Scene, Species},
 };
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::app) enum Planting {
+    /// Beside the forest's other species.
+    InTheMix,
+    /// In place of all its trees.
+    Alone,
+}
 
 impl State {
     pub fn forest_projection(&self) -> Perspective {
         let camera = self.background.forest.as_ref().map_or(self.view.fly_camera.camera, |forest| {
             forest.terrain.camera_from_scene(self.view.fly_camera.camera)
         });
-        Perspective::new(camera, self.model.scene.settings.camera.fov as f32, self.view.size[1])
+        let fov = self.shot().and_then(|shot| shot.fov).unwrap_or(self.model.scene.settings.camera.fov);
+        Perspective::new(camera, fov as f32, self.view.size[1])
     }
 
     /// The x and z of the ground under a pixel, counted from the centre of the view. Trees are ignored.
@@ -78,6 +86,7 @@ impl State {
         document.clicked_tree = Options { iterations: age, seed, ..Options::default() };
         document.input.read.entry.clone_from(&species.entry);
 
+        self.view.has_used.opening = true;
         self.view.growth.finish();
         self.set_mode(Mode::Tree);
         self.view.opens_grown = true;
@@ -86,8 +95,9 @@ impl State {
         Ok(())
     }
 
-    /// Puts the current grammar into the forest, in place of the species of its name if there is one.
-    pub fn plant(&mut self) {
+    /// Puts the current grammar into the forest, in place of the species of its name if there is one. The camera
+    /// goes to one of its plants when the forest has grown.
+    pub fn plant(&mut self, planting: Planting) {
         let document = self.model.document();
         let mut new = document.input.species(&document.overrides);
         new.first_seed = document.overrides.seed.map(u64::cast_signed);
@@ -96,6 +106,12 @@ impl State {
         let has_its_seed = new.first_seed.is_some() && document.clicked_tree.seed == document.overrides.seed;
         let all = &mut self.model.scene.settings.species;
         let name = new.name();
+        if planting == Planting::Alone {
+            // The undergrowth stays, but for the young of the trees that go.
+            let trees: Vec<_> = all.iter().filter(|old| !old.undergrowth).map(Species::name).collect();
+            all.retain(|old| old.undergrowth && !trees.contains(&old.name()) && old.name() != name);
+            all.insert(0, Species { share: 100.0, ..new.clone() });
+        }
         let mut namesakes = all.iter_mut().filter(|old| old.name() == name);
         match namesakes.next() {
             Some(old) => {
@@ -115,19 +131,35 @@ impl State {
 
         self.background.files_revision += 1;
         self.set_mode(Mode::Forest);
+        self.view.species_to_visit = Some(name);
     }
 }
 
 /// A species with the grammar of `new`. It keeps the keys of `old` that belong to the scene, such as its share and habitat.
 fn with_scene_keys_of(old: &Species, new: Species) -> Species {
     let Species {
-        share, height, variants, undergrowth, clumping, age, seeding, altitude, slope, moisture, light, ..
+        share,
+        height,
+        variants,
+        bark_color,
+        leaf_color,
+        undergrowth,
+        clumping,
+        age,
+        seeding,
+        altitude,
+        slope,
+        moisture,
+        light,
+        ..
     } = *old;
     let painted = old.painted.clone();
     Species {
         share,
         height,
         variants,
+        bark_color,
+        leaf_color,
         undergrowth,
         clumping,
         age,
@@ -145,7 +177,7 @@ fn with_scene_keys_of(old: &Species, new: Species) -> Species {
 /// Any other species gets a quarter of the trees, so that it is seen at once. That includes a tree whose young the valley
 /// also has as undergrowth.
 fn new_species(all: &[Species], new: Species) -> Species {
-    let valley = Scene::read(TextFile::valley(), None).map(|scene| scene.settings.species).unwrap_or_default();
+    let valley = Scene::valley().settings.species;
     match valley.iter().find(|known| known.name() == new.name()).filter(|known| known.undergrowth) {
         Some(known) => with_scene_keys_of(known, new),
         None => {

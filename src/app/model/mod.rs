@@ -1,12 +1,16 @@
 //! The model: the grammars and the scene, which are what is saved and undone, and the operations on them.
 
 pub(super) mod brush;
+mod companion_files;
 pub(super) mod document;
-mod forest_editing;
+pub(super) mod forest_editing;
 pub(super) mod history;
+pub(super) mod importing;
 mod opening;
+pub(super) mod reference;
 mod saving;
 pub(super) mod sliders;
+pub(super) mod templates;
 #[cfg(test)]
 mod tests;
 pub(super) mod text;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Pick, document::Document};
+use super::{Pick, document::Document, importing::ImportKind, templates::Template};
 use crate::{
     app::{host::Notice, state::State, view::fly_camera::Flight},
     diagnostics::{Error, Result},
@@ -14,8 +14,13 @@ use crate::{
 };
 
 impl State {
-    /// Opens a grammar or a scene, and shows it. A scene that would replace unsaved changes waits for the user's say.
+    /// Opens a grammar or a scene, and shows it. A scene that would replace unsaved changes waits for the user's say,
+    /// and so does a picture or a mesh, which could become more than one part of the grammar.
     pub fn open(&mut self, path: &Path) -> Result<()> {
+        if ImportKind::of(path).is_some() {
+            self.host.waiting_import = Some(path.to_owned());
+            return Ok(());
+        }
         let input = Input::open(path, &ReadOptions::default())?;
         self.host.used_files.extend(input.path.clone());
         if input.is_scene() {
@@ -56,6 +61,24 @@ impl State {
         self.model.documents.push(document);
     }
 
+    /// Opens a template or an example. It is no unsaved work until it has been edited.
+    pub fn open_text(&mut self, stem: &str, text: &str) {
+        self.add_document(stem, text);
+        self.model.document_mut().stored = text.to_owned();
+        self.view.opens_grown = true;
+    }
+
+    /// Starts a grammar from a template. It is written at once to the file that the command line named, if that was missing.
+    pub fn start_from(&mut self, template: Template) -> Result<()> {
+        let missing = self.host.missing_file.take();
+        self.open_text(template.name, template.text);
+        if let Some(path) = missing.filter(|path| !path.exists()) {
+            let saved = self.save_grammar(self.model.current, &path)?;
+            self.report(Ok(saved));
+        }
+        Ok(())
+    }
+
     /// Opens the clipboard's text.
     pub fn paste(&mut self, text: &str) -> Result<()> {
         let file = TextFile::read("the clipboard's text", text.as_bytes())?;
@@ -91,6 +114,7 @@ impl State {
         self.model.scene = scene;
         self.model.scenes_opened += 1;
         self.view.brush = None;
+        self.view.species_to_visit = None;
         self.view.flight = Flight::Free;
         self.model.stored_scene = self.model.scene.settings.clone();
         self.model.scene_conflict = None;

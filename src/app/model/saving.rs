@@ -70,7 +70,11 @@ impl State {
         // A text with an error has no place for the values, and must be saved all the same.
         let typed = document.input.file.text.clone();
         let left_out = if document.has_moved_sliders() { document.write_values() } else { Ok(Vec::new()) };
-        document.save_as(path)?;
+        let beside = match document.save_as(path)? {
+            0 => String::new(),
+            1 => " and the file that it names".into(),
+            count => format!(" and the {count} files that it names"),
+        };
         let lack = match left_out.map(|settings| settings.iter().map(|setting| setting.name()).collect::<Vec<_>>()) {
             Err(_) => ", without its sliders, since the text has an error".into(),
             Ok(names) if !names.is_empty() => format!(", without its {}", names.join(" and ")),
@@ -79,7 +83,7 @@ impl State {
             Ok(_) => String::new(),
         };
         self.host.used_files.extend(document.input.path.clone());
-        Ok(format!("Saved {}{lack}", path.display()))
+        Ok(format!("Saved {}{beside}{lack}", path.display()))
     }
 
     /// Writes the scene, with the camera where it now is. Returns what to tell the user.

@@ -93,7 +93,8 @@ impl Variations {
                 constant.written.fract() == 0.0 && (2.0..=12.0).contains(&constant.written) && old.fract() == 0.0,
                 change(),
             );
-            note(&constant.name, old, new);
+            let new = constant.slider.range.map_or(new, |[low, high]| new.clamp(low.min(old), high.max(old)));
+            note(constant.slider.label.as_ref().unwrap_or(&constant.name), old, new);
             variant.defines.extend((new != old).then(|| (constant.name.clone(), new)));
         }
         if document.has_slider(Setting::Angle, mode) {

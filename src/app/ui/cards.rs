@@ -20,32 +20,37 @@ pub(super) struct ThumbnailCard<'a> {
 impl ThumbnailCard<'_> {
     pub fn show(self, ui: &mut Ui, rect: Rect, id: egui::Id) -> Response {
         let response = ui.interact(rect, id, Sense::CLICK);
+        response.widget_info(|| egui::WidgetInfo::selected(egui::Role::Button, true, self.is_chosen, self.caption));
         if !ui.is_rect_visible(rect) {
             return response;
         }
         let painter = ui.painter_at(rect);
         let frame = rect.with_max_y(rect.max.y - CAPTION);
         let font = FontId::proportional(12.5);
-        painter.rect_filled(rect, 0.0, if self.is_chosen { colors::ACCENT } else { colors::PAGE });
-        painter.rect_filled(frame, 0.0, colors::PAGE);
+        painter.rect_filled(rect, 0.0, if self.is_chosen { colors::ACCENT } else { colors::of(ui).page });
+        painter.rect_filled(frame, 0.0, colors::of(ui).page);
         match self.image {
             Some(Ok(image)) => _ = painter.image(image.id(), frame, WHOLE, Color32::WHITE),
             Some(Err(error)) => {
-                let text =
-                    painter.layout(error.message().to_owned(), font.clone(), colors::ERROR, frame.width() - 12.0);
-                painter.with_clip_rect(frame).galley(frame.min + vec2(6.0, 6.0), text, colors::ERROR);
+                let text = painter.layout(
+                    error.message().to_owned(),
+                    font.clone(),
+                    colors::of(ui).error,
+                    frame.width() - 12.0,
+                );
+                painter.with_clip_rect(frame).galley(frame.min + vec2(6.0, 6.0), text, colors::of(ui).error);
             }
-            None => _ = painter.text(frame.center(), Align2::CENTER_CENTER, "…", font.clone(), colors::FAINT),
+            None => _ = painter.text(frame.center(), Align2::CENTER_CENTER, "…", font.clone(), colors::of(ui).faint),
         }
         painter.text(
             frame.left_bottom() + vec2(6.0, CAPTION / 2.0),
             Align2::LEFT_CENTER,
             self.caption,
             font,
-            Color32::from_gray(0xe4),
+            if self.is_chosen { Color32::WHITE } else { colors::of(ui).strong },
         );
         if self.is_chosen || response.hovered() {
-            let color = if response.hovered() { colors::PLAIN } else { colors::ACCENT };
+            let color = if response.hovered() { colors::of(ui).plain } else { colors::ACCENT };
             painter.rect_stroke(rect, 0.0, Stroke::new(2.0, color), StrokeKind::Inside);
         }
         response

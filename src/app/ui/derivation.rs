@@ -2,7 +2,7 @@
 
 use egui::{Button, Color32, EventFilter, FontId, Key, RichText, Sense, TextFormat, Ui, text::LayoutJob};
 
-use super::{PanelContext, colors};
+use super::{PanelContext, colors, widgets::Described};
 use crate::app::command::Command;
 
 use crate::app::background::trace::{Link, Trace};
@@ -32,9 +32,10 @@ impl DerivationPanel {
         let PanelContext { state, inspector, .. } = *context;
         steps(ui, context);
         // The word can be given the focus before it exists.
-        ui.interact(ui.available_rect_before_wrap(), word_id(), Sense::focusable_noninteractive());
+        ui.interact(ui.available_rect_before_wrap(), word_id(), Sense::focusable_noninteractive())
+            .named("The derivation");
         if let Some(error) = &inspector.error {
-            ui.colored_label(colors::ERROR, error.diagnostic.one_line());
+            ui.colored_label(colors::of(ui).error, error.diagnostic.one_line());
         }
         let Some(trace) = inspector.trace.as_deref().filter(|trace| trace.job.request.document == state.model.current)
         else {
@@ -54,7 +55,7 @@ impl DerivationPanel {
         let height = (0.4 * ui.available_height()).clamp(72.0, 240.0);
         let panel = egui::Panel::bottom("chain").frame(egui::Frame::NONE.inner_margin(egui::vec2(0.0, 4.0)));
         panel.resizable(false).exact_size(height).show(ui, |ui| chain(ui, context, trace));
-        ui.painter().rect_filled(ui.available_rect_before_wrap(), 3.0, colors::PAGE);
+        ui.painter().rect_filled(ui.available_rect_before_wrap(), 3.0, colors::of(ui).page);
         let clicked = egui::ScrollArea::vertical()
             .auto_shrink(false)
             .min_scrolled_height(0.0)
@@ -78,7 +79,8 @@ impl DerivationPanel {
         for ((module, is_new), symbol) in
             trace.track.excerpt(symbols.clone()).zip(trace.are_new(symbols.clone())).zip(first..)
         {
-            let color = colors::of_role(ActionClass::of(module.action)).gamma_multiply(if is_new { 1.0 } else { 0.5 });
+            let color =
+                colors::of(ui).of_role(ActionClass::of(module.action)).gamma_multiply(if is_new { 1.0 } else { 0.5 });
             let format = match chosen == Some(symbol) {
                 true => TextFormat { background: colors::CHOSEN, ..TextFormat::simple(font.clone(), Color32::BLACK) },
                 false => TextFormat::simple(font.clone(), color),
@@ -90,18 +92,19 @@ impl DerivationPanel {
         job.append(
             if symbols.end < trace.track.len() { "…" } else { "" },
             0.0,
-            TextFormat::simple(font, colors::FAINT),
+            TextFormat::simple(font, colors::of(ui).faint),
         );
         job.wrap.max_width = ui.available_width() - 16.0;
         job.wrap.break_anywhere = true;
         let galley = ui.painter().layout_job(job);
         let (rect, response) = ui.allocate_exact_size(galley.size() + egui::vec2(8.0, 8.0), Sense::CLICK);
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Label, true, galley.text()));
         let corner = rect.min + egui::vec2(4.0, 4.0);
         if let Some(symbol) = chosen.filter(|_| std::mem::replace(&mut self.revealed, chosen) != chosen) {
             let place = galley.pos_from_cursor(egui::text::CCursor::new(starts[symbol - first]));
             ui.scroll_to_rect(place.translate(corner.to_vec2()).expand(20.0), None);
         }
-        ui.painter().galley(corner, galley.clone(), colors::PLAIN);
+        ui.painter().galley(corner, galley.clone(), colors::of(ui).plain);
         let at = response.interact_pointer_pos().filter(|_| response.clicked())?;
         ui.memory_mut(|memory| memory.request_focus(word_id()));
         let letter = galley.cursor_from_pos(at - corner - egui::vec2(3.6, 0.0)).index.0;
@@ -114,10 +117,12 @@ fn stepper(ui: &mut Ui, value: &mut usize, last: usize, label: &str) -> bool {
     let before = *value;
     ui.label(label);
     ui.horizontal(|ui| {
-        *value -= usize::from(ui.add_enabled(*value > 0, Button::new("⏴")).clicked());
-        *value += usize::from(ui.add_enabled(*value < last, Button::new("⏵")).clicked());
+        *value -= usize::from(ui.add_enabled(*value > 0, Button::new("⏴")).named("Back").tip("One back").clicked());
+        *value += usize::from(ui.add_enabled(*value < last, Button::new("⏵")).named("On").tip("One on").clicked());
         ui.spacing_mut().slider_width = ui.available_width();
-        ui.add(egui::Slider::new(value, 0..=last).show_value(false).smart_aim(false));
+        ui.add(egui::Slider::new(value, 0..=last).show_value(false).smart_aim(false))
+            .named(label)
+            .tip("Drag to go through them");
     });
     *value != before
 }
@@ -171,7 +176,7 @@ fn chain(ui: &mut Ui, context: &mut PanelContext, trace: &Trace) {
         return;
     };
     ui.horizontal(|ui| {
-        ui.label(RichText::new(module.text).monospace().color(colors::CHOSEN));
+        ui.label(RichText::new(module.text).monospace().color(Color32::BLACK).background_color(colors::CHOSEN));
         ui.add(egui::Label::new(describe(module.action)).truncate());
     });
     let links = trace.chain(symbol);
@@ -189,13 +194,13 @@ fn chain(ui: &mut Ui, context: &mut PanelContext, trace: &Trace) {
             let rule = written[..written.floor_char_boundary(400)].split_whitespace().collect::<Vec<_>>().join(" ");
             let is_highlighted = state.view.inspection.rule == Some(span.start as u32);
             let mut job = LayoutJob::default();
-            job.append(&format!("{when:8}"), 0.0, TextFormat::simple(FontId::monospace(11.0), colors::FAINT));
+            job.append(&format!("{when:8}"), 0.0, TextFormat::simple(FontId::monospace(11.0), colors::of(ui).faint));
             job.append(
                 &rule,
                 0.0,
                 TextFormat::simple(
                     FontId::monospace(11.0),
-                    if is_highlighted { colors::HIGHLIGHT } else { colors::PLAIN },
+                    if is_highlighted { colors::HIGHLIGHT } else { colors::of(ui).plain },
                 ),
             );
             if ui

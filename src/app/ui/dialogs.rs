@@ -4,7 +4,7 @@ use std::path::Path;
 
 use egui::{Modal, RichText, Ui};
 
-use super::{PanelContext, WARNING};
+use super::{PanelContext, colors, starting, widgets::Described};
 use crate::{
     app::{
         command::{Answer, Command},
@@ -30,6 +30,10 @@ pub(super) fn show(ui: &Ui, context: &mut PanelContext) {
         replace_scene(ui, input, context)
     } else if state.host.wants_to_quit {
         quit(ui, context)
+    } else if let Some(question) = state.host.question {
+        starting::question(ui, question, state)
+    } else if let Some(path) = &state.host.waiting_import {
+        starting::import(ui, path, state)
     } else {
         None
     };
@@ -137,17 +141,30 @@ fn conflict(ui: &Ui, name: &str) -> Option<bool> {
 }
 
 fn path(ui: &Ui, prompt: &Prompt, context: &mut PanelContext) -> Option<Answer> {
-    let is_open = matches!(prompt.action, FileAction::Open);
+    let is_open = prompt.action.reads();
     let mut path = prompt.path.clone();
     let modal = Modal::new(egui::Id::unique("path")).show(ui.ctx(), |ui| {
-        ui.label(if is_open { "The file to open:" } else { "The file to write:" });
-        let field = ui.add(egui::TextEdit::singleline(&mut path).desired_width(420.0));
+        let label = match prompt.action {
+            FileAction::Open => "The file to open",
+            FileAction::Import => "The picture or mesh to use",
+            _ => "The file to write",
+        };
+        ui.label(format!("{label}: type its path, or browse for it."));
+        let field = ui
+            .horizontal(|ui| {
+                let field = ui.add(egui::TextEdit::singleline(&mut path).desired_width(380.0)).named(label);
+                if ui.button("Browse…").tip("Open the system's file dialog").clicked() {
+                    context.send(Command::Browse(prompt.action, completed(path.trim().as_ref(), &prompt.suggestion)));
+                }
+                field
+            })
+            .inner;
         let replaces = !is_open && completed(path.trim().as_ref(), &prompt.suggestion).exists();
         // Replacing a file takes a click on a button that says so.
         let is_entered = !replaces && ui.input(|input| input.key_pressed(egui::Key::Enter));
         field.request_focus();
         if replaces {
-            ui.label(RichText::new("There is a file of that name already.").color(WARNING));
+            ui.label(RichText::new("There is a file of that name already.").color(colors::of(ui).warning));
         }
         let clicked = buttons(
             ui,

@@ -2,7 +2,10 @@
 
 use egui::{Color32, Slider, TextFormat, Ui, text::LayoutJob};
 
-use super::{PanelContext, choice, slider};
+use super::{
+    PanelContext, colors,
+    widgets::{Described, bounded, choice},
+};
 use crate::app::command::Command;
 
 use crate::{
@@ -16,16 +19,16 @@ use crate::{sketch::Style, turtle::Track};
 pub(super) fn pen(ui: &mut Ui, context: &mut PanelContext) {
     let style = context.state.model.document().style;
     let drawing = &context.state.view.drawing_view;
-    context.edit(&style, Command::SetStyle, |style| choice(ui, style, Style::ALL));
+    context.edit(&style, Command::SetStyle, |style| choice(ui, style, Style::ALL, "How the lines are drawn"));
     if style.uses_jitter() {
         context.edit(&drawing.jitter, Command::SetJitter, |jitter| {
-            ui.add(slider(jitter, 0.0..=10.0, "jitter").suffix(" px").clamping(egui::SliderClamping::Edits))
+            ui.add(bounded(jitter, 0.0..=10.0, "jitter").suffix(" px")).tip("How far the lines stray")
         });
     }
     context.edit(
         &drawing.shows_turtle,
         |_| Command::Control(Control::Turtle),
-        |shows| ui.checkbox(shows, "Draw turtle"),
+        |shows| ui.checkbox(shows, "Draw turtle").tip("Show where the turtle is, and where it heads"),
     );
 }
 
@@ -40,13 +43,17 @@ pub(super) fn playback(ui: &mut Ui, context: &mut PanelContext) {
     ui.add_space(4.0);
     ui.horizontal_wrapped(|ui| {
         let buttons = [
-            ("Restart", Control::Restart),
-            (if playback.is_playing { "Pause" } else { "Play" }, Control::PlayOrPause),
-            ("Finish", Control::Finish),
-            ("Fit", Control::Fit),
+            ("Restart", "Play it from the start (Home)", Control::Restart),
+            (
+                if playback.is_playing { "Pause" } else { "Play" },
+                "Watch it grow, or hold it (Space)",
+                Control::PlayOrPause,
+            ),
+            ("Finish", "Go to the end (End)", Control::Finish),
+            ("Fit", "Show all of it", Control::Fit),
         ];
-        for (label, control) in buttons {
-            if ui.add(egui::Button::new(label).min_size(egui::vec2(52.0, 0.0))).clicked() {
+        for (label, tooltip, control) in buttons {
+            if ui.add(egui::Button::new(label).min_size(egui::vec2(52.0, 0.0))).tip(tooltip).clicked() {
                 context.send(Command::Control(control));
             }
         }
@@ -67,11 +74,11 @@ pub(super) fn playback(ui: &mut Ui, context: &mut PanelContext) {
             let mut speed = playback.speed;
             let slider = Slider::new(&mut speed, 1.0..=Playback::FASTEST).logarithmic(true).max_decimals(0);
             let hint = format!("Symbols a second; the keys are {}", keymap.labels(&[-1, 1].map(Control::Speed)));
-            if ui.add(slider.clamping(egui::SliderClamping::Edits).text("a second")).on_hover_text(hint).changed() {
+            if ui.add(slider.clamping(egui::SliderClamping::Edits).text("a second")).tip(&hint).changed() {
                 context.send(Command::SetDrawingSpeed(speed));
             }
             let button = egui::Button::selectable(playback.is_symbol_by_symbol(), "Symbol by symbol");
-            if ui.add(button).on_hover_text(keymap.labels(&[Control::SymbolBySymbol])).clicked() {
+            if ui.add(button).tip(&keymap.labels(&[Control::SymbolBySymbol])).clicked() {
                 context.send(Command::Control(Control::SymbolBySymbol));
             }
         }
@@ -86,6 +93,8 @@ pub(super) fn playback(ui: &mut Ui, context: &mut PanelContext) {
                 .smart_aim(false)
                 .clamping(egui::SliderClamping::Edits),
         )
+        .named("Playback")
+        .tip("Drag to any moment")
         .changed()
     {
         context.send(Command::Seek(position));
@@ -104,11 +113,12 @@ fn word(ui: &mut Ui, track: &Track, step: usize) {
     let excerpt = |range| track.excerpt(range).map(|module| module.text).collect::<String>();
     let before = excerpt(last.saturating_sub(letters)..last);
     let before = &before[before.ceil_char_boundary(before.len().saturating_sub(letters))..];
-    let format = |gray: u8| TextFormat::simple(font.clone(), Color32::from_gray(gray));
+    let palette = colors::of(ui);
+    let format = |color| TextFormat::simple(font.clone(), color);
     let mut job = LayoutJob::default();
-    job.append(&count, 0.0, format(0xa0));
-    job.append(&format!("{before:>letters$}"), 0.0, format(0xe4));
-    job.append(&excerpt(last..step), 0.0, TextFormat { background: Color32::from_rgb(0xf2, 0x7a, 0x1a), ..format(0) });
-    job.append(&excerpt(step..step + letters), 0.0, format(0x8c));
+    job.append(&count, 0.0, format(palette.plain));
+    job.append(&format!("{before:>letters$}"), 0.0, format(palette.strong));
+    job.append(&excerpt(last..step), 0.0, TextFormat { background: colors::HIGHLIGHT, ..format(Color32::BLACK) });
+    job.append(&excerpt(step..step + letters), 0.0, format(palette.faint));
     ui.add(egui::Label::new(job).truncate().show_tooltip_when_elided(false));
 }

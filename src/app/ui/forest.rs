@@ -1,97 +1,179 @@
 //! The panels for the scene's settings and for rendering.
 
-use egui::{SliderClamping, Ui};
+use egui::{Button, Ui};
 
-use super::{PanelContext, choice, slider};
+use super::{
+    PanelContext,
+    widgets::{Described, bounded, choice, clock, percent, slider},
+};
 use crate::{
-    app::{command::Command, view::viewport::Viewport},
+    app::{
+        command::Command,
+        view::{controls::Control, viewport::Viewport},
+    },
     diagnostics::with_commas,
     grammar::Season,
     render::Quality,
-    scene::{Floor, Landform, MAX_TREES, SceneSettings},
+    scene::{Floor, Landform, MAX_TREES, SceneSettings, Weather},
 };
 
-fn bounded(ui: &mut Ui, value: &mut f64, range: std::ops::RangeInclusive<f64>, label: &str) {
-    ui.add(slider(value, range, label).clamping(SliderClamping::Edits));
+struct WeatherPreset {
+    name: &'static str,
+    tooltip: &'static str,
+    clouds: f64,
+    haze: f64,
+    mist: f64,
 }
 
-pub(super) fn trees(ui: &mut Ui, settings: &mut SceneSettings) {
-    ui.add(slider(&mut settings.seed, 1..=100, "seed"));
-    ui.add(slider(&mut settings.trees, 100..=MAX_TREES, "trees").logarithmic(true));
+const WEATHERS: [WeatherPreset; 4] = [
+    WeatherPreset { name: "clear", tooltip: "A blue sky", clouds: 0.0, haze: 0.6, mist: 0.0 },
+    WeatherPreset { name: "fair", tooltip: "Sun and some clouds", clouds: 0.35, haze: 0.8, mist: 0.0 },
+    WeatherPreset { name: "overcast", tooltip: "A grey sky and no shadows", clouds: 1.0, haze: 2.0, mist: 0.0 },
+    WeatherPreset {
+        name: "misty",
+        tooltip: "Mist in the low ground and among the trees",
+        clouds: 0.2,
+        haze: 3.0,
+        mist: 0.8,
+    },
+];
+
+impl WeatherPreset {
+    /// The one that is most like a `weather`.
+    fn index_of(weather: &Weather) -> usize {
+        match weather {
+            Weather { mist: 0.1.., .. } => 3,
+            Weather { clouds: 0.75.., .. } => 2,
+            Weather { clouds: 0.1.., .. } => 1,
+            _ => 0,
+        }
+    }
+}
+
+/// What people play with first.
+pub(super) fn basics(ui: &mut Ui, settings: &mut SceneSettings, context: &mut PanelContext) {
+    ui.add_space(2.0);
+    ui.horizontal(|ui| {
+        let button = Button::new("New seed").shortcut_text(context.keymap.labels(&[Control::NewSeed]));
+        if ui.add(button).tip("Another land, with other trees").clicked() {
+            context.send(Command::Control(Control::NewSeed));
+        }
+        let seed = egui::DragValue::new(&mut settings.seed).speed(0.05).update_while_editing(false);
+        ui.add(seed).named("seed").tip("The same seed always gives the same forest");
+    });
+    time_and_weather(ui, settings);
     let mut years = settings.years.unwrap_or(0.0);
-    if ui.add(slider(&mut years, 0.0..=300.0, "years").step_by(1.0)).on_hover_text("Let the forest age").changed() {
+    let age = slider(&mut years, 0.0..=300.0, "of growth").step_by(1.0).suffix(" years");
+    if ui.add(age).tip("Let the forest age: its trees grow, die and seed the gaps").changed() {
         settings.years = Some(years);
     }
+    let mut trees = settings.trees;
+    if ui
+        .add(slider(&mut trees, 10..=MAX_TREES, "trees").logarithmic(true))
+        .tip("How many trees are planted at the start")
+        .changed()
+    {
+        settings.resize_forest(trees);
+    }
+    ui.add_space(4.0);
+}
+
+pub(super) fn time_and_weather(ui: &mut Ui, settings: &mut SceneSettings) {
+    let weather = &mut settings.weather;
+    ui.add(clock(bounded(&mut settings.sun.hour, 0.0..=24.0, "time of day"))).tip("The sun is up from 6:00 to 18:00");
+    choice(ui, &mut weather.season, Season::ALL, "The season");
+    ui.horizontal_wrapped(|ui| {
+        let current = WeatherPreset::index_of(weather);
+        for (index, &WeatherPreset { name, tooltip, clouds, haze, mist }) in WEATHERS.iter().enumerate() {
+            if ui.selectable_label(index == current, name).tip(tooltip).clicked() {
+                *weather = Weather { clouds, haze, mist, ..*weather };
+            }
+        }
+    });
 }
 
 pub(super) fn terrain(ui: &mut Ui, settings: &mut SceneSettings) {
     let mut size = settings.terrain.size.unwrap_or(f64::from(settings.size()));
     let terrain = &mut settings.terrain;
-    choice(ui, &mut terrain.shape, Landform::ALL);
+    choice(ui, &mut terrain.shape, Landform::ALL, "The shape of the land");
     let mut is_fixed = terrain.size.is_some();
-    ui.checkbox(&mut is_fixed, "Fix the size, whatever the number of trees");
-    ui.add_enabled(is_fixed, slider(&mut size, 100.0..=32_000.0, "size").logarithmic(true).suffix(" m"));
+    ui.checkbox(&mut is_fixed, "Fix the size").tip("Otherwise the land grows with the number of trees");
+    ui.add_enabled(is_fixed, slider(&mut size, 100.0..=32_000.0, "size").logarithmic(true).suffix(" m"))
+        .tip("The side of the land");
     terrain.size = is_fixed.then_some(size);
-    if ui.add(slider(&mut terrain.relief, 0.0..=1500.0, "relief").suffix(" m")).changed() {
+    if ui
+        .add(slider(&mut terrain.relief, 0.0..=1500.0, "relief").suffix(" m"))
+        .tip("How far the ridges stand above the valleys")
+        .changed()
+    {
         // The land moves anyway, and with a lift of its own it stays dry however flat it gets.
         terrain.lift.take_if(|lift| *lift == 0.0);
     }
     if terrain.heightmap.is_none() {
-        ui.add(slider(&mut terrain.hills, 100.0..=3000.0, "between hills").logarithmic(true).suffix(" m"));
-        bounded(ui, &mut terrain.erosion, 0.0..=4.0, "erosion");
+        ui.add(slider(&mut terrain.hills, 100.0..=3000.0, "hills").logarithmic(true).suffix(" m"))
+            .tip("The distance from one hill to the next");
+        ui.add(percent(&mut terrain.erosion, 4.0, "erosion")).tip("How deeply water has cut; 100% is usual");
     }
     let mut lakes = terrain.lakes();
-    bounded(ui, &mut lakes, 0.0..=0.9, "lakes");
-    if lakes != terrain.lakes() {
+    if ui.add(percent(&mut lakes, 0.9, "lakes")).tip("The share of the land that is under water").changed() {
         terrain.lakes = Some(lakes);
     }
-    bounded(ui, &mut terrain.clearings, 0.0..=0.8, "clearings");
-    bounded(ui, &mut terrain.rivers, 0.0..=4.0, "rivers");
-    for (line, label) in [(&mut terrain.tree_line, "tree line"), (&mut terrain.snow_line, "snow line")] {
+    ui.add(percent(&mut terrain.clearings, 0.8, "clearings")).tip("The share of the land that is open");
+    ui.add(percent(&mut terrain.rivers, 4.0, "rivers")).tip("How many streams there are; 100% is usual");
+    for (line, label, tooltip) in [
+        (&mut terrain.tree_line, "tree line", "The height at which the trees end"),
+        (&mut terrain.snow_line, "snow line", "The height from which snow lies all year"),
+    ] {
         let mut is_set = line.is_some();
         let mut height = line.unwrap_or(terrain.relief.max(10.0));
         ui.horizontal(|ui| {
-            ui.checkbox(&mut is_set, "");
-            ui.add_enabled(is_set, slider(&mut height, 10.0..=2000.0, label).suffix(" m"));
+            ui.checkbox(&mut is_set, "").named(&format!("Have a {label}")).tip(tooltip);
+            ui.add_enabled(is_set, slider(&mut height, 10.0..=2000.0, label).suffix(" m")).tip(tooltip);
         });
         *line = is_set.then_some(height);
     }
     let floor = &mut settings.floor;
-    bounded(ui, &mut floor.rocks, 0.0..=Floor::MAX_AMOUNT, "rocks");
-    bounded(ui, &mut floor.deadwood, 0.0..=Floor::MAX_AMOUNT, "deadwood");
+    ui.add(percent(&mut floor.rocks, Floor::MAX_AMOUNT, "rocks")).tip("Boulders and outcrops; 100% is usual");
+    ui.add(percent(&mut floor.deadwood, Floor::MAX_AMOUNT, "dead wood"))
+        .tip("Stumps and logs; 100% is a wood that nobody tidies");
 }
 
-pub(super) fn weather(ui: &mut Ui, settings: &mut SceneSettings) {
-    choice(ui, &mut settings.weather.season, Season::ALL);
-    bounded(ui, &mut settings.sun.hour, 0.0..=24.0, "hour");
-    bounded(ui, &mut settings.weather.wind, 0.0..=2.0, "wind");
-    bounded(ui, &mut settings.weather.clouds, 0.0..=1.0, "clouds");
-    bounded(ui, &mut settings.weather.haze, 0.0..=20.0, "haze");
-    bounded(ui, &mut settings.weather.mist, 0.0..=10.0, "mist");
-    bounded(ui, &mut settings.weather.mist_height, 1.0..=1000.0, "mist height");
-    bounded(ui, &mut settings.light.white_balance, 2000.0..=15_000.0, "white balance");
-    bounded(ui, &mut settings.light.bloom, 0.0..=0.5, "bloom");
-    bounded(ui, &mut settings.light.exposure, -3.0..=3.0, "exposure");
-    bounded(ui, &mut settings.light.flecks, 0.0..=2.0, "sun flecks");
+pub(super) fn sky(ui: &mut Ui, SceneSettings { weather, light, .. }: &mut SceneSettings) {
+    ui.add(percent(&mut weather.wind, 2.0, "wind")).tip("0% is still air, and 200% a gale");
+    ui.add(percent(&mut weather.clouds, 1.0, "clouds")).tip("From 60% on they close, and 100% is overcast");
+    ui.add(bounded(&mut weather.haze, 0.0..=20.0, "haze").suffix("×")).tip("At 1× one sees 40 km, and at 10× 5 km");
+    ui.add(bounded(&mut weather.mist, 0.0..=10.0, "mist").suffix("×")).tip("At 1× one sees 200 m in it");
+    let height = bounded(&mut weather.mist_height, 1.0..=1000.0, "mist height").logarithmic(true).suffix(" m");
+    ui.add(height).tip("How far the mist reaches above the lowest ground nearby");
+    ui.add(bounded(&mut light.exposure, -3.0..=3.0, "exposure").suffix(" stops"))
+        .tip("Each stop doubles the brightness");
+    ui.add(bounded(&mut light.white_balance, 2000.0..=15_000.0, "white balance").suffix(" K"))
+        .tip("A lower value makes the picture bluer");
+    ui.add(percent(&mut light.bloom, 0.5, "bloom")).tip("The share of the light that the lens scatters");
+    ui.add(percent(&mut light.flecks, 2.0, "sun flecks"))
+        .tip("The width of the gaps in the crowns; 100% is their true width");
 }
 
 pub(super) fn rendering(ui: &mut Ui, context: &mut PanelContext) {
     let view = &context.state.view;
     let Viewport { dynamic_resolution, stats, .. } = context.viewport;
     if let Some(quality) = &view.quality {
-        context.edit(quality, Command::SetQuality, |quality| choice(ui, quality, Quality::ALL));
+        context
+            .edit(quality, Command::SetQuality, |quality| choice(ui, quality, Quality::ALL, "The quality of the view"));
     }
-    context.edit(&view.holds_clock, Command::HoldClock, |holds| ui.checkbox(holds, "Hold the clock"));
+    context.edit(&view.holds_clock, Command::HoldClock, |holds| {
+        ui.checkbox(holds, "Hold the clock").tip("Stop the wind and the clouds, so that a resting view sharpens")
+    });
     context.edit(&view.shows_lods, Command::ShowLods, |shows| {
         ui.checkbox(shows, "Colour by level of detail")
-            .on_hover_text("Red: all parts. Yellow: simplified. Blue: impostors. Purple: part of the terrain.")
+            .tip("Red: all parts. Yellow: simplified. Blue: impostors. Purple: part of the terrain.")
     });
     context.edit(&dynamic_resolution.is_on, Command::SetDynamicResolution, |is_on| {
-        ui.checkbox(is_on, "Trade detail for a steady frame time")
+        ui.checkbox(is_on, "Trade detail for a steady frame time").tip("Lower the resolution while the view moves")
     });
     let mut target_ms = dynamic_resolution.target_ms();
-    let target = slider(&mut target_ms, 2.0..=500.0, "ms a frame").logarithmic(true).clamping(SliderClamping::Edits);
-    if ui.add_enabled(dynamic_resolution.is_on, target).changed() {
+    let target = bounded(&mut target_ms, 2.0..=500.0, "a frame").logarithmic(true).suffix(" ms");
+    if ui.add_enabled(dynamic_resolution.is_on, target).tip("The frame time to aim for").changed() {
         context.send(Command::SetTargetFrameMs(target_ms));
     }
     context.send(Command::TimePasses);

@@ -7,6 +7,7 @@ use egui::{Key, Modifiers, Rect, RichText, Ui, vec2};
 use super::{
     PanelContext,
     cards::{self, CAPTION, ThumbnailCard},
+    widgets::Described,
 };
 use crate::app::{
     background::thumbnails::{ThumbnailBatch, ThumbnailSource, ThumbnailSpec},
@@ -36,8 +37,9 @@ enum Target {
 struct Item {
     section: String,
     title: String,
-    /// A description, which is searched too.
+    /// A description, and words for what kind of thing it is. Both are searched.
     about: String,
+    kind: &'static str,
     target: Target,
 }
 
@@ -50,43 +52,117 @@ pub(super) struct Gallery {
     chosen: usize,
 }
 
-fn section(Document { input, entries, .. }: &Document) -> (u8, String) {
-    let is_modelled = ["\norgan:", "\nlife:", "\nheight:"].iter().any(|setting| input.file.text.contains(setting));
-    let is_built_in = input.path.is_none()
-        && builtin::names().any(|name| input.file.name.rsplit_once('.').is_some_and(|parts| parts.0 == name));
-    match (is_built_in, entries.is_empty()) {
-        (false, true) => (1, "Open".into()),
-        (false, false) => (2, input.file.name.clone()),
-        (true, true) if input.file.text.contains("\nlife:") => (3, "Trees that grow by years".into()),
-        (true, true) if is_modelled => (4, "Other plants".into()),
-        (true, true) => (6, "Figures and fractals".into()),
-        (true, false) => (7, input.file.name.clone()),
+/// A heading of the gallery.
+struct Group {
+    title: &'static str,
+    /// Words that find all its members.
+    kind: &'static str,
+    /// The built-in grammars in it.
+    names: &'static [&'static str],
+}
+
+const GROUPS: [Group; 6] = [
+    Group {
+        title: "Broadleaved trees",
+        kind: "trees broadleaved broadleaves deciduous plants 3d",
+        names: &["ash", "beech", "birch", "cherry", "hornbeam", "maple", "oak", "poplar", "sapling", "willow"],
+    },
+    Group { title: "Conifers", kind: "trees conifers evergreens needles plants 3d", names: &["pine", "spruce"] },
+    Group {
+        title: "Shrubs, flowers and the forest floor",
+        kind: "shrubs bushes flowers undergrowth plants 3d",
+        names: &["bilberry", "bramble", "fern", "grass", "herb", "lily", "reed", "shrub", "topiary"],
+    },
+    Group {
+        title: "Other trees",
+        kind: "trees plants 3d",
+        names: &[
+            "abop-2-6",
+            "abop-2-7",
+            "abop-2-8",
+            "colby-tree",
+            "lsys1",
+            "lsys2",
+            "lsys3",
+            "lsys4",
+            "lsysStochastic",
+            "pagoda",
+            "snag",
+        ],
+    },
+    Group {
+        title: "Weeds and bushes of the textbooks",
+        kind: "weeds bushes plants classic fractals",
+        names: &[
+            "abop-1-24a",
+            "abop-1-24b",
+            "abop-1-24c",
+            "abop-1-24d",
+            "abop-1-24e",
+            "abop-1-24f",
+            "abop-1-25",
+            "abop-1-31a",
+            "cap3027-plant",
+        ],
+    },
+    Group {
+        title: "Curves and fractals",
+        kind: "curves fractals figures drawings 2d",
+        names: &["dragon", "fractint-library", "hilbert3d", "knot", "koch", "penrose", "sierpinski"],
+    },
+];
+/// The ranks of the headings that come before those.
+const RECENT: usize = 0;
+const OPEN: usize = 1;
+const SCENES: usize = 2;
+
+/// A document's rank among the headings, its heading, and the words for its kind.
+fn section(Document { input, entries, .. }: &Document) -> (usize, String, &'static str) {
+    let stem = input.file.name.rsplit_once('.').map(|(stem, _)| stem).filter(|_| input.path.is_none());
+    match GROUPS.iter().position(|group| stem.is_some_and(|stem| group.names.contains(&stem))) {
+        Some(index) => (SCENES + 1 + index, GROUPS[index].title.into(), GROUPS[index].kind),
+        None if !entries.is_empty() => (OPEN, input.file.name.clone(), "curves fractals figures"),
+        None => {
+            let is_a_plant =
+                ["organ:", "life:", "height:", "bark:"].iter().any(|setting| input.file.text.contains(setting));
+            (OPEN, "Open".into(), if is_a_plant { "trees plants" } else { "" })
+        }
     }
 }
 
 /// All the items, each with its section's rank and its thumbnail.
-fn items(state: &State, recent: Vec<PathBuf>) -> Vec<(u8, Item, ThumbnailSpec)> {
+fn items(state: &State, recent: Vec<PathBuf>) -> Vec<(usize, Item, ThumbnailSpec)> {
     let mut all = Vec::new();
     for path in recent {
         let title = path.file_name().unwrap_or_default().display().to_string();
         let about = path.display().to_string();
         let spec = ThumbnailSpec::new(ThumbnailSource::File(path.clone()));
-        all.push((0, Item { section: "Recent".into(), title, about, target: Target::File(path) }, spec));
+        all.push((
+            RECENT,
+            Item { section: "Recent".into(), title, about, kind: "recent files", target: Target::File(path) },
+            spec,
+        ));
     }
     for (title, file) in [("valley", TextFile::valley()), ("island", TextFile::island())] {
         let about = builtin::first_comment(&file);
         let input = Input { file, path: None, read: Default::default() };
         let spec = ThumbnailSpec::new(ThumbnailSource::Text { input: Arc::new(input.clone()), entry: None });
         all.push((
-            5,
-            Item { section: "Scenes".into(), title: title.into(), about, target: Target::Scene(input.into()) },
+            SCENES,
+            Item {
+                section: "Scenes".into(),
+                title: title.into(),
+                about,
+                kind: "scenes forests woods landscapes",
+                target: Target::Scene(input.into()),
+            },
             spec,
         ));
     }
     let inputs: Vec<_> = state.model.documents.iter().map(|document| Arc::new(document.input.clone())).collect();
     for pick in state.model.picks() {
         let document = &state.model.documents[pick.document];
-        let (rank, section) = section(document);
+        let (rank, section, kind) = section(document);
         let entry = pick.entry.map(|entry| document.entries[entry].clone());
         let title = entry.clone().unwrap_or_else(|| document.input.short_name());
         let about = if entry.is_some() { section.clone() } else { builtin::first_comment(&document.input.file) };
@@ -96,7 +172,7 @@ fn items(state: &State, recent: Vec<PathBuf>) -> Vec<(u8, Item, ThumbnailSpec)> 
             style: document.style,
             ..ThumbnailSpec::new(ThumbnailSource::Text { input: inputs[pick.document].clone(), entry })
         };
-        all.push((rank, Item { section, title, about, target: Target::Grammar(pick) }, spec));
+        all.push((rank, Item { section, title, about, kind, target: Target::Grammar(pick) }, spec));
     }
     all.sort_by_key(|&(rank, ..)| rank);
     all
@@ -115,15 +191,24 @@ impl Gallery {
         Self { items, ..Self::default() }
     }
 
-    /// The indices of the items that match the query. If any title matches, only titles count.
+    /// The indices of the items that have each word of the query in their title, or at the start of a word of their kind or
+    /// their description.
     fn found(&self) -> Vec<usize> {
-        let query = self.query.trim().to_lowercase();
-        let fitting = |text: fn(&Item) -> &String| -> Vec<usize> {
-            (0..self.items.len()).filter(|&place| text(&self.items[place]).to_lowercase().contains(&query)).collect()
+        let query = self.query.to_lowercase();
+        let matches = |item: &Item| {
+            let title = item.title.to_lowercase();
+            let about = format!("{} {}", item.kind, item.about.to_lowercase());
+            let starts_a_word =
+                |word| about.split(|letter: char| !letter.is_alphanumeric()).any(|own| own.starts_with(word));
+            query.split_whitespace().all(|word| title.contains(word) || starts_a_word(word))
         };
-        Some(fitting(|item| &item.title))
-            .filter(|found| !found.is_empty())
-            .unwrap_or_else(|| fitting(|item| &item.about))
+        (0..self.items.len()).filter(|&place| matches(&self.items[place])).collect()
+    }
+
+    /// The place among the search results of the first whose title starts with the query, or else of the first.
+    fn best_result(&self) -> usize {
+        let query = self.query.trim().to_lowercase();
+        self.found().iter().position(|&place| self.items[place].title.to_lowercase().starts_with(&query)).unwrap_or(0)
     }
 
     /// Returns whether it stays open.
@@ -137,9 +222,10 @@ impl Gallery {
         ui.horizontal(|ui| {
             ui.heading("Gallery");
             has_moved |= ui
-                .add(egui::TextEdit::singleline(&mut self.query).id(id).hint_text("Type to search"))
+                .add(egui::TextEdit::singleline(&mut self.query).id(id).hint_text("Search: tree, fractal, oak…"))
+                .named("Search the gallery")
                 .changed()
-                .then(|| self.chosen = 0)
+                .then(|| self.chosen = self.best_result())
                 .is_some();
             stays &= !ui.button("Close").clicked();
         });
@@ -181,7 +267,7 @@ impl Gallery {
                 }
             }
             if found.is_empty() {
-                ui.weak("Nothing here has that in its name.");
+                ui.weak("Nothing here is called that, or is of that kind.");
             }
         });
         context.send(Command::PrioritiseThumbnail(first_seen.unwrap_or(0)));
@@ -204,4 +290,35 @@ fn moved(rows: &[&[usize]], from: usize, right: isize, down: isize) -> usize {
     let row = starts.partition_point(|&start| start <= place) - 1;
     let new_row = row.saturating_add_signed(down).min(rows.len() - 1);
     starts[new_row] + (place - starts[row]).min(rows[new_row].len() - 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_built_in_grammar_is_in_one_group_and_a_kind_finds_all_its_members() {
+        let mut grouped: Vec<_> = GROUPS.iter().flat_map(|group| group.names).copied().collect();
+        let mut all: Vec<_> = builtin::names().collect();
+        grouped.sort_unstable();
+        all.sort_unstable();
+        assert_eq!(grouped, all);
+
+        let state = crate::app::tests::typed("mine.lsys", "axiom: F");
+        let items = items(&state, Vec::new()).into_iter().map(|(_, item, _)| item).collect();
+        let mut gallery = Gallery { items, ..Gallery::default() };
+        for (query, wanted, unwanted) in [
+            ("tree", "oak", "koch"),
+            ("Conifer", "pine", "oak"),
+            ("fractals", "dragon", "oak"),
+            ("forest", "valley", "koch"),
+            ("oak", "oak", "fern"),
+        ] {
+            gallery.query = query.into();
+            let titles: Vec<_> = gallery.found().into_iter().map(|place| gallery.items[place].title.as_str()).collect();
+            assert!(titles.contains(&wanted), "{query}: {titles:?}");
+            assert!(!titles.contains(&unwanted), "{query}: {titles:?}");
+        }
+        assert_eq!(gallery.items[gallery.found()[gallery.best_result()]].title, "oak");
+    }
 }

@@ -114,7 +114,7 @@ impl Headless {
     /// The curve editor's points.
     fn dots(&self) -> Vec<Pos2> {
         let dot = |shape: &Shape| match shape {
-            Shape::Circle(circle) if circle.fill == colors::of_token(crate::grammar::TokenKind::Number) => {
+            Shape::Circle(circle) if circle.fill == colors::DARK.of_token(crate::grammar::TokenKind::Number) => {
                 Some(circle.center)
             }
             _ => None,

@@ -25,7 +25,7 @@ fn sections(keymap: &Keymap) -> [Section; 4] {
         keys(&[Panel], "hide or show the panels"),
         keys(&[Screenshot], "screenshot"),
         fixed(&format!("{COMMAND}+T"), "photo mode: path trace the view when it rests"),
-        fixed(&format!("{COMMAND}+O, {COMMAND}+S"), "open, save; or drop a file on the window"),
+        fixed(&format!("{COMMAND}+N, {COMMAND}+O, {COMMAND}+S"), "new, open, save; or drop a file on the window"),
         fixed(&format!("{COMMAND}+V"), "open the clipboard's text as a grammar"),
         fixed(&format!("{COMMAND}+G, {COMMAND}+Z"), "gallery, undo; the menus show more"),
         fixed(&format!("{COMMAND} and + or -"), "larger or smaller text"),
@@ -36,6 +36,7 @@ fn sections(keymap: &Keymap) -> [Section; 4] {
         fixed("drag", "look"),
         fixed("wheel, Shift", "speed, fast"),
         keys(&[Walk], "walk or fly"),
+        fixed("Home", "back to the start"),
         fixed("click", "open that tree's grammar"),
     ];
     let plant = vec![

@@ -2,19 +2,26 @@
 
 use egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 
-use super::{PanelContext, Panels, Takeover, derivation, gallery, variations::VariationsPanel};
-use crate::app::{command::Command, editor};
-
+use super::{PanelContext, Panels, Takeover, derivation, gallery, variations::VariationsPanel, widgets::Described};
 use crate::{
-    app::view::photo::PhotoSettings,
-    app::view::{controls::Control, inspection::PartQuery},
+    app::{
+        command::Command,
+        editor,
+        host::{Question, file_io::FileAction},
+        view::{controls::Control, inspection::PartQuery, photo::PhotoSettings},
+    },
     jobs::Mode,
 };
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum MenuItem {
+    New,
     Open,
     Gallery,
+    Import,
+    Reference,
+    Keys,
+    Hints,
     Save,
     SaveAs,
     Convert,
@@ -38,15 +45,21 @@ pub(super) enum MenuItem {
 
 use MenuItem::*;
 
-const MENUS: [(&str, &[MenuItem]); 3] = [
-    ("File", &[Open, Gallery, Save, SaveAs, Convert, SaveScene, Export, Quit]),
-    ("Edit", &[Undo, Redo, Find, Plant, AddKey, Record]),
+const MENUS: [(&str, &[MenuItem]); 4] = [
+    ("File", &[New, Open, Gallery, Save, SaveAs, Convert, SaveScene, Export, Quit]),
+    ("Edit", &[Undo, Redo, Find, Import, Plant, AddKey, Record]),
     ("View", &[Text, Sliders, Derivation, Variations, Photo, NextBranch, LastBranch]),
+    ("Help", &[Reference, Keys, Hints]),
 ];
 
 impl MenuItem {
     fn label(self, is_forest: bool) -> &'static str {
         match self {
+            New => "New…",
+            Import => "Use a picture or mesh as leaf or bark…",
+            Reference => "The language, with examples",
+            Keys => "The keys",
+            Hints => "Show the hints again",
             Open => "Open…",
             Gallery => "Gallery",
             Save if is_forest => "Save scene",
@@ -54,12 +67,12 @@ impl MenuItem {
             SaveAs => "Save grammar as…",
             Convert => "Convert to our notation",
             SaveScene => "Save scene as…",
-            Export => "Export as glTF or SVG…",
+            Export => "Export…",
             Quit => "Quit",
             Undo => "Undo",
             Redo => "Redo",
             Find => "Find",
-            Plant => "Plant it",
+            Plant => "Plant it…",
             Variations => "Variations",
             Text => "Text",
             Sliders => "Sliders",
@@ -73,8 +86,22 @@ impl MenuItem {
         }
     }
 
+    /// What an item that is also a button of the menu bar does.
+    fn tooltip(self) -> &'static str {
+        match self {
+            Gallery => "All the built-in plants, fractals and scenes",
+            Variations => "Pick among other seeds and numbers",
+            Text => "Show or hide the grammar",
+            Photo => "Path trace the view whenever it rests",
+            _ => "Save a picture, a film, a mesh or a drawing",
+        }
+    }
+
     fn shortcut(self) -> Option<KeyboardShortcut> {
         let key = match self {
+            New => Key::N,
+            Import => Key::I,
+            Reference => Key::H,
             Open => Key::O,
             Gallery => Key::G,
             Save | SaveAs => Key::S,
@@ -89,9 +116,9 @@ impl MenuItem {
             Photo => Key::T,
             NextBranch | LastBranch => Key::B,
             AddKey | Record => Key::K,
-            SaveScene | Convert => return None,
+            SaveScene | Convert | Keys | Hints => return None,
         };
-        let is_shifted = matches!(self, SaveAs | Export | Redo | LastBranch | Record);
+        let is_shifted = matches!(self, SaveAs | Export | Redo | LastBranch | Record | Reference);
         Some(KeyboardShortcut::new(
             Modifiers::COMMAND | if is_shifted { Modifiers::SHIFT } else { Modifiers::NONE },
             key,
@@ -157,7 +184,8 @@ impl Panels {
     pub(super) fn menu(&mut self, ui: &mut Ui, context: &mut PanelContext) {
         let is_forest = context.state.view.mode == Some(Mode::Forest);
         let keys = |ui: &Ui, item: MenuItem| {
-            item.shortcut().map_or(String::new(), |shortcut| ui.ctx().format_shortcut(&shortcut))
+            item.shortcut()
+                .map_or(if item == Keys { "F1" } else { "" }.to_owned(), |shortcut| ui.ctx().format_shortcut(&shortcut))
         };
         for (title, items) in MENUS {
             ui.menu_button(title, |ui| {
@@ -167,16 +195,15 @@ impl Panels {
                         self.run(ui, item, context);
                     }
                 }
+                if items.contains(&Text) {
+                    self.themes(ui);
+                }
             });
-        }
-        self.export.menu(ui, context);
-        if ui.button("Help").clicked() {
-            context.send(Command::Control(Control::Help));
         }
         ui.separator();
         for (mode, label) in [(Mode::Forest, "Forest"), (Mode::Tree, "Tree"), (Mode::Drawing, "2D")] {
             let hint = format!("{} goes to the next mode", context.keymap.labels(&[Control::NextMode]));
-            if ui.selectable_label(context.state.view.mode == Some(mode), label).on_hover_text(hint).clicked() {
+            if ui.selectable_label(context.state.view.mode == Some(mode), label).tip(&hint).clicked() {
                 context.send(Command::SetMode(mode));
                 self.takeover.take_if(|takeover| matches!(takeover, Takeover::Gallery(_)));
             }
@@ -187,13 +214,24 @@ impl Panels {
             (Variations, matches!(self.takeover, Some(Takeover::Variations(_)))),
             (Text, self.shows_text(context.state)),
             (Photo, context.state.view.photo.is_on),
+            (Export, false),
         ];
         for (item, is_on) in toggles {
             let button = ui.add_enabled(item.is_possible(context), Button::selectable(is_on, item.label(is_forest)));
-            match button.on_hover_text(keys(ui, item)).clicked() {
+            match button.tip(&format!("{} ({})", item.tooltip(), keys(ui, item))).clicked() {
                 true if item == Text && is_on => self.show_text(context.state, false),
                 true => self.run(ui, item, context),
                 false => {}
+            }
+        }
+    }
+
+    fn themes(&mut self, ui: &mut Ui) {
+        use egui::ThemePreference::*;
+        ui.separator();
+        for (theme, label) in [(System, "The system's theme"), (Light, "Light theme"), (Dark, "Dark theme")] {
+            if ui.radio_value(&mut self.layout.theme, theme, label).changed() {
+                ui.ctx().set_theme(theme);
             }
         }
     }
@@ -202,10 +240,13 @@ impl Panels {
         let was_open = self.takeover.take_if(|takeover| match takeover {
             Takeover::Gallery(_) => !matches!(item, Save | SaveAs | Quit),
             Takeover::Variations(_) => {
-                matches!(item, Open | Gallery | Variations | Derivation | NextBranch | LastBranch)
+                matches!(item, New | Open | Gallery | Variations | Derivation | NextBranch | LastBranch)
             }
         });
-        if matches!(item, Gallery | Variations | Text | Find | Sliders | Derivation | NextBranch | LastBranch) {
+        if matches!(
+            item,
+            New | Hints | Gallery | Variations | Text | Find | Sliders | Derivation | NextBranch | LastBranch
+        ) {
             context.send(Command::ShowPanels);
         }
         if matches!(item, Variations | Plant | Sliders) {
@@ -215,7 +256,12 @@ impl Panels {
         let is_forest = state.view.mode == Some(Mode::Forest);
         let save_grammar = Command::SaveGrammar { document: state.model.current, as_new: item == SaveAs };
         match item {
-            Open => context.send(Command::AskToOpen),
+            New => context.send(Command::Ask(Question::WhichTemplate)),
+            Open => context.send(Command::AskForFile(FileAction::Open)),
+            Import => context.send(Command::AskForFile(FileAction::Import)),
+            Reference => self.reference.open(),
+            Keys => context.send(Command::ShowHelp(true)),
+            Hints => context.send(Command::ShowHints),
             Save if is_forest => {
                 let saves_text = self.shows_text(state) && state.model.is_unsaved(state.model.document());
                 if saves_text {
@@ -228,11 +274,14 @@ impl Panels {
             Save | SaveAs => context.send(save_grammar),
             SaveScene => context.send(Command::SaveScene { as_new: true }),
             Convert => context.send(Command::Convert),
-            Export => self.export.start_usual(context),
+            Export if state.view.photo.is_on && state.view.mode != Some(Mode::Drawing) => {
+                self.export.open_for_photo(state)
+            }
+            Export => self.export.open(state),
             Quit => context.send(Command::AskToQuit),
             Undo => context.send(Command::Undo),
             Redo => context.send(Command::Redo),
-            Plant => context.send(Command::Plant),
+            Plant => context.send(Command::Ask(Question::WhereToPlant)),
             Photo => {
                 context.send(Command::SetPhoto(PhotoSettings { is_on: !state.view.photo.is_on, ..state.view.photo }))
             }

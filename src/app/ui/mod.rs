@@ -17,19 +17,28 @@ pub(super) mod gestures;
 mod gpu_tests;
 mod grammar;
 mod help;
+mod hint;
+mod map;
 mod menu;
 mod overlay;
 mod photo;
 mod recovery_offer;
+mod reference;
+mod ruler;
 mod species;
+mod species_icon;
+mod starting;
 mod status;
+#[cfg(test)]
+mod task_gpu_tests;
 mod variations;
 pub(super) mod view;
+pub(super) mod widgets;
 
 use egui::{Color32, Panel, Rect, Ui};
 use serde::{Deserialize, Serialize};
 
-use self::colors::{ERROR, WARNING};
+use self::widgets::{Described, Sections};
 use super::{
     background::{inspector::Inspector, thumbnails::Thumbnails},
     editor,
@@ -87,19 +96,25 @@ enum Takeover {
     Variations(variations::VariationsPanel),
 }
 
-/// The panes' widths in points, each from when it was last shown.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// How the user has arranged the panels. It is kept between runs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct PaneWidths {
-    text: Option<f32>,
-    beside: Option<f32>,
+pub(super) struct PanelLayout {
+    /// The panes' widths in points, each from when it was last shown.
+    text_width: Option<f32>,
+    beside_width: Option<f32>,
     /// The pane that the text and the sliders share in a narrow window.
-    shared: Option<f32>,
+    shared_width: Option<f32>,
+    /// Unless the user says otherwise, a grammar has its text beside it and a forest has not.
+    hides_text: bool,
+    shows_text_in_forest: bool,
+    sections: Sections,
+    pub theme: egui::ThemePreference,
 }
 
-impl PaneWidths {
+impl PanelLayout {
     pub fn is_valid(&self) -> bool {
-        [self.text, self.beside, self.shared].into_iter().flatten().all(f32::is_finite)
+        [self.text_width, self.beside_width, self.shared_width].into_iter().flatten().all(f32::is_finite)
     }
 }
 
@@ -111,16 +126,14 @@ pub(super) struct Panels {
     pub view: view::ViewPanel,
     /// The room that the panels have left for the view.
     room: Option<Rect>,
-    export: export::ExportMenu,
-    photo: photo::PhotoBar,
+    pub export: export::ExportDialog,
+    reference: reference::ReferenceWindow,
+    species_icons: species_icon::SpeciesIcons,
     takeover: Option<Takeover>,
     /// Whether this frame began with a takeover, which may have closed since.
     was_taken_over: bool,
     is_narrow: bool,
-    pub widths: PaneWidths,
-    /// Unless the user says otherwise, a grammar has its text beside it and a forest has not.
-    hides_text: bool,
-    shows_text_in_forest: bool,
+    pub layout: PanelLayout,
     focuses_sliders: bool,
     /// A menu item that waits for the next frame.
     deferred: Option<menu::MenuItem>,
@@ -129,21 +142,23 @@ pub(super) struct Panels {
 }
 
 pub(super) fn set_style(egui_context: &egui::Context) {
-    egui_context.set_theme(egui::Theme::Dark);
     // A slow frame may part a press from its release.
     egui_context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
     // The menu has this shortcut.
     egui_context.options_mut(|options| options.quit_shortcuts.clear());
     egui_context.all_styles_mut(|style| {
-        style.visuals.panel_fill = colors::PANEL;
+        let palette = if style.visuals.dark_mode { colors::DARK } else { colors::LIGHT };
+        style.visuals.panel_fill = palette.panel;
+        style.visuals.error_fg_color = palette.error;
+        style.visuals.warn_fg_color = palette.warning;
         style.visuals.selection.bg_fill = colors::ACCENT;
         style.visuals.selection.stroke.color = Color32::WHITE;
         style.visuals.slider_trailing_fill = true;
-        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(0xc4);
-        style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(0xdc);
+        style.visuals.widgets.noninteractive.fg_stroke.color = palette.plain;
+        style.visuals.widgets.inactive.fg_stroke.color = palette.plain.lerp_to_gamma(palette.strong, 0.6);
         // A blinking cursor would draw frames for ever.
         style.visuals.text_cursor.blink = false;
-        style.spacing.slider_width = 116.0;
+        style.spacing.slider_width = 96.0;
         style.scroll_animation = egui::style::ScrollAnimation::none();
         style.spacing.item_spacing = egui::vec2(8.0, 5.0);
     });
@@ -187,8 +202,17 @@ impl Panels {
             Panel::bottom("playback").show(ui, |ui| drawing::playback(ui, context));
         }
         let view = &context.state.view;
-        if view.shows_panel && view.photo.is_on && view.mode != Some(Mode::Drawing) && self.takeover.is_none() {
-            Panel::bottom("photo").show(ui, |ui| self.photo.show(ui, context));
+        if view.shows_panel
+            && view.photo.is_on
+            && view.mode != Some(Mode::Drawing)
+            && self.takeover.is_none()
+            && Panel::bottom("photo").show(ui, |ui| photo::show(ui, context)).inner
+        {
+            self.export.open_for_photo(context.state);
+        }
+        let has_keys = context.state.model.scene.settings.camera.keys.len() > 1;
+        if view.shows_panel && view.mode == Some(Mode::Forest) && has_keys && self.takeover.is_none() {
+            Panel::bottom("timeline").show(ui, |ui| camera_keys::timeline(ui, context));
         }
     }
 
@@ -205,6 +229,8 @@ impl Panels {
         recovery_offer::show(ui, room, context);
         let keymap = context.keymap;
         context.edit(&context.state.view.shows_help, Command::ShowHelp, |is_open| help::show(ui, keymap, is_open));
+        self.reference.show(ui, context);
+        self.export.show(ui, context);
         dialogs::show(ui, context);
     }
 
@@ -230,11 +256,15 @@ impl Panels {
     }
 
     fn shows_text(&self, state: &State) -> bool {
-        if state.view.mode == Some(Mode::Forest) { self.shows_text_in_forest } else { !self.hides_text }
+        if state.view.mode == Some(Mode::Forest) { self.layout.shows_text_in_forest } else { !self.layout.hides_text }
     }
 
     fn show_text(&mut self, state: &State, shows: bool) {
-        if state.view.mode == Some(Mode::Forest) { self.shows_text_in_forest = shows } else { self.hides_text = !shows }
+        if state.view.mode == Some(Mode::Forest) {
+            self.layout.shows_text_in_forest = shows
+        } else {
+            self.layout.hides_text = !shows
+        }
     }
 
     /// Brings the derivation to the front, or else the sliders.
@@ -262,24 +292,24 @@ impl Panels {
         }
         let width = ui.available_width().max(2.0);
         if self.is_narrow {
-            let pane = Panel::left("pane").default_size(self.widths.shared.unwrap_or(320.0_f32.min(0.5 * width)));
+            let pane = Panel::left("pane").default_size(self.layout.shared_width.unwrap_or(320.0_f32.min(0.5 * width)));
             let shown = pane.size_range(0.0..=0.7 * width).show(ui, |ui| {
                 self.tabs(ui, context);
                 if self.shows_text(context.state) { self.text(ui, context) } else { self.beside(ui, context) }
             });
-            self.widths.shared = Some(shown.response.rect.width());
+            self.layout.shared_width = Some(shown.response.rect.width());
         } else {
             if self.shows_text(context.state) {
-                let pane = Panel::left("text").default_size(self.widths.text.unwrap_or(0.35 * width));
+                let pane = Panel::left("text").default_size(self.layout.text_width.unwrap_or(0.35 * width));
                 let shown = pane.size_range(220.0..=0.6 * width).show(ui, |ui| self.text(ui, context));
-                self.widths.text = Some(shown.response.rect.width());
+                self.layout.text_width = Some(shown.response.rect.width());
             }
-            let pane = Panel::right("beside").default_size(self.widths.beside.unwrap_or(280.0));
+            let pane = Panel::right("beside").default_size(self.layout.beside_width.unwrap_or(290.0));
             let shown = pane.size_range(200.0..=0.3 * width).show(ui, |ui| {
                 self.tabs(ui, context);
                 self.beside(ui, context);
             });
-            self.widths.beside = Some(shown.response.rect.width());
+            self.layout.beside_width = Some(shown.response.rect.width());
         }
     }
 
@@ -295,13 +325,15 @@ impl Panels {
         let is_forest = state.view.mode == Some(Mode::Forest);
         let is_open = state.view.inspection.is_open && !is_forest;
         ui.horizontal(|ui| {
-            if self.is_narrow && ui.selectable_label(is_text, "Text").clicked() {
+            if self.is_narrow && ui.selectable_label(is_text, "Text").tip("The grammar").clicked() {
                 self.show_text(state, true);
             }
-            if ui.selectable_label(!is_text && !is_open, "Sliders").clicked() {
+            if ui.selectable_label(!is_text && !is_open, "Sliders").tip("The settings").clicked() {
                 self.show_beside(context, false);
             }
-            if !is_forest && ui.selectable_label(!is_text && is_open, "Derivation").clicked() {
+            if !is_forest
+                && ui.selectable_label(!is_text && is_open, "Derivation").tip("The word, step by step").clicked()
+            {
                 self.show_beside(context, true);
             }
         });
@@ -315,56 +347,40 @@ impl Panels {
             // With nothing focused, the next widget to be laid out takes it.
             ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::Next));
         }
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| sliders(ui, context));
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.sliders(ui, context));
     }
-}
 
-fn sliders(ui: &mut Ui, context: &mut PanelContext) {
-    let state = context.state;
-    let mode = state.view.mode;
-    // The sections share one copy, since two can change in a frame: a click on one commits a number typed into another.
-    let mut settings = state.model.scene.settings.clone();
-    let first_command = context.commands.len();
-    if mode == Some(Mode::Forest) {
-        section(ui, "Forest", true, |ui| forest::trees(ui, &mut settings));
-        section(ui, "Species", true, |ui| species::show(ui, &mut settings.species, context));
-        section(ui, "Camera keys", true, |ui| camera_keys::show(ui, &mut settings.camera.keys, context));
-        section(ui, "Terrain", false, |ui| forest::terrain(ui, &mut settings));
+    fn sliders(&mut self, ui: &mut Ui, context: &mut PanelContext) {
+        let state = context.state;
+        let sections = &mut self.layout.sections;
+        // The sections share one copy, since two can change in a frame: a click on one commits a number typed into another.
+        let mut settings = state.model.scene.settings.clone();
+        let first_command = context.commands.len();
+        if state.view.mode == Some(Mode::Forest) {
+            forest::basics(ui, &mut settings, context);
+            sections.show(ui, "Species", true, |ui| {
+                species::show(ui, &mut settings.species, &mut self.species_icons, context)
+            });
+            sections.show(ui, "Camera keys, for a film", false, |ui| {
+                camera_keys::show(ui, &mut settings.camera.keys, context)
+            });
+            sections.show(ui, "Land", false, |ui| forest::terrain(ui, &mut settings));
+            sections.show(ui, "The open grammar", false, |ui| grammar::show(ui, context));
+        } else {
+            sections.show(ui, "Grammar", true, |ui| grammar::show(ui, context));
+        }
+        if state.view.mode == Some(Mode::Drawing) {
+            sections.show(ui, "Pen", true, |ui| drawing::pen(ui, context));
+        } else {
+            if state.view.mode != Some(Mode::Forest) {
+                sections.show(ui, "Time and weather", true, |ui| forest::time_and_weather(ui, &mut settings));
+            }
+            sections.show(ui, "Sky and exposure", false, |ui| forest::sky(ui, &mut settings));
+            sections.show(ui, "Rendering", false, |ui| forest::rendering(ui, context));
+        }
+        if settings != state.model.scene.settings {
+            // It goes first, or it would undo what commands such as `Plant` do to the scene.
+            context.commands.insert(first_command, Command::SetScene(settings.into()));
+        }
     }
-    ui.push_id(mode == Some(Mode::Forest), |ui| {
-        section(ui, "Grammar", mode != Some(Mode::Forest), |ui| grammar::show(ui, context));
-    });
-    if mode == Some(Mode::Drawing) {
-        section(ui, "Pen", true, |ui| drawing::pen(ui, context));
-    } else {
-        section(ui, "Light and weather", true, |ui| forest::weather(ui, &mut settings));
-        section(ui, "Rendering", false, |ui| forest::rendering(ui, context));
-    }
-    if settings != state.model.scene.settings {
-        // It goes first, or it would undo what commands such as `Plant` do to the scene.
-        context.commands.insert(first_command, Command::SetScene(settings.into()));
-    }
-}
-
-fn section(ui: &mut Ui, title: &str, is_open: bool, contents: impl FnOnce(&mut Ui)) {
-    egui::CollapsingHeader::new(egui::RichText::new(title).strong())
-        .default_open(is_open)
-        .show_unindented(ui, contents);
-    ui.add_space(4.0);
-}
-
-/// A slider that never changes a value that is outside its range by itself, and takes any that is typed.
-fn slider<'a, T: egui::emath::Numeric>(
-    value: &'a mut T,
-    range: std::ops::RangeInclusive<T>,
-    label: &str,
-) -> egui::Slider<'a> {
-    egui::Slider::new(value, range).text(label).clamping(egui::SliderClamping::Never).update_while_editing(false)
-}
-
-/// A row of buttons, one for each value.
-fn choice<T: Copy + PartialEq + std::fmt::Display>(ui: &mut Ui, value: &mut T, all: &[T]) {
-    ui.horizontal_wrapped(|ui| {
-        all.iter().for_each(|&option| _ = ui.selectable_value(value, option, option.to_string()))
-    });
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use egui::{Align2, Button, Ui};
 
-use super::{PanelContext, WARNING};
+use super::{PanelContext, colors};
 use crate::app::command::{Answer, Command};
 
 fn ago(age: Duration) -> String {
@@ -27,7 +27,7 @@ pub(super) fn show(ui: &Ui, view: egui::Rect, context: &mut PanelContext) {
             ui.set_max_width(260.0);
             ui.label(text);
             if replaces_changes {
-                ui.colored_label(WARNING, "It would replace your changes to this scene.");
+                ui.colored_label(colors::of(ui).warning, "It would replace your changes to this scene.");
             }
             ui.horizontal(|ui| {
                 if ui.add(Button::new("Restore it").selected(true)).clicked() {

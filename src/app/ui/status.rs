@@ -2,9 +2,9 @@
 
 use egui::{Align2, ProgressBar, RichText, Ui};
 
-use super::{ERROR, PanelContext};
+use super::{PanelContext, colors};
 use crate::{
-    app::{command::Command, host::Notice},
+    app::{background::jobs::TreePreview, command::Command, host::Notice, state::State, view::viewport::Viewport},
     diagnostics::{Progress, with_commas},
     jobs::Mode,
 };
@@ -13,37 +13,52 @@ fn bar(progress: &Progress, text: &str) -> ProgressBar {
     ProgressBar::new(progress.fraction()).desired_width(200.0).text(text)
 }
 
+/// The figures that belong to the mode.
+fn figures(state: &State, viewport: &Viewport) -> Vec<String> {
+    let diagnostics = &state.model.document().diagnostics;
+    let symbols = format!("{} symbols", with_commas(diagnostics.symbols));
+    match (state.view.mode, &state.background.forest, &viewport.tree_preview) {
+        (Some(Mode::Forest), Some(forest), _) => {
+            let trees = if forest.has_all_trees() { forest.tree_count() } else { forest.settings.trees as usize };
+            vec![format!("{} trees", with_commas(trees)), format!("{:.0} ms a frame", viewport.stats.frame_ms)]
+        }
+        (Some(Mode::Tree), _, Some(TreePreview { tree, triangles, .. })) => {
+            vec![
+                format!("{} high", super::ruler::length(tree.height())),
+                format!("{} triangles", with_commas(*triangles)),
+                symbols,
+            ]
+        }
+        (Some(Mode::Drawing), ..) => vec![format!("{} lines", with_commas(diagnostics.segments)), symbols],
+        _ => Vec::new(),
+    }
+}
+
 pub(super) fn show(ui: &mut Ui, context: &mut PanelContext) {
-    let PanelContext { state, viewport, progress, file_io, .. } = *context;
+    let PanelContext { state, viewport, progress, .. } = *context;
     ui.horizontal(|ui| {
-        let diagnostics = &state.model.document().diagnostics;
-        let trees = state.background.forest.as_ref().filter(|_| state.view.mode == Some(Mode::Forest)).map(|forest| {
-            format!(
-                "{} trees   ",
-                with_commas(if forest.has_all_trees() { forest.tree_count() } else { forest.settings.trees as usize })
-            )
-        });
-        ui.label(format!(
-            "{} symbols   {} segments   {}{:.0} ms a frame",
-            with_commas(diagnostics.symbols),
-            with_commas(diagnostics.segments),
-            trees.unwrap_or_default(),
-            viewport.stats.frame_ms
-        ));
+        ui.label(figures(state, viewport).join("   "));
         if let Some(progress) = progress {
             ui.add(bar(progress, progress.stage()));
         }
-        for (index, job) in file_io.jobs.iter().enumerate() {
-            ui.add(bar(&job.progress, &job.name));
-            if ui.small_button("Cancel").clicked() {
-                context.send(Command::CancelExport(index));
-            }
-        }
+        exports(ui, context);
         if let Some(Notice::Done(text)) = &state.host.notice {
             ui.separator();
             ui.add(egui::Label::new(text).truncate());
         }
     });
+}
+
+/// A progress bar for each export that is running.
+pub(super) fn exports(ui: &mut Ui, context: &mut PanelContext) {
+    for (index, job) in context.file_io.jobs.iter().enumerate() {
+        ui.horizontal(|ui| {
+            ui.add(bar(&job.progress, &job.name));
+            if ui.small_button("Cancel").clicked() {
+                context.send(Command::CancelExport(index));
+            }
+        });
+    }
 }
 
 /// Errors show here too, since the panel may be hidden or scrolled away.
@@ -77,7 +92,7 @@ pub(super) fn over_view(ui: &Ui, view: egui::Rect, is_in_sight: bool, context: &
     area("error", Align2::CENTER_TOP).interactable(can_dismiss).show(ui.ctx(), |ui| {
         egui::Frame::popup(ui.style()).show(ui, |ui| {
             ui.set_max_width((view.width() - 60.0).clamp(50.0, 640.0));
-            ui.label(RichText::new(text).color(ERROR));
+            ui.label(RichText::new(text).color(colors::of(ui).error));
             if can_dismiss && ui.button("OK").clicked() {
                 context.send(Command::DismissNotice);
             }

@@ -7,6 +7,7 @@ use egui::{Key, Modifiers, Rect, Ui, vec2};
 use super::{
     PanelContext,
     cards::{self, CAPTION, ThumbnailCard},
+    widgets::Described,
 };
 use crate::{
     app::{
@@ -73,7 +74,8 @@ impl VariationsPanel {
                         .logarithmic(true)
                         .show_value(false)
                         .text("by so much"),
-                );
+                )
+                .tip("How far the numbers stray");
             }
             self.variations.round +=
                 u64::from(ui.button("Others").on_hover_text("Space").clicked() || pressed(ui, Key::Space));

@@ -6,8 +6,10 @@ use glam::Vec2;
 use super::{
     PanelContext, colors,
     gestures::{Gesture, Gestures},
+    hint,
+    map::Map,
     overlay::{Overlay, Projector},
-    species,
+    ruler, species,
 };
 use crate::{
     app::{command::Command, view::fly_camera::Flight},
@@ -18,6 +20,7 @@ use crate::{
 pub(in crate::app) struct ViewPanel {
     gestures: Gestures,
     overlay: Overlay,
+    map: Map,
 }
 
 /// The pixel at a point of the interface, counted from the centre of the view's `rect`.
@@ -48,7 +51,8 @@ impl ViewPanel {
     }
 
     /// Draws over the view's image, which must have been painted already.
-    pub fn show(&mut self, ui: &Ui, rect: Rect, PanelContext { state, viewport, inspector, .. }: &PanelContext) {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, context: &PanelContext) {
+        let PanelContext { state, viewport, inspector, .. } = context;
         let Some(projection) = viewport.projection(state).filter(|_| state.view.shows_panel) else { return };
         let painter = ui.painter_at(rect);
         let pixels_per_point = ui.pixels_per_point();
@@ -57,6 +61,13 @@ impl ViewPanel {
             Some(trace) if inspector.is_current => self.overlay.show(&painter, projector, trace, state),
             _ => self.overlay = Overlay::default(),
         }
+        match (state.view.mode, &viewport.tree_preview) {
+            _ if state.view.photo.is_on && state.view.mode != Some(Mode::Drawing) => {}
+            (Some(Mode::Forest), _) => self.map.show(&painter, rect, context),
+            (Some(Mode::Tree), Some(preview)) => _ = ruler::show(&painter, projector, &preview.tree),
+            _ => {}
+        }
+        hint::show(&painter, rect, context);
         if state.is_painting() {
             let pointer = ui.ctx().pointer_hover_pos().filter(|&at| rect.contains(at));
             species::show_discs(
@@ -73,7 +84,7 @@ impl ViewPanel {
                 Align2::LEFT_TOP,
                 text,
                 egui::FontId::proportional(16.0),
-                colors::ERROR,
+                colors::ALERT,
             );
         }
     }

@@ -147,8 +147,9 @@ mod tests {
     #[test]
     fn a_drag_that_pauses_never_shows_a_noisy_sample_and_settles_after_a_rest() {
         let options = Options::default();
-        let skeleton = Skeleton::new(&Grammar::parse("axiom: F").unwrap().derive(&options).unwrap(), &options).unwrap();
-        let scene = RenderSceneBuilder::default().tree(&Tree::new(&skeleton, &options, Season::Summer).unwrap());
+        let skeleton = Skeleton::new(&Grammar::parse("axiom: F").unwrap().derive(&options).unwrap()).unwrap();
+        let scene =
+            RenderSceneBuilder::default().tree(&Tree::new(&skeleton, &options.for_tree(Season::Summer)).unwrap());
         let start = Instant::now();
         let mut accumulation = Accumulation::default();
         let mut next = |yaw: f64, ms: u64| {

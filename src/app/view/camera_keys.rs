@@ -1,11 +1,24 @@
 //! Recording the camera's keys while flying, and flying along them.
 
-use super::fly_camera::Flight;
-use crate::{app::state::State, scene::CameraKey};
+use glam::{DVec3, Vec2};
+
+use super::fly_camera::{EYE_HEIGHT, Flight};
+use crate::{
+    app::state::State,
+    forest::Shot,
+    jobs::Mode,
+    scene::{Camera, CameraKey},
+};
 
 /// Seconds between keys while recording, and between keys that are added one by one.
 const RECORDING_INTERVAL: f64 = 1.0;
 const MANUAL_INTERVAL: f64 = 3.0;
+/// Seconds that the camera takes to travel to another place.
+const TRAVEL_SECONDS: f64 = 1.5;
+
+fn rounded(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0
+}
 
 impl State {
     /// A key for the camera's current pose, so many `seconds` after the last key. `None` if the camera has not moved
@@ -13,14 +26,14 @@ impl State {
     fn next_key(&self, seconds: f64) -> Option<CameraKey> {
         let camera = self.view.fly_camera.camera;
         let last = self.model.scene.settings.camera.keys.last();
-        let rounded = |value: f64| (value * 100.0).round() / 100.0;
         // Yaws are interpolated as plain numbers, so each must be the short way round from the last.
         let yaw = last.map_or(camera.yaw, |last| last.yaw + (camera.yaw - last.yaw + 180.0).rem_euclid(360.0) - 180.0);
         let position = camera.position.to_array().map(rounded);
         let yaw = rounded(yaw);
         let pitch = rounded(camera.pitch);
-        let key =
-            CameraKey { time: last.map_or(0.0, |last| rounded(last.time + seconds.max(0.1))), position, yaw, pitch };
+        let time = last.map_or(0.0, |last| rounded(last.time + seconds.max(0.1)));
+        let height = self.view.fly_camera.walks.then_some(EYE_HEIGHT);
+        let key = CameraKey { time, position, height, yaw, pitch, ..CameraKey::default() };
         let has_room = self.model.scene.settings.camera.keys.len() < CameraKey::MAX_COUNT;
         (has_room && last.is_none_or(|last| CameraKey { time: last.time, ..key } != *last)).then_some(key)
     }
@@ -51,17 +64,54 @@ impl State {
                 }
             }
             Flight::Playing(time) => {
-                let settings = &self.model.scene.settings.camera;
-                *time += seconds;
-                let camera = settings
-                    .at(*time)
-                    .zip(self.background.forest.as_ref())
-                    .map(|(camera, forest)| forest.above_ground(camera));
-                self.view.fly_camera.camera = camera.unwrap_or(self.view.fly_camera.camera);
-                if settings.keys.last().is_none_or(|last| last.time <= *time) || self.view.fly_camera.is_moving() {
-                    self.view.flight = Flight::Free;
-                }
+                let end = self.model.scene.settings.camera.keys.last().map_or(0.0, |last| last.time);
+                self.view.flight =
+                    if *time + seconds < end { Flight::Playing(*time + seconds) } else { Flight::Paused(end) };
+            }
+            Flight::Paused(_) => {}
+            &mut Flight::Travelling { from, to, fraction } => {
+                let fraction = fraction + seconds / TRAVEL_SECONDS;
+                self.view.fly_camera.camera = if fraction < 1.0 { between(from, to, fraction) } else { to };
+                self.view.flight =
+                    if fraction < 1.0 { Flight::Travelling { from, to, fraction } } else { Flight::Free };
             }
         }
+        self.follow_keys();
     }
+
+    /// What the camera keys say of this moment, while they have the camera.
+    pub fn shot(&self) -> Option<Shot> {
+        let forest = self.background.forest.as_ref().filter(|_| self.view.mode == Some(Mode::Forest))?;
+        let shot = forest.shot_at(&self.model.scene.settings.camera.keys, self.view.flight.time()?)?;
+        Some(Shot { camera: forest.above_ground(shot.camera), ..shot })
+    }
+
+    pub fn follow_keys(&mut self) {
+        self.view.fly_camera.camera = self.shot().map_or(self.view.fly_camera.camera, |shot| shot.camera);
+    }
+
+    pub fn travel_to(&mut self, to: Camera) {
+        self.view.fly_camera.walks = false;
+        self.view.flight = Flight::Travelling { from: self.view.fly_camera.camera, to, fraction: 0.0 };
+    }
+
+    /// The trunk or the ground in the middle of the view, in the scene's coordinates, or else a point some way ahead.
+    pub fn point_ahead(&self) -> [f64; 3] {
+        let camera = self.view.fly_camera.camera;
+        let distance = self.distance_at(Vec2::ZERO).map_or(50.0, f64::from);
+        (camera.position + camera.forward() * distance).to_array().map(rounded)
+    }
+}
+
+/// A camera on an arc that is high enough to clear the trees.
+fn between(from: Camera, to: Camera, fraction: f64) -> Camera {
+    let eased = fraction * fraction * (3.0 - 2.0 * fraction);
+    let arc =
+        DVec3::Y * (0.4 * from.position.distance(to.position)).min(120.0) * (std::f64::consts::PI * fraction).sin();
+    let turn = (to.yaw - from.yaw + 180.0).rem_euclid(360.0) - 180.0;
+    Camera::new(
+        (from.position.lerp(to.position, eased) + arc).into(),
+        from.yaw + turn * eased,
+        from.pitch + (to.pitch - from.pitch) * eased,
+    )
 }

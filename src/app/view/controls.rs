@@ -37,6 +37,7 @@ pub(in crate::app) enum Control {
     /// Closes the derivation's pane, and puts the brush away.
     Dismiss,
     PlayOrPause,
+    /// In a forest, takes the camera home.
     Restart,
     Finish,
     Fit,
@@ -76,6 +77,11 @@ impl State {
     pub fn apply(&mut self, control: Control) {
         let is_forest = self.view.mode == Some(Mode::Forest);
         let values = self.model.document().values();
+        let has_used = &mut self.view.has_used;
+        has_used.moving |= matches!(control, Control::Press(_));
+        has_used.dragging |= matches!(control, Control::Drag { .. });
+        has_used.seed |= control == Control::NewSeed;
+        has_used.mode |= control == Control::NextMode;
         match control {
             Control::NextMode => self.set_mode(next(Mode::ALL, self.view.mode.unwrap_or(Mode::Drawing))),
             Control::NewSeed if is_forest => {
@@ -174,21 +180,22 @@ impl State {
         outcome.unwrap_or_else(|error| self.report(Err(error)));
     }
 
-    /// Sets the lens to the distance of the tree or the ground at a pixel.
-    fn focus_on(&mut self, pixel: Vec2) {
-        let Some(forest) = &self.background.forest else { return };
+    /// The distance along the camera's axis to the tree or the ground at a pixel.
+    pub fn distance_at(&self, pixel: Vec2) -> Option<f32> {
+        let forest = self.background.forest.as_ref()?;
         let ray = self.forest_projection().ray(pixel);
         // A tree is only known by its foot, so the ray is followed until it is as far away on the level.
         let beside = |foot: Vec3| {
             ray.origin + ray.direction * (foot - ray.origin).xz().length() / ray.direction.xz().length().max(0.1)
         };
-        let Some(point) = forest.raycast_tree(ray).map(|tree| beside(tree.position)).or(forest.raycast_ground(ray))
-        else {
-            return;
-        };
+        let point = forest.raycast_tree(ray).map(|tree| beside(tree.position)).or(forest.raycast_ground(ray))?;
+        Some((point - ray.origin).dot(self.view.fly_camera.camera.forward().as_vec3()))
+    }
+
+    fn focus_on(&mut self, pixel: Vec2) {
+        let Some(distance) = self.distance_at(pixel) else { return };
         let [nearest, farthest] = Lens::FOCUS_DISTANCES;
-        self.view.photo.lens.focus_distance =
-            (point - ray.origin).dot(self.view.fly_camera.camera.forward().as_vec3()).clamp(nearest, farthest);
+        self.view.photo.lens.focus_distance = distance.clamp(nearest, farthest);
         self.view.photo.has_depth_of_field = true;
     }
 
@@ -214,7 +221,11 @@ impl State {
     }
 
     fn apply_in_forest(&mut self, control: Control) {
+        if matches!(control, Control::Walk | Control::Press(_) | Control::Drag { .. }) {
+            self.view.flight.release();
+        }
         match control {
+            Control::Restart => self.view.home.into_iter().for_each(|home| self.travel_to(home)),
             Control::Walk => self.view.fly_camera.walks = !self.view.fly_camera.walks,
             Control::Press(direction) => self.view.fly_camera.press(direction),
             Control::Drag { is_secondary: false, .. } if self.is_painting() => {}

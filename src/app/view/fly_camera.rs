@@ -23,6 +23,24 @@ pub(in crate::app) enum Flight {
     Recording(f64),
     /// Following the keys, with the time on their clock.
     Playing(f64),
+    /// Held at that time of the keys.
+    Paused(f64),
+    /// On the way between two cameras, with the fraction of it that is done.
+    Travelling { from: Camera, to: Camera, fraction: f64 },
+}
+
+impl Flight {
+    /// The time on the keys' clock, while the camera is theirs.
+    pub fn time(self) -> Option<f64> {
+        if let Self::Playing(time) | Self::Paused(time) = self { Some(time) } else { None }
+    }
+
+    /// Gives the camera back to the user. Recording goes on.
+    pub fn release(&mut self) {
+        if !matches!(self, Self::Recording(_)) {
+            *self = Self::Free;
+        }
+    }
 }
 
 /// Metres a second.
@@ -30,7 +48,7 @@ const FLY_SPEED: f64 = 14.0;
 const WALK_SPEED: f64 = 2.2;
 const BOOST: f64 = 5.0;
 /// Metres.
-const EYE_HEIGHT: f64 = 1.7;
+pub(super) const EYE_HEIGHT: f64 = 1.7;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::app) struct FlyCamera {
@@ -81,7 +99,8 @@ impl FlyCamera {
         );
     }
 
-    fn speed(&self) -> f64 {
+    /// Metres a second.
+    pub fn speed(&self) -> f64 {
         self.speed_factor * if self.walks { WALK_SPEED } else { FLY_SPEED } * if self.is_boosted { BOOST } else { 1.0 }
     }
 

@@ -23,12 +23,10 @@ use crate::{
 fn a_lost_device_is_an_error_and_no_panic() {
     let mut renderer = crate::render::Renderer::new(&Default::default()).unwrap();
     let options = crate::grammar::Options::default();
-    let skeleton = crate::turtle::Skeleton::new(
-        &crate::grammar::Grammar::builtin("lsys3").unwrap().derive(&options).unwrap(),
-        &options,
-    )
-    .unwrap();
-    let tree = crate::plant::Tree::new(&skeleton, &options, Season::Summer).unwrap();
+    let skeleton =
+        crate::turtle::Skeleton::new(&crate::grammar::Grammar::builtin("lsys3").unwrap().derive(&options).unwrap())
+            .unwrap();
+    let tree = crate::plant::Tree::new(&skeleton, &options.for_tree(Season::Summer)).unwrap();
     let sketch = crate::sketch::Sketch::new(&skeleton, Style::Normal, [64; 2]).unwrap();
     let picture = crate::render::PictureOptions { size: [64; 2], ..Default::default() };
     let scenes = [renderer.load_tree(&tree).unwrap(), renderer.load_sketch(&sketch).unwrap()];

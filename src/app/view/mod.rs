@@ -59,17 +59,33 @@ pub(super) struct DrawingView {
     pub jitter: f32,
 }
 
+/// Which of the basic controls the user has tried. The hint over the view names the others.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
+pub(super) struct UsedControls {
+    pub moving: bool,
+    pub dragging: bool,
+    pub seed: bool,
+    pub mode: bool,
+    pub opening: bool,
+}
+
 /// How the model is being looked at.
 pub(super) struct ViewState {
     /// `None` until the first grammar has shown whether it is flat.
     pub mode: Option<Mode>,
     pub shows_panel: bool,
     pub shows_help: bool,
+    pub has_used: UsedControls,
 
     // The forest mode.
     pub fly_camera: FlyCamera,
     pub flight: Flight,
     pub brush: Option<Brush>,
+    /// Where the camera began on this land.
+    pub home: Option<Camera>,
+    /// The species that the camera goes to once the next forest has grown.
+    pub species_to_visit: Option<String>,
     /// Where the camera goes when the next forest arrives, in place of that forest's own viewpoint.
     pub stated_camera: Option<Camera>,
 
@@ -79,7 +95,7 @@ pub(super) struct ViewState {
     pub zoom: Zoom,
     /// The playback of a tree's growth, or of a cpfg model's steps in either mode.
     pub growth: Playback,
-    /// Whether the grammar that comes on screen next is shown whole, with no animation.
+    /// Whether the drawing that comes on screen next is shown whole, with no animation.
     pub opens_grown: bool,
     pub inspection: Inspection,
     /// Seconds since the current grammar was last edited.
@@ -109,13 +125,14 @@ impl ViewState {
             playback.hold(step as f64);
         }
         let mut growth = Playback::new(GROWTH_SECONDS, 1.0);
-        if holds_clock {
-            growth.finish();
-        }
+        growth.finish();
         Self {
             mode: task.mode,
             shows_panel,
             shows_help: false,
+            has_used: UsedControls::default(),
+            home: None,
+            species_to_visit: None,
             fly_camera: FlyCamera::new(Camera::new([0.0, 100.0, 0.0], 0.0, 0.0)),
             flight: Flight::Free,
             brush: None,
@@ -154,11 +171,10 @@ impl ViewState {
         self.inspection.step = None;
         self.inspection.symbol = None;
         self.drawing_view.playback.fit_speed();
+        self.growth.finish();
         if self.opens_grown {
-            self.growth.finish();
             self.drawing_view.playback.finish();
         } else if !self.holds_clock {
-            self.growth.restart();
             self.drawing_view.playback.restart();
         }
     }

@@ -18,14 +18,12 @@ pub(in crate::app) struct PhotoSettings {
     pub is_on: bool,
     pub has_depth_of_field: bool,
     pub lens: Lens,
-    /// The paths for each pixel of a saved picture.
-    pub samples: u32,
 }
 
 impl Default for PhotoSettings {
     fn default() -> Self {
         let lens = Lens { focus_distance: 5.0, f_number: 2.0 };
-        Self { is_on: false, has_depth_of_field: false, lens, samples: TraceOptions::SAMPLES }
+        Self { is_on: false, has_depth_of_field: false, lens }
     }
 }
 

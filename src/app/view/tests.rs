@@ -81,9 +81,15 @@ fn a_long_drawing_takes_fifteen_seconds_unless_the_user_chooses_a_speed() {
 #[test]
 fn from_the_forest_the_2d_mode_shows_a_figure_unless_a_grammar_was_chosen() {
     let task = Task { mode: Some(Mode::Forest), ..Task::new(Scene::default(), Input::builtin("oak").unwrap()) };
-    let mut state =
-        State::new(Launch { task, inputs: Vec::new(), scene_path: None, holds_clock: false, shows_panel: true })
-            .unwrap();
+    let mut state = State::new(Launch {
+        task,
+        inputs: Vec::new(),
+        scene_path: None,
+        missing_file: None,
+        holds_clock: false,
+        shows_panel: true,
+    })
+    .unwrap();
     let round = |state: &mut State| {
         [(); 3].map(|()| {
             state.apply(Control::NextMode);

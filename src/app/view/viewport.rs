@@ -68,7 +68,7 @@ pub(in crate::app) struct Viewport {
     resume_guard: Option<ResumeGuard>,
     /// How many frames have been drawn since the forest arrived.
     frames_of_forest: u32,
-    tree_preview: Option<TreePreview>,
+    pub tree_preview: Option<TreePreview>,
     pub drawing: Option<Arc<Scene2d>>,
     /// The request that the tree or drawing on screen answers.
     shown: Option<PlantRequest>,
@@ -276,7 +276,16 @@ impl Viewport {
         if let Some(warning) = forest.shortfalls.first() {
             state.report(Ok(warning.message().to_owned()));
         }
-        state.view.fly_camera.camera = camera_for(state, &forest.settings).unwrap_or(camera);
+        let camera = camera_for(state, &forest.settings).unwrap_or(camera);
+        if std::mem::replace(&mut state.view.fly_camera.camera, camera) != camera || state.view.home.is_none() {
+            state.view.home = Some(camera);
+        }
+        let is_final = forest.is_whole && forest.settings == state.model.forest_settings();
+        let species = state.view.species_to_visit.take_if(|_| is_final);
+        species
+            .and_then(|name| forest.view_of_species(&name, camera))
+            .into_iter()
+            .for_each(|view| state.travel_to(view));
         state.background.forest = Some(forest);
         state.background.forest_error = None;
         state.view.stated_camera = None;
@@ -440,7 +449,7 @@ impl Viewport {
                 .then_some(Duration::ZERO),
             Mode::Forest => (state.view.is_clock_running()
                 || state.view.fly_camera.is_moving()
-                || matches!(state.view.flight, Flight::Playing(_)))
+                || matches!(state.view.flight, Flight::Playing(_) | Flight::Travelling { .. }))
             .then_some(Duration::ZERO),
         }
     }
@@ -460,13 +469,18 @@ impl Viewport {
         let (scene, mut params) = if mode == Mode::Forest {
             (self.forest.as_ref()?, from(state.view.fly_camera.camera))
         } else {
-            let TreePreview { tree, scene } = self.tree_preview.as_ref()?;
+            let TreePreview { tree, scene, .. } = self.tree_preview.as_ref()?;
             let camera = state.view.stated_camera.unwrap_or_else(|| state.view.orbit.camera(tree, state.view.size));
             let growth = state.view.growth.fraction().filter(|_| state.steps().is_none()).unwrap_or(1.0) as f32;
             let params = from(camera);
             let time = if self.has_no_wind() { 0.0 } else { params.time };
             (scene, ViewParams { fov: Orbit::fov(tree), growth, time, ..params })
         };
+        if let Some(shot) = state.shot() {
+            params.camera = shot.camera;
+            params.fov = shot.fov.map_or(params.fov, |fov| fov as f32);
+            params.environment.sun.hour = shot.hour.unwrap_or(params.environment.sun.hour);
+        }
         if state.view.is_inspecting() {
             params.environment.weather.wind = 0.0;
         }

@@ -62,7 +62,7 @@ pub(super) fn run(task: &Task, frames: u32, is_json: bool) -> Result<()> {
 }
 
 fn measure(task: &Task, frames: u32) -> Result<DrawingReport> {
-    let skeleton = crate::turtle::Skeleton::new(&task.input.grammar()?.derive(&task.options)?, &task.options)?;
+    let skeleton = crate::turtle::Skeleton::new(&task.input.grammar()?.derive(&task.options)?)?;
     let sketch = Sketch::with_pen(&skeleton, task.pen, task.picture.size, &Progress::default())?;
     let mut renderer = task.renderer()?;
     let gpu = renderer.gpu.clone();

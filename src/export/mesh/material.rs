@@ -16,10 +16,12 @@ use crate::{
     platform::Memo,
 };
 
-/// An sRGB image, with rows from top to bottom.
+/// A texture of a [`Material`](super::Material), with 8 bits a channel.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::export) struct Image {
+pub struct Image {
+    /// The pixels in a row.
     pub width: usize,
+    /// Red, green, blue and alpha, in rows from the top.
     pub pixels: Vec<[u8; 4]>,
 }
 
@@ -34,7 +36,7 @@ impl Image {
     }
 
     /// Nearest-neighbour sampling, with repeat wrapping.
-    pub fn sample(&self, uv: Vec2) -> [u8; 4] {
+    pub(in crate::export) fn sample(&self, uv: Vec2) -> [u8; 4] {
         let size = USizeVec2::new(self.width, self.pixels.len() / self.width);
         let at = ((uv - uv.floor()) * size.as_vec2()).as_usizevec2().min(size - 1);
         self.pixels[at.y * self.width + at.x]

@@ -24,9 +24,27 @@ const MAX_TRIANGLES: usize = 10_000_000;
 
 /// The size of a 3D print, in millimetres.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct PrintSize {
+pub struct PrintSize {
+    /// From 5 to 2,000; 100 by default.
     pub height: f32,
+    /// Thinner wood is made this thick. From 0.05 to 50; 1 by default.
     pub min_thickness: f32,
+}
+
+impl PrintSize {
+    pub(crate) const HEIGHTS: [f32; 2] = [5.0, 2000.0];
+    pub(crate) const THICKNESSES: [f32; 2] = [0.05, 50.0];
+
+    pub(in crate::export) fn check(self) -> Result<()> {
+        for (name, value, [least, most]) in
+            [("height", self.height, Self::HEIGHTS), ("least thickness", self.min_thickness, Self::THICKNESSES)]
+        {
+            if !(least..=most).contains(&value) {
+                return Err(Error::limit(format!("a print's {name} must be from {least} to {most} mm, not {value}")));
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Default for PrintSize {

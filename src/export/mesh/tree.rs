@@ -37,9 +37,8 @@ impl Mesh {
     ///
     /// ```
     /// # use lindenwood::*;
-    /// let options = Options::default();
-    /// let skeleton = Skeleton::new(&Grammar::builtin("birch")?.derive(&options)?, &options)?;
-    /// let mesh = Mesh::new(&Tree::new(&skeleton, &options, Season::Summer)?, Some(3000))?;
+    /// let skeleton = Skeleton::new(&Grammar::builtin("birch")?.derive(&Options::default())?)?;
+    /// let mesh = Mesh::new(&Tree::new(&skeleton, &TreeOptions::default())?, Some(3000))?;
     /// assert!(mesh.triangle_count() <= 3000);
     /// # Ok::<(), Error>(())
     /// ```
@@ -83,6 +82,13 @@ impl Mesh {
         }
         tree.turtle_from_tree.into_iter().for_each(|transform| mesh.scale_and_move(transform));
         Ok(mesh)
+    }
+
+    /// The triangles that a tree's mesh has with no budget. It is far quicker than building that.
+    #[cfg(feature = "app")]
+    pub(crate) fn full_triangle_count(tree: &Tree) -> usize {
+        tubes::finest_triangle_count(tree)
+            + tree.cards.iter().map(|card| foliage::triangle_count(tree, card)).sum::<usize>()
     }
 
     fn scale_and_move(&mut self, transform: Affine3A) {

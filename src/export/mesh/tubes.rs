@@ -48,10 +48,24 @@ fn fits<'a>(
     tolerance: Tolerance,
     budget: usize,
 ) -> bool {
-    let tubes =
-        limbs.filter_map(|limb| simplified(limb.as_ref(), tolerance)).map(|limb| limb_triangles(&limb, tolerance));
-    let joints = tree.joints.iter().filter_map(|joint| sphere_sides(joint, tolerance)).map(sphere_triangles);
-    tubes.chain(joints).try_fold(budget, usize::checked_sub).is_some()
+    triangle_counts(tree, limbs, tolerance).try_fold(budget, usize::checked_sub).is_some()
+}
+
+/// The triangles of each limb and joint.
+fn triangle_counts<'a>(
+    tree: &Tree,
+    limbs: impl Iterator<Item: AsRef<[Section<'a>]>>,
+    tolerance: Tolerance,
+) -> impl Iterator<Item = usize> {
+    let tubes = limbs
+        .filter_map(move |limb| simplified(limb.as_ref(), tolerance))
+        .map(move |limb| limb_triangles(&limb, tolerance));
+    tubes.chain(tree.joints.iter().filter_map(move |joint| sphere_sides(joint, tolerance)).map(sphere_triangles))
+}
+
+#[cfg(feature = "app")]
+pub(super) fn finest_triangle_count(tree: &Tree) -> usize {
+    triangle_counts(tree, limbs(tree), Tolerance::finest(tree)).sum()
 }
 
 /// Whether the wood at full detail has at most `budget` triangles.

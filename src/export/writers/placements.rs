@@ -4,7 +4,12 @@ use std::{io, path::Path};
 
 use serde::Serialize;
 
-use crate::{diagnostics::Result, export::mesh::names::prototype_name, forest::Forest, output::OutputSet};
+use crate::{
+    diagnostics::Result,
+    export::mesh::names::prototype_name,
+    forest::{Forest, ForestTree},
+    output::OutputSet,
+};
 
 #[derive(Serialize)]
 struct Row<'a> {
@@ -54,29 +59,11 @@ pub(in crate::export) fn save(forest: &Forest, with_undergrowth: bool, path: &Pa
             "is_dead",
             "id",
         ])?;
-        let in_tile =
-            |tile| forest.instance_grid.plants_in(tile).enumerate().map(move |(index, plant)| (tile, index, plant));
-        let plants = (0..forest.instance_grid.tiles.len()).flat_map(in_tile);
-        let mut trees = 0;
-        for (tile, index, plant) in plants.filter(|(.., plant)| plant.is_tree || with_undergrowth) {
-            let record = forest.record(tile, index, plant.instance);
-            let [species, prototype] = &names[usize::from(plant.instance.prototype)];
-            let [x, y, z] = plant.position.to_array();
-            trees += u32::from(plant.is_tree);
-            table.serialize(Row {
-                species,
-                prototype,
-                x,
-                y: y + forest.terrain.datum,
-                z,
-                turn: plant.instance.radians().to_degrees(),
-                scale: plant.instance.scale_factor(),
-                age: plant.is_tree.then_some(record.age),
-                height: record.height(),
-                diameter: record.diameter(),
-                is_dead: record.is_dead,
-                id: if plant.is_tree { trees } else { 0 },
-            })?;
+        for plant in forest.listed_plants(with_undergrowth) {
+            let ForestTree { id, position: [x, y, z], height, diameter, is_dead, turn, scale, .. } = plant;
+            let [species, prototype] = &names[plant.prototype];
+            let age = (id > 0).then_some(plant.age);
+            table.serialize(Row { species, prototype, x, y, z, turn, scale, age, height, diameter, is_dead, id })?;
         }
         table.flush()
     };

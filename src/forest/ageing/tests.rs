@@ -164,7 +164,7 @@ fn undergrowth_follows_the_light_on_the_ground() {
 #[test]
 fn ageing_is_the_same_on_any_number_of_threads_and_leaves_no_seam_between_blocks() {
     let mut scene = scene(5, 30_000, 700, &["grammar = 'spruce'; variants = 1; age = [5, 25]"]);
-    scene.set_years(62.0);
+    scene.settings.years = Some(62.0);
     let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| grow(&scene));
     let forest = on(1);
     assert!(forest.instance_grid == on(5).instance_grid);
@@ -196,14 +196,14 @@ fn a_grammar_with_no_life_ages_too() {
 fn years_out_of_range_are_refused_and_ageing_can_be_cancelled() {
     let mut scene = scene(1, 100, 100, &["grammar = 'pagoda'"]);
     for years in [1001.0, -1.0, f64::NAN] {
-        scene.set_years(years);
+        scene.settings.years = Some(years);
         assert!(Forest::new(&scene, &Progress::default()).unwrap_err().message().contains("from 0 to 1000"));
     }
-    scene.set_years(1000.0);
+    scene.settings.years = Some(1000.0);
     let forest = grow(&scene);
     let progress = Progress::default();
     progress.cancel();
-    scene.set_years(999.0);
+    scene.settings.years = Some(999.0);
     assert_eq!(
         Forest::regrow(&scene.settings, Some(&forest), u32::MAX, &progress).unwrap_err().kind(),
         ErrorKind::Cancelled

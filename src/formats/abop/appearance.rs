@@ -41,9 +41,14 @@ impl Reader<'_> {
     }
 
     pub(super) fn leaves(&mut self, value: Text) -> Result<()> {
-        let choice = position_of_name("choice of leaves", &value, &["auto", "none"]);
-        self.builder.appearance.adds_leaves =
-            choice.map_err(|error| error.at(self.builder.source.place(&value.span())))? == 0;
+        const WORDS: [&str; 2] = ["auto", "none"];
+        let appearance = &mut self.builder.appearance;
+        let names: Vec<_> =
+            WORDS.into_iter().chain(appearance.organs.iter().map(|organ| organ.name.as_str())).collect();
+        let choice = position_of_name("choice of leaves", &value, &names);
+        let choice = choice.map_err(|error| error.at(self.builder.source.place(&value.span())))?;
+        appearance.adds_leaves = choice != 1;
+        appearance.tip_organ = choice.checked_sub(WORDS.len());
         Ok(())
     }
 

@@ -18,6 +18,7 @@ mod pasted;
 mod queries;
 mod rules;
 mod settings;
+mod slider_style;
 mod statement;
 mod strict;
 #[cfg(test)]

@@ -213,7 +213,9 @@ impl Reader<'_> {
         for statement in statements {
             let Statement::Setting { key: Key::Organ, value, .. } = *statement else { continue };
             let Some(name) = value.words().next() else { continue };
-            if self.builder.alphabet.symbols_named(&format!("~{}", name.str)).is_empty() {
+            let appearance = &self.builder.appearance;
+            let is_at_tips = appearance.tip_organ.is_some_and(|index| appearance.organs[index].name == name.str);
+            if !is_at_tips && self.builder.alphabet.symbols_named(&format!("~{}", name.str)).is_empty() {
                 let warning = Error::input(format!("no rule places the organ {}", name.quoted()));
                 self.builder
                     .warn(&name.span(), warning.help(format!("write `~{}` in the axiom or in a successor", name.str)));

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::{
     Reader,
     keys::Key,
+    slider_style,
     statement::{self, Statement},
     vocabulary::names,
 };
@@ -71,17 +72,19 @@ impl<'a> Reader<'a> {
         }
         let defines = || {
             statements.iter().filter_map(|statement| match *statement {
-                Statement::Define { name, value } | Statement::Assignment { name, value } => Some((name, value)),
+                Statement::Define { name, value } | Statement::Assignment { name, value } => {
+                    Some((name, slider_style::split(value)))
+                }
                 _ => None,
             })
         };
         // A formula may use a plain number that is defined below it.
-        for (name, value) in defines().rev() {
+        for (name, [value, _]) in defines().rev() {
             let known = value.number().map(|number| NamedValue::new(self.overridden(name, number), true));
             self.constants.extend(known.map(|known| (name.to_string(), known)));
         }
         let mut earlier = HashMap::new();
-        for (name, value) in defines() {
+        for (name, [value, properties]) in defines() {
             if let Some(span) = earlier.insert(name.str, name.span()) {
                 self.builder.warn_of_replaced(&span, &format!("`#define {}`", name.str));
             }
@@ -103,8 +106,9 @@ impl<'a> Reader<'a> {
                 "delta" => self.builder.set(Setting::Angle, number, value)?,
                 _ => {}
             }
+            let slider = self.slider_style(properties)?;
             let constant =
-                Constant { name: name.to_string(), value: number, written, span: value.span(), is_used: false };
+                Constant { name: name.to_string(), value: number, written, span: value.span(), is_used: false, slider };
             self.builder.constants.push(constant);
         }
         Ok(())

@@ -172,3 +172,33 @@ fn each_turtle_command_has_a_name_of_its_own_and_is_in_the_manual() {
         assert!(manual.contains(&format!("`{name}")), "docs/language.md must describe `{name}`");
     }
 }
+
+#[test]
+fn a_define_has_its_sliders_label_range_unit_and_comment_also_after_conversion() {
+    let text = "#define range 2\n#define k 1+range label=\"Size of it\" Range=-1..0.5 unit=× # How big; it is\n\
+        #define plain 3 // Three\naxiom: F(k*plain)";
+    let grammar = Grammar::parse(text).unwrap();
+    let converted = crate::formats::writer::convert(&grammar, &Default::default()).unwrap();
+    for Grammar { constants, .. } in [grammar, Grammar::parse(&converted).unwrap()] {
+        let slider = &constants[1].slider;
+        assert_eq!((constants[1].value, slider.range), (3.0, Some([-1.0, 0.5])));
+        let texts = [&slider.label, &slider.unit, &slider.tooltip, &constants[2].slider.tooltip].map(Option::as_deref);
+        assert_eq!(texts, ["Size of it", "×", "How big; it is", "Three"].map(Some));
+    }
+    let error = Grammar::parse("#define k 1 range=2..1\naxiom: F(k)").unwrap_err();
+    assert_eq!((error.message(), error.column()), ("`2..1` is not a range", Some(19)));
+}
+
+#[test]
+fn every_define_of_a_built_in_grammar_has_a_label_a_tooltip_and_a_range_around_its_value() {
+    for name in crate::formats::builtin::names() {
+        for constant in Grammar::builtin(name).unwrap().constants {
+            let slider = &constant.slider;
+            assert!(slider.label.is_some() && slider.tooltip.is_some(), "{name}: {constant:?}");
+            assert!(
+                slider.range.is_some_and(|[low, high]| (low..=high).contains(&constant.value)),
+                "{name}: {constant:?}"
+            );
+        }
+    }
+}

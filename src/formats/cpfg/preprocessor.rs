@@ -190,7 +190,14 @@ impl<'a> Preprocessor<'a> {
                 self.macros.define(&format!("{name} {value}"))?;
             }
             let span = at..at + digits.len();
-            self.constants.push(Constant { name: name.into(), value, written, span, is_used: false });
+            self.constants.push(Constant {
+                name: name.into(),
+                value,
+                written,
+                span,
+                is_used: false,
+                slider: Default::default(),
+            });
         }
         Ok(())
     }

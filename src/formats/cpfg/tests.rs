@@ -29,7 +29,7 @@ fn assert_words(cases: &[(u32, &str, &str)]) {
 
 fn skeleton(axiom: &str, view: &str, files: &[(&str, &str)]) -> Skeleton {
     let word = derived(&model(0, &format!("Axiom: {axiom}")), &[files, &[("model.v", view)]].concat()).unwrap();
-    Skeleton::new(&word, &Options::default()).unwrap()
+    Skeleton::with_options(&word, &Options::default()).unwrap()
 }
 
 fn assert_near(found: glam::Vec3, expected: [f32; 3], what: &str) {
@@ -102,7 +102,7 @@ fn each_use_of_a_sub_lsystem_has_its_own_globals() {
         "Lsystem: 2\ndefine: {external g;}\nStart: {n = g;}\nStartEach: {n = n+1;}\nAxiom: A\nA --> F(n)A\nendlsystem";
     let word = derived(&(main + part), &[]).unwrap();
     assert_eq!(word.to_string(), "?(2,3)F(8)F(9)A$?(2)F(8)A$");
-    assert_eq!(Skeleton::new(&word, &Options::default()).unwrap().length(), 3.0 * 17.0 + 8.0);
+    assert_eq!(Skeleton::with_options(&word, &Options::default()).unwrap().length(), 3.0 * 17.0 + 8.0);
 }
 
 #[test]
@@ -246,7 +246,7 @@ proptest! {
         }
         let others: Vec<_> = files[1..].iter().map(|(name, text)| (*name, text.as_str())).collect();
         let options = Options { iterations: Some(3), max_symbols: 10_000, ..Options::default() };
-        match open(&files[0].1, &others).and_then(|grammar| Skeleton::new(&grammar.derive(&options)?, &options)) {
+        match open(&files[0].1, &others).and_then(|grammar| Skeleton::new(&grammar.derive(&options)?)) {
             Ok(skeleton) => prop_assert!(skeleton.points().all(|point| point.is_finite())),
             Err(error) => {
                 prop_assert!(!edits.is_empty(), "{}", error);
@@ -313,7 +313,7 @@ fn a_texture_goes_once_around_a_tube_and_keeps_its_proportions() {
     let (grammar, options) = (Grammar::open(folder.path(), &ReadOptions::default()).unwrap(), Options::default());
     assert!(grammar.warnings()[0].message().contains("lost.png"));
     assert!((grammar.appearance.textures[0].mean().x - 0.5).abs() < 0.01);
-    let tube = Skeleton::new(&grammar.derive(&options).unwrap(), &options).unwrap();
+    let tube = Skeleton::new(&grammar.derive(&options).unwrap()).unwrap();
     let uvs = tube.triangles.iter().flat_map(|piece| piece.triangle.vertices).map(|corner| corner.uv);
     assert!(uvs.reduce(glam::Vec2::max).unwrap().abs_diff_eq([1.0, 4.0].into(), 1e-3));
     let material = tube.triangles[0].triangle.material;
@@ -332,7 +332,7 @@ fn labels_and_scenery_are_in_images_and_not_in_meshes() {
     let labelled = skeleton("F@L(\"%.f\",17)", "background scene: scene", &scene);
     assert!(labelled.triangles.len() > 30);
     let triangles = |skeleton| {
-        let tree = crate::plant::Tree::new(skeleton, &Options::default(), Default::default()).unwrap();
+        let tree = crate::plant::Tree::new(skeleton, &Default::default()).unwrap();
         crate::export::Mesh::new(&tree, None).unwrap().triangle_count()
     };
     assert_eq!(triangles(&labelled), triangles(&skeleton("F", "", &[])));

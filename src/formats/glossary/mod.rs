@@ -60,7 +60,8 @@ impl Listing {
             TokenKind::Constant => {
                 let constant = self.grammar.as_ref()?.constants.iter().rfind(|constant| constant.name == name)?;
                 let unused = if constant.is_used { "" } else { ", which no rule uses" };
-                return Some(format!("a constant of {}{unused}", constant.value));
+                let about = constant.slider.tooltip.as_ref().map_or(String::new(), |tooltip| format!(". {tooltip}"));
+                return Some(format!("a constant of {}{unused}{about}", constant.value));
             }
             TokenKind::Setting | TokenKind::Keyword => {
                 look_up(own, name).or_else(|| look_up(settings(Format::Abop), abop::usual_spelling(name)?))?

@@ -11,7 +11,7 @@ const STEP: &str = "the step of a symbol that has no parameter";
 const SEED: &str = "the seed of all random choices";
 const IGNORE: &str = "symbols that contexts pass over";
 const CONSIDER: &str = "the only symbols that contexts see";
-const DEFINE: &str = "a constant, which gets a slider";
+const DEFINE: &str = "a constant, which gets a slider; after its value may come label=\"…\" range=0..9 unit=m";
 const DECOMPOSITION: &str = "the rules below apply after each step, until none does";
 const HOMOMORPHISM: &str = "the rules below apply only for drawing";
 const MAXIMUM_DEPTH: &str = "how often this section's rules apply to their own result";
@@ -38,7 +38,7 @@ const ABOP: Terms = &[
     ("bark:", "its kind, then its colours"),
     ("height:", "the tree's, in metres"),
     ("trunk:", "its diameter, in metres"),
-    ("leaves:", "none, to add no leaves to a grammar that has none"),
+    ("leaves:", "for a grammar that places no leaves: none, or the organ to put at its tips"),
     ("var:", "variables and arrays that all rules share"),
     ("function:", "a name, and points that a curve goes through"),
     ("contour:", "a name, and the points of a tube's cross-section"),

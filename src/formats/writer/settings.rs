@@ -4,7 +4,7 @@ use std::fmt::{Display, Write};
 
 use super::spelling::Spelling;
 use crate::grammar::{
-    Action, Appearance, Grammar, Matching, Options, Organ, OrganGeometry, Season, SeasonalColor, Tropism,
+    Action, Appearance, Constant, Grammar, Matching, Options, Organ, OrganGeometry, Season, SeasonalColor, Tropism,
 };
 
 struct Lines(String);
@@ -52,7 +52,7 @@ pub(super) fn lines(grammar: &Grammar, options: &Options, spelling: &Spelling) -
         ignored.dedup();
         lines.list("ignore", &ignored);
     }
-    let constants = grammar.constants.iter().map(|constant| format!("#define {} {}\n", constant.name, constant.value));
+    let constants = grammar.constants.iter().map(define_line);
     lines.0 + &constants.collect::<String>() + &grammar.program.declarations
 }
 
@@ -77,9 +77,10 @@ fn add_appearance(lines: &mut Lines, grammar: &Grammar, spelling: &Spelling) {
     let files = &appearance.bark_textures_text;
     let bark = Some(appearance.bark).filter(|&bark| bark != implied_bark || !files.is_empty());
     lines.add("bark", bark.map(|bark| format!("{} color={} twig={}{files}", bark.kind, bark.color, bark.twig)));
-    lines.add("leaves", (!appearance.adds_leaves).then_some("none"));
+    let at_tips = appearance.tip_organ.map(|index| appearance.organs[index].name.as_str());
+    lines.add("leaves", at_tips.or((!appearance.adds_leaves).then_some("none")));
     let is_used = |index: usize| {
-        alphabet.actions.values().any(
+        appearance.tip_organ == Some(index) || alphabet.actions.values().any(
             |action| matches!(*action, Action::Organ(own) | Action::SizedOrgan(own, _) if usize::from(own) == index),
         )
     };
@@ -110,4 +111,14 @@ fn describe_organ(organ: &Organ) -> String {
     let count =
         if matches!(organ.geometry, OrganGeometry::Sprig(_)) { String::new() } else { format!(" count={count}") };
     format!("{name} shape={shape}{count} size={size} color={}{seasons}{geometry_text}", spell(summer))
+}
+
+fn define_line(Constant { name, value, slider, .. }: &Constant) -> String {
+    let parts = [
+        slider.label.as_ref().map(|label| format!(" label=\"{label}\"")),
+        slider.range.map(|[low, high]| format!(" range={low}..{high}")),
+        slider.unit.as_ref().map(|unit| format!(" unit=\"{unit}\"")),
+        slider.tooltip.as_ref().map(|tooltip| format!(" /* {} */", tooltip.replace("*/", "* /"))),
+    ];
+    format!("#define {name} {value}{}\n", String::from_iter(parts.into_iter().flatten()))
 }

@@ -6,8 +6,7 @@ fn assert_converts(grammar: &Grammar) {
     let text = convert(grammar, &options).unwrap_or_else(|error| panic!("{name}: {error}"));
     let again = Grammar::parse(&text).unwrap();
     assert_eq!((again.format(), again.warnings()), (Format::Abop, &[][..]), "{name}\n{text}");
-    let [before, after] =
-        [grammar, &again].map(|grammar| Skeleton::new(&grammar.derive(&options).unwrap(), &options).unwrap());
+    let [before, after] = [grammar, &again].map(|grammar| Skeleton::new(&grammar.derive(&options).unwrap()).unwrap());
     let counts = |skeleton: &Skeleton| [skeleton.segments.len(), skeleton.leaves.len(), skeleton.polygons.len()];
     assert_eq!(counts(&before), counts(&after), "{name}\n{text}");
     for (old, new) in before.segments.iter().zip(&after.segments) {

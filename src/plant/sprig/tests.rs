@@ -10,7 +10,7 @@ use crate::{
 
 fn grow(grammar: &Grammar, season: Season) -> Result<Tree> {
     let options = Options::default();
-    Tree::new(&Skeleton::new(&grammar.derive(&options)?, &options)?, &options, season)
+    Tree::new(&Skeleton::new(&grammar.derive(&options)?)?, &options.for_tree(season))
 }
 
 fn tree(text: &str) -> Result<Tree> {

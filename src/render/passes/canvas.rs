@@ -244,7 +244,7 @@ mod gpu_tests {
     fn a_line_is_steady_at_a_million_times() {
         let (gpu, options) = (Gpu::headless(&Default::default()).unwrap(), Options::default());
         let skeleton =
-            Skeleton::new(&Grammar::parse("axiom: -(63)F(1000)").unwrap().derive(&options).unwrap(), &options).unwrap();
+            Skeleton::new(&Grammar::parse("axiom: -(63)F(1000)").unwrap().derive(&options).unwrap()).unwrap();
         let sketch = Sketch::new(&skeleton, Style::Normal, [64; 2]).unwrap();
         let sketch = Arc::new(RenderSketch::new(&sketch, &Progress::default()).unwrap());
         let ends = [skeleton.segments[0].start, skeleton.segments[0].end]

@@ -137,8 +137,9 @@ pub struct Studio {
 impl Studio {
     pub fn new() -> Self {
         let options = Options::default();
-        let skeleton = Skeleton::new(&Grammar::parse("axiom: F").unwrap().derive(&options).unwrap(), &options).unwrap();
-        let mut scene = RenderSceneBuilder::default().tree(&Tree::new(&skeleton, &options, Season::Summer).unwrap());
+        let skeleton = Skeleton::new(&Grammar::parse("axiom: F").unwrap().derive(&options).unwrap()).unwrap();
+        let mut scene =
+            RenderSceneBuilder::default().tree(&Tree::new(&skeleton, &options.for_tree(Season::Summer)).unwrap());
         let matte = Material { underside: 1.0, roughness: 1.0, ..Material::default() };
         let materials = &mut Arc::make_mut(&mut scene).materials;
         materials[MATTE as usize] = matte;

@@ -11,7 +11,7 @@ use crate::{
 };
 
 fn skeleton(text: &str) -> Skeleton {
-    Skeleton::new(&Grammar::parse(text).unwrap().derive(&Options::default()).unwrap(), &Options::default()).unwrap()
+    Skeleton::new(&Grammar::parse(text).unwrap().derive(&Options::default()).unwrap()).unwrap()
 }
 
 fn lengths(text: &str) -> Vec<f32> {
