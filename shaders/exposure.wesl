@@ -14,7 +14,7 @@ const LOWEST_STOP = -14.0;
 // that, for subjects as dark as plants.
 const INCIDENT_EXPOSURE = 3.0;
 // The luminance that a reflected-light meter gives the picture, without its darkest 35% and its brightest 15%.
-const KEY = 0.15;
+const KEY = 0.16;
 // It never makes snow or a bright sky grey, nor the darkest wood as bright as day.
 const LEAST_EXPOSURE = 2.2;
 const MOST_EXPOSURE = 1200.0;

@@ -8,8 +8,8 @@ use super::{
     background::thumbnails::ThumbnailBatch,
     host::{Question, export_choices::ExportChoices, file_io::FileAction},
     model::{
-        Pick, brush::Brush, forest_editing::Planting, importing::ImportTarget, reference::Example, templates::Template,
-        text::Editing, variations::Variant,
+        Pick, brush::Brush, forest_editing::PlantMode, importing::ImportTarget, reference::Example,
+        templates::Template, text::Editing, variations::Variant,
     },
     view::{controls::Control, fly_camera::Flight, inspection::PartQuery, photo::PhotoSettings},
 };
@@ -51,7 +51,7 @@ pub(super) enum Command {
     // The scene.
     SetScene(Box<SceneSettings>),
     /// Makes the current grammar a species of the scene.
-    Plant(Planting),
+    Plant(PlantMode),
     SetBrush(Option<Brush>),
     /// Extends the brush's stroke to a pixel, counted from the centre of the view.
     Paint(Vec2),
@@ -128,7 +128,7 @@ pub(super) enum Command {
 pub(super) enum Answer {
     // File → New, "Plant it", and a picture or a mesh that has been opened.
     StartFrom(Template),
-    Plant(Planting),
+    Plant(PlantMode),
     Import(ImportTarget),
     CancelQuestion,
 

@@ -12,7 +12,7 @@ use crate::diagnostics::Result;
 impl Session {
     /// The caller shows an error to the user as a notice.
     pub fn execute(&mut self, command: Command, workers: &mut Workers) -> Result<()> {
-        let Self { state, file_io, history, folders, .. } = self;
+        let Self { state, file_io, history, .. } = self;
         let Workers { viewport, inspector, thumbnails, .. } = workers;
         match command {
             Command::Control(control) => state.apply(control),
@@ -32,7 +32,7 @@ impl Session {
             Command::WriteSlidersIntoText => state.write_sliders_into_text(),
             Command::Paste(text) => state.paste(&text)?,
             Command::Convert => state.convert()?,
-            Command::OpenExample(example) => state.open_example(&example, &folders.imports())?,
+            Command::OpenExample(example) => state.open_example(&example)?,
 
             Command::SetScene(settings) => state.model.scene.settings = *settings,
             Command::Plant(planting) => state.plant(planting),
@@ -103,7 +103,7 @@ impl Session {
     }
 
     fn take_answer(&mut self, answer: Answer) -> Result<()> {
-        let Self { state, file_io, recovery, folders, .. } = self;
+        let Self { state, file_io, recovery, .. } = self;
         match answer {
             Answer::StartFrom(template) => {
                 state.host.question = None;
@@ -115,7 +115,7 @@ impl Session {
             }
             Answer::Import(target) => {
                 if let Some(path) = state.host.waiting_import.take() {
-                    let imported = state.import(&path, &target, &folders.imports());
+                    let imported = state.import(&path, &target);
                     state.report(imported);
                 }
             }
@@ -132,6 +132,7 @@ impl Session {
             }
             Answer::AcceptPath => {
                 if let Some(prompt) = file_io.prompt.take() {
+                    file_io.ignore_dialog();
                     file_io.run(state, prompt.action, &completed(prompt.path.trim().as_ref(), &prompt.suggestion));
                 }
             }

@@ -68,7 +68,8 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub fn new(state: State, folders: Folders, wake: &Wake) -> Self {
+    pub fn new(mut state: State, folders: Folders, wake: &Wake) -> Self {
+        state.host.imports = folders.imports.clone().unwrap_or_else(|| std::env::temp_dir().join("lindenwood-imports"));
         Self {
             history: History::new(&state),
             state,

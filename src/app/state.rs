@@ -213,7 +213,7 @@ impl State {
             task.options.iterations = self.view.inspection.step.or(task.options.iterations);
             task.options.step = None;
         }
-        self.shot().iter().for_each(|shot| shot.apply_to(&mut task.scene.settings));
+        self.keyed_view().iter().for_each(|keyed| keyed.apply_to(&mut task.scene.settings));
         task.picture.camera =
             (self.view.mode == Some(Mode::Forest)).then_some(self.view.fly_camera.camera).or(self.view.stated_camera);
         task

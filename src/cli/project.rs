@@ -76,7 +76,7 @@ impl GrammarArguments {
 impl PictureArguments {
     /// Overrides a scene's tree count, terrain size, time of day and weather with the options that were given.
     fn apply_to_scene(&self, settings: &mut SceneSettings) {
-        settings.trees = self.trees.map_or(settings.trees, |trees| u32::try_from(trees).unwrap_or(u32::MAX));
+        settings.resize_forest(self.trees.map_or(settings.trees, |trees| u32::try_from(trees).unwrap_or(u32::MAX)));
         settings.terrain.size = self.terrain_size.or(settings.terrain.size);
         settings.sun.hour = self.hour.unwrap_or(settings.sun.hour);
         settings.weather.season = self.season.unwrap_or(settings.weather.season);

@@ -14,7 +14,7 @@ pub(crate) use mesh::Textures;
 pub use mesh::{ForestExport, Image, Material, Mesh, MeshPart, PrintSize};
 pub use tree_export::TreeExport;
 #[cfg(feature = "app")]
-pub(crate) use tree_export::TreeReport;
+pub(crate) use tree_export::TreeExportSummary;
 #[cfg(feature = "app")]
 pub(crate) use writers::heightmap::heightmap_scale;
 pub use writers::plotter::Paper;

@@ -32,7 +32,7 @@ pub struct TreeExport {
 
 /// What a user may want to know of a tree that has been written.
 #[derive(Default)]
-pub(crate) struct TreeReport {
+pub(crate) struct TreeExportSummary {
     /// The triangles of the finest mesh. `None` for a solid.
     pub triangles: Option<usize>,
     pub remark: Option<&'static str>,
@@ -51,19 +51,19 @@ impl Tree {
         textures: &Textures,
         path: &Path,
         outputs: &OutputSet,
-    ) -> Result<TreeReport> {
+    ) -> Result<TreeExportSummary> {
         match Extension::of(path) {
             Some(Extension::Stl) => {
                 options.print.check()?;
                 let solid = Solid::new(self, options.print, &options.progress)?;
-                solid.save(path, outputs).map(|()| TreeReport { triangles: None, remark: solid.remark })
+                solid.save(path, outputs).map(|()| TreeExportSummary { triangles: None, remark: solid.remark })
             }
             Some(Extension::Glb | Extension::Obj) => {
                 let finest = Mesh::new(self, options.max_triangles)?;
                 let triangles = Some(finest.triangle_count());
                 let mut model = ExportModel::of_lods(if options.lods { self.lods(finest)? } else { vec![finest] });
                 model.rig = options.rig.then(|| Rig::new(self));
-                model.save(textures, path, outputs).map(|()| TreeReport { triangles, remark: None })
+                model.save(textures, path, outputs).map(|()| TreeExportSummary { triangles, remark: None })
             }
             _ => Err(Error::input(format!("cannot write a tree as {}", path.display()))
                 .help("end the name with .glb, .obj or .stl")),

@@ -17,14 +17,14 @@ const SIDESTEP_LENGTH: f32 = 5.0;
 
 /// What the camera keys say of one moment.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Shot {
+pub(crate) struct KeyedView {
     pub camera: Camera,
     /// `None` if no key has one. So it is with the hour.
     pub fov: Option<f64>,
     pub hour: Option<f64>,
 }
 
-impl Shot {
+impl KeyedView {
     pub fn apply_to(&self, settings: &mut SceneSettings) {
         settings.camera.fov = self.fov.unwrap_or(settings.camera.fov);
         settings.sun.hour = self.hour.unwrap_or(settings.sun.hour);
@@ -91,8 +91,8 @@ fn unwrapped(yaw: f64, other: f64) -> f64 {
 }
 
 impl Forest {
-    /// The shot at `time`. `None` if there are no keys.
-    pub(crate) fn shot_at(&self, keys: &[CameraKey], time: f64) -> Option<Shot> {
+    /// The view at `time`. `None` if there are no keys.
+    pub(crate) fn keyed_view_at(&self, keys: &[CameraKey], time: f64) -> Option<KeyedView> {
         keys.first()?;
         let span = Span::at(keys, time);
         let on_path = self.position_on(&span, span.point());
@@ -115,7 +115,7 @@ impl Forest {
             }
             _ => Camera::new(position.into(), yaw, pitch),
         };
-        Some(Shot { camera, fov: channel(keys, time, |key| key.fov), hour: channel(keys, time, |key| key.hour) })
+        Some(KeyedView { camera, fov: channel(keys, time, |key| key.fov), hour: channel(keys, time, |key| key.hour) })
     }
 
     /// The camera of one key.
@@ -186,7 +186,7 @@ mod tests {
         for [x, _, z] in forest.trees().map(|tree| tree.position).filter(|at| at[0].hypot(at[2]) < 60.0).take(12) {
             let keys = [key(0.0, x - 20.0, z), key(20.0, x + 20.0, z)];
             let path: Vec<DVec3> = (0..=500)
-                .map(|frame| forest.shot_at(&keys, f64::from(frame) / 25.0).unwrap().camera.position)
+                .map(|frame| forest.keyed_view_at(&keys, f64::from(frame) / 25.0).unwrap().camera.position)
                 .collect();
             for pair in path.windows(2) {
                 let point = pair[0].xz().as_vec2();
@@ -209,19 +209,19 @@ mod tests {
             CameraKey { hour: Some(10.0), ..high(2.0, 50.0, 50.0) },
         ];
         for time in [0.0, 0.4, 1.0, 1.7, 2.0] {
-            let Shot { camera, fov, hour } = forest.shot_at(&keys, time).unwrap();
+            let KeyedView { camera, fov, hour } = forest.keyed_view_at(&keys, time).unwrap();
             assert!(camera.forward().abs_diff_eq((DVec3::from(target) - camera.position).normalize(), 1e-9));
             assert_eq!(fov, Some(30.0));
             assert!((hour.unwrap() - 6.0 - 2.0 * time).abs() < 1e-9);
         }
-        assert_eq!(forest.shot_at(&[key(0.0, 0.0, 0.0)], 3.0).unwrap().hour, None);
+        assert_eq!(forest.keyed_view_at(&[key(0.0, 0.0, 0.0)], 3.0).unwrap().hour, None);
     }
 
     #[test]
     fn a_turn_to_a_point_goes_the_short_way_and_a_written_turn_as_it_is_written() {
         let forest = wood();
         let turned = |time, yaw| CameraKey { yaw, height: Some(80.0), ..key(time, 0.0, 0.0) };
-        let yaw = |keys: &[CameraKey]| forest.shot_at(keys, 0.5).unwrap().camera.yaw;
+        let yaw = |keys: &[CameraKey]| forest.keyed_view_at(keys, 0.5).unwrap().camera.yaw;
         assert!((yaw(&[turned(0.0, 0.0), turned(1.0, 720.0)]) - 360.0).abs() < 1e-9);
         let to_the_east = CameraKey { look_at: Some([100.0, 0.0, 0.0]), ..turned(1.0, 0.0) };
         assert!((yaw(&[turned(0.0, 350.0), to_the_east]) - 400.0).abs() < 1e-9);

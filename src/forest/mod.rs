@@ -45,7 +45,7 @@ use std::sync::Arc;
 pub(crate) use ascent::Ascent;
 pub(crate) use builder::ForestBuilder;
 #[cfg(feature = "app")]
-pub(crate) use flight::Shot;
+pub(crate) use flight::KeyedView;
 pub(crate) use instance_grid::{InstanceGrid, PlantInstance, TILE, corner as tile_corner, tiles_near};
 #[cfg(feature = "app")]
 pub(crate) use raycast::Ray;

@@ -126,6 +126,13 @@ impl<'a> Scatter<'a> {
     fn too_many(&self) -> Error {
         let count = with_commas(self.count);
         let size = self.sampler.terrain.size;
+        if let Some(radius) = self.sampler.terrain.plot_radius {
+            let error = Error::limit(format!(
+                "{count} trees do not fit on the dry, gentle ground of a plot of {:.0} m",
+                2.0 * radius
+            ));
+            return error.help("use fewer trees, or raise or take out the scene's `terrain.plot`");
+        }
         let help = if self.sampler.terrain.highest < MARSH_HEIGHT {
             "the land is barely above the water: give it more relief"
         } else {

@@ -219,7 +219,7 @@ pub(crate) struct Appearance {
     pub life: Option<Arc<Life>>,
     /// Whether a grammar with no leaves of its own gets some.
     pub adds_leaves: bool,
-    /// The organ that those leaves are, if they are not ours.
+    /// An organ to put at the tips in place of those, whatever else the grammar draws.
     pub tip_organ: Option<usize>,
     /// Whether a sphere closes the gap where two segments meet.
     pub has_joints: bool,

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     diagnostics::{Error, Progress, Result},
-    export::{ForestExport, Paper, PrintSize, Textures, TreeExport, TreeReport, heightmap_scale, write_svg},
+    export::{ForestExport, Paper, PrintSize, Textures, TreeExport, TreeExportSummary, heightmap_scale, write_svg},
     output::Extension,
     plant::Tree,
     platform::paths,
@@ -141,7 +141,7 @@ impl ExportOptions {
             print: self.print.unwrap_or_default(),
             progress: progress.clone(),
         };
-        let TreeReport { triangles, remark } = tree.save(&options, textures, job.path, job.outputs)?;
+        let TreeExportSummary { triangles, remark } = tree.save(&options, textures, job.path, job.outputs)?;
         Ok(Summary { triangles, remark: remark.map(str::to_owned), files: Vec::new() })
     }
 }

@@ -228,7 +228,7 @@ impl Film {
             Loaded::Tree { .. } => {}
             Loaded::Forest { forest, .. } => {
                 let time = key_span.map(|span| span.start + fraction * (span.end - span.start));
-                let shot = time.and_then(|time| forest.shot_at(&forest.settings.camera.keys, time));
+                let shot = time.and_then(|time| forest.keyed_view_at(&forest.settings.camera.keys, time));
                 shot.iter().for_each(|shot| shot.apply_to(&mut task.scene.settings));
                 let keyed = shot.map(|shot| shot.camera);
                 let ascent = Ascent::new(&forest.terrain);

@@ -25,7 +25,7 @@ use crate::{
         random::{Purpose, Rng, hash01},
     },
     platform::FilesRead,
-    turtle::{ShadowGrid, ShapeOptions, ShapedSkeleton, Skeleton},
+    turtle::{Leaf, ShadowGrid, ShapeOptions, ShapedSkeleton, Skeleton},
 };
 
 /// The height in metres of a tree whose grammar gives none.
@@ -179,13 +179,16 @@ impl Tree {
         let mut rng = Rng::new(params.shape.seed, Purpose::Foliage, [0; 2]);
         let mut organs = appearance.organs.clone();
         let has_own_leaves = !(shaped.leaves.is_empty() && shaped.polygons.is_empty() && shaped.triangles.is_empty());
-        if !has_own_leaves && appearance.adds_leaves && (shaped.taper > 0.0 || params.shape.in_forest) {
+        if let Some(index) = appearance.tip_organ {
+            let tips = default_foliage::leaves_at_tips(&shaped, &mut rng);
+            shaped.leaves.extend(tips.into_iter().map(|leaf| Leaf {
+                organ: index as u8,
+                size: leaf.size * organs[index].size,
+                ..leaf
+            }));
+        } else if !has_own_leaves && appearance.adds_leaves && (shaped.taper > 0.0 || params.shape.in_forest) {
             shaped.leaves = default_foliage::leaves_at_tips(&shaped, &mut rng);
-            let organ = appearance
-                .tip_organ
-                .map_or_else(|| default_foliage::organ(&shaped.leaves), |index| organs[index].clone());
-            shaped.leaves.iter_mut().for_each(|leaf| leaf.size *= organ.size);
-            organs = vec![organ];
+            organs = vec![default_foliage::organ(&shaped.leaves)];
         }
         if let Some(color) = appearance.leaf_color {
             organs.iter_mut().for_each(|organ| organ.recolor_leaves(color));

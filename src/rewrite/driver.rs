@@ -60,7 +60,7 @@ impl Grammar {
     }
 
     fn word(&self, modules: Modules, mut state: DerivationState, iterations: u64, options: &Options) -> Word {
-        // The word outlives this job, and must not be cancelled with it.
+        // The word outlives this job, and a later one that brings its own options must not be cancelled with it.
         state.interpreter.progress = None;
         Word {
             grammar: self.clone(),

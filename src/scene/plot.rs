@@ -8,14 +8,10 @@ const MAX_TREES: u32 = 200;
 const AREA_PER_TREE: f64 = 130.0;
 
 impl SceneSettings {
-    fn plot_for_trees(&self) -> Option<f64> {
-        let diameter = 2.0 * (f64::from(self.trees) * AREA_PER_TREE / std::f64::consts::PI).sqrt();
-        (1..=MAX_TREES).contains(&self.trees).then_some(diameter.round().max(16.0))
-    }
-
     /// If there are few trees, replaces the land with a dry and nearly level island that has a plot for them.
     pub(crate) fn gather_small_forest(&mut self) {
-        if let plot @ Some(_) = self.plot_for_trees() {
+        if (1..=MAX_TREES).contains(&self.trees) {
+            let plot = Some(plot_for(self.trees));
             let lakes = Some(0.0);
             self.terrain = TerrainSettings {
                 plot,
@@ -28,9 +24,16 @@ impl SceneSettings {
         }
     }
 
-    /// Sets the number of trees. A plot grows with them, and is given up once they are many.
+    /// Sets the number of trees. A plot that was sized for them grows and shrinks with them, and any other stays.
     pub(crate) fn resize_forest(&mut self, trees: u32) {
+        if self.terrain.plot == Some(plot_for(self.trees)) {
+            self.terrain.plot = Some(plot_for(trees));
+        }
         self.trees = trees;
-        self.terrain.plot = self.terrain.plot.and(self.plot_for_trees());
     }
+}
+
+/// The diameter of the plot for so many trees.
+fn plot_for(trees: u32) -> f64 {
+    (2.0 * (f64::from(trees) * AREA_PER_TREE / std::f64::consts::PI).sqrt()).round().clamp(16.0, 32_000.0)
 }

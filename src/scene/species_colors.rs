@@ -1,10 +1,12 @@
 //! The bark and leaf colours that a scene gives its species, so that grammars with none of their own can be told apart.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 
 use super::Species;
 use crate::{
-    grammar::{Appearance, Bark, Grammar},
+    grammar::{Appearance, Bark, Grammar, Source},
     math::Color,
 };
 
@@ -27,10 +29,16 @@ fn has_no_colors(appearance: &Appearance) -> bool {
 /// Applies each species' `bark_color` and `leaf_color` to its grammar. If several grammars have no colours of their own,
 /// each of them gets another default.
 pub(super) fn apply(species: &[Species], grammars: &mut [Grammar]) {
-    let has_several = grammars.iter().filter(|grammar| has_no_colors(&grammar.appearance)).count() > 1;
-    let mut defaults = DEFAULTS.into_iter().cycle().map(|pair| pair.map(Color::hex));
-    for (species, Grammar { appearance, .. }) in species.iter().zip(grammars) {
-        let default = (has_several && has_no_colors(appearance)).then(|| defaults.next()).flatten();
+    // One grammar may be several species, as a tree and its saplings are.
+    let mut colorless: Vec<Arc<Source>> = Vec::new();
+    for grammar in grammars.iter().filter(|grammar| has_no_colors(&grammar.appearance)) {
+        if colorless.iter().all(|source| source.text != grammar.source.text) {
+            colorless.push(grammar.source.clone());
+        }
+    }
+    for (species, Grammar { appearance, source, .. }) in species.iter().zip(grammars) {
+        let index = colorless.iter().position(|other| other.text == source.text).filter(|_| colorless.len() > 1);
+        let default = index.map(|index| DEFAULTS[index % DEFAULTS.len()].map(Color::hex));
         if let Some(color) = species.bark_color.map(Color).or(default.map(|[bark, _]| bark)) {
             appearance.bark.color = color;
             appearance.bark.twig = color.times(Vec3::splat(0.6));

@@ -20,10 +20,12 @@ const BATCH: usize = 1 << 16;
 impl Skeleton {
     /// Interprets a word with the turtle.
     ///
+    /// The turtle takes its angle, step and width from the [`Options`] that the word was derived with, and their `progress`
+    /// watches and cancels this too.
+    ///
     /// ```
     /// # use lindenwood::{Grammar, Options, Skeleton};
-    /// let options = Options::default();
-    /// let word = Grammar::parse("axiom: F(2)-F(3)")?.derive(&options)?;
+    /// let word = Grammar::parse("axiom: F(2)-F(3)")?.derive(&Options::default())?;
     /// let skeleton = Skeleton::new(&word)?;
     /// assert_eq!(skeleton.segments()[1].end(), [3.0, 2.0, 0.0]);
     /// # Ok::<(), lindenwood::Error>(())

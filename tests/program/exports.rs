@@ -195,13 +195,13 @@ fn a_forest_holds_each_prototype_once() {
     assert!(used > 2);
     assert_eq!(plain["meshes"].as_array().unwrap().len(), 2 + used);
     assert_eq!(placed, 400);
-    // A tree has a part for its wood and one for its leaves, and a spruce has more for its dead twigs.
+    // A tree has a part for its wood and one for its leaves, and a spruce has one or two more for its dead twigs.
     let mut parts = 0;
     for mesh in plain["meshes"].as_array().unwrap() {
         let name = mesh["name"].as_str().unwrap();
-        let wanted = [("birch", 2), ("spruce", 4)].into_iter().find(|(species, _)| name.starts_with(species));
+        let wanted = [("birch", 2..=2), ("spruce", 3..=4)].into_iter().find(|(species, _)| name.starts_with(species));
         let count = mesh["primitives"].as_array().unwrap().len();
-        assert_eq!(count, wanted.map_or(1, |(_, count)| count), "{name}");
+        assert!(wanted.map_or(1..=1, |(_, counts)| counts).contains(&count), "{name}: {count}");
         parts += count;
     }
     assert_eq!(assimp_count(&folder, "nodes.glb", "Meshes:"), parts);

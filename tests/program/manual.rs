@@ -15,7 +15,7 @@ fn page(name: &str) -> String {
 
 /// The README and all the pages for users.
 fn manual() -> String {
-    let names = "l-systems first-tree first-grammar first-forest modeller language years built-in formats scenes usage export \
+    let names = "l-systems first-tree first-grammar first-forest window language years built-in formats scenes usage export \
         path-tracer library troubleshooting glossary performance";
     names.split(' ').map(|name| page(&format!("docs/{name}.md"))).chain([page("README.md")]).collect()
 }
@@ -163,7 +163,20 @@ fn the_library_goes_from_text_to_files_as_the_manual_says() -> lindenwood::Resul
     assert!(pictures.iter().all(|picture| picture.linear_pixels().is_some_and(|pixels| pixels.len() == 32 * 24)));
     assert!(pictures.iter().all(|picture| picture.pixels().iter().any(|pixel| *pixel != picture.pixels()[0])));
     pictures[0].save_png(folder.path("forest.png"))?;
-    assert_eq!(folder.names(), ["drawing.svg", "forest.png", "plot.svg", "scene.toml", "tree.glb", "trees.csv"]);
+    assert_eq!(
+        folder.names(),
+        [
+            "drawing.svg",
+            "forest.png",
+            "lods.glb",
+            "own.toml",
+            "plot.svg",
+            "scene.toml",
+            "tree.glb",
+            "tree.stl",
+            "trees.csv"
+        ]
+    );
     let _: Box<dyn Send + Sync> = Box::new((renderer, scenes, forest, mesh));
     Ok(())
 }

@@ -88,8 +88,8 @@ fn a_command_neither_lists_nor_takes_an_option_that_it_never_obeys() {
         ("export koch --mode 2d -o a.glb", "the mode here is `2d`"),
         ("render koch --camera 0,0,9,0,0 -o a.png", "it would with `--mode tree`"),
         ("render oak --animate turntable --camera 0,0,9,0,0 -o a.gif", "moves the camera itself"),
-        ("render koch -o a.jpg", "end the name with .png"),
-        ("render koch --seconds 1 -o a.mp4", "end the name with .gif or .png"),
+        ("render koch -o a.tiff", "end the name with .png"),
+        ("render koch --seconds 1 -o a.avi", "end the name with .mp4 or .gif or .png"),
         ("doctor -o a.jpg", "end the name with .png"),
     ] {
         let error = folder.refusal(call);

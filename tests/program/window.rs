@@ -102,7 +102,7 @@ fn broken_settings_are_passed_over() {
     window.quit();
     let stored = window.folder.text(FILE);
     let without_zoom = stored.replace("zoom_factor:1.0", "zoom_factor:0.0");
-    let without_width = stored.replace("shared:Some(320.0)", "shared:Some(NaN)");
+    let without_width = stored.replace("shared_width:Some(320.0)", "shared_width:Some(NaN)");
     for broken in [&stored[..stored.len() / 2], &without_zoom, &without_width] {
         assert_ne!(broken, stored);
         window.folder.write(FILE, broken);

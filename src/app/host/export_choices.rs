@@ -1,5 +1,7 @@
 //! What the user has chosen in the export dialog, and the job that follows from it. The choices are kept between runs.
 
+use std::path::{Path, PathBuf};
+
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -7,6 +9,7 @@ use crate::{
     export::{Paper, PrintSize},
     jobs::{Animation, ExportOptions, Film, FrameRate, Mode, Output, Task},
     output::Extension,
+    platform::paths::sibling,
     render::{Lens, Quality, TraceOptions},
 };
 
@@ -158,6 +161,18 @@ impl ExportChoices {
 
     pub fn can_be_transparent(&self) -> bool {
         (self.kind.is_rendered() || self.kind == ExportKind::Drawing) && self.format.has_alpha()
+    }
+
+    /// The first file that an export to `path` writes. Variants and a film's frames are numbered.
+    pub fn first_file(&self, state: &State, path: &Path) -> PathBuf {
+        let number = match self.output(state) {
+            Output::Film(film) if matches!(self.format, Extension::Png | Extension::Exr) => {
+                format!("{:04}", film.range.map_or(0, |range| range.start))
+            }
+            Output::Data(ExportOptions { variants: Some(_), .. }) => "1".to_owned(),
+            _ => return path.to_owned(),
+        };
+        sibling(path, &format!("-{number}.{}", path.extension().unwrap_or_default().display()))
     }
 
     pub fn paper(&self) -> crate::diagnostics::Result<Paper> {

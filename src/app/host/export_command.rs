@@ -28,7 +28,16 @@ impl ExportCommand {
         let mut command = Self::default();
         command.words.push(if choices.kind.is_rendered() { "render" } else { "export" }.into());
         match mode {
-            Mode::Forest => command.add_scene(state, &task.scene.settings, choices.kind),
+            Mode::Forest => {
+                let mut shown = task.scene.settings.clone();
+                let fov = state.model.scene.settings.camera.fov;
+                if std::mem::replace(&mut shown.camera.fov, fov) != fov && choices.kind.is_rendered() {
+                    command
+                        .caveats
+                        .push("The command takes the scene's field of view, and not that of this camera key.");
+                }
+                command.add_scene(state, &shown, choices.kind);
+            }
             _ => command.add_grammar(state, &task, choices.kind),
         }
         if mode == Mode::Drawing {
@@ -91,12 +100,8 @@ impl ExportCommand {
         own.option("seed", (given.seed != shown.seed).then_some(shown.seed));
         own.option("trees", (given.trees != shown.trees).then_some(shown.trees));
         own.option("years", shown.years.filter(|_| given.years != shown.years && kind != ExportKind::Heightmap));
-        let mut given = SceneSettings {
-            seed: shown.seed,
-            trees: shown.trees,
-            years: shown.years,
-            ..own.add_light(shown, given, kind)
-        };
+        let mut given = SceneSettings { seed: shown.seed, years: shown.years, ..own.add_light(shown, given, kind) };
+        given.resize_forest(shown.trees);
         if name.is_none() && given.years.is_none() {
             given.gather_small_forest();
         }
@@ -104,6 +109,7 @@ impl ExportCommand {
             self.words.append(&mut own.words);
         } else {
             self.words.push(model.scene_path.as_ref().map_or("forest.toml".into(), |path| path.display().to_string()));
+            self.add_light(shown, model.scene.settings.clone(), kind);
             self.caveats.push("The command needs the scene in that file: choose File → Save scene first.");
         }
         self.option("mode", (name.is_none() && given == *shown).then_some(Mode::Forest));

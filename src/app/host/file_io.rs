@@ -82,6 +82,7 @@ pub(in crate::app) fn completed(path: &Path, suggestion: &Path) -> PathBuf {
 /// The system's file dialog, while it is open.
 struct Dialog {
     action: FileAction,
+    suggestion: PathBuf,
     reply: mpsc::Receiver<Option<Choice>>,
 }
 
@@ -136,6 +137,7 @@ impl FileIo {
         }
         let (sender, reply) = mpsc::channel();
         let wake = self.wake.clone();
+        self.dialog = Some(Dialog { action, suggestion: suggestion.clone(), reply });
         std::thread::spawn(move || {
             let file = match action.reads() {
                 true => pollster::block_on(dialog.pick_file()),
@@ -144,7 +146,11 @@ impl FileIo {
             let _ = sender.send(file.map(|file| Choice::of(file.path().to_owned(), &suggestion)));
             wake();
         });
-        self.dialog = Some(Dialog { action, reply });
+    }
+
+    /// Lets the system's dialog have no effect, since the user has typed a path instead.
+    pub fn ignore_dialog(&mut self) {
+        self.dialog = None;
     }
 
     /// Saves a document with its sliders' values, or offers our format if its own can't hold them.
@@ -241,21 +247,19 @@ impl FileIo {
 
     /// Collects the results of dialogs and exports, and the files that other programs have changed.
     pub fn collect(&mut self, state: &mut State) {
-        if let Some((action, choice)) =
-            self.dialog.as_ref().and_then(|dialog| Some((dialog.action, dialog.reply.try_recv().ok()?)))
+        if let Some(choice) = self.dialog.as_ref().and_then(|dialog| dialog.reply.try_recv().ok())
+            && let Some(Dialog { action, suggestion, .. }) = self.dialog.take()
         {
-            self.dialog = None;
-            // With no choice the prompt stays: the dialog may have been cancelled, or may never have shown.
-            match (choice, self.prompt.as_mut().filter(|prompt| prompt.action == action)) {
-                (Some(Choice::Ask(path)), Some(prompt)) => prompt.path = path.display().to_string(),
-                (Some(Choice::Chosen(path)), Some(_)) => {
-                    self.prompt = None;
+            match choice {
+                Some(Choice::Ask(path)) if action != FileAction::NameExport => {
+                    self.prompt = Some(Prompt { action, path: path.display().to_string(), suggestion })
+                }
+                Some(Choice::Chosen(path) | Choice::Ask(path)) => {
+                    self.prompt.take_if(|prompt| prompt.action == action);
                     self.run(state, action, &path);
                 }
-                (Some(Choice::Chosen(path) | Choice::Ask(path)), None) if action == FileAction::NameExport => {
-                    self.run(state, action, &path)
-                }
-                _ => {}
+                // The prompt stays: the dialog may have been cancelled, or may never have shown.
+                None => {}
             }
         }
         for job in self.jobs.extract_if(.., |job| job.is_finished()) {

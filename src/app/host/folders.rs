@@ -18,10 +18,6 @@ pub(in crate::app) struct Folders {
 }
 
 impl Folders {
-    pub fn imports(&self) -> PathBuf {
-        self.imports.clone().unwrap_or_else(std::env::temp_dir)
-    }
-
     pub fn of_system() -> Self {
         let Ok(system) = etcetera::base_strategy::choose_native_strategy() else { return Self::default() };
         let state = system.state_dir().unwrap_or_else(|| system.data_dir()).join("lindenwood");

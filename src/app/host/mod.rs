@@ -56,6 +56,8 @@ pub(super) struct HostState {
     pub waiting_scene: Option<Input>,
     /// A picture or a mesh that is to be used once the user has said as what.
     pub waiting_import: Option<PathBuf>,
+    /// The folder for the pictures and meshes of grammars that have none of their own yet.
+    pub imports: PathBuf,
     /// A grammar that the command line named and that doesn't exist. The window offers to create it.
     pub missing_file: Option<PathBuf>,
     /// The question that the user has asked for, by File → New or "Plant it".

@@ -7,7 +7,7 @@ use super::{
     recovery::{Recovery, rescue},
 };
 use crate::{
-    app::model::forest_editing::Planting,
+    app::model::forest_editing::PlantMode,
     app::{
         Launch, Wake,
         host::Notice,
@@ -93,7 +93,7 @@ fn quitting_asks_about_whatever_would_be_lost_and_nothing_else() {
     }
     assert!(asks_after(&|state| _ = state.model.document_mut().input.read.defines.insert("k".into(), 3.0)));
     assert!(asks_after(&|state| state.model.scene.settings.sun.hour = 7.0));
-    assert!(asks_after(&|state| state.plant(Planting::InTheMix)));
+    assert!(asks_after(&|state| state.plant(PlantMode::InTheMix)));
     assert!(!asks_after(&|state| [
         Control::Depth(1),
         Control::Depth(-1),
@@ -107,7 +107,7 @@ fn quitting_asks_about_whatever_would_be_lost_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
     assert!(!asks_after(&|state| {
         state.apply(Control::Angle(1));
-        state.plant(Planting::InTheMix);
+        state.plant(PlantMode::InTheMix);
         state.save_scene(&folder.path().join("mine.toml")).unwrap();
     }));
 

@@ -11,7 +11,7 @@ use crate::{
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::app) enum Planting {
+pub(in crate::app) enum PlantMode {
     /// Beside the forest's other species.
     InTheMix,
     /// In place of all its trees.
@@ -23,7 +23,7 @@ impl State {
         let camera = self.background.forest.as_ref().map_or(self.view.fly_camera.camera, |forest| {
             forest.terrain.camera_from_scene(self.view.fly_camera.camera)
         });
-        let fov = self.shot().and_then(|shot| shot.fov).unwrap_or(self.model.scene.settings.camera.fov);
+        let fov = self.keyed_view().and_then(|keyed| keyed.fov).unwrap_or(self.model.scene.settings.camera.fov);
         Perspective::new(camera, fov as f32, self.view.size[1])
     }
 
@@ -97,7 +97,7 @@ impl State {
 
     /// Puts the current grammar into the forest, in place of the species of its name if there is one. The camera
     /// goes to one of its plants when the forest has grown.
-    pub fn plant(&mut self, planting: Planting) {
+    pub fn plant(&mut self, planting: PlantMode) {
         let document = self.model.document();
         let mut new = document.input.species(&document.overrides);
         new.first_seed = document.overrides.seed.map(u64::cast_signed);
@@ -106,7 +106,7 @@ impl State {
         let has_its_seed = new.first_seed.is_some() && document.clicked_tree.seed == document.overrides.seed;
         let all = &mut self.model.scene.settings.species;
         let name = new.name();
-        if planting == Planting::Alone {
+        if planting == PlantMode::Alone {
             // The undergrowth stays, but for the young of the trees that go.
             let trees: Vec<_> = all.iter().filter(|old| !old.undergrowth).map(Species::name).collect();
             all.retain(|old| old.undergrowth && !trees.contains(&old.name()) && old.name() != name);

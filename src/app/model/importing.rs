@@ -9,10 +9,11 @@ use crate::{
     app::state::State,
     diagnostics::{Error, Progress, Result},
     formats::ReadOptions,
-    grammar::{Format, Grammar, Organ, OrganGeometry},
+    grammar::{Format, Grammar, Organ, OrganGeometry, Season, SeasonalColor},
     jobs::Mode,
     output::OutputSet,
     platform::{FilesRead, paths::folder_of},
+    scene::Scene,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,6 +53,16 @@ fn extent(organ: &Organ) -> f32 {
     organ.geometry.extremes().map(|point| point.length()).fold(f32::MIN_POSITIVE, f32::max)
 }
 
+/// The properties by which a picture or a mesh is there in the same seasons as an `organ`. Without any, it falls in winter.
+fn seasons_of(organ: &Organ) -> String {
+    let property = |(&season, color): (&Season, SeasonalColor)| {
+        let is_there = !matches!(color, SeasonalColor::Absent | SeasonalColor::Bare);
+        (is_there == (season == Season::Winter))
+            .then(|| format!(" {season}={}", if is_there { "#ffffff" } else { "none" }))
+    };
+    Season::ALL.iter().zip(organ.seasonal_colors).filter_map(property).collect()
+}
+
 impl Document {
     /// What a file of this kind could become, the likeliest first.
     pub fn import_targets(&self, kind: ImportKind) -> Vec<ImportTarget> {
@@ -81,8 +92,10 @@ impl Document {
     /// Puts `line` in the place of the last statement that starts with `pattern`, or else above the first statement.
     fn restate(&mut self, pattern: &str, line: &str) {
         let text = &self.input.file.text;
-        // A patch's points go on over indented lines.
-        let old = Regex::new(&format!(r"(?mi)(?:^|;) *({pattern}[^;\n]*(?:\n[ \t]+\(.*)*)")).ok();
+        // A `#` starts a comment unless it starts a colour. A patch's points go on over indented lines.
+        let letter = r"(?:[^#;\n]|#[0-9a-f]{3})";
+        let old = format!(r"(?mi)^(?:{letter}*;)* *({pattern}(?: *(?:[^#;\s]|#[0-9a-f]{{3}}))*(?:\n[ \t]+\(.*)*)");
+        let old = Regex::new(&old).ok();
         match old.and_then(|old| Some(old.captures_iter(text).last()?.get(1)?.range())) {
             Some(span) => self.replace(span, line),
             None => {
@@ -97,7 +110,7 @@ impl Document {
 
 impl State {
     /// Copies a picture or a mesh beside the current grammar, and names it in the text. Returns what to tell the user.
-    pub fn import(&mut self, path: &Path, target: &ImportTarget, imports: &Path) -> Result<String> {
+    pub fn import(&mut self, path: &Path, target: &ImportTarget) -> Result<String> {
         let kind = ImportKind::of(path).ok_or_else(|| not_importable(path))?;
         let document = self.model.document_mut();
         let grammar = document.input.grammar()?;
@@ -107,7 +120,7 @@ impl State {
         }
         let path = path.canonicalize().map_err(|cause| Error::io("read", path, cause))?;
         let trial = read_as_organ(&path, kind)?;
-        let folder = document.folder_for_files(imports)?;
+        let folder = document.folder_for_files(&self.host.imports)?;
         let name = bring_into(&folder, &path, &CompanionFiles::of(&trial, &path.with_extension("lsys")))?;
         let source = format!("{}=\"{}\"", kind.property(), name.to_string_lossy().replace('\\', "/"));
         let organs = &grammar.appearance.organs;
@@ -124,7 +137,9 @@ impl State {
             }
             ImportTarget::Organ(name) => {
                 let old = organs.iter().find(|organ| organ.name == *name);
-                document.restate(&declaration(name), &organ_line(name, old.map_or(1.0, |old| old.size * extent(old))));
+                let line = organ_line(name, old.map_or(1.0, |old| old.size * extent(old)))
+                    + &old.map(seasons_of).unwrap_or_default();
+                document.restate(&declaration(name), &line);
                 format!("the organ `{name}`; drag its size to scale it")
             }
             ImportTarget::Leaves => {
@@ -141,6 +156,21 @@ impl State {
         };
         self.set_mode(Mode::Tree);
         Ok(format!("{} is now {message}", name.display()))
+    }
+}
+
+impl State {
+    /// Copies into `folder` the pictures and meshes of each species that was planted before its grammar was saved, so that a
+    /// scene in that folder needs nothing from the window's own.
+    pub fn take_imports_along(&self, scene: &mut Scene, folder: &Path) -> Result<()> {
+        let Ok(imports) = self.host.imports.canonicalize() else { return Ok(()) };
+        for species in &mut scene.settings.species {
+            let Some(own) = species.folder.as_ref().filter(|own| own.starts_with(&imports)) else { continue };
+            let files = CompanionFiles::of(&species.read()?, &own.join(&species.grammar));
+            OutputSet::run(&FilesRead::default(), &Progress::default(), |outputs| files.copy_to(folder, outputs))?;
+            species.folder = folder.canonicalize().ok();
+        }
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The language's reference for the Help window. It is the manual's own pages, built in and cut into topics.
 
-use std::{path::Path, sync::LazyLock};
+use std::sync::LazyLock;
 
 use include_dir::{Dir, include_dir};
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
@@ -106,11 +106,11 @@ fn topics(page: &str) -> Vec<Topic> {
 
 impl State {
     /// Opens an example as a new grammar, with the files that it names.
-    pub fn open_example(&mut self, example: &Example, imports: &Path) -> Result<()> {
+    pub fn open_example(&mut self, example: &Example) -> Result<()> {
         self.open_text("example", &example.text);
         self.view.mode = example.mode;
         for file in ORGANS.files().filter(|_| example.text.contains("=organs/")) {
-            let folder = self.model.document_mut().folder_for_files(imports)?.join("organs");
+            let folder = self.model.document_mut().folder_for_files(&self.host.imports)?.join("organs");
             // If this fails, so does the next line, with a better message.
             let _ = std::fs::create_dir_all(&folder);
             OutputSet::save(&folder.join(file.path()), &FilesRead::default(), |out| out.write_all(file.contents()))?;

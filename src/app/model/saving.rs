@@ -98,6 +98,7 @@ impl State {
         if self.background.forest.is_some() {
             scene.settings.camera.set_explicit(self.view.fly_camera.camera);
         }
+        self.take_imports_along(&mut scene, crate::platform::paths::folder_of(path))?;
         scene.save(path)?;
         let file = TextFile::open(path)?;
         self.model.stored_scene = scene.settings.clone();

@@ -11,7 +11,7 @@ use super::{
     variations::{Variations, Varied},
 };
 use crate::{
-    app::model::forest_editing::Planting,
+    app::model::forest_editing::PlantMode,
     app::{
         background::plant_cache::{PlantCache, Product},
         state::State,
@@ -179,7 +179,7 @@ fn a_click_opens_the_tree_at_its_own_age_and_planting_it_again_keeps_its_kinds()
     assert_eq!(state.model.document().overrides.iterations, Some(tree.age.unwrap().into()));
     state.model.document_mut().diagnostics.grammar = state.model.document().input.grammar().ok().map(Arc::new);
     assert!(!state.model.has_unsaved_work());
-    state.plant(Planting::InTheMix);
+    state.plant(PlantMode::InTheMix);
     let spruce = &state.model.scene.settings.species[1];
     assert_eq!(
         (spruce.iterations, spruce.first_seed, spruce.age),
@@ -194,7 +194,7 @@ fn a_seed_that_was_picked_grows_in_the_forest_and_is_saved() {
     state.model.scene.settings.trees = 200;
     state.model.document_mut().overrides.seed = Some(seed);
     state.model.scene.settings.species.clear();
-    state.plant(Planting::InTheMix);
+    state.plant(PlantMode::InTheMix);
     let folder = tempfile::tempdir().unwrap();
     let mut other = typed("other", "axiom: F");
     state.save_scene(&folder.path().join("wood.toml")).unwrap();
@@ -294,7 +294,7 @@ fn planting_puts_the_edited_text_and_sliders_into_the_scene() {
     let old = state.model.scene.settings.species[1].clone();
     state.model.document_mut().input.file.text.push_str("# edited\n");
     state.apply(Control::Depth(-1));
-    state.plant(Planting::InTheMix);
+    state.plant(PlantMode::InTheMix);
     let new = &state.model.scene.settings.species[1];
     assert!(new.text.as_ref().unwrap().ends_with("# edited\n"));
     assert!(new.iterations.is_some());
@@ -306,7 +306,7 @@ fn planting_puts_the_edited_text_and_sliders_into_the_scene() {
 fn a_tree_is_planted_as_a_tree_and_its_saplings_follow_an_edit() {
     let mut state = state_of(Input::builtin("birch").unwrap());
     state.model.scene.settings.species.retain(|species| species.name() != "birch");
-    state.plant(Planting::InTheMix);
+    state.plant(PlantMode::InTheMix);
     let planted = state.model.scene.settings.species.last().unwrap().clone();
     assert!(planted.name() == "birch" && !planted.undergrowth);
 
@@ -314,7 +314,7 @@ fn a_tree_is_planted_as_a_tree_and_its_saplings_follow_an_edit() {
     (saplings.undergrowth, saplings.iterations) = (true, Some(8));
     state.model.scene.settings.species.push(saplings);
     state.model.document_mut().input.file.text.push_str("# edited\n");
-    state.plant(Planting::InTheMix);
+    state.plant(PlantMode::InTheMix);
     let [.., trees, saplings] = &state.model.scene.settings.species[..] else { panic!() };
     assert!([trees, saplings].iter().all(|species| species.text.as_ref().unwrap().ends_with("# edited\n")));
     assert_eq!((trees.iterations, saplings.iterations, saplings.undergrowth), (None, Some(8), true));
@@ -357,7 +357,7 @@ fn an_edited_grammar_is_planted_and_saved_with_its_organs() {
     let mut state = state_of(Input::open(&path, &ReadOptions::default()).unwrap());
     state.model.scene.settings.species.clear();
     state.model.document_mut().input.file.text += "# edited\n";
-    state.plant(Planting::InTheMix);
+    state.plant(PlantMode::InTheMix);
     let assert_opens = |path: &Path| {
         let grammar = Scene::open(path).unwrap().settings.species[0].read().unwrap();
         assert!(grammar.appearance.textures.len() == 1);

@@ -1,14 +1,14 @@
 //! The hint over the view. It names the basic controls until each has been used.
 
-use egui::{Color32, FontId, Painter, Rect, vec2};
+use egui::{Color32, FontId, Rect, Ui, vec2};
 
-use super::PanelContext;
+use super::{PanelContext, widgets::announce};
 use crate::{
     app::view::{controls::Control, fly_camera::Direction},
     jobs::Mode,
 };
 
-pub(super) fn show(painter: &Painter, view: Rect, PanelContext { state, keymap, .. }: &PanelContext) {
+pub(super) fn show(ui: &Ui, view: Rect, PanelContext { state, keymap, .. }: &PanelContext) {
     use Direction::*;
     let has_used = state.view.has_used;
     let is_forest = state.view.mode == Some(Mode::Forest);
@@ -30,8 +30,10 @@ pub(super) fn show(painter: &Painter, view: Rect, PanelContext { state, keymap, 
     if hints.is_empty() {
         return;
     }
+    let painter = ui.painter_at(view);
     let text = painter.layout(hints.join("   ·   "), FontId::proportional(13.0), Color32::WHITE, view.width() - 48.0);
     let rect = egui::Align2::CENTER_BOTTOM.align_size_within_rect(text.size(), view.shrink(18.0));
     painter.rect_filled(rect.expand2(vec2(12.0, 6.0)), 8.0, Color32::from_black_alpha(150));
+    announce(ui, rect, "hint", text.text());
     painter.galley(rect.min, text, Color32::WHITE);
 }

@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Weak};
 
-use egui::{Align2, Color32, ColorImage, FontId, Painter, Rect, Shape, Stroke, TextureHandle, TextureOptions, vec2};
+use egui::{Align2, Color32, ColorImage, FontId, Rect, Shape, Stroke, TextureHandle, TextureOptions, Ui, vec2};
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use super::{PanelContext, WHOLE, colors};
+use super::{PanelContext, WHOLE, colors, widgets::announce};
 use crate::{app::view::controls::Control, land::Terrain, math::smoothstep, scene::Camera};
 
 const PIXELS: usize = 192;
@@ -39,10 +39,11 @@ fn relief(terrain: &Terrain) -> ColorImage {
 }
 
 impl Map {
-    pub fn show(&mut self, painter: &Painter, view: Rect, PanelContext { state, keymap, .. }: &PanelContext) {
+    pub fn show(&mut self, ui: &Ui, view: Rect, PanelContext { state, keymap, .. }: &PanelContext) {
         let Some(forest) = state.background.forest.as_ref().filter(|_| view.size().min_elem() > 2.2 * SIDE) else {
             return;
         };
+        let painter = ui.painter_at(view);
         let terrain = &forest.terrain;
         if !self.terrain.ptr_eq(&Arc::downgrade(terrain)) {
             self.terrain = Arc::downgrade(terrain);
@@ -77,6 +78,7 @@ impl Map {
             usize::from(speed < 10.0),
             keymap.labels(&[Control::Walk])
         );
+        announce(ui, frame, "map", &caption);
         painter.text(
             rect.left_bottom() + vec2(1.0, 4.0),
             Align2::LEFT_TOP,

@@ -240,7 +240,10 @@ impl Panels {
         let was_open = self.takeover.take_if(|takeover| match takeover {
             Takeover::Gallery(_) => !matches!(item, Save | SaveAs | Quit),
             Takeover::Variations(_) => {
-                matches!(item, New | Open | Gallery | Variations | Derivation | NextBranch | LastBranch)
+                matches!(
+                    item,
+                    New | Open | Import | Plant | Export | Gallery | Variations | Derivation | NextBranch | LastBranch
+                )
             }
         });
         if matches!(

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     app::{
         command::Command,
-        model::{brush::Brush, forest_editing::Planting},
+        model::{brush::Brush, forest_editing::PlantMode},
         state::State,
     },
     forest::Forest,
@@ -25,7 +25,7 @@ pub(super) fn show(ui: &mut Ui, all: &mut Vec<Species>, icons: &mut SpeciesIcons
     context.edit(&context.state.view.brush, Command::SetBrush, |brush| rows(ui, all, icons, brush));
     if let Some(pick) = grammar::list(ui, context.state, "Add a species…", "Plant another grammar in this forest") {
         context.send(Command::Pick(pick));
-        context.send(Command::Plant(Planting::InTheMix));
+        context.send(Command::Plant(PlantMode::InTheMix));
     }
 }
 

@@ -8,7 +8,7 @@ use crate::app::{
     command::Answer,
     host::Question,
     model::{
-        forest_editing::Planting,
+        forest_editing::PlantMode,
         importing::{ImportKind, ImportTarget},
         templates::TEMPLATES,
     },
@@ -58,8 +58,10 @@ pub(super) fn question(ui: &Ui, question: Question, state: &State) -> Option<Ans
             ask(ui, &title, TEMPLATES.map(|template| (template.title.into(), Answer::StartFrom(template))).into())
         }
         Question::WhereToPlant => {
-            let answers =
-                [("Among the other species", Planting::InTheMix), ("As a forest of this tree alone", Planting::Alone)];
+            let answers = [
+                ("Among the other species", PlantMode::InTheMix),
+                ("As a forest of this tree alone", PlantMode::Alone),
+            ];
             let title = format!("Plant {}", state.model.document().input.short_name());
             ask(ui, &title, answers.map(|(label, planting)| (label.into(), Answer::Plant(planting))).into())
         }

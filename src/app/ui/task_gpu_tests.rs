@@ -216,7 +216,7 @@ fn a_tree_gets_a_leaf_and_a_bark_takes_them_to_another_folder_and_is_exported_wi
     files.picture("downloads/bark.png", [[90, 60, 30, 255]; 4]);
     files.write("trees/notes.txt", "");
     let mut window = Headless::accessible(Mode::Drawing);
-    window.session.folders.imports = Some(files.path("imports"));
+    window.state().host.imports = files.path("imports");
     window.key(Modifiers::COMMAND, Key::N);
     window.activate("A tree");
     for (file, target) in [("downloads/my leaf.png", "The organ"), ("downloads/bark.png", "The bark")] {
@@ -231,12 +231,17 @@ fn a_tree_gets_a_leaf_and_a_bark_takes_them_to_another_folder_and_is_exported_wi
     );
     assert_eq!(window.state().model.document().diagnostics.error, None);
 
+    let state = window.state();
+    let mut scene = Scene::new([state.model.document().input.species(&Default::default())]);
+    state.take_imports_along(&mut scene, &files.path("scenes")).unwrap();
+    scene.save(files.path("scenes/a.toml")).unwrap();
     window.key(Modifiers::COMMAND, Key::S);
     window.type_path(&files.path("trees/mine"));
     std::fs::remove_dir_all(files.path("imports")).unwrap();
     let saved = crate::Grammar::open(files.path("trees/mine.lsys"), &Default::default()).unwrap();
     assert_eq!(saved.appearance.textures.len(), 1);
     assert!(saved.appearance.bark_textures.is_some());
+    Scene::open(files.path("scenes/a.toml")).unwrap().settings.read_grammars().unwrap();
 
     window.activate("Export…");
     window.activate("Triangles a tree");
@@ -258,7 +263,7 @@ fn a_mesh_becomes_the_leaves_of_a_grammar_that_has_none_and_replaces_no_file() {
     files.write("mine/leaf.mtl", "another's");
     let mut state = crate::app::tests::typed("other.lsys", "axiom: F");
     state.open(&files.write("mine/bush.lsys", BUSH)).unwrap();
-    state.import(&mesh, &crate::app::model::importing::ImportTarget::Leaves, &files.path("imports")).unwrap();
+    state.import(&mesh, &crate::app::model::importing::ImportTarget::Leaves).unwrap();
     let input = &state.model.document().input;
     assert_eq!(input.file.text, format!("organ: leaf mesh=\"organs-2/leaf.obj\" size=0.02\nleaves: leaf\n{BUSH}"));
     assert_eq!(files.text("mine/leaf.mtl"), "another's");
@@ -273,6 +278,23 @@ fn a_mesh_becomes_the_leaves_of_a_grammar_that_has_none_and_replaces_no_file() {
     let error = state.save_grammar(state.model.current, &files.path("elsewhere/bush.lsys")).unwrap_err();
     assert!(error.message().contains("another file has that name"), "{error}");
     assert!(!files.path("elsewhere/bush.lsys").exists());
+}
+
+#[test]
+fn an_import_keeps_comments_and_the_seasons_of_the_organ_that_it_replaces() {
+    use crate::app::model::importing::ImportTarget;
+    let files = Files::new();
+    files.picture("a.png", [[20, 200, 20, 255]; 4]);
+    let text = "height: 2; bark: papery color=#aabbcc # Pale bark\n# Grey; bark is rough\norgan: n shape=needles\naxiom: F ~n\n";
+    let mut state = crate::app::tests::typed("other.lsys", "axiom: F");
+    state.open(&files.write("fir.lsys", text)).unwrap();
+    for target in [ImportTarget::Bark, ImportTarget::Organ("n".into())] {
+        state.import(&files.path("a.png"), &target).unwrap();
+    }
+    let expected = text
+        .replace("papery color=#aabbcc", "picture=\"a.png\"")
+        .replace("shape=needles", "picture=\"a.png\" size=1 winter=#ffffff");
+    assert_eq!(state.model.document().input.file.text, expected);
 }
 
 #[test]
@@ -337,6 +359,8 @@ fn the_export_dialog_has_every_option_and_its_command_writes_the_same_file() {
         window.session.file_io.export(&mut window.session.state, &choices, path);
         window.finish_exports();
         let ours = std::fs::read(files.path(first)).unwrap();
+        let first_file = choices.first_file(&window.session.state, &files.path(&format!("out.{format}")));
+        assert_eq!(first_file, files.path(&first.replace("-2", "-1")));
         std::fs::remove_file(files.path(first)).unwrap();
         crate::cli::run_words(&shlex::split(&command.to_string()).unwrap()[1..]).unwrap();
         let theirs = std::fs::read(files.path(first)).unwrap();
@@ -360,6 +384,7 @@ fn the_export_dialog_has_every_option_and_its_command_writes_the_same_file() {
 fn the_reference_is_searched_and_each_of_its_examples_opens() {
     let files = Files::new();
     let mut window = Headless::accessible(Mode::Drawing);
+    window.state().host.imports = files.path("imports");
     window.key(Modifiers::COMMAND | Modifiers::SHIFT, Key::H);
     window.write("Tropism");
     window.activate("Open this example");
@@ -370,7 +395,7 @@ fn the_reference_is_searched_and_each_of_its_examples_opens() {
         blocks.filter_map(|block| if let Block::Example(example) = block { Some(example) } else { None }).collect();
     assert!(examples.len() > 18, "{}", examples.len());
     for example in examples {
-        window.state().open_example(example, &files.path("imports")).unwrap();
+        window.state().open_example(example).unwrap();
         window.state().model.document().input.grammar().unwrap();
     }
 }

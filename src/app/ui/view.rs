@@ -57,17 +57,17 @@ impl ViewPanel {
         let painter = ui.painter_at(rect);
         let pixels_per_point = ui.pixels_per_point();
         let projector = Projector { projection, view: rect, pixels_per_point };
+        match (state.view.mode, &viewport.tree_preview) {
+            _ if state.view.photo.is_on && state.view.mode != Some(Mode::Drawing) => {}
+            (Some(Mode::Forest), _) => self.map.show(ui, rect, context),
+            (Some(Mode::Tree), Some(preview)) => _ = ruler::show(&painter, projector, &preview.tree),
+            _ => {}
+        }
+        hint::show(ui, rect, context);
         match inspector.trace.as_ref() {
             Some(trace) if inspector.is_current => self.overlay.show(&painter, projector, trace, state),
             _ => self.overlay = Overlay::default(),
         }
-        match (state.view.mode, &viewport.tree_preview) {
-            _ if state.view.photo.is_on && state.view.mode != Some(Mode::Drawing) => {}
-            (Some(Mode::Forest), _) => self.map.show(&painter, rect, context),
-            (Some(Mode::Tree), Some(preview)) => _ = ruler::show(&painter, projector, &preview.tree),
-            _ => {}
-        }
-        hint::show(&painter, rect, context);
         if state.is_painting() {
             let pointer = ui.ctx().pointer_hover_pos().filter(|&at| rect.contains(at));
             species::show_discs(

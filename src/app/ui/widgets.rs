@@ -87,3 +87,9 @@ impl Sections {
         ui.add_space(4.0);
     }
 }
+
+/// Tells a screen reader of text that is only painted.
+pub(super) fn announce(ui: &Ui, rect: egui::Rect, id: &'static str, text: &str) {
+    let response = ui.interact(rect, egui::Id::unique(id), egui::Sense::hover());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Label, true, text));
+}

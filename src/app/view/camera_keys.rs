@@ -5,7 +5,7 @@ use glam::{DVec3, Vec2};
 use super::fly_camera::{EYE_HEIGHT, Flight};
 use crate::{
     app::state::State,
-    forest::Shot,
+    forest::KeyedView,
     jobs::Mode,
     scene::{Camera, CameraKey},
 };
@@ -80,14 +80,14 @@ impl State {
     }
 
     /// What the camera keys say of this moment, while they have the camera.
-    pub fn shot(&self) -> Option<Shot> {
+    pub fn keyed_view(&self) -> Option<KeyedView> {
         let forest = self.background.forest.as_ref().filter(|_| self.view.mode == Some(Mode::Forest))?;
-        let shot = forest.shot_at(&self.model.scene.settings.camera.keys, self.view.flight.time()?)?;
-        Some(Shot { camera: forest.above_ground(shot.camera), ..shot })
+        let keyed = forest.keyed_view_at(&self.model.scene.settings.camera.keys, self.view.flight.time()?)?;
+        Some(KeyedView { camera: forest.above_ground(keyed.camera), ..keyed })
     }
 
     pub fn follow_keys(&mut self) {
-        self.view.fly_camera.camera = self.shot().map_or(self.view.fly_camera.camera, |shot| shot.camera);
+        self.view.fly_camera.camera = self.keyed_view().map_or(self.view.fly_camera.camera, |keyed| keyed.camera);
     }
 
     pub fn travel_to(&mut self, to: Camera) {

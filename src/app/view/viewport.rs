@@ -476,10 +476,10 @@ impl Viewport {
             let time = if self.has_no_wind() { 0.0 } else { params.time };
             (scene, ViewParams { fov: Orbit::fov(tree), growth, time, ..params })
         };
-        if let Some(shot) = state.shot() {
-            params.camera = shot.camera;
-            params.fov = shot.fov.map_or(params.fov, |fov| fov as f32);
-            params.environment.sun.hour = shot.hour.unwrap_or(params.environment.sun.hour);
+        if let Some(keyed) = state.keyed_view() {
+            params.camera = keyed.camera;
+            params.fov = keyed.fov.map_or(params.fov, |fov| fov as f32);
+            params.environment.sun.hour = keyed.hour.unwrap_or(params.environment.sun.hour);
         }
         if state.view.is_inspecting() {
             params.environment.weather.wind = 0.0;

@@ -34,6 +34,10 @@ impl Reader<'_> {
         let mut style =
             SliderStyle { tooltip: comment.and_then(|found| shortened(&found[1])), ..SliderStyle::default() };
         for property in self.properties(properties, &PROPERTIES)? {
+            if property.value.matches('"').count() % 2 == 1 {
+                let error = self.builder.error(property.value, "this quotation is never closed");
+                return Err(error.help("end it with `\"`; it can't hold a `;` or a `#`"));
+            }
             let text = &source.text[source.original(&property.value.trim_matches(&['"']).span())];
             match property.name {
                 "range" => style.range = Some(self.slider_range(property.value)?),

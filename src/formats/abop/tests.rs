@@ -185,6 +185,7 @@ fn a_define_has_its_sliders_label_range_unit_and_comment_also_after_conversion()
         let texts = [&slider.label, &slider.unit, &slider.tooltip, &constants[2].slider.tooltip].map(Option::as_deref);
         assert_eq!(texts, ["Size of it", "×", "How big; it is", "Three"].map(Some));
     }
+    assert!(Grammar::parse("#define k 2 label=\"a; b\"\naxiom: F(k)").is_err());
     let error = Grammar::parse("#define k 1 range=2..1\naxiom: F(k)").unwrap_err();
     assert_eq!((error.message(), error.column()), ("`2..1` is not a range", Some(19)));
 }

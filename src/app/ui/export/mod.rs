@@ -169,7 +169,7 @@ impl ExportDialog {
 
         let wrong_page = choices.paper().err().filter(|_| choices.kind == ExportKind::Plot);
         let is_possible = typed.file_name().is_some() && wrong_page.is_none();
-        let replaces = path.exists();
+        let replaces = choices.first_file(context.state, &path).exists();
         ui.horizontal(|ui| {
             let text = RichText::new(if replaces { "Replace it" } else { "Export" }).color(egui::Color32::WHITE);
             let button =
