@@ -62,6 +62,8 @@ pub(super) enum Command {
     SetMode(Mode),
     /// A click on a pixel, counted from the centre of the view.
     Click(Vec2),
+    /// Takes the camera to this x and z.
+    GoTo(Vec2),
     SetFlight(Flight),
     /// Pauses the playback at this position.
     Seek(f64),
@@ -107,6 +109,7 @@ pub(super) enum Command {
     /// Opens the system's file dialog, starting from this path.
     Browse(FileAction, PathBuf),
     ForgetExportPath,
+    ForgetLastExport,
     OpenFile(PathBuf),
     OpenScene(Box<Input>),
     SaveGrammar {

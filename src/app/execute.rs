@@ -46,6 +46,7 @@ impl Session {
                 state.set_mode(mode);
             }
             Command::Click(pixel) => state.click(pixel),
+            Command::GoTo(point) => state.go_to(point),
             Command::SetFlight(flight) => state.view.flight = flight,
             Command::Seek(position) => state.play(|playback| playback.hold(position)),
             Command::FinishPlayback => state.play(Playback::finish),
@@ -88,6 +89,7 @@ impl Session {
             Command::Ask(question) => state.host.question = Some(question),
             Command::AskForFile(action) => file_io.ask(action, "".into()),
             Command::Browse(action, path) => file_io.browse(action, path),
+            Command::ForgetLastExport => state.host.last_export = None,
             Command::ForgetExportPath => file_io.export_path = None,
             Command::OpenFile(path) => file_io.run(state, FileAction::Open, &path),
             Command::OpenScene(input) => state.open_scene(*input)?,
@@ -131,7 +133,8 @@ impl Session {
                 }
             }
             Answer::AcceptPath => {
-                if let Some(prompt) = file_io.prompt.take() {
+                // A misspelt name stays, to be corrected.
+                if let Some(prompt) = file_io.prompt.take_if(|prompt| !prompt.is_missing()) {
                     file_io.ignore_dialog();
                     file_io.run(state, prompt.action, &completed(prompt.path.trim().as_ref(), &prompt.suggestion));
                 }

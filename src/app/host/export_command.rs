@@ -110,7 +110,7 @@ impl ExportCommand {
         } else {
             self.words.push(model.scene_path.as_ref().map_or("forest.toml".into(), |path| path.display().to_string()));
             self.add_light(shown, model.scene.settings.clone(), kind);
-            self.caveats.push("The command needs the scene in that file: choose File → Save scene first.");
+            self.caveats.push("To run that command yourself, save the scene as that file.");
         }
         self.option("mode", (name.is_none() && given == *shown).then_some(Mode::Forest));
     }
@@ -126,7 +126,7 @@ impl ExportCommand {
             None => input.file.name.clone(),
         });
         if !is_built_in && (input.path.is_none() || document.is_edited()) {
-            self.caveats.push("The command needs the grammar in that file: choose File → Save grammar first.");
+            self.caveats.push("To run that command yourself, save the grammar as that file.");
         }
         let is_tree = task.mode == Some(Mode::Tree);
         let steps_a_unit = if state.model.is_yearly() { AnimationSteps::PER_YEAR } else { 1 };

@@ -45,6 +45,13 @@ pub(in crate::app) struct Prompt {
     pub suggestion: PathBuf,
 }
 
+impl Prompt {
+    /// Whether it names a picture or a mesh that doesn't exist.
+    pub fn is_missing(&self) -> bool {
+        self.action == FileAction::Import && !Path::new(self.path.trim()).is_file()
+    }
+}
+
 /// A pending save of a grammar whose format can't hold the values of some sliders.
 pub(in crate::app) struct LossySave {
     pub document: usize,
@@ -91,6 +98,8 @@ pub(in crate::app) struct FileIo {
     /// The window that the system's dialogs belong to.
     pub parent: Weak<winit::window::Window>,
     dialog: Option<Dialog>,
+    /// Whether the system's last dialog ended with no file.
+    pub has_no_choice: bool,
     /// The path that the system's dialog has given for an export, until the export dialog has taken it.
     pub export_path: Option<PathBuf>,
     pub prompt: Option<Prompt>,
@@ -105,6 +114,7 @@ impl FileIo {
             wake: wake.clone(),
             parent: Weak::new(),
             dialog: None,
+            has_no_choice: false,
             export_path: None,
             prompt: None,
             jobs: Vec::new(),
@@ -135,6 +145,7 @@ impl FileIo {
                 .add_filter(extension, &[extension])
                 .set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy());
         }
+        self.has_no_choice = false;
         let (sender, reply) = mpsc::channel();
         let wake = self.wake.clone();
         self.dialog = Some(Dialog { action, suggestion: suggestion.clone(), reply });
@@ -250,6 +261,7 @@ impl FileIo {
         if let Some(choice) = self.dialog.as_ref().and_then(|dialog| dialog.reply.try_recv().ok())
             && let Some(Dialog { action, suggestion, .. }) = self.dialog.take()
         {
+            self.has_no_choice = choice.is_none();
             match choice {
                 Some(Choice::Ask(path)) if action != FileAction::NameExport => {
                     self.prompt = Some(Prompt { action, path: path.display().to_string(), suggestion })

@@ -63,7 +63,13 @@ impl State {
 
     /// Opens a template or an example. It is no unsaved work until it has been edited.
     pub fn open_text(&mut self, stem: &str, text: &str) {
+        let old = self.model.document();
+        let kept = self
+            .model
+            .is_unsaved(old)
+            .then(|| format!("{} is still open: find it in the Gallery", old.input.short_name()));
         self.add_document(stem, text);
+        self.host.notice = kept.map(Notice::Done);
         self.model.document_mut().stored = text.to_owned();
         self.view.opens_grown = true;
     }

@@ -142,3 +142,16 @@ pub(super) fn timeline(ui: &mut Ui, context: &mut PanelContext) {
     });
     ui.add_space(2.0);
 }
+
+/// The bar under the view while keys are being recorded.
+pub(super) fn recording(ui: &mut Ui, context: &mut PanelContext) {
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        if ui.button("Stop recording").tip("End the flight here. Export → Film then makes a film of it").clicked() {
+            context.send(Command::ToggleRecording);
+        }
+        let count = context.state.model.scene.settings.camera.keys.len();
+        ui.colored_label(colors::of(ui).error, format!("⏺ Fly or walk the path of your film. Keys so far: {count}"));
+    });
+    ui.add_space(2.0);
+}

@@ -13,6 +13,8 @@ use crate::{
     jobs::Input,
 };
 
+pub(super) const NO_CHOICE: &str = "The system's dialog gave no file. If it never appeared, type the path.";
+
 /// Shows the most urgent dialog, if any is pending.
 pub(super) fn show(ui: &Ui, context: &mut PanelContext) {
     let PanelContext { state, file_io, .. } = *context;
@@ -163,6 +165,12 @@ fn path(ui: &Ui, prompt: &Prompt, context: &mut PanelContext) -> Option<Answer> 
         // Replacing a file takes a click on a button that says so.
         let is_entered = !replaces && ui.input(|input| input.key_pressed(egui::Key::Enter));
         field.request_focus();
+        if context.file_io.has_no_choice {
+            ui.weak(NO_CHOICE);
+        }
+        if prompt.is_missing() && !path.trim().is_empty() {
+            ui.label(RichText::new("There is no such file.").color(colors::of(ui).warning));
+        }
         if replaces {
             ui.label(RichText::new("There is a file of that name already.").color(colors::of(ui).warning));
         }

@@ -63,7 +63,7 @@ pub(super) fn basics(ui: &mut Ui, settings: &mut SceneSettings, context: &mut Pa
     });
     time_and_weather(ui, settings);
     let mut years = settings.years.unwrap_or(0.0);
-    let age = slider(&mut years, 0.0..=300.0, "of growth").step_by(1.0).suffix(" years");
+    let age = slider(&mut years, 0.0..=300.0, "older").step_by(1.0).suffix(" years");
     if ui.add(age).tip("Let the forest age: its trees grow, die and seed the gaps").changed() {
         settings.years = Some(years);
     }

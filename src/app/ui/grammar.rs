@@ -9,7 +9,7 @@ use super::{
 use crate::{
     app::{
         command::Command,
-        host::Question,
+        host::{Question, file_io::FileAction},
         model::{Pick, document::Document},
         state::State,
     },
@@ -30,6 +30,9 @@ pub(super) fn show(ui: &mut Ui, context: &mut PanelContext) {
     });
     context.edit(&document.input.read.format, Command::SetFormat, |chosen| format(ui, chosen, document));
     if context.state.view.mode == Some(Mode::Tree) {
+        if ui.button("Your own leaf or bark…").tip("Use a picture or a mesh of yours").clicked() {
+            context.send(Command::AskForFile(FileAction::Import));
+        }
         context.edit(&context.state.view.shows_light, Command::ShowLight, |shows| {
             ui.checkbox(shows, "Colour by light received")
                 .tip("Blue: deep shade. Purple: half of the sky. Yellow: all of it.")
@@ -37,6 +40,9 @@ pub(super) fn show(ui: &mut Ui, context: &mut PanelContext) {
     }
     settings(ui, context);
     context.commands.extend(defines(ui, document));
+    if document.has_moved_sliders() {
+        ui.weak("The sliders override the text.");
+    }
     ui.add_enabled_ui(document.has_moved_sliders(), |ui| {
         ui.horizontal_wrapped(|ui| {
             if ui.button("Reset sliders").tip("Go back to the values in the text").clicked() {
@@ -52,13 +58,14 @@ pub(super) fn show(ui: &mut Ui, context: &mut PanelContext) {
 /// The choice of format, like `--format` on the command line.
 fn format(ui: &mut Ui, chosen: &mut Option<Format>, document: &Document) {
     let detected = document.diagnostics.grammar.as_ref().map(|grammar| grammar.format());
-    let shown = chosen.or(detected).map_or("detected", Format::name);
+    let name = |format: Format| if format == Format::Abop { ".lsys" } else { format.name() };
+    let shown = chosen.or(detected).map_or("detected", name);
     egui::ComboBox::from_label("format")
         .selected_text(shown)
         .show_ui(ui, |ui| {
             ui.selectable_value(chosen, None, "detected");
             for &format in Format::ALL {
-                ui.selectable_value(chosen, Some(format), format.name());
+                ui.selectable_value(chosen, Some(format), name(format));
             }
         })
         .response
@@ -74,7 +81,9 @@ pub(super) fn list(ui: &mut Ui, state: &State, label: &str, tooltip: &str) -> Op
         .selected_text(label)
         .truncate()
         .show_ui(ui, |ui| {
-            for (pick, number) in state.model.picks().zip(1..) {
+            let mut picks: Vec<_> = state.model.picks().zip(1..).collect();
+            picks.sort_by_cached_key(|(pick, _)| !state.model.is_unsaved(&state.model.documents[pick.document]));
+            for (pick, number) in picks {
                 let document = &state.model.documents[pick.document];
                 let name =
                     pick.entry.map_or_else(|| document.input.short_name(), |entry| document.entries[entry].clone());

@@ -5,8 +5,16 @@ use std::sync::{Arc, Weak};
 use egui::{Align2, Color32, ColorImage, FontId, Rect, Shape, Stroke, TextureHandle, TextureOptions, Ui, vec2};
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use super::{PanelContext, WHOLE, colors, widgets::announce};
-use crate::{app::view::controls::Control, land::Terrain, math::smoothstep, scene::Camera};
+use super::{
+    PanelContext, WHOLE, colors,
+    widgets::{Described, announce},
+};
+use crate::{
+    app::{command::Command, view::controls::Control},
+    land::Terrain,
+    math::smoothstep,
+    scene::Camera,
+};
 
 const PIXELS: usize = 192;
 /// In points.
@@ -39,7 +47,8 @@ fn relief(terrain: &Terrain) -> ColorImage {
 }
 
 impl Map {
-    pub fn show(&mut self, ui: &Ui, view: Rect, PanelContext { state, keymap, .. }: &PanelContext) {
+    pub fn show(&mut self, ui: &Ui, view: Rect, context: &mut PanelContext) {
+        let PanelContext { state, keymap, .. } = *context;
         let Some(forest) = state.background.forest.as_ref().filter(|_| view.size().min_elem() > 2.2 * SIDE) else {
             return;
         };
@@ -78,7 +87,16 @@ impl Map {
             usize::from(speed < 10.0),
             keymap.labels(&[Control::Walk])
         );
-        announce(ui, frame, "map", &caption);
+        announce(ui, frame, "heading", &caption);
+        // An area of its own keeps the click from the view.
+        let area =
+            egui::Area::new(egui::Id::unique("map")).fixed_pos(rect.min).order(egui::Order::Middle).fade_in(false);
+        let click = area.show(ui.ctx(), |ui| ui.allocate_exact_size(rect.size(), egui::Sense::CLICK).1).inner;
+        let click = click.named("Map").tip("Click to go there. The white dot is where you began");
+        if let Some(at) = click.interact_pointer_pos().filter(|_| click.clicked()) {
+            context
+                .send(Command::GoTo(Vec2::new(at.x - rect.center().x, at.y - rect.center().y) / SIDE * terrain.size));
+        }
         painter.text(
             rect.left_bottom() + vec2(1.0, 4.0),
             Align2::LEFT_TOP,

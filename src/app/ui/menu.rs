@@ -8,7 +8,8 @@ use crate::{
         command::Command,
         editor,
         host::{Question, file_io::FileAction},
-        view::{controls::Control, inspection::PartQuery, photo::PhotoSettings},
+        state::State,
+        view::{controls::Control, fly_camera::Flight, inspection::PartQuery, photo::PhotoSettings},
     },
     jobs::Mode,
 };
@@ -53,7 +54,8 @@ const MENUS: [(&str, &[MenuItem]); 4] = [
 ];
 
 impl MenuItem {
-    fn label(self, is_forest: bool) -> &'static str {
+    fn label(self, state: &State) -> &'static str {
+        let is_forest = state.view.mode == Some(Mode::Forest);
         match self {
             New => "New…",
             Import => "Use a picture or mesh as leaf or bark…",
@@ -65,7 +67,7 @@ impl MenuItem {
             Save if is_forest => "Save scene",
             Save => "Save grammar",
             SaveAs => "Save grammar as…",
-            Convert => "Convert to our notation",
+            Convert => "Convert to a .lsys grammar",
             SaveScene => "Save scene as…",
             Export => "Export…",
             Quit => "Quit",
@@ -82,6 +84,7 @@ impl MenuItem {
             NextBranch => "Next branch",
             LastBranch => "Branch before",
             AddKey => "Add a camera key",
+            Record if matches!(state.view.flight, Flight::Recording(_)) => "Stop recording",
             Record => "Record camera keys",
         }
     }
@@ -182,7 +185,6 @@ impl Panels {
     }
 
     pub(super) fn menu(&mut self, ui: &mut Ui, context: &mut PanelContext) {
-        let is_forest = context.state.view.mode == Some(Mode::Forest);
         let keys = |ui: &Ui, item: MenuItem| {
             item.shortcut()
                 .map_or(if item == Keys { "F1" } else { "" }.to_owned(), |shortcut| ui.ctx().format_shortcut(&shortcut))
@@ -190,7 +192,7 @@ impl Panels {
         for (title, items) in MENUS {
             ui.menu_button(title, |ui| {
                 for &item in items {
-                    let button = Button::new(item.label(is_forest)).shortcut_text(keys(ui, item));
+                    let button = Button::new(item.label(context.state)).shortcut_text(keys(ui, item));
                     if ui.add_enabled(item.is_possible(context), button).clicked() {
                         self.run(ui, item, context);
                     }
@@ -217,7 +219,8 @@ impl Panels {
             (Export, false),
         ];
         for (item, is_on) in toggles {
-            let button = ui.add_enabled(item.is_possible(context), Button::selectable(is_on, item.label(is_forest)));
+            let button =
+                ui.add_enabled(item.is_possible(context), Button::selectable(is_on, item.label(context.state)));
             match button.tip(&format!("{} ({})", item.tooltip(), keys(ui, item))).clicked() {
                 true if item == Text && is_on => self.show_text(context.state, false),
                 true => self.run(ui, item, context),

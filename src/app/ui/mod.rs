@@ -45,7 +45,7 @@ use super::{
     host::{file_io::FileIo, folders::Folders, keyboard::Keymap, recovery::Recovery},
     model::history::History,
     state::State,
-    view::viewport::Viewport,
+    view::{fly_camera::Flight, viewport::Viewport},
 };
 use crate::{app::command::Command, diagnostics::Progress, jobs::Mode};
 
@@ -210,9 +210,12 @@ impl Panels {
         {
             self.export.open_for_photo(context.state);
         }
-        let has_keys = context.state.model.scene.settings.camera.keys.len() > 1;
-        if view.shows_panel && view.mode == Some(Mode::Forest) && has_keys && self.takeover.is_none() {
-            Panel::bottom("timeline").show(ui, |ui| camera_keys::timeline(ui, context));
+        if view.shows_panel && view.mode == Some(Mode::Forest) && self.takeover.is_none() {
+            if matches!(view.flight, Flight::Recording(_)) {
+                Panel::bottom("timeline").show(ui, |ui| camera_keys::recording(ui, context));
+            } else if context.state.model.scene.settings.camera.keys.len() > 1 {
+                Panel::bottom("timeline").show(ui, |ui| camera_keys::timeline(ui, context));
+            }
         }
     }
 

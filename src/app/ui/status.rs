@@ -53,7 +53,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut PanelContext) {
 pub(super) fn exports(ui: &mut Ui, context: &mut PanelContext) {
     for (index, job) in context.file_io.jobs.iter().enumerate() {
         ui.horizontal(|ui| {
-            ui.add(bar(&job.progress, &job.name));
+            ui.add(bar(&job.progress, &format!("{}: {:.0}%", job.name, 100.0 * job.progress.fraction())));
             if ui.small_button("Cancel").clicked() {
                 context.send(Command::CancelExport(index));
             }

@@ -439,6 +439,21 @@ fn the_timeline_shows_a_moment_of_the_flight_with_its_hour_until_the_user_moves(
 }
 
 #[test]
+fn a_walk_that_would_begin_on_the_lake_begins_among_trees_and_is_recorded_over_the_ground() {
+    let mut window = Headless::accessible(Mode::Forest);
+    let state = window.state();
+    state.view.fly_camera.camera.position = glam::dvec3(0.0, 30.0, 250.0);
+    state.toggle_walking();
+    assert!(state.view.fly_camera.camera.position.z < 30.0);
+    window.key(Modifiers::COMMAND | Modifiers::SHIFT, Key::K);
+    window.state().go_to(glam::vec2(40.0, 0.0));
+    window.activate("Stop recording");
+    let keys = &window.state().model.scene.settings.camera.keys;
+    assert_eq!(keys.last().map(|key| (key.position[0], key.height)), Some((40.0, Some(1.7))));
+    assert_eq!(window.state().view.flight, Flight::Free);
+}
+
+#[test]
 fn a_hint_goes_once_its_control_is_used_and_help_brings_it_back() {
     let mut window = Headless::accessible(Mode::Drawing);
     let hint = "new\u{a0}seed";

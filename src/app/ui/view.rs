@@ -1,20 +1,17 @@
 //! Clicks and strokes on the view, and what is drawn over it. Orbiting and looking come straight from the window.
 
-use egui::{Align2, Pos2, Rect, Ui};
+use egui::{Pos2, Rect, Ui};
 use glam::Vec2;
 
 use super::{
-    PanelContext, colors,
+    PanelContext,
     gestures::{Gesture, Gestures},
     hint,
     map::Map,
     overlay::{Overlay, Projector},
     ruler, species,
 };
-use crate::{
-    app::{command::Command, view::fly_camera::Flight},
-    jobs::Mode,
-};
+use crate::{app::command::Command, jobs::Mode};
 
 #[derive(Default)]
 pub(in crate::app) struct ViewPanel {
@@ -51,8 +48,8 @@ impl ViewPanel {
     }
 
     /// Draws over the view's image, which must have been painted already.
-    pub fn show(&mut self, ui: &Ui, rect: Rect, context: &PanelContext) {
-        let PanelContext { state, viewport, inspector, .. } = context;
+    pub fn show(&mut self, ui: &Ui, rect: Rect, context: &mut PanelContext) {
+        let PanelContext { state, viewport, inspector, .. } = *context;
         let Some(projection) = viewport.projection(state).filter(|_| state.view.shows_panel) else { return };
         let painter = ui.painter_at(rect);
         let pixels_per_point = ui.pixels_per_point();
@@ -75,16 +72,6 @@ impl ViewPanel {
                 projector,
                 state,
                 pointer.and_then(|at| state.ground_at(pixel(ui, rect, at))),
-            );
-        }
-        if matches!(state.view.flight, Flight::Recording(_)) && state.view.mode == Some(Mode::Forest) {
-            let text = format!("⏺ {} keys", state.model.scene.settings.camera.keys.len());
-            painter.text(
-                rect.shrink(10.0).min,
-                Align2::LEFT_TOP,
-                text,
-                egui::FontId::proportional(16.0),
-                colors::ALERT,
             );
         }
     }

@@ -1,6 +1,8 @@
-//! Recording the camera's keys while flying, and flying along them.
+//! The camera's flights that the user doesn't steer: along its keys, or to another place. Recording those keys is here too.
 
-use glam::{DVec3, Vec2};
+use std::f32::consts::TAU;
+
+use glam::{DVec3, Vec2, Vec3Swizzles};
 
 use super::fly_camera::{EYE_HEIGHT, Flight};
 use crate::{
@@ -93,6 +95,48 @@ impl State {
     pub fn travel_to(&mut self, to: Camera) {
         self.view.fly_camera.walks = false;
         self.view.flight = Flight::Travelling { from: self.view.fly_camera.camera, to, fraction: 0.0 };
+    }
+
+    /// Takes a walker to a point at once, and flies any other camera to above the trees there.
+    pub fn go_to(&mut self, point: Vec2) {
+        const ABOVE_THE_TREES: f64 = 45.0;
+        let Some(forest) = &self.background.forest else { return };
+        let range = forest.terrain.camera_range().xz();
+        let point = point.clamp(-range, range).as_dvec2();
+        let camera = self.view.fly_camera.camera;
+        if self.view.fly_camera.walks {
+            self.view.flight.release();
+            // From under the ground, a camera is put clear of trunks.
+            self.view.fly_camera.camera =
+                forest.above_ground(Camera { position: DVec3::new(point.x, -1e4, point.y), ..camera });
+        } else {
+            self.travel_to(Camera::new(
+                [point.x, forest.level_at(point) + ABOVE_THE_TREES, point.y],
+                camera.yaw,
+                -12.0,
+            ));
+        }
+    }
+
+    /// Walks or flies. A walk that would begin on a lake begins among the nearest trees.
+    pub fn toggle_walking(&mut self) {
+        let fly_camera = &mut self.view.fly_camera;
+        fly_camera.walks = !fly_camera.walks;
+        let here = fly_camera.camera.position.xz().as_vec2();
+        let Some(forest) =
+            self.background.forest.as_ref().filter(|forest| fly_camera.walks && forest.terrain.height(here) < 0.0)
+        else {
+            return;
+        };
+        let rings = (1..200)
+            .flat_map(|ring| (0..48).map(move |step| 10.0 * ring as f32 * Vec2::from_angle(step as f32 / 48.0 * TAU)));
+        let is_wooded =
+            |way: &Vec2| forest.terrain.near.contains(here + *way) && forest.terrain.tree_cover.at(here + *way) > 0.9;
+        if let Some(way) = rings.into_iter().find(is_wooded) {
+            fly_camera.camera =
+                Camera::new(fly_camera.camera.position.into(), way.x.atan2(-way.y).to_degrees().into(), 0.0);
+            self.go_to(here + way);
+        }
     }
 
     /// The trunk or the ground in the middle of the view, in the scene's coordinates, or else a point some way ahead.

@@ -226,7 +226,7 @@ impl State {
         }
         match control {
             Control::Restart => self.view.home.into_iter().for_each(|home| self.travel_to(home)),
-            Control::Walk => self.view.fly_camera.walks = !self.view.fly_camera.walks,
+            Control::Walk => self.toggle_walking(),
             Control::Press(direction) => self.view.fly_camera.press(direction),
             Control::Drag { is_secondary: false, .. } if self.is_painting() => {}
             // The camera turns about as far as the pointer has moved across the image.

@@ -37,6 +37,7 @@ pub(in crate::app) struct ExportDialog {
     mode: Option<Mode>,
     path: String,
     wants_focus: bool,
+    has_browsed: bool,
 }
 
 fn label(kind: ExportKind) -> [&'static str; 2] {
@@ -150,6 +151,7 @@ impl ExportDialog {
                 let field = TextEdit::singleline(&mut self.path).desired_width(ui.available_width() - 84.0);
                 let field = ui.add(field).named("The file to write");
                 if ui.button("Browse…").tip("Open the system's file dialog").clicked() {
+                    self.has_browsed = true;
                     context.send(Command::Browse(FileAction::NameExport, self.path.trim().into()));
                 }
                 field
@@ -158,6 +160,11 @@ impl ExportDialog {
         // A window is invisible in its first frame, and can't take the focus until then.
         if ui.is_visible() && std::mem::take(&mut self.wants_focus) {
             field.request_focus();
+            context.send(Command::ForgetLastExport);
+            self.has_browsed = false;
+        }
+        if self.has_browsed && context.file_io.has_no_choice {
+            ui.weak(super::dialogs::NO_CHOICE);
         }
         if field.changed() {
             self.follow_path(mode);

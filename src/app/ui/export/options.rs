@@ -145,7 +145,11 @@ fn film(ui: &mut Ui, choices: &mut ExportChoices, state: &State, mode: Mode) {
         (Animation::Turntable, _) => "Once around the tree, as a loop.".into(),
         (Animation::Years, _) => "The forest through its years.".into(),
         (Animation::Flight, [first, .., last]) => {
-            format!("Along your {} camera keys, which take {:.1} s.", keys.len(), last.time - first.time)
+            let span = last.time - first.time;
+            let speed = choices.seconds.get().map_or(String::new(), |seconds| {
+                format!(" The film plays them at {:.1} times their speed.", span / seconds)
+            });
+            format!("The walk or flight along your {} camera keys, which take {span:.1} s.{speed}", keys.len())
         }
         (Animation::Flight, _) => {
             "Up through the canopy. For a path of your own, first choose Edit → Record camera keys, and fly or walk it."
