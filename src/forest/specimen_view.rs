@@ -8,7 +8,7 @@ use crate::scene::{Camera, Sun};
 impl Forest {
     /// A view of a large plant of the species `name` near `camera`, with no crown in the way. `None` if there is no such plant.
     pub(crate) fn view_of_species(&self, name: &str, camera: Camera) -> Option<Camera> {
-        const CANDIDATES: usize = 300;
+        const CANDIDATES: usize = 1000;
         let here = camera.position.xz().as_vec2();
         let is_wanted: Vec<bool> = (0..self.library.prototypes.len())
             .map(|prototype| self.library.species_of(prototype).name == name && !self.library.infos[prototype].is_dead)
@@ -36,16 +36,16 @@ impl Forest {
         let middle = crown.foot + Vec3::Y * crown.height / 2.0;
         let distance = (1.4 * crown.height).max(2.5 * crown.radius).max(2.0);
         let sun_yaw = heading(0.0).angle_to(Sun::default().direction().xz()).to_degrees();
+        let around = self.instance_grid.plants_near(crown.foot.xz(), distance + 10.0);
+        let others: Vec<_> = around
+            .map(|plant| self.crown(plant))
+            .filter(|other| other.foot != crown.foot && other.height > 0.3 * crown.height && crown.height > 4.0)
+            .collect();
         let is_clear = |eye: &Vec3| {
-            let around = self.instance_grid.plants_near(eye.xz(), distance).filter(|plant| plant.is_tree);
-            let others: Vec<_> = around
-                .map(|plant| self.crown(plant))
-                .filter(|other| other.foot != crown.foot && crown.height > 4.0)
-                .collect();
-            let is_free = |point: Vec3| others.iter().all(|other| other.is_clear_of(point, -0.2 * other.radius));
+            let is_free = |point: Vec3| others.iter().all(|other| other.is_clear_of(point, 0.0));
             let ray = Ray { origin: *eye, direction: (middle - *eye).normalize() };
             eye.y > self.terrain.surface(eye.xz()) + 0.9
-                && [0.0, 0.25, 0.5, 0.7].into_iter().all(|share| is_free(eye.lerp(middle, share)))
+                && [0.0, 0.15, 0.3, 0.45, 0.6, 0.75].into_iter().all(|share| is_free(eye.lerp(middle, share)))
                 && self.raycast_ground(ray).is_none_or(|ground| ground.distance(*eye) > eye.distance(middle))
         };
         let eye = |turn: f32| middle + (heading(sun_yaw + turn) * distance).extend(rise * distance).xzy();

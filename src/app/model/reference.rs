@@ -7,7 +7,8 @@ use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 
 use crate::{app::state::State, diagnostics::Result, jobs::Mode, output::OutputSet, platform::FilesRead};
 
-const PAGES: [&str; 3] = [
+const PAGES: [&str; 4] = [
+    include_str!("../../../docs/l-systems.md"),
     include_str!("../../../docs/language.md"),
     include_str!("../../../docs/years.md"),
     include_str!("../../../docs/glossary.md"),

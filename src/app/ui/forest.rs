@@ -25,16 +25,19 @@ struct WeatherPreset {
     mist: f64,
 }
 
+/// Metres. The scene's default would leave the mist on the water, and the woods on the slopes clear.
+const MIST_HEIGHT: f64 = 120.0;
+
 const WEATHERS: [WeatherPreset; 4] = [
     WeatherPreset { name: "clear", tooltip: "A blue sky", clouds: 0.0, haze: 0.6, mist: 0.0 },
     WeatherPreset { name: "fair", tooltip: "Sun and some clouds", clouds: 0.35, haze: 0.8, mist: 0.0 },
     WeatherPreset { name: "overcast", tooltip: "A grey sky and no shadows", clouds: 1.0, haze: 2.0, mist: 0.0 },
     WeatherPreset {
         name: "misty",
-        tooltip: "Mist in the low ground and among the trees",
+        tooltip: "Mist among the trees. It is thickest in low ground",
         clouds: 0.2,
         haze: 3.0,
-        mist: 0.8,
+        mist: 0.6,
     },
 ];
 
@@ -69,7 +72,7 @@ pub(super) fn basics(ui: &mut Ui, settings: &mut SceneSettings, context: &mut Pa
     }
     let mut trees = settings.trees;
     if ui
-        .add(slider(&mut trees, 10..=MAX_TREES, "trees").logarithmic(true))
+        .add(slider(&mut trees, 10..=MAX_TREES, "trees planted").logarithmic(true))
         .tip("How many trees are planted at the start")
         .changed()
     {
@@ -86,7 +89,8 @@ pub(super) fn time_and_weather(ui: &mut Ui, settings: &mut SceneSettings) {
         let current = WeatherPreset::index_of(weather);
         for (index, &WeatherPreset { name, tooltip, clouds, haze, mist }) in WEATHERS.iter().enumerate() {
             if ui.selectable_label(index == current, name).tip(tooltip).clicked() {
-                *weather = Weather { clouds, haze, mist, ..*weather };
+                let mist_height = if mist > 0.0 { MIST_HEIGHT } else { weather.mist_height };
+                *weather = Weather { clouds, haze, mist, mist_height, ..*weather };
             }
         }
     });

@@ -153,6 +153,10 @@ pub(super) fn set_style(egui_context: &egui::Context) {
         style.visuals.warn_fg_color = palette.warning;
         style.visuals.selection.bg_fill = colors::ACCENT;
         style.visuals.selection.stroke.color = Color32::WHITE;
+        if !style.visuals.dark_mode {
+            style.visuals.widgets.inactive.bg_fill = Color32::from_gray(0xcc);
+            style.visuals.widgets.inactive.weak_bg_fill = Color32::from_gray(0xdc);
+        }
         style.visuals.slider_trailing_fill = true;
         style.visuals.widgets.noninteractive.fg_stroke.color = palette.plain;
         style.visuals.widgets.inactive.fg_stroke.color = palette.plain.lerp_to_gamma(palette.strong, 0.6);

@@ -87,7 +87,13 @@ fn splat(tree: &Tree) -> ColorImage {
     }
     let stride = tree.cards.len().div_ceil(MAX_CARDS).max(1);
     for card in tree.cards.iter().step_by(stride) {
-        disc(card.centre, (0.2 * card.plant_area() * stride as f32).sqrt(), card.color, card.sky_visibility);
+        let texture = tree.texture(card).map_or(Vec3::ONE, |texture| texture.mean());
+        disc(
+            card.centre,
+            (0.2 * card.plant_area() * stride as f32).sqrt(),
+            card.color.times(texture),
+            card.sky_visibility,
+        );
     }
     image
 }

@@ -2,15 +2,18 @@
 
 use egui::{Align2, ProgressBar, RichText, Ui};
 
-use super::{PanelContext, colors};
+use super::{PanelContext, colors, widgets::Described};
 use crate::{
     app::{background::jobs::TreePreview, command::Command, host::Notice, state::State, view::viewport::Viewport},
     diagnostics::{Progress, with_commas},
     jobs::Mode,
 };
 
-fn bar(progress: &Progress, text: &str) -> ProgressBar {
-    ProgressBar::new(progress.fraction()).desired_width(200.0).text(text)
+fn bar(ui: &mut Ui, progress: &Progress, text: &str) {
+    ui.horizontal(|ui| {
+        ui.add(ProgressBar::new(progress.fraction()).desired_width(110.0).desired_height(12.0)).named(text);
+        ui.add(egui::Label::new(text).extend());
+    });
 }
 
 /// The figures that belong to the mode.
@@ -39,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut PanelContext) {
     ui.horizontal(|ui| {
         ui.label(figures(state, viewport).join("   "));
         if let Some(progress) = progress {
-            ui.add(bar(progress, progress.stage()));
+            bar(ui, progress, progress.stage());
         }
         exports(ui, context);
         if let Some(Notice::Done(text)) = &state.host.notice {
@@ -53,7 +56,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut PanelContext) {
 pub(super) fn exports(ui: &mut Ui, context: &mut PanelContext) {
     for (index, job) in context.file_io.jobs.iter().enumerate() {
         ui.horizontal(|ui| {
-            ui.add(bar(&job.progress, &format!("{}: {:.0}%", job.name, 100.0 * job.progress.fraction())));
+            bar(ui, &job.progress, &format!("{}: {}", job.name, job.progress.stage()));
             if ui.small_button("Cancel").clicked() {
                 context.send(Command::CancelExport(index));
             }
@@ -76,7 +79,7 @@ pub(super) fn over_view(ui: &Ui, view: egui::Rect, is_in_sight: bool, context: &
     {
         area("progress", Align2::CENTER_CENTER)
             .interactable(false)
-            .show(ui.ctx(), |ui| ui.add(bar(&progress, progress.stage())));
+            .show(ui.ctx(), |ui| bar(ui, &progress, progress.stage()));
     }
     let mode_error = if state.view.mode == Some(Mode::Forest) {
         &state.background.forest_error

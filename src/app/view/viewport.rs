@@ -282,10 +282,10 @@ impl Viewport {
         }
         let is_final = forest.is_whole && forest.settings == state.model.forest_settings();
         let species = state.view.species_to_visit.take_if(|_| is_final);
-        species
-            .and_then(|name| forest.view_of_species(&name, camera))
-            .into_iter()
-            .for_each(|view| state.travel_to(view));
+        if let Some((view, name)) = species.and_then(|name| Some((forest.view_of_species(&name, camera)?, name))) {
+            state.travel_to(view);
+            state.report(Ok(format!("In the middle of the view is one {name}")));
+        }
         state.background.forest = Some(forest);
         state.background.forest_error = None;
         state.view.stated_camera = None;

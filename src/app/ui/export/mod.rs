@@ -159,6 +159,8 @@ impl ExportDialog {
             .inner;
         // A window is invisible in its first frame, and can't take the focus until then.
         if ui.is_visible() && std::mem::take(&mut self.wants_focus) {
+            // With no stored state, the caret goes to the end.
+            egui::text_edit::TextEditState::default().store(ui.ctx(), field.id);
             field.request_focus();
             context.send(Command::ForgetLastExport);
             self.has_browsed = false;

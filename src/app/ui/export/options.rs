@@ -145,23 +145,35 @@ fn film(ui: &mut Ui, choices: &mut ExportChoices, state: &State, mode: Mode) {
         (Animation::Turntable, _) => "Once around the tree, as a loop.".into(),
         (Animation::Years, _) => "The forest through its years.".into(),
         (Animation::Flight, [first, .., last]) => {
-            let span = last.time - first.time;
-            let speed = choices.seconds.get().map_or(String::new(), |seconds| {
-                format!(" The film plays them at {:.1} times their speed.", span / seconds)
-            });
-            format!("The walk or flight along your {} camera keys, which take {span:.1} s.{speed}", keys.len())
+            format!(
+                "The walk or flight along your {} camera keys, which take {:.1} s.",
+                keys.len(),
+                last.time - first.time
+            )
         }
         (Animation::Flight, _) => {
             "Up through the canopy. For a path of your own, first choose Edit → Record camera keys, and fly or walk it."
                 .into()
         }
     });
+    let span = keys
+        .first()
+        .zip(keys.last())
+        .map(|(first, last)| last.time - first.time)
+        .filter(|&span| span > 0.0 && mode == Mode::Forest);
+    if !choices.seconds.is_on {
+        choices.seconds.value = span.unwrap_or(5.0);
+    }
     optional(
         ui,
         &mut choices.seconds,
         "Length",
         "Otherwise it is as long as the camera keys, or 5 s",
-        |ui, seconds| number(ui, seconds, 0.1..=36_000.0, " s", "The length of the film"),
+        |ui, seconds| {
+            number(ui, seconds, 0.1..=36_000.0, " s", "The length of the film");
+            span.into_iter()
+                .for_each(|span| _ = ui.label(format!("at {:.1} times the speed of the keys", span / *seconds)));
+        },
     );
     ui.horizontal(|ui| {
         let mut fps = f64::from(choices.fps);
