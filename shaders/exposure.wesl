@@ -14,7 +14,9 @@ const LOWEST_STOP = -14.0;
 // that, for subjects as dark as plants.
 const INCIDENT_EXPOSURE = 3.0;
 // The luminance that a reflected-light meter gives the picture, without its darkest 35% and its brightest 15%.
-const KEY = 0.16;
+const KEY = 0.175;
+// The meter is behind the lens, and sees the part of the bloom that is spread over all the picture.
+const VEILING_SHARE = 0.8;
 // It never makes snow or a bright sky grey, nor the darkest wood as bright as day.
 const LEAST_EXPOSURE = 2.2;
 const MOST_EXPOSURE = 1200.0;
@@ -58,7 +60,9 @@ fn adapt(@builtin(local_invocation_index) bin: u32) {
     let share = f32(atomicExchange(&histogram[bin], 0u)) / f32(2u * SAMPLES.x * SAMPLES.y);
     let above = running_sum(bin, share);
     let weight = 2.0 * (clamp(above, 0.35, 0.85) - clamp(above - share, 0.35, 0.85));
-    let middle_stop = running_sum(bin, weight * (LOWEST_STOP + (f32(bin) + 0.5) / BINS_A_STOP));
+    let stop = LOWEST_STOP + (f32(bin) + 0.5) / BINS_A_STOP;
+    let glare = VEILING_SHARE * response.bloom * running_sum(bin, share * exp2(stop));
+    let middle_stop = log2(max(exp2(running_sum(bin, weight * stop)) + glare, 1e-9));
     if bin == BINS - 1u {
         let metered = exp2(mix(log2(INCIDENT_EXPOSURE), log2(KEY) - middle_stop, response.reflected_share));
         let wanted = clamp(metered * response.open_share, LEAST_EXPOSURE, MOST_EXPOSURE) / response.open_share * response.compensation;

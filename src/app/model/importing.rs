@@ -116,7 +116,7 @@ impl State {
         let grammar = document.input.grammar()?;
         if grammar.format() != Format::Abop || grammar.is_pasted {
             let error = Error::input("only a grammar in our own notation can name a picture or a mesh");
-            return Err(error.help("choose File → Convert first"));
+            return Err(error.help("choose Convert in the File menu first"));
         }
         let path = path.canonicalize().map_err(|cause| Error::io("read", path, cause))?;
         let trial = read_as_organ(&path, kind)?;

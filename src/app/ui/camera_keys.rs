@@ -147,7 +147,7 @@ pub(super) fn timeline(ui: &mut Ui, context: &mut PanelContext) {
 pub(super) fn recording(ui: &mut Ui, context: &mut PanelContext) {
     ui.add_space(4.0);
     ui.horizontal(|ui| {
-        if ui.button("Stop recording").tip("End the flight here. Export → Film then makes a film of it").clicked() {
+        if ui.button("Stop recording").tip("End the flight here. Export can then make a film of it").clicked() {
             context.send(Command::ToggleRecording);
         }
         let count = context.state.model.scene.settings.camera.keys.len();

@@ -47,7 +47,7 @@ impl ResponseUniform {
             compensation: light.exposure.exp2() as f32 * model * dimming(incident),
             adaptation: 1.0,
             // A dark wood should still look darker than a light one. A lone tree keeps the exposure of the open.
-            reflected_share: if scene.is_forest() { 0.875 } else { 0.0 },
+            reflected_share: if scene.is_forest() { 0.85 } else { 0.0 },
             supersample: 1,
             open_share: light_under_mist(scene, params),
             padding: [0; 2],

@@ -152,7 +152,7 @@ fn film(ui: &mut Ui, choices: &mut ExportChoices, state: &State, mode: Mode) {
             )
         }
         (Animation::Flight, _) => {
-            "Up through the canopy. For a path of your own, first choose Edit → Record camera keys, and fly or walk it."
+            "Up through the canopy. For a path of your own, first choose Record camera keys in the Edit menu, and fly or walk it."
                 .into()
         }
     });
